@@ -12,6 +12,7 @@ import { Model } from '../ml/pipeline/model.js';
 import type { PipelineModel } from '../ml/pipeline/pipeline-model.js';
 import type { Pipeline } from '../ml/pipeline/pipeline.js';
 import type { Stage } from '../ml/pipeline/stage.js';
+import { UPGRADE } from '../ml/pipeline/unknown-fields.js';
 import {
   CorruptError,
   encodeDocument,
@@ -57,7 +58,10 @@ async function readStage(store: ObjectStore, kind: 'model' | 'pipeline'): Promis
     try {
       return read();
     } catch (error) {
-      throw new CorruptError(`cannot load ${store.locate(manifest.file.name)}: ${errorText(error)}`, {
+      // The file is as it was written, so a param or a value that is not understood is most likely a newer one.
+      const why = errorText(error);
+      const advice = error instanceof InputError && !why.endsWith(UPGRADE) ? ` ${UPGRADE}` : '';
+      throw new CorruptError(`cannot load ${store.locate(manifest.file.name)}: ${why}${advice}`, {
         cause: error,
       });
     }

@@ -11,6 +11,7 @@ import { allStages, mapNested } from './nested.js';
 import { notation, preparation } from './preparation.js';
 import { findClass, typesOf } from './registry.js';
 import { definitionOf, type Stage } from './stage.js';
+import { refuseUnknownFields, UPGRADE } from './unknown-fields.js';
 
 export type EncodedStage = Record<string, Json>;
 
@@ -82,14 +83,17 @@ export function decodeStage(json: unknown): Stage {
   const encoded = checked(encodedStage, json, 'stage');
   const found = findClass(encoded.type);
   if (!found || encoded.custom !== (customClass(encoded.type) && true))
-    throw new InputError(
-      `there is no stage ${quote(encoded.type)}. If a newer Millrace saved it, upgrade this one.`,
-    );
+    throw new InputError(`there is no stage ${quote(encoded.type)}. ${UPGRADE}`);
   const { definition } = found;
   const params = mapNested(encoded.params, definition, decodeStage);
-  if (!definition.fitted) return new found(params as never);
-  const saved = checked(z.object({ fitted: definition.fitted, training }), encoded, definition.type);
-  return new (found as unknown as ModelClass)(params, saved.fitted, saved.training);
+  const saved =
+    definition.fitted && checked(z.object({ fitted: definition.fitted, training }), encoded, definition.type);
+  const stage = saved
+    ? new (found as unknown as ModelClass)(params, saved.fitted, saved.training)
+    : new found(params as never);
+  const read = { type: encoded.type, custom: encoded.custom, params: stage.params, ...saved };
+  refuseUnknownFields(json, read);
+  return stage;
 }
 
 function fromRecipe(entry: unknown, kind: 'stage' | 'evaluator'): Stage {

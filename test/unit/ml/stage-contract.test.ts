@@ -14,6 +14,17 @@ const { Estimator, Evaluator, Frame, InputError, Model, Pipeline } = millrace;
 
 const throughJson = (stage) => decodeStage(JSON.parse(JSON.stringify(encodeStage(stage))));
 
+/** Each object in a saved stage, and its owner's type. A grid, and a custom stage's numbers, keep any key. */
+function objectsIn(json, owner) {
+  if (typeof json !== 'object' || json === null) return [];
+  if (Array.isArray(json)) return json.flatMap((item) => objectsIn(item, owner));
+  const type = 'params' in json && 'type' in json ? json.type : owner;
+  const within = Object.entries(json).filter(
+    ([key]) => key !== 'estimatorParamMaps' && !(json.custom && key === 'fitted'),
+  );
+  return [{ object: json, type }, ...within.flatMap(([, value]) => objectsIn(value, type))];
+}
+
 const withStage = (stage) => new Pipeline({ stages: [stage] });
 
 function once(make) {
@@ -163,6 +174,15 @@ describe.each(examples.map((example) => [example.spec.type, example]))(
         expect(again).toBeInstanceOf(Model);
         expect(fingerprint(again)).toBe(fingerprint(model));
         expect(await again.transform(frame).drop(frame.columns).collect()).toEqual(scored);
+      }
+    });
+
+    test('gives a model that is refused, by name, if any part of it has a field that is not known', async () => {
+      const saved = encodeStage(await fitted());
+      for (const { object, type } of objectsIn(saved)) {
+        object.novelty = 1;
+        expect(() => decodeStage(saved)).toThrow(new RegExp(`${type}.*novelty`));
+        delete object.novelty;
       }
     });
 
