@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError, quote } from '../errors.js';
 import { asNumbers, type SparseColumn } from '../frame/column.js';
-import { fieldOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
+import { fieldOf, NUMERIC, placeOf, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';
 import { PassEstimator } from '../pipeline/estimator.js';
 import { checkValues, noRowsError } from '../pipeline/examples.js';
@@ -140,7 +140,8 @@ export class OneHotEncoder extends PassEstimator<typeof params, OneHotEncoderMod
         rows,
         sizes: fields.map(
           (field) =>
-            field.categories?.length ?? countCategories(asNumbers(columns[unknown.indexOf(field)]), field),
+            field.categories?.length ??
+            countCategories(asNumbers(columns[placeOf(unknown, field.name)]), field),
         ),
       }),
       merge: (left, right) => ({

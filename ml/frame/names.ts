@@ -18,8 +18,10 @@ export function matchNames(wanted: Iterable<string>, present: readonly string[])
   if (lacking.length === 0) return matches;
 
   const free = new Map<string, string[]>();
-  for (const name of present.filter((each) => !asked.has(each)))
-    free.set(looseForm(name), [...(free.get(looseForm(name)) ?? []), name]);
+  for (const name of present.filter((each) => !asked.has(each))) {
+    const form = looseForm(name);
+    if (!free.get(form)?.push(name)) free.set(form, [name]);
+  }
   for (const name of free.size > 0 ? lacking : []) {
     const found = free.get(looseForm(name)) ?? [];
     if (found.length > 1)

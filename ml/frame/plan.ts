@@ -4,46 +4,39 @@
  */
 import { InputError, quote } from '../errors.js';
 import { Program, type Instruction } from './program.js';
-import { noSuchColumn, type Field, type Schema } from './schema.js';
+import { append, copyOf, findPlace } from './schema-index.js';
+import { placeOf, type Field, type Schema } from './schema.js';
 import type { ColumnStep, Step } from './step.js';
 
-interface Binding {
-  readonly field: Field;
-  readonly id: number;
-}
-
-type Node = Omit<Instruction, 'live'>;
-
-function byName(bindings: readonly Binding[]): Map<string, Binding> {
-  const named = new Map<string, Binding>();
-  for (const binding of bindings) {
-    const { name } = binding.field;
-    if (named.has(name)) throw new InputError(`there would be two columns named ${quote(name)}. Keep one.`);
-    named.set(name, binding);
-  }
-  return named;
+function distinct(fields: Field[]): Field[] {
+  const repeated = fields.find(({ name }, place) => placeOf(fields, name) !== place);
+  if (repeated) throw new InputError(`there would be two columns named ${quote(repeated.name)}. Keep one.`);
+  return fields;
 }
 
 export class Plan {
   private constructor(
-    private bindings: Map<string, Binding>,
-    private readonly nodes: Node[],
+    private fields: Field[],
+    /** The number of each of the fields. */
+    private ids: number[],
+    private readonly nodes: Instruction[],
     private nextId: number,
   ) {}
 
   /** The source's columns are numbered by their place in its schema. */
   static of(source: Schema): Plan {
-    return new Plan(byName(source.map((field, id) => ({ field, id }))), [], source.length);
+    const ids = source.map((_, place) => place);
+    return new Plan(distinct(copyOf(source)), ids, [], source.length);
   }
 
   get schema(): Schema {
-    return Array.from(this.bindings.values(), (binding) => binding.field);
+    return copyOf(this.fields);
   }
 
   with(steps: readonly Step[]): Plan {
-    const plan = new Plan(new Map(this.bindings), [...this.nodes], this.nextId);
+    const plan = new Plan(copyOf(this.fields), this.ids.slice(), this.nodes.slice(), this.nextId);
     for (const step of steps) {
-      if ('select' in step) plan.bindings = byName(step.select.map((name) => plan.find(name)));
+      if ('select' in step) plan.select(step.select);
       else if ('rename' in step) plan.rename(new Map(step.rename));
       else plan.add(step);
     }
@@ -61,7 +54,7 @@ export class Plan {
     for (const node of this.nodes.toReversed()) {
       const mustRun = node.step.skipsRows === true && !onlyWhatIsNeeded;
       if (!mustRun && !node.outputs.some((id) => needed.has(id))) continue;
-      instructions.push({ ...node, live: [...needed] });
+      instructions.push(node);
       for (const id of node.outputs) needed.delete(id);
       for (const id of node.inputs) needed.add(id);
     }
@@ -69,25 +62,32 @@ export class Plan {
     return new Program(places, instructions.reverse(), outputs);
   }
 
-  private find(name: string): Binding {
-    const binding = this.bindings.get(name);
-    if (!binding) throw noSuchColumn(name, this.schema);
-    return binding;
+  private find(name: string): { field: Field; id: number } {
+    const place = placeOf(this.fields, name);
+    return { field: this.fields[place], id: this.ids[place] };
+  }
+
+  private select(names: readonly string[]): void {
+    const chosen = names.map((name) => this.find(name));
+    this.fields = distinct(chosen.map(({ field }) => field));
+    this.ids = chosen.map(({ id }) => id);
   }
 
   private rename(names: Map<string, string>): void {
     for (const name of names.keys()) this.find(name);
-    const renamed = Array.from(this.bindings.values(), ({ field, id }) => ({
-      field: { ...field, name: names.get(field.name) ?? field.name },
-      id,
-    }));
-    this.bindings = byName(renamed);
+    this.fields = distinct(
+      this.fields.map((field) => ({ ...field, name: names.get(field.name) ?? field.name })),
+    );
   }
 
   private add(step: ColumnStep): void {
     const inputs = step.inputs.map((name) => this.find(name).id);
     const outputs = step.outputs.map((field) => {
-      this.bindings.set(field.name, { field, id: this.nextId });
+      const place = findPlace(this.fields, field.name);
+      if (place < 0) {
+        append(this.fields, field);
+        this.ids.push(this.nextId);
+      } else [this.fields[place], this.ids[place]] = [field, this.nextId];
       return this.nextId++;
     });
     this.nodes.push({ step, inputs, outputs });

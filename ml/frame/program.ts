@@ -8,8 +8,6 @@ export interface Instruction {
   readonly step: ColumnStep;
   readonly inputs: readonly number[];
   readonly outputs: readonly number[];
-  /** The columns that are still needed afterwards. Only these are copied when rows leave. */
-  readonly live: readonly number[];
 }
 
 /** Hears of each row that leaves, by its place in the input. */
@@ -29,6 +27,8 @@ function stop(_row: number, message: string): never {
 /** A compiled plan: the steps that some columns need, with every name resolved. */
 export class Program {
   readonly schema: Schema;
+  /** For each column, the last instruction that reads it. When rows leave, only those still needed are copied. */
+  private readonly lastReads = new Map<number, number>();
 
   constructor(
     /** The places in the source's schema of the columns that `run` takes. */
@@ -37,6 +37,8 @@ export class Program {
     private readonly outputs: readonly { readonly field: Field; readonly id: number }[],
   ) {
     this.schema = outputs.map(({ field }) => field);
+    instructions.forEach(({ inputs }, at) => inputs.forEach((id) => this.lastReads.set(id, at)));
+    for (const { id } of outputs) this.lastReads.set(id, Infinity);
   }
 
   /** Without `rejections`, a row that fails stops the run. Rows that remain keep their order. */
@@ -46,7 +48,8 @@ export class Program {
     let count = input.rows;
     let origins: Int32Array | undefined;
 
-    for (const { step, inputs, outputs, live } of this.instructions) {
+    for (let at = 0; at < this.instructions.length; at++) {
+      const { step, inputs, outputs } = this.instructions[at];
       let gone: Uint8Array | undefined;
       const skip = (row: number, reason: string): void => {
         gone ??= new Uint8Array(count);
@@ -59,7 +62,8 @@ export class Program {
       if (!gone) continue;
 
       const kept = keptRows(gone);
-      for (const id of live) columns[id] = take(columns[id], kept);
+      for (const [id, last] of this.lastReads)
+        if (last > at && id in columns) columns[id] = take(columns[id], kept);
       origins = rejections && kept.map((row) => origins?.[row] ?? row);
       count = kept.length;
     }

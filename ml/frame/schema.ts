@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { InputError, quote, suggest } from '../errors.js';
+import { append, copyOf, findPlace, reindexed } from './schema-index.js';
 
 export const scalarType = z.enum(['boolean', 'int', 'double', 'string', 'timestamp']);
 export const columnType = z.enum([...scalarType.options, 'vector', 'strings']);
@@ -57,6 +58,15 @@ export function noSuchColumn(name: string, schema: Schema): InputError {
   return new InputError(`there is no column ${quote(name)}. ${suggest(name, namesOf(schema))}`);
 }
 
+/** The place of a column that must exist. */
+export function placeOf(schema: Schema, name: string): number {
+  let place = findPlace(schema, name);
+  // A caller may have changed its own array.
+  if (place < 0) place = findPlace(reindexed(schema), name);
+  if (place < 0) throw noSuchColumn(name, schema);
+  return place;
+}
+
 function remedy({ type: found, note }: Field, wanted: readonly ColumnType[]): string {
   if (note !== undefined && wanted.some((type) => type === 'double' || type === 'timestamp'))
     return `It was read as text because ${note} If it holds categories, index it with StringIndexer.`;
@@ -71,8 +81,7 @@ function remedy({ type: found, note }: Field, wanted: readonly ColumnType[]): st
 
 /** The field of that name, which must have one of the given types. */
 export function fieldOf(schema: Schema, name: string, types?: readonly ColumnType[]): Field {
-  const field = schema.find((candidate) => candidate.name === name);
-  if (!field) throw noSuchColumn(name, schema);
+  const field = schema[placeOf(schema, name)];
   if (!types || types.includes(field.type)) return field;
   const wanted = new Intl.ListFormat('en', { type: 'disjunction' }).format(types);
   throw new InputError(
@@ -91,12 +100,13 @@ export function vectorOfSize(schema: Schema, name: string, size: number): Field 
 
 /** The schema with more fields. As in Spark, a stage never overwrites a column. */
 export function withFields(schema: Schema, added: Schema): Schema {
-  const taken = new Set(namesOf(schema));
-  for (const { name } of added) {
-    if (taken.has(name)) throw new InputError(`column ${quote(name)} already exists. Choose another name.`);
-    taken.add(name);
+  const fields = copyOf(schema);
+  for (const field of added) {
+    if (findPlace(fields, field.name) >= 0)
+      throw new InputError(`column ${quote(field.name)} already exists. Choose another name.`);
+    append(fields, field);
   }
-  return [...schema, ...added];
+  return fields;
 }
 
 /** A vector's length, once every earlier stage is fitted. */
@@ -123,12 +133,29 @@ export function rescaledField(name: string, input: Field): Field {
   };
 }
 
+const slotStarts = new WeakMap<readonly Slot[], readonly number[]>();
+
+/** The index in the vector at which each slot starts, and last the vector's length. */
+export function startsOf(slots: readonly Slot[]): readonly number[] {
+  const known = slotStarts.get(slots);
+  if (known) return known;
+  const starts = [0];
+  slots.forEach(({ count = 1 }, i) => starts.push(starts[i] + count));
+  slotStarts.set(slots, starts);
+  return starts;
+}
+
 /** The slot at one index of a vector. */
 export function slotAt(field: Field, index: number): Slot {
-  let rest = index;
-  for (const slot of slotsOf(field)) {
-    if (rest < (slot.count ?? 1)) return slot.count === undefined ? slot : { name: `${slot.name}_${rest}` };
-    rest -= slot.count ?? 1;
+  const slots = slotsOf(field);
+  const starts = startsOf(slots);
+  if (!(index < starts[slots.length])) throw new RangeError(`${field.name} has no slot ${index}`);
+  let [low, high] = [0, slots.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (starts[middle] <= index) low = middle;
+    else high = middle - 1;
   }
-  throw new RangeError(`${field.name} has no slot ${index}`);
+  const slot = slots[low];
+  return slot.count === undefined ? slot : { name: `${slot.name}_${index - starts[low]}` };
 }

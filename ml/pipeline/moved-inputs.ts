@@ -1,4 +1,5 @@
 /* A model knows the columns that it was fitted on. A copy that reads other columns takes them to be like those. */
+import { findPlace } from '../frame/schema-index.js';
 import { namesOf, type Schema } from '../frame/schema.js';
 import { allStages, type Params } from './nested.js';
 import type { Transformer } from './transformer.js';
@@ -26,10 +27,10 @@ export function withMovedInputs(schema: Schema, before: Transformer, after: Tran
   );
   const fields = before.transformSchema(schema);
   const added = moves.flatMap(({ from, name }) => {
-    const field = fields.find((candidate) => candidate.name === from);
-    if (!field || typeof name !== 'string' || name === from || known.has(name)) return [];
+    const place = typeof from === 'string' ? findPlace(fields, from) : -1;
+    if (place < 0 || typeof name !== 'string' || name === from || known.has(name)) return [];
     known.add(name);
-    return { ...field, name };
+    return { ...fields[place], name };
   });
   return [...schema, ...added];
 }
