@@ -21,16 +21,27 @@ async function commonTerms(rows: Frame, column: string): Promise<string[]> {
   return common.sort((a, b) => counts[b] - counts[a]).map((code) => texts[code]);
 }
 
-/** Each term with the name of its slot. A hash cannot be undone, so the sample's terms are hashed again. */
-async function slotsOfTerms(stages: readonly Transformer[], sample?: Frame): Promise<[string, string][]> {
-  const each = stages.map(async (stage, place): Promise<[string, string][]> => {
-    if (stage instanceof CountVectorizerModel)
-      return stage.vocabulary.map((term, slot) => [`${stage.params.outputCol}_${slot}`, term]);
-    if (!(stage instanceof HashingTF) || !sample) return [];
-    const terms = await commonTerms(transformed(sample, stages.slice(0, place)), stage.params.inputCol);
-    return terms.map((term) => [`${stage.params.outputCol}_${stage.indexOf(term)}`, term]);
-  });
-  return (await Promise.all(each)).flat();
+/**
+ * Each term with the name of its slot, for the vectors that hold one of the `shown` slots. A hash cannot be undone, so
+ * the sample's terms are hashed again.
+ */
+async function slotsOfTerms(
+  stages: readonly Transformer[],
+  shown: readonly string[],
+  sample?: Frame,
+): Promise<[string, string][]> {
+  const isShown = (vector: string): boolean => shown.some((slot) => slot.startsWith(`${vector}_`));
+  const each: [string, string][][] = [];
+  let [rows, applied] = [sample, 0];
+  for (const [place, stage] of stages.entries()) {
+    if (stage instanceof CountVectorizerModel && isShown(stage.params.outputCol))
+      each.push(stage.vocabulary.map((term, slot) => [`${stage.params.outputCol}_${slot}`, term]));
+    if (!(stage instanceof HashingTF) || !rows || !isShown(stage.params.outputCol)) continue;
+    [rows, applied] = [transformed(rows, stages.slice(applied, place)), place];
+    const terms = await commonTerms(rows, stage.params.inputCol);
+    each.push(terms.map((term) => [`${stage.params.outputCol}_${stage.indexOf(term)}`, term]));
+  }
+  return each.flat();
 }
 
 /** `stages` are those that make the features. */
@@ -40,7 +51,8 @@ export async function withTerms(
   sample?: Frame,
 ): Promise<Weights> {
   const terms = new Map(weights.largest.map(({ name }): [string, string[]] => [name, []]));
-  for (const [slot, term] of await slotsOfTerms(stages, sample)) terms.get(slot)?.push(term);
+  for (const [slot, term] of await slotsOfTerms(stages, [...terms.keys()], sample))
+    terms.get(slot)?.push(term);
   const largest = weights.largest.map((feature) => {
     const own = terms.get(feature.name)?.slice(0, MOST_TERMS);
     return own?.length ? { ...feature, terms: own } : feature;

@@ -1,7 +1,7 @@
 import { readOptions, type MalformedRow, type ReadOptions } from '../../formats/reading.js';
 import { escapeControls, InputError } from '../../ml/errors.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import { matchName } from '../../ml/frame/names.js';
+import { matchNames } from '../../ml/frame/names.js';
 import { counted } from '../../report/phrases.js';
 import { readInput, type InputFlags } from '../input.js';
 import { createProgress, type Progress } from '../progress.js';
@@ -50,9 +50,9 @@ export async function init(file: string, flags: InitFlags): Promise<void> {
   try {
     const { frame, malformed } = await readLeniently(file, flags, progress);
     const options = givenOptions(flags);
-    const given = Object.keys(options.columnTypes ?? {}).map(
-      (name) => matchName(name, frame.columns) ?? name,
-    );
+    const typed = Object.keys(options.columnTypes ?? {});
+    const matches = matchNames(typed, frame.columns);
+    const given = new Set(typed.map((name) => matches.get(name) ?? name));
     const types = await spelledTypes(frame, given);
     if (Object.keys(types).length > 0) options.columnTypes = { ...options.columnTypes, ...types };
     const draft = await draftRecipe(frame.cast(types), flags, (text) => progress.update(text));

@@ -128,24 +128,22 @@ function categoryPart(problem: Problem, family: Family): Part {
   return { steps: [index, encode], outputs: spread };
 }
 
-/** Room for the terms, within what the model can afford. */
-function hashSize(problem: Problem, { terms = 0, present, sample }: Feature, family: Family): number {
+/** Room for the terms, within what a model can afford that has this many vectors of coefficients. */
+function hashSize({ terms = 0, present, sample }: Feature, vectors: number, family: Family): number {
   const { fewest, most, forAllCoefficients } = HASH_BITS;
   if (family === 'trees') return 2 ** fewest;
-  const vectors = havingRole(problem, 'text', 'code', 'terms').length * (problem.label.classes?.size ?? 1);
   // By Heaps' law, a vocabulary grows about as the root of the text's length.
   const wanted = Math.ceil(Math.log2(4 * terms * Math.sqrt(Math.max(1, present / sample.length))));
   return 2 ** Math.max(fewest, Math.min(wanted, most, forAllCoefficients - Math.ceil(Math.log2(vectors))));
 }
 
-function hashedPart(problem: Problem, feature: Feature, family: Family): Part {
-  const { names } = problem;
+function hashedPart(names: Names, feature: Feature, numFeatures: number): Part {
   const name = nameOf(feature);
   const [input, tokens, hashed] = [names.cleaned(name), names.of(name, 'tokens'), names.of(name, 'hashed')];
-  const hash = (inputCol: string, comment?: string): Step => {
-    const numFeatures = hashSize(problem, feature, family);
-    return { comment, entry: { type: 'HashingTF', inputCol, outputCol: hashed, numFeatures, binary: true } };
-  };
+  const hash = (inputCol: string, comment?: string): Step => ({
+    comment,
+    entry: { type: 'HashingTF', inputCol, outputCol: hashed, numFeatures, binary: true },
+  });
   if (feature.role === 'terms')
     return { steps: [hash(input, 'Hashes each item of a list into a feature.')], outputs: [hashed] };
   const [pattern, comment] =
@@ -156,6 +154,12 @@ function hashedPart(problem: Problem, feature: Feature, family: Family): Part {
         : [TOKENS.words, 'Cuts free text into words and signs, and hashes each into a feature.'];
   const entry = { type: 'RegexTokenizer', inputCol: input, outputCol: tokens, pattern, gaps: false };
   return { steps: [{ comment, entry }, hash(tokens)], outputs: [hashed] };
+}
+
+function hashedParts(problem: Problem, family: Family): Part[] {
+  const features = havingRole(problem, 'text', 'code', 'terms');
+  const vectors = features.length * (problem.label.classes?.size ?? 1);
+  return features.map((feature) => hashedPart(problem.names, feature, hashSize(feature, vectors, family)));
 }
 
 function scaledPart(names: Names, inputCols: readonly string[], kind: 'numbers' | 'sparse'): Part {
@@ -186,7 +190,7 @@ export function preparationOf(problem: Problem, family: Family): Step[] {
       ? [scaledPart(names, dense, 'numbers'), scaledPart(names, sparse, 'sparse')]
       : [{ steps: [], outputs: [...dense, ...sparse] }]),
     categoryPart(problem, family),
-    ...havingRole(problem, 'text', 'code', 'terms').map((feature) => hashedPart(problem, feature, family)),
+    ...hashedParts(problem, family),
   ];
   const inputCols = parts.flatMap(({ outputs }) => outputs);
   const assemble = {

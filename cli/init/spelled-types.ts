@@ -28,11 +28,11 @@ async function typeSpelledBy(frame: Frame, name: string): Promise<ScalarType | u
 /** The text columns whose every value spells a time or an amount, apart from those whose type was given. */
 export async function spelledTypes(
   frame: Frame,
-  given: readonly string[],
+  given: ReadonlySet<string>,
 ): Promise<Record<string, ScalarType>> {
   const types: [string, ScalarType][] = [];
   for (const field of frame.schema) {
-    if (field.type !== 'string' || given.includes(field.name)) continue;
+    if (field.type !== 'string' || given.has(field.name)) continue;
     const type = await typeSpelledBy(frame, field.name);
     if (type) types.push([field.name, type]);
   }

@@ -17,10 +17,9 @@ const HEADINGS: Record<Role, string> = {
 
 /** One line for each heading, with its columns. */
 function grouped(columns: readonly (readonly [name: string, heading: string])[]): string[] {
-  return Array.from(new Set(columns.map(([, heading]) => heading)), (heading) => {
-    const names = columns.filter((column) => column[1] === heading).map(([name]) => name);
-    return `${heading}: ${quoteAll(names)}`;
-  });
+  const groups = new Map<string, string[]>();
+  for (const [name, heading] of columns) if (!groups.get(heading)?.push(name)) groups.set(heading, [name]);
+  return Array.from(groups, ([heading, names]) => `${heading}: ${quoteAll(names)}`);
 }
 
 export function leftOutLines(leftOut: Draft['leftOut']): string[] {

@@ -47,10 +47,9 @@ export class Join {
     files.forEach(({ profile }, file) => {
       const origins = layout.origins[file];
       const folderBytes = Buffer.byteLength(origins.filter((origin) => typeof origin === 'string').join(''));
+      const sparse = new Set(profile.sparse);
       const isDenseHere = (form: Form, place: number): boolean =>
-        form.isSparse === true &&
-        typeof origins[place] === 'number' &&
-        !profile.sparse.includes(origins[place]);
+        form.isSparse === true && typeof origins[place] === 'number' && !sparse.has(origins[place]);
       const growth = layout.forms.some(isDenseHere) ? Infinity : 0;
       profile.partitions.forEach(({ rows, looseBytes }, index) => {
         const mostLooseBytes = looseBytes + rows * folderBytes + growth;

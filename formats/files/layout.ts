@@ -75,6 +75,7 @@ export function layoutOf(files: readonly ProfiledFile[], types: ReadonlyMap<stri
   const { names, places } = matchColumns(files);
   const folders = files.map(({ path }) => folderValuesOf(path));
   const emptyPlaces = files.map(({ profile }) => new Set(profile.empty));
+  const sparsePlaces = files.map(({ profile }) => new Set(profile.sparse));
   const origins = files.map((): Origin[] => []);
   const asText = files.map((): string[] => []);
   const warnings: string[] = [];
@@ -83,7 +84,7 @@ export function layoutOf(files: readonly ProfiledFile[], types: ReadonlyMap<stri
     const held = files.flatMap(({ profile }, file) => {
       const place = places[file].get(name);
       if (place === undefined) return [];
-      const form: Form = { ...profile.schema[place], isSparse: profile.sparse.includes(place) };
+      const form: Form = { ...profile.schema[place], isSparse: sparsePlaces[file].has(place) };
       const note =
         form.note && files.length > 1 ? `in ${escapeControls(files[file].path)}, ${form.note}` : form.note;
       return { file, form: note ? { ...form, note } : form, isEmpty: emptyPlaces[file].has(place) };
