@@ -70,13 +70,13 @@ export async function readInput(
   );
   const options: ReadFromOptions = {
     ...checked(readOptions, Object.fromEntries(given), 'the flags'),
-    ...more,
     onWarning(message) {
       progress.stop();
       console.error(`Warning: ${message}`);
     },
     onProgress: ({ bytes, rows }) =>
       progress.update(`read ${counted(rows, 'row')} (${Math.round(bytes / 1e6)} MB)`),
+    ...more,
   };
   return file === '-' ? readFrom(standardInput(), options) : readAt(file, options);
 }

@@ -1,27 +1,28 @@
+import { readUnknownRowNote } from '../formats/jsonl/unknown-rows.js';
+import type { ReadFromOptions } from '../formats/read.js';
 import { FAULT_COLUMN } from '../formats/reading.js';
-import { within } from '../ml/errors.js';
+import { InputError, within } from '../ml/errors.js';
 import { asText, type Column, type Partition } from '../ml/frame/column.js';
+import { nestedIn, type ConformedField, type Conventions } from '../ml/frame/conform.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { matchNames, namesBeside } from '../ml/frame/names.js';
-import { fieldOf, namesOf, type Schema } from '../ml/frame/schema.js';
+import { namesOf, noSuchColumn, type Schema } from '../ml/frame/schema.js';
 import { pickColumns } from '../ml/frame/source.js';
 import { take } from '../ml/frame/take.js';
 import { textColumn, textReader } from '../ml/frame/text.js';
+import { rowReader } from '../ml/frame/values.js';
 import type { Model } from '../ml/pipeline/model.js';
+import { noKnownField, Notices } from '../ml/pipeline/notices.js';
 import type { Scored, Scorer } from '../ml/pipeline/scorer.js';
 import { readInput, type InputFlags } from './input.js';
 import type { Progress } from './progress.js';
 
 const ERROR_COLUMN = 'error';
-const MOST_WARNINGS = 10;
 
-/** A model that fills missing values would score a malformed row all the same. */
-function withFaults(scored: Scored, faults: Column | undefined): Scored {
-  if (!faults || asText(faults).bytes.length === 0) return scored;
-  const faultAt = textReader(asText(faults));
-  const errors = scored.errors.map((error, row) => faultAt(row) ?? error);
-  const kept = Int32Array.from(errors, (error, row) => (error === null ? row : -1));
-  return { columns: scored.columns.map((column) => take(column, kept)), errors };
+interface Scoring {
+  /** Whether a row with none of the model's columns fails. */
+  readonly isStrict?: boolean;
+  readonly notices?: Notices;
 }
 
 /** A file's rows with their predictions beside them, and a count of those that failed. */
@@ -29,21 +30,30 @@ export class ScoredFile {
   readonly schema: Schema;
   rows = 0;
   failed = 0;
-  readonly warnings = new Set<string>();
+  readonly notices: Notices;
   firstFailure?: { row: number; error: string };
   /** The file's own fields. A text file has one more, last, that says what is wrong with a malformed row. */
   private readonly fields: Schema;
-  private readonly inputs: Schema;
+  /** Of the model's inputs among them. */
+  private readonly places: readonly number[];
+  private readonly isStrict: boolean;
 
   constructor(
     private readonly scorer: Scorer,
     private readonly frame: Frame,
     name: string,
+    { isStrict = false, notices = new Notices() }: Scoring = {},
   ) {
+    [this.isStrict, this.notices] = [isStrict, notices];
     this.fields = frame.schema.filter((field) => field.name !== FAULT_COLUMN);
-    this.inputs = within(`${name} lacks what the model needs`, () => {
+    this.places = within(`${name} lacks what the model needs`, () => {
       const matches = matchNames(namesOf(scorer.inputs), namesOf(this.fields));
-      return scorer.inputs.map((field) => fieldOf(this.fields, matches.get(field.name) ?? field.name));
+      const places = new Map(this.fields.map((field, place) => [field.name, place]));
+      return scorer.inputs.map((field) => {
+        const place = places.get(matches.get(field.name) ?? field.name);
+        if (place === undefined) throw noSuchColumn(field.name, this.fields);
+        return place;
+      });
     });
     const outputs: Schema = [...scorer.outputs, { name: ERROR_COLUMN, type: 'string' }];
     const names = namesBeside(namesOf(this.fields), namesOf(outputs));
@@ -51,14 +61,13 @@ export class ScoredFile {
   }
 
   async *partitions(onProgress: (rows: number) => void): AsyncGenerator<Partition> {
-    const { fields, frame } = this;
-    const warn = (message: string): unknown =>
-      this.warnings.size < MOST_WARNINGS && this.warnings.add(message);
-    const places = this.inputs.map((field) => fields.indexOf(field));
+    const { fields, frame, places, notices } = this;
+    const warn = notices.warn.bind(notices);
+    const inputs = places.map((place) => fields[place]);
     const names = [...namesOf(fields), ...frame.columns.filter((name) => name === FAULT_COLUMN)];
     for await (const partition of frame.partitions(names)) {
-      const scored = this.scorer.scorePartition(this.inputs, pickColumns(partition, places), warn);
-      const { columns, errors } = withFaults(scored, partition.columns.at(fields.length));
+      const scored = this.scorer.scorePartition(inputs, pickColumns(partition, places), warn, notices);
+      const { columns, errors } = this.withFaults(scored, partition.columns.at(fields.length));
       errors.forEach((error, row) => {
         if (error === null) return;
         this.failed++;
@@ -71,20 +80,81 @@ export class ScoredFile {
       };
     }
   }
+
+  /** A model that fills missing values would score a malformed row all the same. */
+  private withFaults(scored: Scored, faults: Column | undefined): Scored {
+    if (!faults || asText(faults).bytes.length === 0) return scored;
+    const faultAt = textReader(asText(faults));
+    const { names } = this.scorer.reader.known;
+    const errors = scored.errors.map((error, row) => {
+      const fault = faultAt(row);
+      const unknown = fault === null ? undefined : readUnknownRowNote(fault);
+      if (!unknown) return fault ?? error;
+      this.notices.addUnknownRows(1, unknown.wrapper, names);
+      return this.isStrict || error !== null ? `the row has ${noKnownField(unknown.wrapper, names)}` : null;
+    });
+    const kept = Int32Array.from(errors, (error, row) => (error === null ? row : -1));
+    return { columns: scored.columns.map((column) => take(column, kept)), errors };
+  }
+}
+
+/** A file whose every row is wrapped lacks the columns, and the wrapper is what its user must hear of. */
+async function checkIsNotWrapped({ reader: { known } }: Scorer, frame: Frame, name: string): Promise<void> {
+  if (known.areIn(Object.fromEntries(frame.columns.map((column) => [column, null])))) return;
+  for await (const partition of frame.partitions()) {
+    if (partition.rows === 0) continue;
+    const cells = Object.entries(rowReader(frame.schema, partition.columns)(0));
+    const row = cells.map(([key, cell]) => [key, typeof cell === 'string' ? nestedIn(cell) : null] as const);
+    const wrapper = known.wrapperIn(Object.fromEntries(row));
+    if (wrapper !== undefined) throw new InputError(`${name} has ${noKnownField(wrapper, known.names)}`);
+    return;
+  }
+}
+
+/** What the flags say of a file comes before what the model knows of its training data. */
+function conventionsIn({ decimal, dateOrder, trim }: InputFlags): Conventions {
+  return {
+    ...((decimal === '.' || decimal === ',') && { decimal, groupsByPoints: decimal === ',' }),
+    ...((dateOrder === 'dmy' || dateOrder === 'mdy') && { dateOrder }),
+    ...(typeof trim === 'boolean' && { trim }),
+  };
 }
 
 /** Reads a file by the model's types, and as its training data was read. */
-export function readToScore(
-  model: Model,
+export async function readToScore(
+  { scorer, saved }: Model,
   file: string,
   flags: InputFlags,
   progress: Progress,
+  notices?: Notices,
 ): Promise<Frame> {
-  const { inputs } = model.scorer;
-  const { missing: trained, notation } = model.saved.training;
-  // A code such as 007 must stay text, in every format.
-  const texts = inputs.filter(({ type }) => type === 'string');
-  const types = new Map(texts.map(({ name }) => [name, 'string' as const]));
+  const { missing: trained, notation } = saved.training;
+  const reader = scorer.reader.following(conventionsIn(flags));
+  const warn = flags.decimal ? undefined : notices?.warn.bind(notices);
+  const scoring = scorer.inputs.map((field, place): ConformedField => ({
+    ...field,
+    conform: (value) => reader.conformerOf(place)(value, warn),
+  }));
   const missing = trained ? [...trained, ...(flags.missing ?? [])] : flags.missing;
-  return readInput(file, { ...flags, missing }, progress, { types, scoring: inputs, trainedOn: notation });
+  const trim = reader.conventions.trim ?? (reader.hasPaddedCategories ? false : undefined);
+  // A code such as 007 must stay text, in every format.
+  const texts = namesOf(scoring.filter(({ type }) => type === 'string'));
+  const read = (asText: readonly string[], more: ReadFromOptions = {}): Promise<Frame> =>
+    readInput(file, { ...flags, missing, ...(trim !== undefined && { trim }) }, progress, {
+      types: new Map(asText.map((name) => [name, 'string'])),
+      scoring,
+      trainedOn: notation,
+      ...more,
+    });
+
+  const frame = await read(texts).catch(async (error: unknown) => {
+    if (!(error instanceof InputError) || !error.message.includes('Set decimal')) throw error;
+    // The doubt may be about a column that the model does not read, which can pass through as text.
+    const { columns } = await read(texts, { decimal: '.', onWarning: () => undefined });
+    const matches = matchNames(namesOf(scoring), columns);
+    const needed = new Set([FAULT_COLUMN, ...scoring.map(({ name }) => matches.get(name) ?? name)]);
+    return read([...texts, ...columns.filter((name) => !needed.has(name))]);
+  });
+  await checkIsNotWrapped(scorer, frame, file === '-' ? 'standard input' : file);
+  return frame;
 }

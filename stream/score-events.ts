@@ -1,5 +1,6 @@
 /* The scoring core: events in, and exactly one prediction or one dead letter out for each. It does no I/O. */
 import { fits, type Message, type Received, type Topic } from '../infra/kafka/messages.js';
+import { Notices } from '../ml/pipeline/notices.js';
 import type { Outcome } from '../ml/pipeline/scorer.js';
 import { namesOf } from '../ml/frame/schema.js';
 import { deadLetter, type DeadLetter } from './dead-letters/letter.js';
@@ -28,6 +29,7 @@ export interface ScoredEvents {
   /** The events that held a row, and what the model made of each. */
   readonly rows: readonly object[];
   readonly outcomes: readonly Outcome[];
+  readonly notices: Notices;
 }
 
 function predictionTooLarge({ name, maxMessageBytes }: Topic): Rejection {
@@ -44,8 +46,9 @@ export function scoreEvents(
   keep: readonly string[],
 ): ScoredEvents {
   const rows = rowsIn(decoded);
-  const outcomes = outcomesOf(served, rows);
-  const scored: ScoredEvents = { served, predictions: [], deadLetters: [], rows, outcomes };
+  const notices = new Notices();
+  const outcomes = outcomesOf(served, rows, notices);
+  const scored: ScoredEvents = { served, predictions: [], deadLetters: [], rows, outcomes, notices };
   if (events.length === 0) return scored;
 
   const keptFields = keptFieldsWriter(keep, [...namesOf(served.scorer.outputs), ...ADDED_FIELDS]);

@@ -27,16 +27,20 @@ function median({ bounds = [], counts }: ColumnProfile, isWhole: boolean): strin
 }
 
 export async function inputsOf(store: ObjectStore, { name, version }: Version): Promise<Input[]> {
-  const { inputSchema } = await loadVersion(store, name, version);
+  const { inputSchema, scorer } = await loadVersion(store, name, version);
   const profile = await readProfile(versionFolder(store, name, version));
   const columns = new Map(profile?.inputs.map((column) => [column.name, column]));
+  // The form sends text, so a number must be written as the model reads one.
+  const mark = scorer.reader.conventions.decimal ?? '.';
   return inputSchema.map(({ name: input, type, size }) => {
     const column = columns.get(input);
     return {
       name: input,
       type,
       size,
-      examples: column ? (column.values ?? median(column, type === 'int')) : [],
+      examples: column
+        ? (column.values ?? median(column, type === 'int').map((text) => text.replace('.', mark)))
+        : [],
     };
   });
 }

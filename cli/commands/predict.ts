@@ -4,6 +4,7 @@ import { formatOfPath, OUTPUT_FORMATS, writeRows, type OutputFormat } from '../.
 import { storeLocation } from '../../infra/settings.js';
 import { openStore, writeTo } from '../../infra/store/open-store.js';
 import { InputError } from '../../ml/errors.js';
+import { Notices } from '../../ml/pipeline/notices.js';
 import { EXIT } from '../failure.js';
 import { examples } from '../help.js';
 import { addInputFlags, type InputFlags } from '../input.js';
@@ -40,8 +41,12 @@ async function open(reference: string, file: string, flags: Flags, progress: Pro
   ]);
   const store = await openStore(storeLocation());
   const model = await loadReferenced(store, await parseModelReference(store, reference));
-  const frame = await readToScore(model, file, flags, progress);
-  return new ScoredFile(model.scorer, frame, file === '-' ? 'standard input' : file);
+  const notices = new Notices();
+  const frame = await readToScore(model, file, flags, progress, notices);
+  return new ScoredFile(model.scorer, frame, file === '-' ? 'standard input' : file, {
+    isStrict: flags.strict,
+    notices,
+  });
 }
 
 async function predict(reference: string, file: string, flags: Flags): Promise<void> {
@@ -56,8 +61,8 @@ async function predict(reference: string, file: string, flags: Flags): Promise<v
     await (flags.out === undefined ? print(chunks, progress) : writeTo(flags.out, chunks));
     progress.stop();
 
-    const { rows, failed, firstFailure, warnings } = scored;
-    for (const warning of warnings) console.error(`Warning: ${warning}`);
+    const { rows, failed, firstFailure, notices } = scored;
+    for (const { message } of notices.list('row')) console.error(`Warning: ${message}`);
     if (!firstFailure) return;
     console.error(
       `${failed} of ${rows} rows could not be scored. The first is row ${firstFailure.row}: ${firstFailure.error}`,
@@ -80,7 +85,7 @@ export function addPredictCommand(program: Command): void {
     )
     .option('--out <path>', 'write to this file or s3:// URL')
     .option('--raw', 'write CSV text as it is, even where a spreadsheet would run it as a formula')
-    .option('--strict', 'exit with 2 if any row cannot be scored')
+    .option('--strict', "exit with 2 if any row cannot be scored, or has none of the model's columns")
     .addHelpText(
       'after',
       examples(

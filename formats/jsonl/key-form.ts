@@ -27,12 +27,12 @@ function widest(left: Form | undefined, right: Form): Form {
 /** The type that holds all values of one key. As in CSV, "2.5" is a number too, and "NA" beside numbers is missing. */
 export class KeyForm {
   hasFractions = false;
+  hasStrings = false;
   /** Of the values that are not strings. */
   private form: Form | undefined;
   private numbers = 0;
   private others = 0;
   private firstOther?: { value: unknown; line: number };
-  private hasStrings = false;
   private hasWords = false;
   private hasBooleans = false;
 

@@ -30,14 +30,19 @@ function isTooDeep(json: string): boolean {
   return nesting.depth > MOST_DEPTH;
 }
 
+/** JSON, as files and events alike are read. Throws a SyntaxError. */
+export function parseJson(text: string): unknown {
+  const isPlain = !text.includes('NaN') && !text.includes('Infinity') && !LONG_INTEGER.test(text);
+  return JSON.parse(isPlain ? text : respelled(text));
+}
+
 /** The record's object, or why it has none. */
 export function parseObject({ text, flaw }: TextRecord): JsonObject | string {
   if (flaw) return flaw;
   if (isTooDeep(text)) return `it nests more than ${MOST_DEPTH} levels deep. Flatten it.`;
   let value: unknown;
   try {
-    const isPlain = !text.includes('NaN') && !text.includes('Infinity') && !LONG_INTEGER.test(text);
-    value = JSON.parse(isPlain ? text : respelled(text));
+    value = parseJson(text);
   } catch (error) {
     return `it is not JSON (${escapeControls(errorText(error))}). ${REMEDY}`;
   }

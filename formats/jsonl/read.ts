@@ -2,9 +2,11 @@
 import { InputError, quote } from '../../ml/errors.js';
 import { buildColumn } from '../../ml/frame/build-column.js';
 import { asNumbers } from '../../ml/frame/column.js';
-import { matchName } from '../../ml/frame/names.js';
+import type { ConformedField } from '../../ml/frame/conform.js';
+import { matchNames } from '../../ml/frame/names.js';
 import { namesOf, NUMERIC, type Field, type Schema } from '../../ml/frame/schema.js';
 import { getOwn } from '../../ml/frame/values.js';
+import { KnownFields } from '../../ml/pipeline/known-fields.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { givenTypes } from '../forced-type.js';
 import { changedWhileRead, lineError, MOST_COLUMNS, tooManyColumns } from '../limits.js';
@@ -18,6 +20,7 @@ import type { Table } from '../text/read.js';
 import { RowFiller } from './row-filler.js';
 import type { TextInput } from '../text/text-input.js';
 import { Keys, sharedForms } from './keys.js';
+import { unknownRowNote } from './unknown-rows.js';
 import { parseObject, type JsonObject } from './parse.js';
 
 type Records = () => AsyncIterable<readonly TextRecord[]>;
@@ -25,6 +28,9 @@ type Records = () => AsyncIterable<readonly TextRecord[]>;
 /** Keys that are really values, such as ids, make a table that grows with the square of the file. */
 const MOST_CELLS_PER_VALUE = 1000;
 const FEW_CELLS = 2 ** 25;
+
+/** The fields whose type was given, so that a value may not fit. A model's input has the model's own reader. */
+type Checked = ReadonlyMap<Field, ConformedField['conform']>;
 
 const NUMBER_BACKED = ['int', 'double', 'boolean', 'timestamp'];
 
@@ -75,7 +81,7 @@ class JsonReader {
   }
 
   private async survey(keys: Keys): Promise<Keys> {
-    const { onMalformed, scoring } = this.reading;
+    const { onMalformed, scoring, options } = this.reading;
     this.recordCount = 0;
     let values = 0;
     let first: JsonObject | undefined;
@@ -101,20 +107,21 @@ class JsonReader {
       }
       await this.input.pause(this.recordCount);
     }
-    if (first && this.recordCount === 1 && !scoring) checkIsNoWrapper(first);
+    // A line is a row where the format is given, as it is for a topic's partition that holds one event.
+    if (first && this.recordCount === 1 && !scoring && options.format !== 'jsonl') checkIsNoWrapper(first);
     return keys;
   }
 
-  /** `checked` are the fields whose type was given, so that a value may not fit. */
-  async fill(schema: Schema, checked: ReadonlySet<Field>): Promise<Schema> {
+  async fill(schema: Schema, checked: Checked): Promise<Schema> {
     const { scoring, store } = this.reading;
     const table = new RowFiller(scoring ? [...schema, FAULT_FIELD] : schema, store);
     const rejects = new Rejects(this.input.name, this.reading);
+    const known = new KnownFields(namesOf(scoring ?? []));
     let [count, kept] = [0, 0];
     for await (const records of this.records()) {
       for (const record of records) {
-        const { row, fault } = this.rowOf(record, schema, checked);
-        if (scoring) table.add([...row, fault ? faultText(fault) : null]);
+        const { row, fault, object } = this.rowOf(record, schema, checked);
+        if (scoring) table.add([...row, fault ? faultText(fault) : unknownRowNote(known, object)]);
         else if (fault) rejects.add(count, fault);
         else {
           table.add(row);
@@ -143,17 +150,19 @@ class JsonReader {
   private rowOf(
     record: TextRecord,
     schema: Schema,
-    checked: ReadonlySet<Field>,
-  ): { row: unknown[]; fault?: Fault } {
+    checked: Checked,
+  ): { row: unknown[]; fault?: Fault; object: JsonObject } {
     const object = parseObject(record);
     if (typeof object === 'string')
-      return { row: schema.map(() => null), fault: { ...record, cause: object } };
+      return { row: schema.map(() => null), fault: { ...record, cause: object }, object: {} };
     let fault: Fault | undefined;
     const row = schema.map((field, place) => {
       let value: unknown = null;
       for (const key of this.keys[place]) value ??= this.valueAt(object, key);
-      if (typeof value === 'string' && NUMBER_BACKED.includes(field.type) && isGap(value)) return null;
-      if (NUMERIC.includes(field.type)) value = this.withPoint(value);
+      const conform = checked.get(field);
+      if (conform) value = conform(value);
+      else if (typeof value === 'string' && NUMBER_BACKED.includes(field.type) && isGap(value)) return null;
+      else if (NUMERIC.includes(field.type)) value = this.withPoint(value);
       const cause = checked.has(field)
         ? whyMisfit(field, value, this.reading.scoring !== undefined)
         : undefined;
@@ -162,11 +171,11 @@ class JsonReader {
       fault ??= { ...record, cause, isMisfit: true };
       return null;
     });
-    return { row, fault };
+    return { row, fault, object };
   }
 }
 
-/** A text column takes a nested value as its JSON, but a model is never given that for a category. */
+/** A text column takes a nested value as its JSON, but for a model that is its own reader's to say. */
 function whyMisfit(field: Field, value: unknown, isScored: boolean): string | undefined {
   const { name, type } = field;
   if (value === null || (type === 'string' && !(isScored && isNested(value)))) return undefined;
@@ -192,17 +201,22 @@ export async function readJson(input: TextInput, reading: Reading, records: Reco
   const { columns, doubts } = await reader.findKeys();
   const names = columns.map(({ keys }) => keys[0]);
   const given = givenTypes(names, reading);
-  const lists = new Map(
-    reading.scoring
-      ?.filter(({ type }) => type === 'vector' || type === 'strings')
-      .map((field) => [matchName(field.name, names), field]),
-  );
-  const checked = new Set<Field>();
+  const inputs: readonly ConformedField[] = reading.scoring ?? [];
+  const matches = matchNames(namesOf(inputs), names);
+  const inputsByKey = new Map(inputs.map((field) => [matches.get(field.name) ?? field.name, field]));
+  const checked = new Map<Field, ConformedField['conform']>();
   const schema = columns.map(({ keys: [name], form }): Field => {
-    const [type, list] = [given.get(name), lists.get(name)];
-    const scalar = type === 'number' ? (form.hasFractions ? 'double' : 'int') : type;
-    const field = scalar ? { name, type: scalar } : list && { name, type: list.type, size: list.size };
-    if (field) checked.add(field);
+    const [type, input] = [given.get(name), inputsByKey.get(name)];
+    // The model's reader may find a fraction in a text that the survey took for none.
+    const scalar =
+      type === 'number'
+        ? form.hasFractions || (input?.conform && form.hasStrings)
+          ? 'double'
+          : 'int'
+        : type;
+    const field = scalar ? { name, type: scalar } : input && { name, type: input.type, size: input.size };
+    if (field)
+      checked.set(field, type === 'number' || field.type === input?.type ? input?.conform : undefined);
     // What a model does not read is passed on as it came.
     return field ?? form.field(name, reading.scoring !== undefined);
   });

@@ -3,11 +3,13 @@ import { InputError, quote } from '../errors.js';
 import { asNumbers, numberColumn, type Column } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { lookalikes, looseForm } from '../frame/names.js';
+import { respellingsAmong } from '../frame/respelling.js';
 import { fieldOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
 import { spell } from '../frame/spelling.js';
 import type { ColumnStep } from '../frame/step.js';
 import { compareTexts, distinctTexts, textReader } from '../frame/text.js';
 import { PassEstimator } from '../pipeline/estimator.js';
+import type { IndexStep } from '../pipeline/categories.js';
 import { noRowsError } from '../pipeline/examples.js';
 import { Model } from '../pipeline/model.js';
 import type { Overrides } from '../pipeline/overrides.js';
@@ -72,14 +74,16 @@ function nearMissFinder(
   labels: readonly string[],
 ): (unseen: readonly string[]) => string | undefined {
   let known: Map<string, string> | undefined;
+  const respellings = respellingsAmong(labels);
   return (unseen) => {
     for (const text of unseen) {
       known ??= new Map(labels.map((label) => [looseForm(label), label]));
-      const label = known.get(looseForm(text));
+      const alike = known.get(looseForm(text));
+      const label = alike ?? respellings(text).at(0);
       if (label === undefined) continue;
       return (
         `column ${quote(name)} holds ${quote(text)}, which differs from the fit's ${quote(label)} only in ` +
-        'case, spaces or Unicode form. It is scored as an unseen category: if they are one, spell them alike.'
+        `${alike === undefined ? 'its spelling' : 'case, spaces or Unicode form'}. It is scored as an unseen category: if they are one, spell them alike.`
       );
     }
     return undefined;
@@ -111,7 +115,7 @@ export class StringIndexerModel extends Model<typeof params, Fitted> {
     });
   }
 
-  private indexStep(field: Field, output: string, labels: readonly string[]): ColumnStep {
+  private indexStep(field: Field, output: string, labels: readonly string[]): IndexStep {
     const { handleInvalid: mode } = this.params;
     const indices = new Map(labels.map((label, index) => [label, index]));
     const nearMissIn = nearMissFinder(field, labels);
@@ -120,6 +124,7 @@ export class StringIndexerModel extends Model<typeof params, Fitted> {
       inputs: [field.name],
       outputs: [{ name: output, type: 'double', categories }],
       skipsRows: mode === 'skip',
+      indexed: { field, labels, keeps: mode === 'keep' },
       run([column], rows) {
         const { texts, codes } = distinctLabels(column, field);
         const found = texts.map((text) => indices.get(text) ?? labels.length);

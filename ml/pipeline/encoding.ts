@@ -8,7 +8,7 @@ import { storedSchema } from '../frame/schema.js';
 import { toJson, toMessage, type Json } from './json.js';
 import { Model, type ModelClass } from './model.js';
 import { allStages, mapNested } from './nested.js';
-import { notation, preparation } from './preparation.js';
+import { notation, originFrom, preparation, storedOrigin } from './preparation.js';
 import { findClass, typesOf } from './registry.js';
 import { definitionOf, type Stage } from './stage.js';
 import { refuseUnknownFields, UPGRADE } from './unknown-fields.js';
@@ -38,7 +38,7 @@ function plainForm(stage: Stage, { withTraining }: { withTraining: boolean }): o
   const form = { type, custom: customClass(type) && true, params };
   if (!(stage instanceof Model)) return form;
   const { saved } = stage as Model;
-  return { ...form, fitted: saved.fitted, training: withTraining ? saved.training : undefined };
+  return { ...form, fitted: saved.fitted, training: withTraining ? storedOrigin(saved.training) : undefined };
 }
 
 function loadableForm(stage: Stage): object {
@@ -89,7 +89,7 @@ export function decodeStage(json: unknown): Stage {
   const saved =
     definition.fitted && checked(z.object({ fitted: definition.fitted, training }), encoded, definition.type);
   const stage = saved
-    ? new (found as unknown as ModelClass)(params, saved.fitted, saved.training)
+    ? new (found as unknown as ModelClass)(params, saved.fitted, originFrom(saved.training))
     : new found(params as never);
   const read = { type: encoded.type, custom: encoded.custom, params: stage.params, ...saved };
   refuseUnknownFields(json, read);

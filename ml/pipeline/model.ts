@@ -1,26 +1,24 @@
 import type { z } from 'zod';
 import { InputError } from '../errors.js';
 import type { Schema } from '../frame/schema.js';
+import { warn } from '../runner/execution.js';
 import { withMovedInputs } from './moved-inputs.js';
-import type { Notation, Preparation } from './preparation.js';
+import { Notices } from './notices.js';
+import type { Origin } from './preparation.js';
 import { Scorer, type Prediction } from './scorer.js';
 import type { ParamsSchema } from './stage.js';
 import { Transformer } from './transformer.js';
 
 /** What a model was fitted on. It is saved with the model, and is no part of its fingerprint. */
-export interface Training {
+export interface Training extends Origin {
   /** The columns that the fit read, the label included. */
   readonly schema: Schema;
-  readonly preparation?: Preparation;
-  /** The source's words for no value, such as -999. A served row may hold them too. */
-  readonly missing?: readonly string[];
-  /** The source's, for a file that is written alike and does not show its own. */
-  readonly notation?: Notation;
 }
 
 /** A transformer that an estimator fitted. */
 export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unknown> extends Transformer<P> {
   #scorer?: Scorer;
+  #warned?: Set<string>;
 
   /** @internal The fitted numbers, as plain data. */
   protected readonly fitted: Fitted;
@@ -39,10 +37,20 @@ export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unkn
     return this.scorer.inputs;
   }
 
-  /** Scores one row, with the same arithmetic as `transform`. Throws an InputError if the row cannot be scored. */
+  /**
+   * Scores one row, with the same arithmetic as `transform`. Throws an InputError if the row cannot be scored. A row
+   * with none of the model's columns, or with a doubtful value, gives one of Node's warnings, once for each matter.
+   */
   predict(row: object): Prediction {
-    const [outcome] = this.scorer.scoreRows([row]);
+    const notices = new Notices();
+    const [outcome] = this.scorer.scoreRows([row], notices);
     if (outcome.error !== undefined) throw new InputError(outcome.error);
+    for (const { about, kind, message } of notices.isEmpty ? [] : notices.list('row')) {
+      // Unseen categories are what `handleInvalid: keep` asked for.
+      if (kind === 'unseen' || this.#warned?.has(about)) continue;
+      (this.#warned ??= new Set()).add(about);
+      warn({}, message);
+    }
     return outcome.prediction;
   }
 
@@ -56,8 +64,8 @@ export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unkn
 
   /** @internal */
   get scorer(): Scorer {
-    const { schema, missing } = this.training;
-    return (this.#scorer ??= new Scorer(schema, this.plan(schema), missing));
+    const { schema } = this.training;
+    return (this.#scorer ??= new Scorer(schema, this.plan(schema), this.training));
   }
 
   /** @internal */

@@ -5,7 +5,7 @@ import { Plan } from '../frame/plan.js';
 import { fieldOf, namesOf, type Schema } from '../frame/schema.js';
 import type { Step } from '../frame/step.js';
 import { Model } from './model.js';
-import { preparationFor, type Notation, type Preparation } from './preparation.js';
+import { originOf, preparationFor, type Preparation, type SourceNotation } from './preparation.js';
 import { Transformer } from './transformer.js';
 
 const params = z.strictObject({
@@ -47,7 +47,8 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
   protected steps(schema: Schema): Step[] {
     const given = new Set(namesOf(schema));
     const absent = this.training.schema.filter(({ name }) => !given.has(name));
-    if (absent.length > 0) within(this.type, () => this.inputSchema.map(({ name }) => fieldOf(schema, name)));
+    const lacking = absent.length > 0 ? this.inputSchema.find(({ name }) => !given.has(name)) : undefined;
+    if (lacking) within(this.type, () => fieldOf(schema, lacking.name));
 
     const operations: Operation[] = [
       ...(this.training.preparation ?? []),
@@ -72,20 +73,15 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
     raw: Schema,
     preparation: Preparation,
     missing?: readonly string[],
-    notation?: Notation,
+    notation: SourceNotation = {},
   ): PipelineModel {
     const { places } = extend(Plan.of(raw), preparation).compile(namesOf(this.training.schema));
     // A note is about the training file, and would mislead in the error for a served row.
     const schema = places.map((place) => raw[place]).map(({ note, ...field }) => field);
-    return new PipelineModel(
-      this.params,
-      {},
-      {
-        schema,
-        preparation: preparationFor(namesOf(schema), preparation),
-        ...(missing && { missing }),
-        ...(notation && { notation }),
-      },
-    );
+    const training = { schema, preparation: preparationFor(namesOf(schema), preparation) };
+    // Only what a prediction reads has a say in the model's reading, and the label is no such column.
+    const isPlain = notation.trim === undefined && notation.decimal !== ',';
+    const inputs = isPlain ? [] : new PipelineModel(this.params, {}, training).inputSchema;
+    return new PipelineModel(this.params, {}, { ...training, ...originOf(notation, inputs, missing) });
   }
 }

@@ -1,11 +1,21 @@
 import { z } from 'zod';
+import type { Conventions } from '../frame/conform.js';
 import { fillValue } from '../frame/frame.js';
 import type { Operation } from '../frame/operation.js';
-import { scalarType } from '../frame/schema.js';
+import { NUMERIC, scalarType, type Schema } from '../frame/schema.js';
 
-/** A recipe's renames, casts and fills. The model carries them, so that serving prepares a row as training did. */
+/** What the training data's reader did that a scorer must do too, and could not tell from a value alone. */
+const reading = z.object({ trim: z.boolean(), groupsByPoints: z.literal(true) }).partial();
+
+export type Reading = z.infer<typeof reading>;
+
+/**
+ * A recipe's renames, casts and fills. The model carries them, so that serving prepares a row as training did. Its
+ * reading is stored among them, since a scorer that is too old for it refuses an `op` and would ignore a field.
+ */
 export const preparation = z.array(
   z.discriminatedUnion('op', [
+    reading.extend({ op: z.literal('read') }),
     z.object({ op: z.literal('rename'), names: z.array(z.tuple([z.string(), z.string()])) }),
     z.object({ op: z.literal('cast'), types: z.array(z.tuple([z.string(), scalarType])) }),
     z.object({ op: z.literal('fillna'), fills: z.array(z.tuple([z.string(), fillValue])) }),
@@ -21,11 +31,70 @@ export const notation = z
 
 export type Notation = z.infer<typeof notation>;
 
-/** Of the options that a source was read by, given or detected, what a model should keep. Mostly nothing. */
-export function notationOf(options: object): Notation | undefined {
-  const found = notation.parse(options);
+/** What a model keeps of how its source was read and prepared. */
+export interface Origin {
+  readonly reading?: Reading;
+  readonly preparation?: Preparation;
+  /** The source's words for no value, such as -999. A served row may hold them too. */
+  readonly missing?: readonly string[];
+  /** The source's, for a file that is written alike and does not show its own, and for text in an event. */
+  readonly notation?: Notation;
+}
+
+type Stored<T> = Omit<T, 'reading' | 'preparation'> & {
+  preparation?: readonly z.infer<typeof preparation>[number][];
+};
+
+export function storedOrigin({ reading: read, ...rest }: Origin): object {
+  return read ? { ...rest, preparation: [{ op: 'read', ...read }, ...(rest.preparation ?? [])] } : rest;
+}
+
+export function originFrom<T extends Stored<Origin>>({
+  preparation: steps,
+  ...rest
+}: T): Omit<T, 'preparation'> & Origin {
+  const { op, ...read } = steps?.find((step) => step.op === 'read') ?? {};
+  return {
+    ...rest,
+    ...(steps && { preparation: steps.filter((step) => step.op !== 'read') }),
+    ...(op && { reading: read }),
+  };
+}
+
+export type SourceNotation = Notation & Pick<Reading, 'trim'>;
+
+const sourceOptions = notation.extend({ trim: z.boolean(), header: z.boolean() }).partial();
+
+/** Of the options that a source was read by, given or detected, what a model should keep. */
+export function notationOf(options: object): SourceNotation | undefined {
+  const { header, ...found } = sourceOptions.parse(options);
   const isTold = found.decimal === ',' || (found.decimal === '.' && found.delimiter !== ',');
-  return isTold || found.dateOrder ? found : undefined;
+  if (isTold || found.dateOrder) return found;
+  // Only a table of cells has a header, or none. A sheet is read as cells between commas.
+  return header === undefined ? undefined : { delimiter: ',', ...found };
+}
+
+/** Leaves out what none of the inputs needs, so that older scorers can read as many models as can be. */
+export function originOf(
+  { trim, ...kept }: SourceNotation,
+  inputs: Schema,
+  missing: Origin['missing'],
+): Origin {
+  const trims =
+    trim !== undefined && (inputs.some(({ type }) => type === 'string') || (trim && missing !== undefined));
+  const groups = kept.decimal === ',' && inputs.some(({ type }) => NUMERIC.includes(type));
+  const read = { ...(trims && { trim }), ...(groups && { groupsByPoints: true as const }) };
+  return {
+    ...((trims || groups) && { reading: read }),
+    ...(missing && { missing }),
+    ...(Object.keys(kept).length > 0 && { notation: kept }),
+  };
+}
+
+export function conventionsOf({ reading: read, notation: written = {}, missing }: Origin): Conventions {
+  // Text in JSON or in a sheet has always been read by the mark of such a source.
+  const groupsByPoints = written.decimal === ',' && written.delimiter === undefined;
+  return { groupsByPoints, ...written, ...read, missing };
 }
 
 export function isPreparing(operation: Operation): operation is Preparation[number] {

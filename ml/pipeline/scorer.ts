@@ -1,23 +1,17 @@
-import { InputError, quote } from '../errors.js';
-import { buildColumn } from '../frame/build-column.js';
-import {
-  asNumbers,
-  asVectors,
-  denseColumn,
-  numberColumn,
-  toDense,
-  type Column,
-  type Partition,
-} from '../frame/column.js';
+import { quote } from '../errors.js';
+import { asNumbers, asVectors, denseColumn, toDense, type Column, type Partition } from '../frame/column.js';
 import { withoutMissing } from '../frame/missing-words.js';
-import { matchNames } from '../frame/names.js';
 import { Plan } from '../frame/plan.js';
 import type { Program } from '../frame/program.js';
-import { namesOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
+import { namesOf, type Schema } from '../frame/schema.js';
 import type { ColumnStep, Rows, Step } from '../frame/step.js';
 import { take, takeText } from '../frame/take.js';
 import { textColumn } from '../frame/text.js';
-import { getOwn, rowReader, valueReader, type Value } from '../frame/values.js';
+import { rowReader, type Value } from '../frame/values.js';
+import { mapIndexSteps, textUses, watched } from './categories.js';
+import { InputReader } from './input-reader.js';
+import { noKnownField, type Notices } from './notices.js';
+import { conventionsOf, type Origin } from './preparation.js';
 
 /** The model's output columns for one row, under the names that its params give them. */
 export interface Prediction {
@@ -89,104 +83,81 @@ function outputsOf(schema: Schema, steps: readonly Step[], inputCount: number): 
   return added.slice(Math.max(0, firstPredicted));
 }
 
-function sameForm(left: Field, right: Field): boolean {
-  return left.type === right.type
-    ? left.size === right.size
-    : NUMERIC.includes(left.type) && NUMERIC.includes(right.type);
-}
-
-/** The usual case, which is many times cheaper than the general one: every row has a number under this very name. */
-function plainNumbers(
-  rows: readonly object[],
-  { name, type }: Field,
-  present: Scorer['present'],
-): Column | undefined {
-  // A name that every object inherits is left to `getOwn`.
-  if ((type !== 'double' && type !== 'int') || name in Object.prototype) return undefined;
-  const values = new Float64Array(rows.length);
-  for (let row = 0; row < rows.length; row++) {
-    const value = (rows[row] as Record<string, unknown>)[name];
-    if (typeof value !== 'number') return undefined;
-    values[row] = present?.(value) === null ? NaN : value;
-  }
-  return numberColumn(values);
-}
-
-function builtColumn(field: Field, values: readonly unknown[], errors: (string | null)[]): Column {
-  return buildColumn(field, values, (row, message) => (errors[row] ??= message));
-}
-
 /** A model's plan, compiled once for serving. A bad row fails alone. */
 export class Scorer {
   readonly inputs: Schema;
   readonly outputs: Schema;
   /** Gives null for one of the training source's words for no value. Unset where it had none. */
   readonly present?: (value: unknown) => unknown;
+  readonly reader: InputReader;
   private readonly program: Program;
+  /** Of the call that is running. */
+  private notices?: Notices;
 
-  constructor(schema: Schema, modelSteps: readonly Step[], missing: readonly string[] = []) {
-    if (missing.length > 0) this.present = withoutMissing(missing);
+  constructor(schema: Schema, ownSteps: readonly Step[], origin: Origin = {}) {
+    if (origin.missing?.length) this.present = withoutMissing(origin.missing);
+    // Only a recipe's model has a preparation. Any other answers as its `transform` does, which is as Spark does.
+    const respells = origin.preparation !== undefined;
+    const modelSteps = mapIndexSteps(ownSteps, (step, column) =>
+      watched(step, respells, (unseen) => this.notices?.addUnseen(column, unseen)),
+    );
     const modelPlan = Plan.of(schema).with(modelSteps);
     const labels = labelSteps(modelPlan.schema);
     const plan = modelPlan.with(labels);
     this.outputs = outputsOf(plan.schema, [...modelSteps, ...labels], schema.length);
     this.program = plan.compile(namesOf(this.outputs), { onlyWhatIsNeeded: true });
     this.inputs = this.program.places.map((place) => schema[place]);
+    this.reader = new InputReader(
+      this.inputs,
+      conventionsOf(origin),
+      textUses(ownSteps, origin.preparation ?? []),
+    );
   }
 
   /** Values are read by the model's schema. An absent field is a missing value, and other fields are ignored. */
-  scoreRows(rows: readonly unknown[]): Outcome[] {
+  scoreRows(rows: readonly unknown[], notices?: Notices): Outcome[] {
     const errors = rows.map((row) =>
       typeof row === 'object' && row !== null && !Array.isArray(row)
         ? null
         : `a row must be an object with the model's columns as keys, not ${quote(row)}.`,
     );
     const objects = rows.map((row, i) => (errors[i] === null ? (row as object) : {}));
-    const spellings: (ReadonlyMap<string, string> | undefined)[] = [];
-    // Rows may spell a name as the training file's header did, and not as the recipe does.
-    const otherwiseSpelled = (name: string, row: number): unknown => {
-      const key = (spellings[row] ??= this.spellingsIn(
-        objects[row],
-        (message) => (errors[row] ??= message),
-      )).get(name);
-      return key === undefined ? undefined : getOwn(objects[row], key);
-    };
-    const inputs = this.inputs.map((field) => {
-      const numbers = plainNumbers(objects, field, this.present);
-      if (numbers) return numbers;
-      const values = objects.map((row, i) => getOwn(row, field.name) ?? otherwiseSpelled(field.name, i));
-      return builtColumn(field, this.present ? values.map(this.present) : values, errors);
-    });
-    const read = rowReader(this.outputs, this.run({ index: 0, rows: rows.length, columns: inputs }, errors));
+    const { known } = this.reader;
+    const warn = notices?.warn.bind(notices);
+    const unknown: number[] = [];
+    objects.forEach((row, i) => errors[i] !== null || known.areIn(row) || unknown.push(i));
+    const columns = this.reader.fromRows(objects, (row, message) => (errors[row] ??= message), warn);
+    const read = rowReader(
+      this.outputs,
+      this.run({ index: 0, rows: rows.length, columns }, errors, warn, notices),
+    );
+    for (const row of unknown) {
+      const wrapper = known.wrapperIn(objects[row]);
+      notices?.addUnknownRows(1, wrapper, known.names);
+      if (wrapper !== undefined) errors[row] &&= `the row has ${noKnownField(wrapper, known.names)}`;
+    }
     return errors.map((error, row) => (error === null ? { prediction: read(row) as Prediction } : { error }));
   }
 
-  /**
-   * `partition` holds the columns named in `inputs`, with the types in `schema`, which may differ from the model's. As in
-   * training, the words for no value are for whoever reads the columns to take out.
-   */
-  scorePartition(schema: Schema, partition: Partition, warn?: Rows['warn']): Scored {
+  /** `partition` holds the columns named in `inputs`, with the types in `schema`, which may differ from the model's. */
+  scorePartition(schema: Schema, partition: Partition, warn?: Rows['warn'], notices?: Notices): Scored {
     const errors = new Array<string | null>(partition.rows).fill(null);
-    const columns = this.inputs.map((field, i) => {
-      if (sameForm(field, schema[i])) return partition.columns[i];
-      const read = valueReader(partition.columns[i], schema[i]);
-      const values = Array.from({ length: partition.rows }, (_, row) => read(row));
-      return builtColumn(field, values, errors);
-    });
-    return { columns: this.run({ ...partition, columns }, errors, warn), errors };
+    const columns = this.reader.fromColumns(
+      schema,
+      partition.columns,
+      (row, message) => (errors[row] ??= message),
+      warn,
+    );
+    return { columns: this.run({ ...partition, columns }, errors, warn, notices), errors };
   }
 
-  private spellingsIn(row: object, fail: (message: string) => void): ReadonlyMap<string, string> {
-    try {
-      return matchNames(namesOf(this.inputs), Object.keys(row));
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      fail(error.message);
-      return new Map();
-    }
-  }
-
-  private run(partition: Partition, errors: (string | null)[], warn?: Rows['warn']): readonly Column[] {
+  private run(
+    partition: Partition,
+    errors: (string | null)[],
+    warn?: Rows['warn'],
+    notices?: Notices,
+  ): readonly Column[] {
+    this.notices = notices;
     let dropped: Set<number> | undefined;
     const reject = (row: number, message: string): void => {
       errors[row] ??= message;

@@ -1,4 +1,5 @@
 import { buildColumn } from '../../ml/frame/build-column.js';
+import type { Conform } from '../../ml/frame/conform.js';
 import type { Field } from '../../ml/frame/schema.js';
 import { getOwn, valueReader } from '../../ml/frame/values.js';
 import { binFinder, type ColumnProfile, type Profile } from '../../registry/profile.js';
@@ -15,14 +16,14 @@ class ColumnTally implements Tally {
   constructor(
     readonly trained: ColumnProfile,
     private readonly field: Field,
-    private readonly present = (value: unknown): unknown => value,
+    private readonly conform: Conform = (value) => value,
   ) {
     this.counts = trained.counts.map(() => 0);
     this.binOf = binFinder(trained);
   }
 
   add(row: object): void {
-    const value = this.asModelReads(this.present(getOwn(row, this.field.name)));
+    const value = this.asModelReads(this.conform(getOwn(row, this.field.name)));
     if (value === null) this.missing++;
     else this.counts[this.binOf(value)]++;
   }
@@ -54,14 +55,15 @@ export class Window {
     const tallies = (
       profiles: readonly ColumnProfile[],
       fields: readonly Field[],
-      present?: (value: unknown) => unknown,
-    ): ColumnTally[] =>
-      profiles.flatMap((trained) =>
-        fields
-          .filter(({ name }) => name === trained.name)
-          .map((field) => new ColumnTally(trained, field, present)),
-      );
-    this.inputs = tallies(inputs, served.scorer.inputs, served.scorer.present);
+      conformerOf?: (place: number) => Conform | undefined,
+    ): ColumnTally[] => {
+      const places = new Map(fields.map(({ name }, place) => [name, place]));
+      return profiles.flatMap((trained) => {
+        const place = places.get(trained.name);
+        return place === undefined ? [] : new ColumnTally(trained, fields[place], conformerOf?.(place));
+      });
+    };
+    this.inputs = tallies(inputs, served.scorer.inputs, (place) => served.scorer.reader?.conformerOf(place));
     this.answers = tallies(prediction ? [prediction] : [], served.scorer.outputs);
   }
 

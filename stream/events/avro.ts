@@ -3,7 +3,9 @@
  * because avsc believes any length that it reads: a damaged event could exhaust the memory, again at each restart.
  */
 import avro from 'avsc';
+import { timeOfDay } from '../../formats/binary/values.js';
 import { errorText } from '../../infra/errors.js';
+import { TimeOfDay } from '../../ml/frame/conform.js';
 import { setOwn } from '../../ml/frame/values.js';
 import { Rejection, tooDeep } from '../rejection.js';
 
@@ -25,8 +27,10 @@ const long = types.LongType.__with({
   compare: (a: number, b: number) => Math.sign(a - b),
 });
 
-function decimal(bytes: Buffer, scale: number): number {
-  return Number(`${BigInt.asIntN(8 * bytes.length, BigInt(`0x0${bytes.toString('hex')}`))}e-${scale}`);
+/** A whole one may be an id, and keeps every digit. */
+function decimal(bytes: Buffer, scale: number): number | bigint {
+  const unscaled = BigInt.asIntN(8 * bytes.length, BigInt(`0x0${bytes.toString('hex')}`));
+  return scale === 0 ? narrowed(unscaled) : Number(`${unscaled}e-${scale}`);
 }
 
 function logical(convert: (value: never, scale: number) => unknown): typeof types.LogicalType {
@@ -51,7 +55,16 @@ function logical(convert: (value: never, scale: number) => unknown): typeof type
 const time = (ticksPerMs: number): typeof types.LogicalType =>
   logical((ticks: number | bigint) => new Date(Math.floor(Number(ticks) / ticksPerMs)));
 
+const clock = (perSecond: bigint): typeof types.LogicalType =>
+  logical((ticks: number | bigint) =>
+    ticks >= 0 && ticks < 86_400n * perSecond
+      ? new TimeOfDay(Number(ticks), timeOfDay(BigInt(ticks), perSecond))
+      : ticks,
+  );
+
 const logicalTypes = {
+  'time-millis': clock(1000n),
+  'time-micros': clock(1_000_000n),
   decimal: logical(decimal),
   date: logical((days: number) => new Date(days * DAY_MS)),
   ...Object.fromEntries(

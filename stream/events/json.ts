@@ -1,3 +1,4 @@
+import { parseJson } from '../../formats/jsonl/parse.js';
 import { errorText } from '../../infra/errors.js';
 import { Rejection, tooDeep } from '../rejection.js';
 
@@ -21,7 +22,7 @@ function nestsBeyond(json: Uint8Array, maxDepth: number): boolean {
 export function readJson(json: Uint8Array, maxDepth: number): unknown {
   if (nestsBeyond(json, maxDepth)) return tooDeep(maxDepth);
   try {
-    return JSON.parse(utf8.decode(json));
+    return parseJson(utf8.decode(json));
   } catch (error) {
     return error instanceof SyntaxError
       ? new Rejection('not-json', `the event is not JSON (${errorText(error)}). Send a JSON object.`)

@@ -3,18 +3,22 @@
  * such a number travels as marked text, which loses its mark and its quotes once the JSON is written.
  */
 import { randomUUID } from 'node:crypto';
+import { parseJson } from '../../formats/jsonl/parse.js';
 import { namesBeside } from '../../ml/frame/names.js';
 import { getOwn } from '../../ml/frame/values.js';
 import { payloadOf } from './decoder.js';
 
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
+const LONG_DIGITS = /^-?\d{16,}$/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 const isLarge = (value: unknown): boolean =>
   typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
 
+/** The decoder gives a long integer as text, and only the event tells whether it had quotes. */
 function holdsLarge(value: unknown): boolean {
+  if (typeof value === 'string') return LONG_DIGITS.test(value);
   return typeof value === 'object' && value !== null ? Object.values(value).some(holdsLarge) : isLarge(value);
 }
 
@@ -22,7 +26,7 @@ function holdsLarge(value: unknown): boolean {
 function exactly(row: object, value: Buffer): object {
   const marked = (token: string): string => (isLarge(Number(token)) ? `"${MARK}${token}"` : token);
   try {
-    return JSON.parse(new TextDecoder().decode(payloadOf(value)).replace(STRING_OR_NUMBER, marked)) as object;
+    return parseJson(new TextDecoder().decode(payloadOf(value)).replace(STRING_OR_NUMBER, marked)) as object;
   } catch {
     return row;
   }

@@ -11,10 +11,12 @@ import { createLogger } from '../../infra/log.js';
 import { kafkaBrokers, schemaRegistryUrl, setting, storeLocation } from '../../infra/settings.js';
 import { openStore } from '../../infra/store/open-store.js';
 import { checked } from '../../ml/checked.js';
+import { Notices } from '../../ml/pipeline/notices.js';
 import { ensureDestinations, outputsOf } from '../destinations.js';
 import { EventDecoder } from '../events/decoder.js';
 import { openModelSource, POLL_MS, type ModelSource } from '../models/model-source.js';
 import type { ServedModel } from '../models/served-model.js';
+import { countsOf, NoticeLog, type NoticeCounts } from '../notice-log.js';
 import { checkNoLoop, scoringOptions } from '../options.js';
 import { scoreEvents, type Destinations } from '../score-events.js';
 import { readKafkaEvent } from './event.js';
@@ -22,7 +24,7 @@ import { readKafkaEvent } from './event.js';
 /** How long an invocation that has a model waits for a newer one. A slower load goes on in later invocations. */
 const REFRESH_WAIT_MS = 2000;
 
-export interface Handled {
+export interface Handled extends NoticeCounts {
   readonly predictions: number;
   readonly deadLetters: number;
   readonly model: string;
@@ -55,6 +57,7 @@ function readSettings(): Settings {
 /** What lasts from one invocation to the next. Connections do not: they would go stale while Lambda is frozen. */
 class WarmScorer {
   private readonly decoder: EventDecoder;
+  private readonly noticeLog = new NoticeLog(log);
   private topics?: Destinations;
   private refreshing?: Promise<void>;
   private refreshedAt = -Infinity;
@@ -72,6 +75,7 @@ class WarmScorer {
     const kafka = kafkaAt(brokers && !process.env.MILLRACE_KAFKA ? brokers : kafkaBrokers());
     const served = await this.currentModel();
     const counts = { predictions: 0, deadLetters: 0 };
+    const notices = new Notices();
     const outputs: Output[] = [];
     try {
       for (const events of batches) {
@@ -86,6 +90,7 @@ class WarmScorer {
         );
         counts.predictions += scored.predictions.length;
         counts.deadLetters += scored.deadLetters.length;
+        notices.add(scored.notices);
         outputs.push(...outputsOf(scored, topics, partition));
       }
       if (outputs.length > 0) await kafka.sendEach(outputs);
@@ -94,7 +99,8 @@ class WarmScorer {
       this.topics = undefined;
       throw error;
     }
-    return { ...counts, model: served.name, version: served.version };
+    this.noticeLog.add({ served, notices });
+    return { ...counts, ...countsOf(notices), model: served.name, version: served.version };
   }
 
   private async currentModel(): Promise<ServedModel> {

@@ -1,23 +1,30 @@
 import { errorText } from '../../infra/errors.js';
+import { Notices } from '../../ml/pipeline/notices.js';
 import type { Outcome, Prediction } from '../../ml/pipeline/scorer.js';
 import type { ServedModel } from './served-model.js';
 
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
 
 /** A row that makes a stage throw is found by halving, so that it cannot block its partition. */
-function scoreApart(served: ServedModel, rows: readonly object[]): Outcome[] {
+function scoreApart(served: ServedModel, rows: readonly object[], notices?: Notices): Outcome[] {
   if (rows.length === 0) return [];
   try {
-    return served.scorer.scoreRows(rows);
+    // A try that throws must count nothing.
+    const own = notices && new Notices();
+    const outcomes = served.scorer.scoreRows(rows, own);
+    if (own) notices.add(own);
+    return outcomes;
   } catch (error) {
     if (rows.length === 1) return [{ error: `the model failed on this event: ${errorText(error)}` }];
     const half = rows.length >> 1;
-    return scoreApart(served, rows.slice(0, half)).concat(scoreApart(served, rows.slice(half)));
+    return scoreApart(served, rows.slice(0, half), notices).concat(
+      scoreApart(served, rows.slice(half), notices),
+    );
   }
 }
 
 /** One outcome for each row. It never throws. */
-export function outcomesOf(served: ServedModel, rows: readonly object[]): Outcome[] {
+export function outcomesOf(served: ServedModel, rows: readonly object[], notices?: Notices): Outcome[] {
   const answers = served.scorer.outputs.filter(({ role }) => role === 'prediction' || role === 'probability');
   // JSON would turn NaN and infinity into null without a word.
   const isFinite = (prediction: Prediction): boolean =>
@@ -25,7 +32,7 @@ export function outcomesOf(served: ServedModel, rows: readonly object[]): Outcom
       const value = prediction[name];
       return Array.isArray(value) ? value.every(Number.isFinite) : Number.isFinite(value);
     });
-  return scoreApart(served, rows).map((outcome) =>
+  return scoreApart(served, rows, notices).map((outcome) =>
     outcome.error !== undefined || isFinite(outcome.prediction) ? outcome : NOT_FINITE,
   );
 }

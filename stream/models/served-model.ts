@@ -12,7 +12,7 @@ export interface ServedModel {
   readonly name: string;
   /** Null for a saved model. */
   readonly version: number | null;
-  readonly scorer: Pick<Scorer, 'inputs' | 'outputs' | 'scoreRows' | 'present'>;
+  readonly scorer: Pick<Scorer, 'inputs' | 'outputs' | 'scoreRows'> & Partial<Pick<Scorer, 'reader'>>;
   readonly profile?: Profile;
 }
 

@@ -34,6 +34,13 @@ export function metricsOf(status: Status): Registry {
   counter('dead_letters_total', 'Dead letters committed.', ['reason'], () =>
     REASONS.map((reason) => [{ reason }, counts.reasons[reason] ?? 0]),
   );
+  const { total } = status.notices;
+  counter('no_known_field_total', "Events with none of the model's columns.", [], () => [
+    [{}, total.unknownRows],
+  ]);
+  counter('unseen_values_total', 'Values scored as a category that the fit never saw.', ['column'], () =>
+    Array.from(total.unseen, ([column, { count }]) => [{ column }, count]),
+  );
   counter('interruptions_total', 'Faults that were waited out.', [], () => [[{}, status.interruptions]]);
   gauge('lag', 'Offsets still to be read.', ['partition'], () =>
     Array.from(status.lag, ([partition, offsets]) => [{ partition }, offsets]),

@@ -3,6 +3,7 @@ import type { Logger } from '../../infra/log.js';
 import type { DriftMonitor } from '../drift/monitor.js';
 import type { ModelSource } from '../models/model-source.js';
 import type { Shadow } from '../models/shadow.js';
+import { countsOf, NoticeLog } from '../notice-log.js';
 import type { Reason } from '../rejection.js';
 import type { ScoredEvents } from '../score-events.js';
 
@@ -22,8 +23,11 @@ export class Status {
   onCommitted?: (events: readonly Received[], seconds: number) => void;
   private countsDue?: NodeJS.Timeout;
   private lastFault?: string;
+  readonly notices: NoticeLog;
 
-  constructor(private readonly log: Logger) {}
+  constructor(private readonly log: Logger) {
+    this.notices = new NoticeLog(log);
+  }
 
   ready(about: object): void {
     this.notReady = undefined;
@@ -31,7 +35,9 @@ export class Status {
     this.log.info(about, 'ready');
   }
 
-  committed(events: readonly Received[], { predictions, deadLetters }: ScoredEvents, seconds: number): void {
+  committed(events: readonly Received[], scored: ScoredEvents, seconds: number): void {
+    const { predictions, deadLetters } = scored;
+    this.notices.add(scored);
     const { counts } = this;
     counts.predictions += predictions.length;
     counts.deadLetters += deadLetters.length;
@@ -56,6 +62,9 @@ export class Status {
     clearTimeout(this.countsDue);
     this.countsDue = undefined;
     const lag = [...this.lag.values()].reduce((sum, offsets) => sum + offsets, 0);
-    this.log.info({ ...this.counts, lag, shadow: this.shadow?.report }, message);
+    this.log.info(
+      { ...this.counts, ...countsOf(this.notices.total), lag, shadow: this.shadow?.report },
+      message,
+    );
   }
 }

@@ -112,6 +112,8 @@ describeWithStack('the Lambda bundle', () => {
       ['{bad', 'not-json'],
       [null, 'empty'],
     ]);
+    const wrapped = record(0, 8, JSON.stringify({ payload: event(8) }));
+    expect(await invoke(payload('aws:kafka', [wrapped]))).toMatchObject({ noKnownField: 1 });
   });
 });
 

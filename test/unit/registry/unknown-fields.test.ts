@@ -29,7 +29,7 @@ test.each([
   ['VectorAssembler has the unknown field "fitted"', ({ params }) => (params.stages[0].fitted = {})],
   ['PipelineModel has the unknown field "calibration"', (saved) => (saved.calibration = [])],
   ['VectorAssembler: "scale" is not a known key', ({ params }) => (params.stages[0].params.scale = 2)],
-  ['PipelineModel: training.preparation[1]', ({ training }) => training.preparation.push({ op: 'clip' })],
+  ['PipelineModel: training.preparation[2]', ({ training }) => training.preparation.push({ op: 'clip' })],
 ])('a model from a later release is refused: %s', async (message, change) => {
   const [saved, store] = [encodeStage(model), await newFolderStore()];
   change(saved);

@@ -1,0 +1,89 @@
+/* What scoring met that gave a prediction all the same, and that somebody should hear of. */
+import { quote, quoteAll } from '../errors.js';
+
+const MOST_WARNINGS = 10;
+const MOST_UNSEEN_COLUMNS = 10;
+
+export interface Unseen {
+  count: number;
+  readonly first: unknown;
+}
+
+export interface Notice {
+  /** Equal for notices of one matter, so that a long-lived scorer can give each once. */
+  readonly about: string;
+  readonly kind: 'no-known-field' | 'unseen' | 'doubt';
+  readonly message: string;
+}
+
+/** For a row with none of the model's columns. `wrapper` is the path of an object in it that has some. */
+export function noKnownField(wrapper: string | undefined, inputs: readonly string[]): string {
+  return wrapper === undefined
+    ? `none of the model's columns. Give it ${quoteAll(inputs)}.`
+    : `the model's columns only inside ${quote(wrapper)}. Take them out of it.`;
+}
+
+const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+
+export class Notices {
+  /** By input column: the values that were scored as a category that the fit never saw. */
+  readonly unseen = new Map<string, Unseen>();
+  /** The rows that had none of the model's columns. */
+  unknownRows = 0;
+  private unknown?: { wrapper?: string; inputs: readonly string[] };
+  /** By the start of the message, which names the column and not the value. */
+  private readonly doubts = new Map<string, string>();
+
+  warn(message: string): void {
+    const [about] = message.split(' holds ', 1);
+    if (this.doubts.size < MOST_WARNINGS && !this.doubts.has(about)) this.doubts.set(about, message);
+  }
+
+  get isEmpty(): boolean {
+    return this.unknownRows + this.unseen.size + this.doubts.size === 0;
+  }
+
+  addUnseen(column: string, { count, first }: Unseen): void {
+    const before = this.unseen.get(column);
+    if (before) before.count += count;
+    else this.unseen.set(column, { count, first });
+  }
+
+  addUnknownRows(count: number, wrapper: string | undefined, inputs: readonly string[]): void {
+    this.unknownRows += count;
+    if (this.unknown?.wrapper === undefined) this.unknown = { wrapper, inputs };
+  }
+
+  add(other: Notices): void {
+    for (const [column, unseen] of other.unseen) this.addUnseen(column, unseen);
+    if (other.unknown) this.addUnknownRows(other.unknownRows, other.unknown.wrapper, other.unknown.inputs);
+    other.doubts.forEach((message) => this.warn(message));
+  }
+
+  /** `noun` is what a row is called where it came from. */
+  list(noun: 'row' | 'event'): Notice[] {
+    const doubts = Array.from(this.doubts, ([about, message]): Notice => ({ about, kind: 'doubt', message }));
+    return [...this.ofUnknownRows(noun), ...doubts, ...this.ofUnseen(noun)];
+  }
+
+  private ofUnknownRows(noun: string): Notice[] {
+    if (!this.unknown) return [];
+    const { wrapper, inputs } = this.unknown;
+    const [which, remedy] = [this.unknownRows === 1 ? 'It has' : 'One has', noKnownField(wrapper, inputs)];
+    const message = `${counted(this.unknownRows, noun)} had no field that the model knows, so every value was missing. ${which} ${remedy}`;
+    return [
+      { about: `no known field${wrapper === undefined ? '' : ', wrapped'}`, kind: 'no-known-field', message },
+    ];
+  }
+
+  private ofUnseen(noun: string): Notice[] {
+    const notices = Array.from(this.unseen, ([column, { count, first }]): Notice => {
+      const message = `column ${quote(column)} has a category that the fit never saw in ${counted(count, noun)}, such as ${quote(first)}. If that is common, train again.`;
+      return { about: `unseen in ${column}`, kind: 'unseen', message };
+    });
+    const more = notices.splice(MOST_UNSEEN_COLUMNS).length;
+    const message = `${counted(more, 'more column')} had categories that the fit never saw.`;
+    return more > 0 ? [...notices, { about: 'more unseen', kind: 'unseen', message }] : notices;
+  }
+}
