@@ -9,6 +9,7 @@ import { findVersion, type VersionManifest } from '../../registry/versions.js';
 import type { StepContext } from '../context.js';
 import { compareWithLive, type Contender } from './compare.js';
 import { unfairness } from './fairness.js';
+import { servingRefusal } from './rehearsal.js';
 
 export interface Judged extends Contender {
   readonly metrics: TrainResult['metrics'];
@@ -96,8 +97,8 @@ export async function judge(
   liveVersion: number | null,
 ): Promise<Verdict> {
   const { name, promote = {} } = judged.recipe;
-  const outOfBounds = boundRefusal(promote, judged.metrics);
-  if (outOfBounds !== undefined || liveVersion === null) return { refusal: outOfBounds };
+  const refusal = boundRefusal(promote, judged.metrics) ?? (await servingRefusal(context, judged));
+  if (refusal !== undefined || liveVersion === null) return { refusal };
   // A damaged live version must not stand in the way of its replacement.
   const live = await findVersion(context.store, name, liveVersion).catch(unlessCorrupt);
   const verdict = await relativeVerdict(context, judged, liveVersion, live);

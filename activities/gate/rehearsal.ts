@@ -1,0 +1,109 @@
+/* Before a version goes live, it must give some of its training rows, sent as events, the answers of a batch. */
+import { InputError } from '../../ml/errors.js';
+import { Frame } from '../../ml/frame/frame.js';
+import { extend } from '../../ml/frame/operation.js';
+import { Plan } from '../../ml/frame/plan.js';
+import { memorySource, pickColumns } from '../../ml/frame/source.js';
+import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
+import { readAccount } from '../../registry/accounts.js';
+import { readJob } from '../../registry/jobs.js';
+import { remember } from '../../registry/run-steps.js';
+import { readRun, runOf } from '../../registry/runs.js';
+import { claimantOf, claimedVersions, loadVersion } from '../../registry/versions.js';
+import { withRecipeNames } from '../cleaning/recipe-names.js';
+import { sieveOf } from '../cleaning/rules.js';
+import type { StepContext } from '../context.js';
+import { frameOf } from '../frames.js';
+import { inputsOf } from '../ingesting/inputs.js';
+import type { Contender } from './compare.js';
+import { inSchema, skewIn, type Scorers, type Skew } from './skew.js';
+import { evenPlaces, sourceSample, storedSample, type Sample } from './source-sample.js';
+
+/** Of the files or a topic's partitions, and of the dataset's partitions: the first, the middle and the last. */
+const MOST_PARTS = 3;
+
+async function scorersOf({ store, runId }: StepContext, { recipe, fitted }: Contender): Promise<Scorers> {
+  for (const version of await claimedVersions(store, recipe.name)) {
+    if ((await claimantOf(store, recipe.name, version)) !== runId) continue;
+    const published = await loadVersion(store, recipe.name, version);
+    if (!(fitted instanceof PipelineModel)) break;
+    const { schema, preparation } = published.saved.training;
+    return {
+      served: published.scorer,
+      batch: new PipelineModel(fitted.params, {}, { schema, preparation }).scorer,
+    };
+  }
+  throw new TypeError('a run publishes a pipeline before it is judged');
+}
+
+async function* sourceSamples(
+  context: StepContext,
+  { recipe }: Contender,
+  source: Frame,
+): AsyncGenerator<Sample> {
+  const { store, runId } = context;
+  const run = runOf(await readRun(store, runId));
+  const inputs = await inputsOf(context, run, await readJob(store, run.job));
+  const { path, topic, since, ...options } = recipe.source ?? {};
+  const reading = {
+    schema: source.schema,
+    options,
+    guesses: (await readAccount(store, runId)).source?.guesses ?? {},
+  };
+  const filled = inputs.filter(({ span }) => !span || span.end > span.first);
+  for (const place of evenPlaces(filled.length, MOST_PARTS)) {
+    const sample = await sourceSample(context, filled[place], reading).catch((error: unknown): undefined => {
+      // A source that has moved on since it was read says nothing against the model.
+      if (!(error instanceof InputError)) throw error;
+      context.warn(`the source could not be read again to try its rows as events: ${error.message}`);
+    });
+    if (sample) yield sample;
+  }
+}
+
+async function rehearse(context: StepContext, contender: Contender): Promise<Skew> {
+  const { recipe } = contender;
+  const scorers = await scorersOf(context, contender);
+  const source = await frameOf(context, contender.source);
+  const { schema } = withRecipeNames(source, recipe);
+  const places = new Map(schema.map(({ name }, place) => [name, place]));
+  const inputPlaces = scorers.batch.inputs.map(({ name }) => places.get(name) ?? -1);
+  const { operations } = sieveOf(Frame.of(memorySource(schema, [])), recipe.clean).frame;
+  const sieve = extend(Plan.of(schema), operations).compile([]);
+
+  let total: Skew = { compared: 0, differing: 0 };
+  function add(sample: Sample): void {
+    const rows = inSchema(source.schema, sample);
+    const dropped = new Set<number>();
+    sieve.run(pickColumns(rows, sieve.places), (row) => dropped.add(row));
+    const { compared, differing, first } = skewIn(scorers, sample, pickColumns(rows, inputPlaces), dropped);
+    total = {
+      compared: total.compared + compared,
+      differing: total.differing + differing,
+      first: total.first ?? first,
+    };
+  }
+
+  for await (const sample of sourceSamples(context, contender, source)) add(sample);
+  if (total.compared === 0)
+    for (const index of evenPlaces(source.source.partitionCount, MOST_PARTS))
+      add(await storedSample(source, index));
+  if (total.compared === 0)
+    context.warn(
+      'no training row was tried as an event, since cleaning or a stage leaves out all that were sampled.',
+    );
+  return total;
+}
+
+/** Why the run's version must not be served, if there is a reason. */
+export async function servingRefusal(
+  context: StepContext,
+  contender: Contender,
+): Promise<string | undefined> {
+  const { compared, differing, first } = await remember(context.store, context.runId, 'save-rehearsal', () =>
+    rehearse(context, contender),
+  );
+  return (
+    first && `${differing} of ${compared} training rows fail or get another prediction as events: ${first}`
+  );
+}
