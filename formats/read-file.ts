@@ -5,6 +5,7 @@ import { Frame } from '../ml/frame/frame.js';
 import type { ScalarType, Schema } from '../ml/frame/schema.js';
 import { gunzipped } from './binary/gzip.js';
 import { peeking } from './binary/peek.js';
+import { refusal } from './detect.js';
 import { warningsOf, type Findings, type ReadSource } from './findings.js';
 import { PartitionStore, readingBudget } from './partition-store.js';
 import type { Reading, ReadOptions, Watching } from './reading.js';
@@ -19,14 +20,18 @@ export interface ReadFromOptions extends ReadOptions, Watching {
 type Reader = (source: ByteSource, reading: Reading) => Promise<Schema>;
 
 const refusing = (what: string, remedy: string) => (): never => {
-  throw new InputError(`it is ${what}, which cannot be read. ${remedy}`);
+  throw refusal(what, remedy);
 };
+
+const loadArrow = async (): Promise<Reader> => (await import('./arrow/read.js')).readArrow;
 
 /* eslint-disable no-control-regex -- these match bytes, one to a character */
 const GZIP = /^\x1f\x8b/;
 const BINARY: readonly (readonly [signature: RegExp, load: () => Promise<Reader>])[] = [
   [/^PAR1[\x00-\x08\x15\x16\x19\x26]/, async () => (await import('./parquet/read.js')).readParquet],
-  [/^(ARROW1\0|\xff{4})/, async () => (await import('./arrow/read.js')).readArrow],
+  [/^(ARROW1\0|\xff{4})/, loadArrow],
+  // Before Arrow 0.15, a stream began with the length of its schema, and then the schema's small first offset.
+  [/^[^]{3}\0[\x04\x08\x0c\x10\x14\x18]\0{3}[^]{0,4}[\x08\x0a\x0c]\0/, loadArrow],
   [/^PK\x03\x04/, async () => (await import('./xlsx/read.js')).readXlsx],
   [/^FEA1\0/, refusing('a Feather file of version 1', 'Write it again with a newer pandas or R.')],
   [GZIP, refusing('compressed twice', 'Unpack it once.')],

@@ -1,6 +1,6 @@
 /*
  * The part of Arrow that our columns are written as. Arrow's library takes longer to load than a small model takes to
- * train, and each thread would load it again, so only the reader of others' files uses it.
+ * train, and each thread would load it again, so it is not used.
  */
 import type { Validity } from './bitmap.js';
 

@@ -27,6 +27,8 @@ export function listTypeOf(item: ColumnType): ColumnType {
 function vectorOf(value: unknown): number[] | SparseVector | null | undefined {
   if (value === null || value === undefined) return null;
   if (Array.isArray(value)) {
+    if (value.some((item) => typeof item === 'string' || (typeof item === 'object' && item !== null)))
+      return undefined;
     const numbers = value.map((item) => Number(item ?? NaN));
     const isExact = numbers.every(
       (number, i) => typeof value[i] !== 'bigint' || Number.isSafeInteger(number),

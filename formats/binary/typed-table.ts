@@ -25,7 +25,7 @@ import { checkPiece, damaged } from './unpacking.js';
 
 export interface Batch {
   readonly rows: number;
-  /** Decodes a column, and gives the way to its plain values. */
+  /** Gives the way to a column's plain values. Without `ready`, each row is asked for once, and in order. */
   column(place: number): Promise<(first: number, end: number) => Values>;
   /** Some rows of a column that is laid out as ours are, and so needs no decoding. */
   ready?(place: number, first: number, end: number): NumberColumn | DenseColumn | undefined;
@@ -108,7 +108,7 @@ class TypedReader {
     let bytes = 0;
     for await (const batch of this.table.batches()) {
       for await (const { rows, columns } of this.slices(batch)) {
-        (filler ??= new PartitionFiller([...this.forms], store)).add(rows, columns);
+        (filler ??= new PartitionFiller(this.sizedForms(), store)).add(rows, columns);
         onProgress?.({ bytes: (bytes += byteSize(columns)), rows: this.rows + rows });
       }
       this.rows += batch.rows;
@@ -118,9 +118,13 @@ class TypedReader {
     return true;
   }
 
-  /** A vector column with no values has no size. */
   get schema(): Schema {
-    return fieldsOf(this.forms).map((field) => (field.type === 'vector' ? { size: 0, ...field } : field));
+    return fieldsOf(this.sizedForms());
+  }
+
+  /** A vector column with no values has no size of its own. */
+  private sizedForms(): Form[] {
+    return this.forms.map((form) => (form.type === 'vector' ? { size: 0, ...form } : form));
   }
 
   private needsAnotherPass(): boolean {

@@ -17,10 +17,34 @@ export function instant(ticks: bigint, perMillisecond: bigint): Date {
   return new Date(Number(ticks / perMillisecond) - Number(ticks % perMillisecond < 0n));
 }
 
-export function timeOfDay(ticks: bigint, perSecond: bigint): string {
-  const clock = new Date(Number(ticks / perSecond) * 1000).toISOString().slice(11, 19);
+function seconds(ticks: bigint, perSecond: bigint): string {
+  if (ticks < 0n) return `-${seconds(-ticks, perSecond)}`;
   const fraction = String(perSecond + (ticks % perSecond)).slice(1);
-  return `${clock}.${fraction}`.replace(/\.?0*$/, '');
+  return `${ticks / perSecond}.${fraction}`.replace(/\.?0*$/, '');
+}
+
+/** The hours go on past 23, so it also spells a time that has elapsed. */
+export function timeOfDay(ticks: bigint, perSecond: bigint): string {
+  if (ticks < 0n) return `-${timeOfDay(-ticks, perSecond)}`;
+  const minutes = ticks / (60n * perSecond);
+  const clock = `${minutes / 60n}:${minutes % 60n}:${seconds(ticks % (60n * perSecond), perSecond)}`;
+  return clock.replace(/(?<=^|:)\d\b/g, '0$&');
+}
+
+/** A calendar interval, as ISO 8601 spells it. */
+export function interval(months: number, days: number, nanoseconds: bigint): string {
+  return `P${months}M${days}DT${seconds(nanoseconds, 1_000_000_000n)}S`;
+}
+
+export function uuid(bytes: Uint8Array): string {
+  return Buffer.from(bytes)
+    .toString('hex')
+    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}
+
+/** A map as an object. A key that is no text is spelled as its own column would be. */
+export function mapOf(entries: readonly (readonly unknown[])[]): Record<string, unknown> {
+  return Object.fromEntries(entries.map(([key, value]) => [textOf(key) ?? String(key), value]));
 }
 
 function jsonPart(_key: string, value: unknown): unknown {

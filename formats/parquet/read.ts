@@ -1,38 +1,26 @@
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { decompress as unzstd } from 'fzstd';
-import { parquetMetadataAsync, parquetScan, parquetSchema, type Compressors, type RowGroup } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
+import { parquetMetadataAsync, parquetSchema, type FileMetaData, type RowGroup } from 'hyparquet';
 import type { ByteSource } from '../../infra/store/open-store.js';
 import { InputError, quote } from '../../ml/errors.js';
 import type { Schema } from '../../ml/frame/schema.js';
+import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
 import { readTypedTable, type Batch, type TypedTable } from '../binary/typed-table.js';
-import { checkHeapPiece, checkPiece } from '../binary/unpacking.js';
+import { checkHeapPiece } from '../binary/unpacking.js';
+import { encryptedParquet } from '../detect.js';
 import type { Reading } from '../reading.js';
-import { PARSERS, takeOver, typeOf } from './types.js';
+import { assembler, Cursor } from './assemble.js';
+import { originsOf } from './origins.js';
+import { chunkBytes, pagesOf } from './pages.js';
+import { leavesOf, shapeOf, type Leaf } from './shape.js';
+import { conversionOf, typeOf } from './types.js';
 
 const SMALLER_GROUPS = 'Write it with smaller row groups.';
 const DECODED_VALUE_BYTES = 8;
 
-/** None of these gives more bytes than the page declares. */
-const CODECS: Compressors = {
-  ...compressors,
-  GZIP: (page, length) => gunzipSync(page, { maxOutputLength: length || 1 }),
-  BROTLI: (page, length) => brotliDecompressSync(page, { maxOutputLength: length || 1 }),
-  ZSTD: (page, length) => unzstd(page, new Uint8Array(length)),
-};
-
-export const LIMITED_CODECS: Compressors = Object.fromEntries(
-  Object.entries(CODECS).map(([name, decode]) => [
-    name,
-    (page: Uint8Array, length: number) => {
-      checkPiece('a page', length, 'Write it with smaller pages.');
-      return decode(page, length);
-    },
-  ]),
-);
-
 export function checkRowGroup({ columns }: RowGroup): void {
+  if (columns.some(({ crypto_metadata }) => crypto_metadata)) throw encryptedParquet();
+  if (columns.some(({ file_path }) => file_path))
+    throw new InputError('it is a summary of other Parquet files, and holds no rows. Give their folder.');
   for (const chunk of columns.flatMap(({ meta_data }) => meta_data ?? [])) {
     const what = `a row group's column ${quote(chunk.path_in_schema[0])}`;
     if (chunk.codec === 'LZO')
@@ -45,50 +33,56 @@ export function checkRowGroup({ columns }: RowGroup): void {
   }
 }
 
-async function openTable(seekable: Seekable): Promise<TypedTable> {
-  const file = {
-    byteLength: seekable.size,
-    // The library leaves some of these unawaited, so a range past the end must come back short, and not fail.
-    async slice(start: number, end = seekable.size) {
-      const [from, to] = [start, end].map((edge) => Math.min(Math.max(edge || 0, 0), seekable.size));
-      return (await seekable.read(from, Math.max(0, to - from))).buffer as ArrayBuffer;
-    },
-  };
-  const metadata = await parquetMetadataAsync(file, { geoparquet: false });
-  metadata.row_groups.forEach(checkRowGroup);
-  const { children } = parquetSchema(metadata);
-  const fields = children.map((node) => ({ name: node.element.name, type: typeOf(node) }));
-  const conversions = children.map(takeOver);
+function metadataOf(file: Seekable): Promise<FileMetaData> {
+  const slice = async (start: number, end = file.size): Promise<ArrayBuffer> =>
+    (await file.read(start, end - start)).buffer as ArrayBuffer;
+  return parquetMetadataAsync({ byteLength: file.size, slice }, { geoparquet: false });
+}
+
+async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> {
+  const metadata = await metadataOf(file);
+  const groups = metadata.row_groups;
+  groups.forEach(checkRowGroup);
+  const noted = (name: string): string | undefined =>
+    metadata.key_value_metadata?.find(({ key }) => key === name)?.value;
+  const root = parquetSchema(metadata);
+  const shapes = root.children.map((node) => shapeOf(node, [root]));
+  const leaves = shapes.flatMap(leavesOf);
+  const places = new Map<Leaf, number>(leaves.map((leaf, place) => [leaf, place]));
+  const origins = originsOf(leaves, noted('ARROW:schema'));
+  const fields = shapes.map((shape, place) => ({
+    name: root.children[place].element.name,
+    type: typeOf(shape, origins),
+  }));
+
+  async function cursorOf({ columns }: RowGroup, leaf: Leaf): Promise<Cursor> {
+    const chunk = columns.at(places.get(leaf) ?? columns.length)?.meta_data;
+    if (!chunk || chunk.type !== leaf.element.type) throw new Error('a row group does not fit the schema');
+    return new Cursor(pagesOf(await chunkBytes(file, chunk), chunk, leaf, conversionOf(leaf, origins)));
+  }
 
   const batchOf = (group: RowGroup): Batch => ({
     rows: Number(group.num_rows),
     async column(place) {
-      const rowEnd = Number(group.num_rows);
-      // A scan keeps each column that it has decoded, so none is used twice.
-      const scan = await parquetScan({
-        file,
-        metadata: { ...metadata, num_rows: group.num_rows, row_groups: [group] },
-        columns: [fields[place].name],
-        compressors: LIMITED_CODECS,
-        parsers: PARSERS,
-        utf8: false,
-      });
-      const decoded = await scan.readColumn({ column: fields[place].name, rowStart: 0, rowEnd });
-      if (decoded.length !== rowEnd) throw new Error(`column ${quote(fields[place].name)} lacks rows`);
-      const convert = conversions[place];
+      const cursors = new Map<Leaf, Cursor>();
+      for (const leaf of leavesOf(shapes[place])) cursors.set(leaf, await cursorOf(group, leaf));
+      const next = assembler(shapes[place], cursors);
       return (first, end) => {
-        const slice = decoded.slice(first, end);
-        const values: unknown[] = Array.isArray(slice) ? slice : Array.from<unknown>(slice);
-        return convert
-          ? values.map((raw) => (raw === null || raw === undefined ? null : convert(raw)))
-          : values;
+        const values: unknown[] = [];
+        for (let row = first; row < end; row++) values.push(next());
+        if (end === Number(group.num_rows) && [...cursors.values()].some(({ isDone }) => !isDone))
+          throw new Error(`column ${quote(fields[place].name)} has more rows than its group`);
+        return values;
       };
     },
   });
-  return { fields, batches: () => metadata.row_groups.map(batchOf) };
+  const countRows = (): number => groups.reduce((sum, { num_rows }) => sum + Number(num_rows), 0);
+  return withPandasIndex({ fields, batches: () => groups.map(batchOf) }, noted('pandas'), countRows, reading);
 }
 
 /** One row group is decoded at a time. */
 export function readParquet(source: ByteSource, reading: Reading): Promise<Schema> {
-  return seeking(source, reading.signal, (file) => readTypedTable('Parquet', () => openTable(file), reading));
+  return seeking(source, reading.signal, (file) =>
+    readTypedTable('Parquet', () => openTable(file, reading), reading),
+  );
 }

@@ -1,67 +1,103 @@
 /* Parquet's logical types, as ours. */
-import type { ParquetParsers, SchemaElement, SchemaTree } from 'hyparquet';
+import type { DecodedArray, ParquetParsers, SchemaElement } from 'hyparquet';
+import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import type { ColumnType } from '../../ml/frame/schema.js';
+import { isBool8, isUuid, type ArrowField } from '../arrow/schema.js';
 import { isVectorStruct, listTypeOf } from '../binary/columns.js';
-import { decimal, instant, textOfBytes, timeOfDay } from '../binary/values.js';
+import { decimal, instant, interval, textOfBytes, timeOfDay, uuid } from '../binary/values.js';
+import { bytesOf } from '../text/bytes.js';
+import { annotationOf, type Leaf, type Shape } from './shape.js';
+
+/** From a page's stored values to what they stand for. */
+export type Conversion = (stored: DecodedArray) => ArrayLike<unknown>;
+
+/** The types that leaves had in Arrow, where the writer says so. Parquet has no name for some of them. */
+export type Origins = ReadonlyMap<Leaf, ArrowField>;
 
 const PER_SECOND = { MILLIS: 1000n, MICROS: 1_000_000n, NANOS: 1_000_000_000n };
 
-const text = (bytes?: Uint8Array): string | undefined => bytes && textOfBytes(bytes);
-
-export const PARSERS: Partial<ParquetParsers> = {
-  timestampFromMicroseconds: (ticks) => instant(ticks, 1000n),
-  timestampFromNanoseconds: (ticks) => instant(ticks, 1_000_000n),
-  stringFromBytes: text,
-  jsonFromBytes: text,
-};
-
-/** Old writers give only the converted type, and new types have only the logical one. */
-function annotationOf({ converted_type, logical_type }: SchemaElement): string {
-  return converted_type ?? logical_type?.type ?? '';
+/** The library knows only the shapes of two dimensions. Any other stays as its bytes. */
+function geometry(bytes: Uint8Array): unknown {
+  try {
+    return DEFAULT_PARSERS.geometryFromBytes(bytes);
+  } catch {
+    return bytes;
+  }
 }
 
-function leafType(element: SchemaElement): ColumnType {
-  const { type, scale = 0 } = element;
+export const PARSERS: ParquetParsers = {
+  ...DEFAULT_PARSERS,
+  timestampFromMicroseconds: (ticks) => instant(ticks, 1000n),
+  timestampFromNanoseconds: (ticks) => instant(ticks, 1_000_000n),
+  stringFromBytes: textOfBytes,
+  jsonFromBytes: textOfBytes,
+  geometryFromBytes: geometry,
+  geographyFromBytes: geometry,
+};
+
+/** polars stores its 128-bit integers as bare bytes, the lowest first. */
+const isWideInteger = ({ type }: SchemaElement, origin?: ArrowField): boolean =>
+  type === 'FIXED_LEN_BYTE_ARRAY' && origin?.kind === 'int';
+
+/** A writer may give a decimal's scale in either place. */
+function scaleOf({ logical_type: logical, scale = 0 }: SchemaElement): number {
+  return logical?.type === 'DECIMAL' ? logical.scale : scale;
+}
+
+function leafType(element: SchemaElement, origin?: ArrowField): ColumnType {
+  const { type } = element;
   const annotation = annotationOf(element);
-  if (annotation === 'DECIMAL') return scale > 0 ? 'double' : 'int';
+  if (annotation === 'DECIMAL') return scaleOf(element) > 0 ? 'double' : 'int';
   if (/^(DATE|TIMESTAMP)/.test(annotation) || type === 'INT96') return 'timestamp';
   if (annotation.startsWith('TIME')) return 'string';
   if (['FLOAT16', 'NULL'].includes(annotation) || type === 'FLOAT' || type === 'DOUBLE') return 'double';
-  if (type === 'INT32' || type === 'INT64') return 'int';
-  return type === 'BOOLEAN' ? 'boolean' : 'string';
+  if (type === 'BOOLEAN' || (origin && isBool8(origin))) return 'boolean';
+  return type === 'INT32' || type === 'INT64' || isWideInteger(element, origin) ? 'int' : 'string';
 }
 
-/** A list is a repeated leaf, or a group around one, or a group around a repeated group around one. */
-function itemOf({ element, children }: SchemaTree): SchemaTree | undefined {
-  if (annotationOf(element) !== 'LIST') return undefined;
-  return children[0].children.length === 1 ? children[0].children[0] : children[0];
+const present = (shape: Shape): Shape => (shape.kind === 'optional' ? shape.inner : shape);
+
+export function typeOf(column: Shape, origins: Origins): ColumnType {
+  const shape = present(column);
+  if (shape.kind === 'leaf') return leafType(shape.element, origins.get(shape));
+  if (shape.kind === 'struct' && isVectorStruct(shape.names)) return 'vector';
+  const isFlatList = shape.kind === 'list' && present(shape.inner).kind === 'leaf';
+  return isFlatList ? listTypeOf(typeOf(shape.inner, origins)) : 'string';
 }
 
-export function typeOf(node: SchemaTree): ColumnType {
-  const isLeaf = node.children.length === 0;
-  if (isLeaf && node.element.repetition_type !== 'REPEATED') return leafType(node.element);
-  if (isVectorStruct(node.children.map(({ element }) => element.name))) return 'vector';
-  const item = isLeaf ? node : itemOf(node);
-  return item?.children.length === 0 ? listTypeOf(leafType(item.element)) : 'string';
-}
-
-function wholeNumber(raw: unknown): bigint {
+function wholeNumber(raw: unknown, isSigned = true): bigint {
   if (!(raw instanceof Uint8Array)) return BigInt(raw as number | bigint);
   const unsigned = raw.reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
-  return BigInt.asIntN(raw.length * 8, unsigned);
+  return isSigned ? BigInt.asIntN(raw.length * 8, unsigned) : unsigned;
 }
 
-/**
- * Takes a column's conversion away from the library, where it would round a long decimal, leave a time of day as a
- * count, or refuse the file. Gives the conversion to make in its place.
- */
-export function takeOver({ element, children }: SchemaTree): ((raw: unknown) => unknown) | undefined {
-  if (children.length > 0 || element.repetition_type === 'REPEATED') return undefined;
+function intervalOf(raw: unknown): string {
+  const [months, days, milliseconds] = [0, 4, 8].map((at) => bytesOf(raw as Uint8Array).readInt32LE(at));
+  return interval(months, days, BigInt(milliseconds) * 1_000_000n);
+}
+
+/** For where the library would round a long decimal, leave a value as a count or as bytes, or refuse the file. */
+function ownConversion(element: SchemaElement, origin?: ArrowField): ((raw: unknown) => unknown) | undefined {
   const annotation = annotationOf(element);
-  const { logical_type: logical, scale = 0 } = element;
-  if (['DECIMAL', 'BSON', 'INTERVAL'].includes(annotation)) element.converted_type = undefined;
-  if (annotation === 'DECIMAL') return (raw) => decimal(wholeNumber(raw), scale);
+  const { logical_type: logical } = element;
+  if (annotation === 'DECIMAL') return (raw) => decimal(wholeNumber(raw), scaleOf(element));
+  if (annotation === 'DATE') return (days) => PARSERS.dateFromDays(days as number) as unknown;
+  if (annotation === 'INTERVAL') return intervalOf;
+  if (annotation === 'BSON') return (raw) => raw;
+  if (annotation === 'ENUM' || annotation === 'JSON') return (raw) => textOfBytes(raw as Uint8Array);
+  if (origin && isUuid(origin)) return (raw) => uuid(raw as Uint8Array);
+  if (origin && isBool8(origin)) return Boolean;
+  if (isWideInteger(element, origin))
+    return (raw) => wholeNumber((raw as Uint8Array).toReversed(), origin?.isSigned);
   if (!/^TIME(_|$)/.test(annotation)) return undefined;
   const unit = logical?.type === 'TIME' ? logical.unit : annotation === 'TIME_MILLIS' ? 'MILLIS' : 'MICROS';
   return (raw) => timeOfDay(wholeNumber(raw), PER_SECOND[unit]);
+}
+
+export function conversionOf(leaf: Leaf, origins: Origins): Conversion {
+  const { element, path } = leaf;
+  const own = ownConversion(element, origins.get(leaf));
+  if (own) return (stored) => Array.from<unknown, unknown>(stored, (raw) => own(raw));
+  const decoder = { element, schemaPath: path, parsers: PARSERS, utf8: false };
+  return (stored) => convert(stored, decoder as Parameters<typeof convert>[1]);
 }

@@ -1,7 +1,8 @@
 /* The Parquet files of a saved stage. They are small and deeply nested, so they are read whole, as objects. */
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
-import { checkRowGroup, LIMITED_CODECS } from '../parquet/read.js';
+import { LIMITED_CODECS } from '../parquet/codecs.js';
+import { checkRowGroup } from '../parquet/read.js';
 import { struct, type Columns, type RowOf } from './sql-types.js';
 
 export async function decodeTable(bytes: Uint8Array): Promise<unknown[]> {

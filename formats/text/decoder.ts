@@ -4,7 +4,7 @@
  */
 import { isAscii, isUtf8 } from 'node:buffer';
 import { InputError, quote } from '../../ml/errors.js';
-import { refuseOtherFormats } from '../detect.js';
+import { refuseBinary, refuseOtherFormats } from '../detect.js';
 
 const SAMPLE_BYTES = 2 ** 16;
 const WORD_BYTES = 32;
@@ -111,6 +111,7 @@ export class Decoder {
     refuseOtherFormats(sample);
     const [mark = '', marked] = MARKS.find(([hex]) => sample.toString('hex', 0, 4).startsWith(hex)) ?? [];
     this.encoding = marked ?? this.given ?? unmarkedUtf16(sample);
+    if (this.encoding === undefined) refuseBinary(sample);
     this.bytesRead = mark.length / 2;
     chunks.putBack((await chunks.next())?.subarray(this.bytesRead) ?? sample);
   }

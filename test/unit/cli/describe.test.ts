@@ -91,9 +91,9 @@ describe('millrace describe', () => {
     expect(await once(child, 'exit')).toEqual([2, null]);
   });
 
-  it('does not load Arrow for a CSV file', async () => {
+  it('does not load the Parquet library for a CSV file', async () => {
     const { code, stderr } = await millrace(['describe', penguins], { env: { NODE_DEBUG: 'esm' } });
-    expect([code, stderr.includes('node_modules/commander'), stderr.includes('apache-arrow')]).toEqual([
+    expect([code, stderr.includes('node_modules/commander'), stderr.includes('hyparquet')]).toEqual([
       0,
       true,
       false,
