@@ -5,6 +5,7 @@
  */
 import iconv from 'iconv-lite';
 import { InputError, quote } from '../../ml/errors.js';
+import { COMMON_HANZI, COMMON_KANJI, COMMON_TRADITIONAL } from './han.js';
 import { COMMON_HANGUL } from './hangul.js';
 import { otherLatinPage } from './latin-pages.js';
 
@@ -18,9 +19,16 @@ interface Candidate {
   readonly isLatin?: boolean;
   /** It has relatives that cannot be told from it, so it is only ever suggested. */
   readonly isRival?: boolean;
+  /** The bits by which it must win, for being the rarer in use. */
+  readonly handicap?: number;
 }
 
-const hangulPairs = iconv.encode(COMMON_HANGUL, 'euc-kr').toString('latin1').match(/../g) ?? [];
+/** Matches the two bytes of any of the characters that the encoding has. */
+function anyOf(characters: string, encoding: string): RegExp {
+  const bytes = iconv.encode(characters, encoding).toString('latin1');
+  const pairs = bytes.match(/[\x81-\xfe][^]/g) ?? [];
+  return new RegExp(pairs.map((pair) => pair.replace(/[[\\\]^{|}]/, '\\$&')).join('|'), 'y');
+}
 
 const CANDIDATES: readonly Candidate[] = [
   {
@@ -42,6 +50,8 @@ const CANDIDATES: readonly Candidate[] = [
       [/(?<=[\x80-\xff])[\xdf-\xff]/y, 11],
       [/(?<=[\x80-\xff])[\x80\x85\x91-\x97\xa0-\xde]/y, 13],
       [/[\xdf-\xff]/y, 5],
+      // Signs such as ¦, ¥ and ½ seldom start a word.
+      [/(?<![A-Za-z])[\xa4-\xaa\xac-\xaf\xb1-\xb3\xb6-\xba\xbc-\xbe](?=[\x40-\x7e])/y, 10],
       [/[\x80\x85\x8a\x8c\x91-\x97\x99\x9a\x9c\x9e\xa0-\xde]/y, 7],
       [/[^\x81\x8d\x8f\x90\x9d]/y, 14],
     ],
@@ -49,7 +59,9 @@ const CANDIDATES: readonly Candidate[] = [
   {
     name: 'gbk',
     prices: [
-      [/[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]/y, 12],
+      [anyOf(COMMON_HANZI, 'gbk'), 10],
+      [/[\xa1-\xa3][\xa1-\xfe]/y, 12],
+      [/[\xb0-\xd7][\xa1-\xfe]/y, 14],
       [/[\xa4-\xa9\xd8-\xf7][\xa1-\xfe]/y, 18],
       [/[\x81-\xfe][\x40-\x7e\x80-\xfe]|\x80/y, 21],
     ],
@@ -58,10 +70,22 @@ const CANDIDATES: readonly Candidate[] = [
     name: 'shift_jis',
     prices: [
       [/[\x81-\x83][\x40-\xfc]/y, 8],
+      [anyOf(COMMON_KANJI, 'shift_jis'), 10],
       [/[\x88-\x98][\x40-\xfc]/y, 12],
       [/[\x84\x87\x99-\x9f\xe0-\xea\xed\xee\xfa-\xfc][\x40-\xfc]/y, 19],
       [/(?<=[\xa1-\xdf])[\xa1-\xdf]/y, 6.5],
       [/[\xa1-\xdf]/y, 11],
+    ],
+  },
+  {
+    name: 'euc-jp',
+    handicap: 6,
+    prices: [
+      [/\xa4[\xa1-\xf3]|\xa5[\xa1-\xf6]|\xa1\xbc/y, 8],
+      [anyOf(COMMON_KANJI, 'euc-jp'), 10],
+      [/[\xa1-\xa3][\xa1-\xfe]|\x8e[\xa1-\xdf]/y, 12],
+      [/[\xb0-\xcf][\xa1-\xfe]/y, 14],
+      [/[\xa6-\xa8\xad\xd0-\xf4][\xa1-\xfe]|\x8f[\xa1-\xfe]{2}/y, 21],
     ],
   },
   {
@@ -77,7 +101,7 @@ const CANDIDATES: readonly Candidate[] = [
     name: 'euc-kr',
     isRival: true,
     prices: [
-      [new RegExp(hangulPairs.join('|'), 'y'), 9],
+      [anyOf(COMMON_HANGUL, 'euc-kr'), 9],
       [/[\xb0-\xc8][\xa1-\xfe]/y, 13],
       [/[\xa1-\xa3][\xa1-\xfe]/y, 12],
       [/[\x81-\xfe][\x41-\xfe]/y, 24],
@@ -87,7 +111,8 @@ const CANDIDATES: readonly Candidate[] = [
     name: 'big5',
     isRival: true,
     prices: [
-      [/[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]/y, 12.5],
+      [anyOf(COMMON_HANZI + COMMON_KANJI + COMMON_TRADITIONAL, 'big5'), 10],
+      [/[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]/y, 13.5],
       [/[\xa2\xa3\xc9-\xf9][\x40-\x7e\xa1-\xfe]/y, 20],
     ],
   },
@@ -104,6 +129,7 @@ const INVALID_BITS = 40;
 const BESIDE_LATIN_BITS = 6;
 const RIVAL_BITS = 12;
 const LEAST_LEAD_BITS = 2;
+const SURE_LEAD_BITS = 4;
 
 function bitsOf(word: string, { prices, isLatin }: Candidate): number {
   let bits = 0;
@@ -141,22 +167,32 @@ export function doubtOf(chosen: string, { encoding, word }: { encoding: string; 
 export function detectCodePage(sample: Buffer): { encoding: string; warning?: string } {
   const text = sample.toString('latin1');
   const words = distinct(text, WORD);
-  const ranked = CANDIDATES.map((candidate) => ({
-    ...candidate,
-    bits: words.reduce((sum, word) => sum + bitsOf(word, candidate), candidate.isRival ? RIVAL_BITS : 0),
-  })).sort((a, b) => a.bits - b.bits);
+  const ranked = CANDIDATES.map((candidate) => {
+    const handicap = candidate.isRival ? RIVAL_BITS : (candidate.handicap ?? 0);
+    return {
+      ...candidate,
+      handicap,
+      bits: words.reduce((sum, word) => sum + bitsOf(word, candidate), handicap),
+    };
+  }).sort((a, b) => a.bits - b.bits);
   const [best, next] = ranked;
-  const isClear = next.bits - best.bits >= LEAST_LEAD_BITS;
+  // Of these two, the likelier is read, with a warning.
+  const isTwins = [best, next].every(({ name }) => name === 'gbk' || name === 'euc-jp');
+  const isClear = isTwins || next.bits - best.bits >= LEAST_LEAD_BITS;
   if (!isClear || best.isRival) {
     throw new InputError(
       `it is not UTF-8, and its encoding is uncertain: it may be ${best.name}${isClear ? '' : ` or ${next.name}`}. ` +
         'Set encoding to the right one, or save the file as UTF-8.',
     );
   }
-  // A rival that lost only by its handicap, as it does where the words are few.
-  const rival = ranked.find(
-    ({ isRival, bits }) => isRival && best.bits - (bits - RIVAL_BITS) >= LEAST_LEAD_BITS,
-  );
+  // One that lost only by its handicap, as it does where the words are few, or by little.
+  const sureLead = best.name === 'utf-8' ? -LEAST_LEAD_BITS : SURE_LEAD_BITS + best.handicap;
+  const rival = ranked
+    .filter(
+      (other) => other !== best && !other.isLatin && other.bits - other.handicap - best.bits <= sureLead,
+    )
+    .sort((a, b) => a.bits - a.handicap - (b.bits - b.handicap))
+    .at(0);
   let other = rival && { encoding: rival.name, word: words[0] };
   if (best.name === 'windows-1252') {
     if (words.every((word) => SIGN_PAIRS.test(word)))

@@ -1,6 +1,6 @@
 /* A sheet's cells are spelled as text and read as CSV is, so that titles, headers and types are found alike. */
 import { unzipSync } from 'fflate';
-import readWorkbook, { type Sheet } from 'read-excel-file/universal';
+import readWorkbook, { type Sheet as StoredSheet } from 'read-excel-file/universal';
 import type { ByteSource } from '../../infra/store/open-store.js';
 import { InputError, quote, suggest } from '../../ml/errors.js';
 import { matchName } from '../../ml/frame/names.js';
@@ -9,21 +9,27 @@ import { seeking } from '../binary/seekable.js';
 import { checkHeapPiece, checkPiece, damaged } from '../binary/unpacking.js';
 import { listWarning, provesDecimalComma } from '../csv/lists.js';
 import { readCells } from '../csv/read-cells.js';
+import { refusal } from '../detect.js';
 import { trainedDecimal, type Reading, type ReadOptions } from '../reading.js';
 import { COMMA, meaningOf, NUMBERS, POINT } from '../text/notation.js';
-import { withCellsAsShown, XML_PART } from './shown-cells.js';
+import { asShown, WORKBOOK, XML_PART } from './shown-cells.js';
+
+type Sheet = StoredSheet & { readonly isHidden: boolean };
 
 /** A workbook is held whole. This is some ten million cells. */
 const MOST_BYTES = 400 * 2 ** 20;
 const MOST_COVER_LINES = 10;
 const JUDGED_ROWS = 200;
+const AS_XLSX = 'Save it as .xlsx or CSV.';
 const AS_CSV = 'Save the sheet as CSV.';
 
 /** Goes by the archive's index. No entry is unpacked past the size that it gives there. */
 function checkArchive(archive: Uint8Array): void {
   const sizes = new Map<string, number>();
   unzipSync(archive, { filter: ({ name, originalSize }) => !sizes.set(name, originalSize) });
-  if (!sizes.has('xl/workbook.xml'))
+  if (sizes.has('xl/workbook.bin')) throw refusal('a binary Excel workbook (.xlsb)', AS_XLSX);
+  if (sizes.has('mimetype') && sizes.has('content.xml')) throw refusal('an OpenDocument file', AS_XLSX);
+  if (!sizes.has(WORKBOOK))
     throw new InputError(
       'it is a zip archive, but no .xlsx workbook. Unpack it, or save the sheet as .xlsx or CSV.',
     );
@@ -37,9 +43,16 @@ function sheetsOf(source: ByteSource, { signal }: Reading): Promise<Sheet[]> {
     const archive = await file.read(0, file.size);
     try {
       checkArchive(archive);
-      return await readWorkbook(withCellsAsShown(archive).buffer as ArrayBuffer, { trim: false });
+      const shown = asShown(archive);
+      const sheets = await readWorkbook(shown.archive.buffer as ArrayBuffer, { trim: false });
+      // A chart that has a tab of its own comes with no data.
+      return sheets.map(({ sheet, data }: Partial<StoredSheet>, place) => ({
+        sheet: sheet ?? '',
+        data: data ?? [],
+        isHidden: shown.isHidden[place],
+      }));
     } catch (error) {
-      throw damaged('a workbook', error);
+      throw damaged('a zip archive or a workbook', error);
     }
   });
 }
@@ -56,8 +69,14 @@ function isCover({ data }: Sheet): boolean {
 function chosenSheet(sheets: readonly Sheet[], wanted: ReadOptions['sheet']): Sheet {
   const names = sheets.map(({ sheet }) => sheet);
   if (wanted === undefined) {
-    const first = sheets.find((sheet) => !isCover(sheet)) ?? sheets.find(({ data }) => data.length > 0);
+    const filled = sheets.filter(({ data }) => data.length > 0);
+    const visible = filled.filter(({ isHidden }) => !isHidden);
+    const first = visible.find((sheet) => !isCover(sheet)) ?? visible.at(0);
     if (first) return first;
+    if (filled.length > 0)
+      throw new InputError(
+        `only hidden sheets hold anything. Set sheet to read one, such as ${quote(filled[0].sheet)}.`,
+      );
     throw new InputError('every sheet is empty. Give it some data.');
   }
   // On the command line a number is text, and a sheet may well be called 2024.
@@ -70,6 +89,8 @@ function chosenSheet(sheets: readonly Sheet[], wanted: ReadOptions['sheet']): Sh
 /** A time is stored as a fraction of a day, which can fall just short of its second. */
 function spellTime(date: Date): string {
   const time = date.getTime();
+  // A spreadsheet shows this for a number that is too large for a date.
+  if (Number.isNaN(time)) return '########';
   const spelled = new Date((time + 1) % 1000 === 0 ? time + 1 : time).toISOString();
   return spelled.startsWith('1899-12-30') ? spelled.slice(11, 19) : spelled;
 }

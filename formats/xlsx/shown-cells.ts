@@ -1,73 +1,59 @@
 /*
- * The library gives a cell's stored value. Two kinds of cell would lose something that way, and are turned into text first:
+ * The library gives a cell's stored value. Some cells would lose something that way, and are turned into text first:
  * - A formula with no result, as openpyxl writes it, would be empty. As text, it is shown with its line to whoever needs
  *   a number there.
  * - A code such as 00501 is stored as 501, with a format that pads it.
+ * - A time with no date would be a date in 1899 or 1904.
  */
 import { unzipSync, zipSync } from 'fflate';
+import { spellersIn, type Speller } from './number-formats.js';
+import { attribute, tagsNamed } from './xml.js';
 
 export const XML_PART = /\.(xml|rels)$/;
+export const WORKBOOK = 'xl/workbook.xml';
 const SHEET = /^xl\/worksheets\/[^/]+\.xml$/;
 const STYLES = 'xl/styles.xml';
 /** A cell of the type "str" has text for its result, which may be empty. */
 const UNSOLVED =
-  /<c (?![^<>]*t="str")[^<>]*?(r="\w+")[^<>]*><f(?: [^<>]*)?(?:\/>|>([^<]*)<\/f>)(?:<v ?\/>|<v><\/v>)?<\/c>/g;
-const WHOLE_NUMBER = /<c ([^<>]*)>(?:<f(?: [^<>]*)?(?:\/>|>[^<]*<\/f>))?<v>(\d+)(?:\.0)?<\/v><\/c>/g;
-/** Such as 00000 or 000-00-0000. */
-const PADDING = /^0[0 -]*0$/;
+  /<((?:\w+:)?)c (?![^<>]*t="str")[^<>]*?(r="\w+")[^<>]*><\1f(?: [^<>]*)?(?:\/>|>([^<]*)<\/\1f>)(?:<\1v ?\/>|<\1v><\/\1v>)?<\/\1c>/g;
+const VALUED =
+  /<((?:\w+:)?)c( [^<>]*[^<>/])>\s*(?:<\1f(?: [^<>]*)?(?:\/>|>[^<]*<\/\1f>)\s*)?<\1v>([^<]+)<\/\1v>\s*<\/\1c>/g;
 
 const asLatin1 = (bytes: Uint8Array): string =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
 
-function attribute(tag: string, name: string): string | undefined {
-  const [, ...after] = ` ${tag}`.split(` ${name}="`, 2);
-  return after.at(0)?.split('"', 1)[0];
-}
-
-/** The formats that pad with zeros, by the number of the style that has them. */
-function paddingsIn(styles: string): Map<string | undefined, string> {
-  const formats = new Map(
-    styles.match(/<numFmt [^<>]*>/g)?.map((tag) => {
-      const code = attribute(tag, 'formatCode') ?? '';
-      return [attribute(tag, 'numFmtId'), code.split(/;(?<!&quot;)/, 1)[0].replace(/\\|&quot;/g, '')];
-    }),
-  );
-  const cellStyles = styles.slice(styles.indexOf('<cellXfs')).match(/<xf\b[^<>]*>/g) ?? [];
-  return new Map(
-    cellStyles.flatMap((tag, style) => {
-      const format = formats.get(attribute(tag, 'numFmtId')) ?? '';
-      return PADDING.test(format) ? [[String(style), format] as const] : [];
-    }),
-  );
-}
-
-function padded(digits: string, format: string): string {
-  const places = format.replace(/\D/g, '').length;
-  const full = digits.padStart(places, '0');
-  let next = full.length - places;
-  return full.slice(0, next) + format.replace(/0/g, () => full[next++]);
-}
-
-function withPadding(sheet: string, paddings: ReadonlyMap<string | undefined, string>): string {
-  return sheet.replace(WHOLE_NUMBER, (cell, tag: string, digits: string) => {
-    const format = paddings.get(attribute(tag, 's'));
-    if (format === undefined || (attribute(tag, 't') ?? 'n') !== 'n') return cell;
-    return `<c ${tag.replace(/\bt="n"/, '')} t="str"><v>${padded(digits, format)}</v></c>`;
+function withFormats(sheet: string, spellers: ReadonlyMap<string, Speller>): string {
+  return sheet.replace(VALUED, (cell, prefix: string, tag: string, stored: string) => {
+    const speller = spellers.get(/\ss=["'](\d+)/.exec(tag)?.[1] ?? '');
+    const shown = speller && (attribute(tag, 't') ?? 'n') === 'n' ? speller(stored) : undefined;
+    if (shown === undefined) return cell;
+    return `<${prefix}c${tag.replace(/\st=["']n["']/, '')} t="str"><${prefix}v>${shown}</${prefix}v></${prefix}c>`;
   });
 }
 
-/** The same archive, if it has no such cell. */
-export function withCellsAsShown(archive: Uint8Array): Uint8Array {
+function shownPart(name: string, xml: string, spellers: ReadonlyMap<string, Speller>): string {
+  // The library knows only one spelling of this flag, without which dates are four years early.
+  if (name === WORKBOOK) return xml.replace(/date1904=["']true["']/, 'date1904="1"');
+  const solved = /<\/(\w+:)?f>/.test(xml)
+    ? xml.replace(UNSOLVED, '<$1c $2 t="str"><$1v>=$3</$1v></$1c>')
+    : xml;
+  return spellers.size > 0 ? withFormats(solved, spellers) : solved;
+}
+
+/** The archive is the same one, if it has no such cell. `isHidden` goes by a sheet's place. */
+export function asShown(archive: Uint8Array): { archive: Uint8Array; isHidden: boolean[] } {
   const parts = unzipSync(archive, { filter: ({ name }) => XML_PART.test(name) });
-  const paddings = paddingsIn(STYLES in parts ? asLatin1(parts[STYLES]) : '');
+  const spellers = spellersIn(STYLES in parts ? asLatin1(parts[STYLES]) : '');
+  const isHidden = tagsNamed('sheet', asLatin1(parts[WORKBOOK])).map(
+    (tag) => (attribute(tag, 'state') ?? 'visible') !== 'visible',
+  );
   let isChanged = false;
-  for (const name of Object.keys(parts).filter((each) => SHEET.test(each))) {
+  for (const name of Object.keys(parts).filter((each) => each === WORKBOOK || SHEET.test(each))) {
     const xml = asLatin1(parts[name]);
-    let shown = xml.includes('</f>') ? xml.replace(UNSOLVED, '<c $1 t="str"><v>=$2</v></c>') : xml;
-    if (paddings.size > 0) shown = withPadding(shown, paddings);
+    const shown = shownPart(name, xml, spellers);
     if (shown === xml) continue;
     parts[name] = Buffer.from(shown, 'latin1');
     isChanged = true;
   }
-  return isChanged ? zipSync(parts, { level: 0 }) : archive;
+  return { archive: isChanged ? zipSync(parts, { level: 0 }) : archive, isHidden };
 }

@@ -13,6 +13,8 @@ describe('encodings', () => {
     ['shift_jis', '名前,年齢\nやまだ,31\nソフト表示,28\n'],
     ['shift_jis', 'city,n\n東京,1\n大阪,2\n'],
     ['shift_jis', 'name,n\nﾔﾏﾀﾞ ﾀﾛｳ,1\nｽｽﾞｷ,2\n'],
+    ['euc-jp', '名前,年齢\nやまだ,31\nソフト表示,28\n'],
+    ['euc-jp', 'city,n\n札幌,1\n横浜,2\n神戸,3\n福岡,4\n仙台,5\n広島,6\n'],
     ['windows-1252', 'note,n\ndon’t,1\n“fine” – €5,2\n'],
     ['windows-1252', 'TEMP °C,AÇÃO\n1,créée\n2,Größe\n'],
     ['windows-1252', 'a,b\ncrème,siècle\nSøren,Muñoz\ncœur,così\nvocê,Noël\n'],
@@ -31,6 +33,7 @@ describe('encodings', () => {
     ['gbk', '元'],
     ['gbk', '台'],
     ['shift_jis', '男'],
+    ['euc-jp', '男'],
     ['big5', '男'],
     ['big5', '台北'],
     ['euc-kr', '서울'],
@@ -50,6 +53,28 @@ describe('encodings', () => {
       expect.stringContaining(`In ${encoding} that is "${word}". Set encoding`),
     ]);
     expect(await readWarned(bytes, { encoding })).toEqual(await readWarned(text));
+  });
+
+  it.each([
+    ['euc-jp', '関東 関西'],
+    ['euc-jp', '醤油 味噌 豆腐'],
+    ['euc-jp', '男性 女性'],
+    ['gbk', '酱油 豆腐'],
+    ['big5', '台北 多雲'],
+    ['big5', '合格 冰箱'],
+    ['euc-kr', '간장 두부'],
+  ])('%s is never misread in silence for %s', async (encoding, words) => {
+    const text = `name\n${words.replaceAll(' ', '\n')}\n`;
+    const { columns, warnings } = await readWarned(iconv.encode(text, encoding)).catch(({ message }) => ({
+      columns: undefined,
+      warnings: [message],
+    }));
+    if (warnings.length === 0) expect(columns).toEqual(await columnsOf(readText(text)));
+    else expect(warnings).toEqual([expect.stringContaining('Set encoding')]);
+  });
+
+  it('names ISO-2022, whose bytes are all ASCII', async () => {
+    await expect(readText('city\n\x1b$BEl5~\x1b(B\n')).rejects.toThrow('an ISO-2022 encoding');
   });
 
   it.each([

@@ -17,13 +17,28 @@ function sheetXml(rows) {
   return `<worksheet><sheetData>${body}</sheetData></worksheet>`;
 }
 
-const FORMATS = ['0', '00000', '000\\-00\\-0000', '0.00'];
+const FORMATS = [
+  '0',
+  '00000',
+  '000\\-00\\-0000',
+  '0.00',
+  'h:mm',
+  '[hh]:mm:ss',
+  '[mm]:ss.00',
+  '[$-409]h:mm\\ AM/PM;@',
+  'yyyy-mm-dd',
+  '0&quot; hrs&quot;',
+];
 const STYLES =
   `<styleSheet><numFmts>${FORMATS.map((code, i) => `<numFmt formatCode="${code}" numFmtId="${164 + i}"/>`).join('')}</numFmts>` +
   '<cellStyleXfs><xf numFmtId="0"/></cellStyleXfs>' +
-  `<cellXfs>${FORMATS.map((_, i) => `<xf numFmtId="${164 + i}"/>`).join('')}</cellXfs></styleSheet>`;
+  `<cellXfs>${FORMATS.map((_, i) => `<xf numFmtId="${164 + i}"/>`).join('')}<xf numFmtId="46"/></cellXfs></styleSheet>`;
+const BUILT_IN_ELAPSED = FORMATS.length;
+const formatted = (format, value) => ({ style: FORMATS.indexOf(format), xml: `<v>${value}</v>` });
 
-function workbook(...sheets) {
+const workbook = (...sheets) => editedWorkbook((xml) => xml, ...sheets);
+
+function editedWorkbook(edit, ...sheets) {
   const each = (spell) => sheets.map((_, i) => spell(i)).join('');
   const parts = {
     'xl/workbook.xml': `<workbook xmlns:r="${RELATIONS}"><sheets>${each((i) => `<sheet name="s${i}" r:id="r${i}"/>`)}</sheets></workbook>`,
@@ -31,7 +46,7 @@ function workbook(...sheets) {
     'xl/styles.xml': STYLES,
     ...Object.fromEntries(sheets.map((rows, i) => [`xl/worksheets/s${i}.xml`, sheetXml(rows)])),
   };
-  return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])));
+  return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(edit(xml))])));
 }
 
 describe('a workbook', () => {
@@ -39,6 +54,60 @@ describe('a workbook', () => {
     const notes = [['Exported today'], ['Ask Sales']];
     expect(await columnsOf(readText(workbook(notes, [['n'], [1]])))).toEqual({ n: ['int', 1] });
     expect((await readText(workbook(notes))).columns).toEqual(['Exported today']);
+  });
+
+  it.each(['hidden', 'veryHidden'])('passes over a %s sheet, unless it is asked for', async (state) => {
+    const hide = (xml) => xml.replace('name="s0"', `name="s0" state="${state}"`);
+    const book = editedWorkbook(hide, [['old'], [1]], [['new'], [2]]);
+    expect(await columnsOf(readText(book))).toEqual({ new: ['int', 2] });
+    expect(await columnsOf(readText(book, { sheet: 's0' }))).toEqual({ old: ['int', 1] });
+    await expect(readText(editedWorkbook(hide, [['old'], [1]], []))).rejects.toThrow('only hidden sheets');
+  });
+
+  it('passes over a chart that has its own tab', async () => {
+    const asChart = (xml) =>
+      xml.replace('/worksheet" Target="worksheets/s0', '/chartsheet" Target="chartsheets/s0');
+    expect(await columnsOf(readText(editedWorkbook(asChart, [], [['n'], [1]])))).toEqual({ n: ['int', 1] });
+  });
+
+  const in1904 = (xml) => xml.replace('<sheets>', '<workbookPr date1904="true"/><sheets>');
+  it.each([
+    ['as Excel writes them', (xml) => xml],
+    ['where days count from 1904', in1904],
+    ['where tags have a prefix', (xml) => xml.replace(/<(\/?)(c|v|xf|numFmt|cellXfs)\b/g, '<$1x:$2')],
+  ])('spells times of day and elapsed times alike, %s', async (_, edit) => {
+    const times = [
+      [formatted('[hh]:mm:ss', 23 / 24), '23:00:00'],
+      [formatted('[hh]:mm:ss', 1.083333333333333), '26:00:00'],
+      [formatted('[hh]:mm:ss', -1 / 48), '-00:30:00'],
+      [{ style: BUILT_IN_ELAPSED, xml: '<v>20000</v>' }, '480000:00:00'],
+      [formatted('[mm]:ss.00', 83.25 / 86_400), '00:01:23.25'],
+      [formatted('h:mm', 1), '24:00:00'],
+      [formatted(FORMATS[7], 0.75), '18:00:00'],
+    ];
+    const rows = times.map(([cell]) => [cell, formatted(FORMATS[9], 2)]);
+    expect(await columnsOf(readText(editedWorkbook(edit, [['time', 'hours'], ...rows])))).toEqual({
+      time: ['string', ...times.map(([, text]) => text)],
+      hours: ['int', ...times.map(() => 2)],
+    });
+  });
+
+  it('keeps a date of which only the time is shown, from either first day', async () => {
+    const sheet = [['at'], [formatted('h:mm', 45_000.5)]];
+    expect(await columnsOf(readText(workbook(sheet)))).toEqual({
+      at: ['timestamp', new Date('2023-03-15T12:00Z')],
+    });
+    expect(await columnsOf(readText(editedWorkbook(in1904, sheet)))).toEqual({
+      at: ['timestamp', new Date('2027-03-16T12:00Z')],
+    });
+  });
+
+  it('is not stopped by a number that is too large for its date format', async () => {
+    const book = workbook([
+      ['n', 'day'],
+      [1, formatted('yyyy-mm-dd', 1e12)],
+    ]);
+    expect(await columnsOf(readText(book))).toEqual({ n: ['int', 1], day: ['string', '########'] });
   });
 
   it('shows a formula that has no result, and reads one that has', async () => {
