@@ -39,7 +39,8 @@ export async function callStep<Input extends StepInput, Result>(
 ): Promise<Answer<Result>> {
   const { run, assignment, ...given } = input;
   const { runId, fanOutBytes } = run;
-  const log = new StepLog(host, runId, name);
+  const journal = journalOf(host.store, runId);
+  const log = new StepLog(host, runId, name, journal);
   if (assignment?.edges) {
     const record = (progress: string): Promise<void> => log.tell(progress);
     return { done: false, ...(await relay({ host, runId, record }, assignment, assignment.edges)) };
@@ -52,20 +53,25 @@ export async function callStep<Input extends StepInput, Result>(
       const context: StepContext = {
         ...host,
         runId,
-        journal: journalOf(host.store, runId),
+        journal,
         report: (progress) => host.report((log.progress = progress)),
         warn: (message) => log.warn(message),
+        keepWarnings: () => log.keepWarnings(),
         fanOut: fanOutBytes === undefined ? undefined : { bytes: fanOutBytes, assignment, pause },
       };
       remember(host.store, runId, key, async () => {
         if (!assignment) await log.begin();
-        return step(context, input);
+        const result = await step(context, input);
+        if (fanOutBytes !== undefined) await log.gatherWarnings();
+        await log.keepWarnings();
+        return result;
       }).then((result) => resolve({ done: true, result }), reject);
     });
     if (!answer.done) await log.end({ status: 'spread' });
     else if (!assignment) await log.succeed(rowsOf(answer.result, input));
     return answer;
   } catch (error) {
+    if (fanOutBytes !== undefined && !assignment) await log.gatherWarnings().catch(() => undefined);
     await log.fail(error);
     throw error;
   }

@@ -19,6 +19,8 @@ export interface StepContext extends Host {
   readonly journal: Journal;
   /** Kept with the run, and shown by the command. */
   readonly warn: (message: string) => void;
+  /** Settles once the warnings so far are in the store. Await it before storing what spares a retry the work that gave them. */
+  readonly keepWarnings: () => Promise<void>;
   /** Absent where all of the step's work stays in this process. */
   readonly fanOut?: FanOut;
 }

@@ -92,7 +92,11 @@ export async function spread<Part>(context: StepContext, work: Work<Part>): Prom
     const { first, end } = fanOut.assignment;
     const own = partName(name, { first, end });
     const isDone = (await context.journal.names(own)).includes(own);
-    if (!isDone) await context.journal.write(own, await work.run({ first, end }, alone));
+    if (!isDone) {
+      const part = await work.run({ first, end }, alone);
+      await context.keepWarnings();
+      await context.journal.write(own, part);
+    }
   }
   return fanOut.pause({ work: name, count, relays });
 }

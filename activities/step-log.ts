@@ -1,8 +1,11 @@
+import { sha256 } from '../infra/checksum.js';
 import { errorText } from '../infra/errors.js';
+import type { Journal } from '../registry/journal.js';
 import { readStep, writeStep, type StepRecord } from '../registry/run-steps.js';
 import type { Host } from './context.js';
 
 const REFRESH_MS = 1000;
+const MOST_WARNINGS = 50;
 
 /** Since its last record, a step has been waiting to be tried again, unless workers had its work. */
 function idleSecondsOf({ status, updatedAt, idleSeconds }: StepRecord, now: string): number | undefined {
@@ -15,12 +18,15 @@ export class StepLog {
   progress?: string;
   private record?: StepRecord;
   private writing = Promise.resolve();
+  private readonly warned = new Set<string>();
+  private readonly journalled: Promise<void>[] = [];
   private timer?: NodeJS.Timeout;
 
   constructor(
     private readonly host: Host,
     private readonly runId: string,
     private readonly step: string,
+    private readonly journal: Journal,
   ) {}
 
   async begin(): Promise<void> {
@@ -52,8 +58,35 @@ export class StepLog {
     await this.end({});
   }
 
+  /** Only the call that has begun the step writes its record. One that does a range of its work goes through the journal. */
   warn(message: string): void {
-    if (this.record) this.record.warnings = [...new Set([...(this.record.warnings ?? []), message])];
+    if (this.warned.has(message) || this.warned.size === MOST_WARNINGS) return;
+    this.warned.add(message);
+    if (this.record) {
+      this.record.warnings = [...new Set([...(this.record.warnings ?? []), message])];
+      void this.write({});
+    } else {
+      const written = this.journal.write(`${this.warningEntries}${sha256(message).slice(0, 16)}`, message);
+      // The failure is thrown by `keepWarnings`.
+      written.catch(() => undefined);
+      this.journalled.push(written);
+    }
+  }
+
+  async keepWarnings(): Promise<void> {
+    await Promise.all([this.writing, ...this.journalled]);
+  }
+
+  /** Takes into the record the warnings of the workers that had the step's work. */
+  async gatherWarnings(): Promise<void> {
+    for (const name of (await this.journal.names(this.warningEntries)).sort()) {
+      const message = (await this.journal.read(name))?.value;
+      if (typeof message === 'string') this.warn(message);
+    }
+  }
+
+  private get warningEntries(): string {
+    return `warning-${this.step}.`;
   }
 
   /** An earlier call may have given the result, and died before it could say so. */

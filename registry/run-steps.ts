@@ -57,6 +57,11 @@ export async function readSteps(store: ObjectStore, runId: string): Promise<Step
     .sort((a, b) => Date.parse(a.startedAt) - Date.parse(b.startedAt));
 }
 
+/** A search and the last fit may give the same warning. */
+export function warningsOf(steps: readonly Pick<StepRecord, 'warnings'>[]): string[] {
+  return [...new Set(steps.flatMap(({ warnings = [] }) => warnings))];
+}
+
 function resultsOf(store: ObjectStore, runId: string): ObjectStore {
   return storeBelow(runFolder(store, runId), 'results');
 }

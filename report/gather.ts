@@ -5,7 +5,7 @@ import { readAccount } from '../registry/accounts.js';
 import { MANIFEST } from '../registry/documents.js';
 import { readJob } from '../registry/jobs.js';
 import { partitionRows, readRunData, type RunData } from '../registry/run-data.js';
-import { readSteps } from '../registry/run-steps.js';
+import { readSteps, warningsOf } from '../registry/run-steps.js';
 import { fittedFolder } from '../registry/runs.js';
 import { readModel } from '../registry/saved-model.js';
 import { readTrials } from '../registry/trials.js';
@@ -106,7 +106,7 @@ export async function gatherFacts(store: ObjectStore, run: SeenRun): Promise<Fac
     place: 'taskQueue' in place ? `Temporal, task queue ${place.taskQueue}` : place.host,
     error,
     hasBadInput: run.errorType === 'InputError',
-    warnings: steps.flatMap(({ warnings = [] }) => warnings),
+    warnings: warningsOf(steps),
     steps: stepsOf(run, steps),
     recipe,
     gate: recipe?.promote,

@@ -1,6 +1,7 @@
 /* Runs, as text for people. */
 import { escapeControls } from '../../ml/errors.js';
 import { formatTable } from '../../ml/frame/table.js';
+import { warningsOf } from '../../registry/run-steps.js';
 import type { Account } from '../../registry/train-result.js';
 import { secondsOf, type StepView } from '../../report/steps.js';
 import { removalLines, sourceLines } from '../training/account-text.js';
@@ -55,7 +56,7 @@ export function showText(
     `${runId}: ${status}\nStarted ${run.startedAt} on ${escapeControls(where)}.`,
     [...sourceLines(account), ...(result ? [] : removalLines(account))].join('\n'),
     steps.length > 0 && formatTable(['step', 'status', 'attempts', 'took', 'rows', 'progress'], rows),
-    ...steps.flatMap(({ warnings = [] }) => warnings.map((text) => `Warning: ${escapeControls(text)}`)),
+    ...warningsOf(steps).map((text) => `Warning: ${escapeControls(text)}`),
     ...retried.map(({ step, error = '' }) => `An attempt of ${step} failed: ${escapeControls(error)}`),
     status === 'failed' && `Error: ${escapeControls(run.error ?? '')}`,
     result ? summary(result) : status !== 'running' && `To go on from there: millrace runs retry ${runId}`,

@@ -3,7 +3,7 @@ import type { TrainResult } from '../../activities/steps.js';
 import { temporalAddress } from '../../infra/settings.js';
 import type { ObjectStore } from '../../infra/store/object-store.js';
 import { checkExecutionSettings } from '../../ml/runner/execution.js';
-import { readSteps } from '../../registry/run-steps.js';
+import { readSteps, warningsOf } from '../../registry/run-steps.js';
 import { findReport, readRun, type Place } from '../../registry/runs.js';
 import { readTrials, type TrialLog } from '../../registry/trials.js';
 import type { RunProgress } from './run-progress.js';
@@ -49,7 +49,7 @@ async function launched(
   const steps = result ? await readSteps(store, runId).catch(() => []) : [];
   const trials = result?.tuning && (await readTrials(store, runId).catch(() => undefined));
   const report = result && (await findReport(store, runId).catch(() => undefined));
-  return { runId, result, trials, report, warnings: steps.flatMap(({ warnings = [] }) => warnings) };
+  return { runId, result, trials, report, warnings: warningsOf(steps) };
 }
 
 /** A retry that has not ended still has the report of the attempt before. */

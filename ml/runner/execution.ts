@@ -20,6 +20,8 @@ export interface Execution {
 }
 
 const MOST_THREADS = 256;
+/** A column of ids could otherwise give one for each row. */
+const MOST_WARNINGS = 20;
 
 function setting(variable: string, least: number, most: number): number | undefined {
   const text = process.env[variable];
@@ -51,4 +53,14 @@ export function checkExecutionSettings(): void {
 export function warn({ onWarning }: Execution, message: string): void {
   if (onWarning) onWarning(message);
   else process.emitWarning(message, 'MillraceWarning');
+}
+
+/** For work that may come upon the same thing in each partition, pass or fold. */
+export function warnOnce(execution: Execution): (message: string) => void {
+  const told = new Set<string>();
+  return (message) => {
+    if (told.has(message) || told.size === MOST_WARNINGS) return;
+    told.add(message);
+    warn(execution, message);
+  };
 }

@@ -1,6 +1,6 @@
 import { findSharedStages } from '../custom/registry.js';
 import type { Frame } from '../frame/frame.js';
-import { memoryBudget, threadCount } from './execution.js';
+import { memoryBudget, threadCount, warnOnce } from './execution.js';
 import type { Subtree } from './merge-tree.js';
 import { LocalShare, type Range, type Share, type Task } from './share.js';
 
@@ -22,7 +22,13 @@ function together(shares: readonly Share[]): Share {
 export async function openShare(frame: Frame, task: Task, { first, end }: Range): Promise<Share> {
   const { source, operations, execution } = frame;
   const threads = Math.min(threadCount(execution), end - first);
-  const options = { first, end, memory: memoryBudget(execution), signal: execution.signal };
+  const options = {
+    first,
+    end,
+    memory: memoryBudget(execution),
+    signal: execution.signal,
+    warn: warnOnce(execution),
+  };
   if (threads > 1 || execution.sparesMainThread) {
     await findSharedStages();
     const { threadShares } = await import('./thread-share.js');

@@ -31,6 +31,8 @@ export interface Range {
 export interface ShareOptions extends Range {
   readonly memory: number;
   readonly signal?: AbortSignal;
+  /** Hears what the frame's steps say of their rows. */
+  readonly warn?: (message: string) => void;
 }
 
 interface Kept {
@@ -107,7 +109,9 @@ export class LocalShare implements Share {
     if (kept && kept.builtBy === scratch) return kept.local;
     this.forget(index);
 
-    const partition = loading ? this.program.run(await loading) : (kept?.local as Partition);
+    const partition = loading
+      ? this.program.run(await loading, undefined, this.options.warn)
+      : (kept?.local as Partition);
     const local = scratch ? within(this.task.type, () => scratch.build(input, partition)) : partition;
 
     // Passes go round in a circle, where evicting the least recent would miss every time. First come, first kept.

@@ -6,12 +6,13 @@ import type { Operation, StepMaker } from '../frame/operation.js';
 import type { Source } from '../frame/source.js';
 import { decodeStage, requireCustomStages } from '../pipeline/encoding.js';
 import type { Stage } from '../pipeline/stage.js';
-import { LocalShare, type Task } from './share.js';
+import { warnOnce } from './execution.js';
+import { LocalShare, type ShareOptions, type Task } from './share.js';
 import type { FromThread, Job, Opening, ToThread } from './thread-protocol.js';
 
 const STARVED = new Error('a partition could not be loaded');
 
-function openShare(job: Job, load: Source['load'], signal: AbortSignal): LocalShare {
+function openShare(job: Job, load: Source['load'], hooks: Pick<ShareOptions, 'signal' | 'warn'>): LocalShare {
   const operations = job.operations.map((operation): Operation =>
     operation.op === 'transform'
       ? { op: 'transform', by: decodeStage(operation.by) as Stage & StepMaker }
@@ -20,7 +21,7 @@ function openShare(job: Job, load: Source['load'], signal: AbortSignal): LocalSh
   const source = { schema: job.schema, partitionCount: job.partitionCount, load };
   return new LocalShare(source, operations, decodeStage(job.task) as Stage & Task, {
     ...job.options,
-    signal,
+    ...hooks,
   });
 }
 
@@ -36,11 +37,13 @@ function serve(job: Job, port: MessagePort): void {
       send({ kind: 'load', index, places });
     });
 
+  const warn = warnOnce({ onWarning: (message) => send({ kind: 'warning', message }) });
+
   async function runPass(name: string, input: unknown): Promise<void> {
     try {
       if (!share)
         await requireCustomStages([job.task, ...job.operations.map((each) => 'by' in each && each.by)]);
-      share ??= openShare(job, load, closing.signal);
+      share ??= openShare(job, load, { signal: closing.signal, warn });
       send({ kind: 'done', subtrees: await share.run(name, input) });
     } catch (error) {
       if (error === STARVED) send({ kind: 'starved' });

@@ -12,7 +12,7 @@ export interface Job {
   readonly partitionCount: number;
   readonly operations: readonly PortableOperation[];
   readonly task: EncodedStage;
-  readonly options: Omit<ShareOptions, 'signal'>;
+  readonly options: Omit<ShareOptions, 'signal' | 'warn'>;
 }
 
 export interface Opening {
@@ -27,6 +27,7 @@ export type ToThread =
 
 export type FromThread =
   | { readonly kind: 'load'; readonly index: number; readonly places: readonly number[] }
+  | { readonly kind: 'warning'; readonly message: string }
   | { readonly kind: 'done'; readonly subtrees: Subtree[] }
   /** The pass has come to a partition that could not be loaded. */
   | { readonly kind: 'starved' }

@@ -24,20 +24,20 @@ class ThreadShare implements Share {
     private readonly thread: Worker,
     job: Job,
     private readonly source: Source,
-    private readonly signal?: AbortSignal,
+    private readonly hooks: Pick<ShareOptions, 'signal' | 'warn'>,
   ) {
     const { port1, port2 } = new MessageChannel();
     this.port = port1.on('message', (message: FromThread) => this.receive(message));
     // Every open share listens, and many may be open.
     thread.setMaxListeners(0).on('error', this.fail).on('exit', this.onExit);
-    signal?.addEventListener('abort', this.onAbort);
+    hooks.signal?.addEventListener('abort', this.onAbort);
     thread.postMessage({ job, port: port2 } satisfies Opening, [port2]);
     // Until the thread's end is heard of, the port alone may not keep the process alive.
     port1.on('close', () => this.pending && thread.ref());
   }
 
   async run(name: string, input: unknown): Promise<Subtree[]> {
-    this.signal?.throwIfAborted();
+    this.hooks.signal?.throwIfAborted();
     if (this.failure) throw this.failure.error;
     return new Promise((resolve, reject) => {
       this.pending = { resolve, reject };
@@ -49,7 +49,7 @@ class ThreadShare implements Share {
   close(): void {
     this.pending = undefined;
     this.thread.off('error', this.fail).off('exit', this.onExit);
-    this.signal?.removeEventListener('abort', this.onAbort);
+    this.hooks.signal?.removeEventListener('abort', this.onAbort);
     this.port.close();
   }
 
@@ -66,6 +66,8 @@ class ThreadShare implements Share {
     } else if (message.kind === 'failed') {
       const { error, isBadInput } = message;
       this.fail(isBadInput && error instanceof Error ? new InputError(error.message) : error);
+    } else if (message.kind === 'warning') {
+      this.hooks.warn?.(message.message);
     } else if (message.kind === 'starved') {
       this.fail(this.loadError);
     } else {
@@ -90,10 +92,10 @@ class ThreadShare implements Share {
     this.pending?.reject(error);
   };
   private readonly onExit = (): void => this.fail(new Error('a compute thread ended in the middle of a fit'));
-  private readonly onAbort = (): void => this.fail(this.signal?.reason);
+  private readonly onAbort = (): void => this.fail(this.hooks.signal?.reason);
 }
 
-function sourceAfter(source: Source, operations: readonly Operation[]): Source {
+function sourceAfter(source: Source, operations: readonly Operation[], warn: ShareOptions['warn']): Source {
   const plan = extend(Plan.of(source.schema), operations);
   const { schema } = plan;
   return {
@@ -101,7 +103,7 @@ function sourceAfter(source: Source, operations: readonly Operation[]): Source {
     partitionCount: source.partitionCount,
     async load(index, places) {
       const program = plan.compile(places.map((place) => schema[place].name));
-      return program.run(await source.load(index, program.places));
+      return program.run(await source.load(index, program.places), undefined, warn);
     },
   };
 }
@@ -119,7 +121,7 @@ export function threadShares(
   if (!isRegistered(task)) return undefined;
   const encoded = frame.operations.map(portable);
   const cut = encoded.lastIndexOf(undefined) + 1;
-  const source = sourceAfter(frame.source, frame.operations.slice(0, cut));
+  const source = sourceAfter(frame.source, frame.operations.slice(0, cut), options.warn);
   const { schema, partitionCount } = source;
   const operations = encoded.slice(cut).filter((operation) => operation !== undefined);
   const common = { schema, partitionCount, operations, task: encodeStage(task) };
@@ -127,6 +129,6 @@ export function threadShares(
     options.first + Math.floor(((options.end - options.first) * number) / threads);
   return Array.from({ length: threads }, (_, number) => {
     const part = { first: edge(number), end: edge(number + 1), memory: options.memory / threads };
-    return new ThreadShare(poolThread(number), { ...common, options: part }, source, options.signal);
+    return new ThreadShare(poolThread(number), { ...common, options: part }, source, options);
   });
 }
