@@ -1,21 +1,52 @@
-import { evaluateAll } from '../ml/pipeline/evaluator.js';
+import { className, UNKNOWN_CLASS } from '../ml/classes/label-classes.js';
+import { quoteAll } from '../ml/errors.js';
+import { Measurer } from '../ml/evaluation/measurer.js';
+import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
 import type { Dataset } from '../registry/datasets.js';
 import { readJob } from '../registry/jobs.js';
-import { evaluatorsOf } from '../registry/recipe.js';
+import { classesForMetrics, evaluatorsOf, labelOf, type Recipe } from '../registry/recipe.js';
 import { fittedFolder, type Run } from '../registry/runs.js';
 import { readModel } from '../registry/saved-model.js';
 import type { TrainResult } from '../registry/train-result.js';
 import type { StepContext } from './context.js';
 import { frameOf } from './frames.js';
 
+/** Accuracy and F1 can be near 1 for a model that never names the class which it was made to find. */
+async function warnOfUnpredicted({ warn }: StepContext, recipe: Recipe, measurer: Measurer): Promise<void> {
+  const label = labelOf(recipe);
+  const { predictionCol } = (label?.learner.params ?? {}) as { predictionCol?: string };
+  if (!label || !predictionCol) return;
+  const counter = new MulticlassClassificationEvaluator({ labelCol: label.labelCol, predictionCol });
+  const { confusion, label: field } = await measurer.statistics(counter);
+  const predicted = new Set([...confusion.values()].flatMap((byPrediction) => [...byPrediction.keys()]));
+  const missed = [...confusion].filter(([number]) => number !== UNKNOWN_CLASS && !predicted.has(number));
+  if (missed.length === 0) return;
+  const rows = missed.flatMap(([, byPrediction]) => [...byPrediction.values()]).reduce((a, b) => a + b);
+  const names = missed.map(([number]) => className(field, number)).sort();
+  warn(
+    `the model never predicts the ${names.length > 1 ? 'classes' : 'class'} ${quoteAll(names)}, so it misses all ${rows} such rows ` +
+      'that it was measured on. Set threshold or thresholds, or give such rows more weight with weightCol. ' +
+      'Judge it by recallByLabel or areaUnderPR, since accuracy and f1 hide this.',
+  );
+}
+
 export async function evaluate(
   context: StepContext,
   { run, data }: { run: Run; data: Dataset },
 ): Promise<TrainResult['metrics']> {
-  const evaluators = evaluatorsOf((await readJob(context.store, run.job)).recipe);
+  const { recipe } = await readJob(context.store, run.job);
   const model = await readModel(fittedFolder(context.store, run));
-  const values = await evaluateAll([...evaluators.values()], model.transform(await frameOf(context, data)));
-  return Object.fromEntries(
-    Array.from(evaluators.keys(), (key, i) => [key, Number.isFinite(values[i]) ? values[i] : null]),
-  );
+  const rows = (await frameOf(context, data)).withClasses(classesForMetrics(recipe));
+  const measurer = new Measurer(model.transform(rows));
+  const metrics = new Map<string, number | null>();
+  for (const [key, evaluator] of evaluatorsOf(recipe)) {
+    const { value, whyUndefined } = await measurer.measure(evaluator);
+    if (whyUndefined)
+      context.warn(
+        `${key} has no value, as ${whyUndefined} in the rows that it was measured on. Add rows, or use split.stratify.`,
+      );
+    metrics.set(key, Number.isFinite(value) ? value : null);
+  }
+  if (metrics.size > 0) await warnOfUnpredicted(context, recipe, measurer);
+  return Object.fromEntries(metrics);
 }

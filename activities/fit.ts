@@ -4,6 +4,7 @@ import type { Dataset } from '../registry/datasets.js';
 import { pipelineOf } from '../registry/recipe.js';
 import { fittedFolder, type Run } from '../registry/runs.js';
 import { writeModel } from '../registry/saved-model.js';
+import { runClasses } from './classes.js';
 import type { StepContext } from './context.js';
 import { frameOf } from './frames.js';
 
@@ -13,6 +14,8 @@ export async function fit(
   { run, data, params = {} }: { run: Run; data: Dataset; params?: AddressedParams },
 ): Promise<void> {
   const { recipe } = await readJob(context.store, run.job);
-  const model = await withParams(pipelineOf(recipe), params).fit(await frameOf(context, data));
+  const classes = await runClasses(context, recipe, data);
+  const rows = (await frameOf(context, data)).withClasses(classes);
+  const model = await withParams(pipelineOf(recipe), params).fit(rows);
   await writeModel(fittedFolder(context.store, run), model);
 }

@@ -14,6 +14,7 @@ import { prepared } from './cleaning/rules.js';
 import type { StepContext } from './context.js';
 import { frameOf } from './frames.js';
 import { goLive } from './gate/go-live.js';
+import { repeatedRows } from './gate/repeated-rows.js';
 import { profileOf, type Divide } from './profile.js';
 import type { Sides } from './split.js';
 import { spread } from './spread.js';
@@ -68,9 +69,19 @@ export async function save(
     recipe: toJson(recipe),
     profile: await profileOf(model, raw, source.rows, divide, context.warn),
   };
+  const overlap = test && (await repeatedRows(context, fitted, train, test));
   const version = await publishVersion(store, name, model, { runId, after: run.afterVersion }, details);
 
-  const judged = { recipe, fitted, source, kept, test: test ?? train, metrics, inputs: model.inputSchema };
+  const judged = {
+    recipe,
+    fitted,
+    source,
+    kept,
+    test: test ?? train,
+    overlap,
+    metrics,
+    inputs: model.inputSchema,
+  };
   const verdict = await goLive(context, run, version, judged);
   await recordVerdict(store, name, version, verdict);
   const live = !verdict.refusal && !verdict.held;

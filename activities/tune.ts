@@ -1,8 +1,9 @@
 import { InputError, within } from '../ml/errors.js';
+import type { Measure } from '../ml/evaluation/measurer.js';
 import { runTrial } from '../ml/tuning/fmin.js';
 import { ungrouped } from '../ml/tuning/param-space.js';
 import { bestOf, ranking, type Proposal } from '../ml/tuning/trial.js';
-import { mean } from '../ml/tuning/validation.js';
+import { definedValues, mean } from '../ml/tuning/validation.js';
 import type { Dataset } from '../registry/datasets.js';
 import { readJob } from '../registry/jobs.js';
 import { tuningOf, type Tuning } from '../registry/recipe-tune.js';
@@ -15,6 +16,8 @@ import { forgetParts, spread } from './spread.js';
 import { track } from './track.js';
 import { preparedFolds, type OpenFolds } from './tuning/folds.js';
 
+const UNDEFINED_METRIC = 'the validation rows lack a class that the metric needs';
+
 /** Params that the data refuses fail their trial. A fault of the store's fails the attempt, which is retried. */
 async function tryParams(
   context: StepContext,
@@ -24,12 +27,17 @@ async function tryParams(
 ): Promise<RunTrial> {
   const params = ungrouped(proposal.params);
   const sign = tuning.isLargerBetter ? -1 : 1;
-  // The search's own progress says more than each fit's, and its warnings would repeat those of the last fit.
-  const folds = await openFolds({ ...context, report: () => undefined, warn: () => undefined });
+  // The search's own progress says more than each fit's.
+  const folds = await openFolds({ ...context, report: () => undefined });
   const objective = async (): Promise<object> => {
-    const values: number[] = [];
-    for (const fold of folds) values.push(await tuning.validation.metric(params, fold));
-    return { loss: sign * mean(values), ...(values.length > 1 && { folds: values }) };
+    const measures: Measure[] = [];
+    for (const fold of folds) measures.push(await tuning.validation.metric(params, fold));
+    const values = definedValues(measures, { metricName: tuning.metric }, (message) =>
+      context.warn(`tune: ${message}`),
+    );
+    if (values.length === 0) return { status: 'fail', error: UNDEFINED_METRIC };
+    const byFold = measures.map(({ value, whyUndefined }) => (whyUndefined ? null : value));
+    return { loss: sign * mean(values), ...(folds.length > 1 && { folds: byFold }) };
   };
   const trial = await runTrial(proposal, objective, (error) => !(error instanceof InputError));
   return {
@@ -60,12 +68,18 @@ export async function tune(
   if (!recipe.tune) return undefined;
   const { maxEvals } = recipe.tune;
   const tuning = tuningOf(recipe.tune, pipelineOf(recipe), evaluatorsOf(recipe));
-  const openFolds = await preparedFolds(context, data, recipe.split, recipe.tune, tuning.validation.untuned);
+  const openFolds = await preparedFolds(context, data, recipe, recipe.tune, tuning.validation.untuned);
   const earlier = await readTrials(store, runId);
   const log =
     earlier?.data === data.id ? earlier : { data: data.id, metric: tuning.metric, seconds: 0, trials: [] };
 
-  for (let round; (round = tuning.search.nextRound(log.trials, log.seconds)).length > 0;) {
+  const isUndecidable = (): boolean =>
+    ranking(log.trials).length === 0 && log.trials.some(({ error }) => error === UNDEFINED_METRIC);
+
+  for (
+    let round;
+    !isUndecidable() && (round = tuning.search.nextRound(log.trials, log.seconds)).length > 0;
+  ) {
     const proposals = round;
     const name = `trials-${data.id}-${log.trials.length}`;
     report(progressOf(log, log.trials.length, maxEvals));
@@ -88,6 +102,10 @@ export async function tune(
     await writeTrials(store, runId, log);
     await forgetParts(context, name);
     await track(store, runId);
+  }
+  if (isUndecidable()) {
+    context.warn('tune: the search was given up, and the params are fitted as the recipe writes them.');
+    return { metric: log.metric, value: null, best: {} };
   }
   const { params, value } = within('tune', () => bestOf(log.trials));
   return { metric: log.metric, value, best: params };

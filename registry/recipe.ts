@@ -1,7 +1,10 @@
 import { z } from 'zod';
 import { readOptions } from '../formats/read.js';
+import { findLabel, type Label } from '../ml/classes/find-label.js';
+import { classNumber, type LabelClasses } from '../ml/classes/label-classes.js';
 import { checked } from '../ml/checked.js';
 import { InputError, quote, suggest, within } from '../ml/errors.js';
+import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
 import { splitWeights } from '../ml/frame/frame.js';
 import { evaluatorFromRecipe, stageFromRecipe } from '../ml/pipeline/encoding.js';
 import { Evaluator } from '../ml/pipeline/evaluator.js';
@@ -41,6 +44,10 @@ export const recipeSchema = z.strictObject({
     .describe(
       'Rules that run in this order: select, rename, cast, fillna, dropna, filter, dropDuplicates, sample.',
     ),
+  positive: z
+    .union([z.string(), z.number(), z.boolean()])
+    .optional()
+    .describe('Of two classes, the one that thresholds and binary metrics are about, by its name.'),
   split: z
     .strictObject({
       weights: splitWeights
@@ -121,6 +128,10 @@ export function evaluatorsOf(recipe: Recipe): Map<string, Evaluator> {
   const evaluators = recipe.evaluate.map((entry, i) =>
     within(`evaluate[${i}]`, () => {
       const stage = evaluatorFromRecipe(entry);
+      const isAboutPositive =
+        stage instanceof MulticlassClassificationEvaluator && stage.isByLabel && !('metricLabel' in entry);
+      if (isAboutPositive && recipe.positive !== undefined)
+        return stage.copy({ metricLabel: positiveOf(recipe) });
       if (stage instanceof Evaluator) return stage as Evaluator;
       throw new InputError(`${stage.type} is not an evaluator. Move it to "stages".`);
     }),
@@ -128,11 +139,32 @@ export function evaluatorsOf(recipe: Recipe): Map<string, Evaluator> {
   return new Map(evaluators.map((evaluator) => [metricKey(evaluator, evaluators), evaluator]));
 }
 
+/** The name of the positive class. YAML makes a number of `1`, and a boolean of `true`. */
+export function positiveOf({ positive }: Recipe): string | undefined {
+  return positive === undefined ? undefined : String(positive);
+}
+
+/** Undefined unless the recipe learns classes. */
+export function labelOf(recipe: Recipe): Label | undefined {
+  return findLabel(pipelineOf(recipe), [...evaluatorsOf(recipe).values()]);
+}
+
+/** As much of the classes as a metric needs, which the recipe alone tells. */
+export function classesForMetrics(recipe: Recipe): LabelClasses | undefined {
+  const label = labelOf(recipe);
+  if (!label) return undefined;
+  const { labelCol, indexer, keepsUnlabelled } = label;
+  const isMirrored = !indexer && classNumber(positiveOf(recipe) ?? '') === 0;
+  return { labelCol, hasStrays: false, keepsUnlabelled, positive: isMirrored ? 0 : 1 };
+}
+
 /** Checks all that can be known without the data. `place` starts any error. */
 export function parseRecipe(value: unknown, place: string): Recipe {
   const recipe = checked(recipeSchema, value, place);
   within(place, () => {
     const [pipeline, evaluators] = [pipelineOf(recipe), evaluatorsOf(recipe)];
+    if (recipe.positive !== undefined && !labelOf(recipe))
+      throw new InputError('positive names a class, but no stage is a classifier. Remove it.');
     if (recipe.tune) tuningOf(recipe.tune, pipeline, evaluators);
     if (recipe.tune?.numFolds && recipe.split?.time !== undefined) {
       throw new InputError(

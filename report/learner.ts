@@ -5,10 +5,9 @@ import { Frame } from '../ml/frame/frame.js';
 import { memorySource } from '../ml/frame/source.js';
 import type { PredictorParams } from '../ml/pipeline/examples.js';
 import type { Model } from '../ml/pipeline/model.js';
-import { PipelineModel } from '../ml/pipeline/pipeline-model.js';
-import type { Transformer } from '../ml/pipeline/transformer.js';
+import { runningOrder } from '../ml/pipeline/nested.js';
+import { Transformer } from '../ml/pipeline/transformer.js';
 import { RegressionModel } from '../ml/regression/regressor.js';
-import { ValidatedModel } from '../ml/tuning/validator.js';
 import type { Learner } from './facts.js';
 import type { Gaps } from './gaps.js';
 import { boostedLoss, recordedLoss } from './loss.js';
@@ -17,12 +16,6 @@ import { columnsOf, transformed, type Sample } from './sample.js';
 import { withTerms } from './terms.js';
 import { weightsOf } from './weights.js';
 
-/** The stages that run, without the renames, casts and fills that a version applies first: the sample has had those. */
-function flattened(stage: Transformer): Transformer[] {
-  if (stage instanceof PipelineModel) return stage.stages.flatMap(flattened);
-  return stage instanceof ValidatedModel ? flattened(stage.bestModel) : [stage];
-}
-
 function isPredictor(stage: Transformer): stage is Model {
   return stage instanceof ClassificationModel || stage instanceof RegressionModel;
 }
@@ -30,7 +23,7 @@ function isPredictor(stage: Transformer): stage is Model {
 /** The sample as the learner takes it, computed once for all that is drawn from it. */
 async function inputsOf(sample: Frame, before: readonly Transformer[], learner: Model): Promise<Frame> {
   const { featuresCol, labelCol } = learner.params as PredictorParams;
-  const frame = transformed(sample, before).select(featuresCol, labelCol);
+  const frame = transformed(sample, before).select(featuresCol, labelCol).dropna([labelCol]);
   const columns = await columnsOf(frame, frame.columns);
   return Frame.of(memorySource(frame.schema, [{ index: 0, rows: columns[0].length, columns }]));
 }
@@ -40,7 +33,8 @@ export async function describeLearner(
   sample: Sample | undefined,
   gaps: Gaps,
 ): Promise<Learner | undefined> {
-  const stages = flattened(model);
+  // The sample has had the renames, casts and fills that a version applies before these.
+  const stages = runningOrder(model).filter((stage): stage is Transformer => stage instanceof Transformer);
   const learner = stages.findLast(isPredictor) ?? stages.findLast((stage) => stage instanceof KMeansModel);
   if (!learner) return undefined;
   const before = stages.slice(0, stages.indexOf(learner));

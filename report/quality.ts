@@ -1,4 +1,5 @@
 /* How a model's predictions stand to the labels. Every row counts alike, whatever its weight. */
+import { className } from '../ml/classes/label-classes.js';
 import { curvesOf } from '../ml/evaluation/curves.js';
 import { rank } from '../ml/evaluation/ranking.js';
 import { asNumbers, asVectors, toDense, type DenseColumn } from '../ml/frame/column.js';
@@ -42,8 +43,8 @@ export async function classification(scored: Frame, labelCol: string): Promise<C
   const score = written(scored, 'probability') ?? written(scored, 'rawPrediction');
   const columns = await columnsOf(scored, [labelCol, prediction.name, ...(score ? [score.name] : [])]);
   const [labels, predictions] = columns.slice(0, 2).map(asNumbers);
-  const names = fieldOf(scored.schema, labelCol).categories;
-  const nameOf = (label: number): string => names?.at(label) ?? String(label);
+  const field = fieldOf(scored.schema, labelCol);
+  const nameOf = (label: number): string => className(field, label);
 
   const support = new Map<number, number>();
   for (const label of labels) support.set(label, (support.get(label) ?? 0) + 1);
@@ -60,7 +61,7 @@ export async function classification(scored: Frame, labelCol: string): Promise<C
 
   const scores = score && commonest.length > 1 ? toDense(asVectors(columns[2])) : undefined;
   const curves = commonest
-    .filter((label) => scores && (scores.size === 2 ? label === 1 : label < scores.size))
+    .filter((label) => scores && (scores.size === 2 ? label === 1 : label >= 0 && label < scores.size))
     .slice(0, MOST_CURVES)
     .sort((a, b) => a - b)
     .flatMap((label) => (scores ? { label: nameOf(label), ...curvesFor(label, labels, scores) } : []));

@@ -1,18 +1,34 @@
+import { className } from '../../ml/classes/label-classes.js';
+import { classesOf } from '../../ml/classes/model-classes.js';
 import { InputError, quoteAll } from '../../ml/errors.js';
+import { Measurer } from '../../ml/evaluation/measurer.js';
+import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
+import { isMissing } from '../../ml/frame/column.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { namesOf } from '../../ml/frame/schema.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import type { Dataset } from '../../registry/datasets.js';
-import { CorruptError } from '../../registry/documents.js';
-import type { Recipe } from '../../registry/recipe.js';
+import { classesForMetrics, type Recipe } from '../../registry/recipe.js';
 import type { Comparison } from '../../registry/train-result.js';
-import { loadVersion } from '../../registry/versions.js';
 import { cleaned } from '../clean.js';
 import type { StepContext } from '../context.js';
 import { frameOf, storeFrame } from '../frames.js';
 import { sidesOf } from '../split.js';
-import { liveName, outputLike, withLivePredictions, type TestRows } from './live-predictions.js';
+import type { Overlap } from '../splitting/overlap.js';
+import { classObstacle } from './classes.js';
+import {
+  liveName,
+  outputLike,
+  placesOfInputs,
+  withLivePredictions,
+  type Live,
+  type TestRows,
+} from './live-predictions.js';
+
+/** Of the rows that the new model scores, the live one must score this share. Fewer may be far from typical. */
+const LEAST_SHARE = 0.5;
+const BY_HAND = 'use `millrace models promote` once';
 
 /** A run's model, and where it came from. */
 export interface Contender {
@@ -23,13 +39,114 @@ export interface Contender {
   readonly kept: Dataset;
   /** The rows that it was evaluated on. */
   readonly test: Dataset;
+  /** Of those with its training rows. Absent where there is no split. */
+  readonly overlap?: Overlap;
 }
 
 async function testRowsOf(context: StepContext, { recipe, ...data }: Contender): Promise<TestRows> {
   const kept = await cleaned(context, data.source, recipe);
   const splitting = recipe.split ? (await sidesOf(context, data.kept, recipe.split))[1].operations : [];
   const operations = [...kept.operations, ...splitting];
-  return { source: Frame.of(kept.source), operations, test: await frameOf(context, data.test) };
+  return {
+    source: Frame.of(kept.source),
+    operations,
+    test: (await frameOf(context, data.test)).withClasses(classesForMetrics(recipe)),
+  };
+}
+
+/** Without one of its inputs, a model that fills gaps would be measured at far less than it is worth. */
+async function lackingInputs({ model, profile }: Live, source: Frame): Promise<string[]> {
+  const places = placesOfInputs(model, source);
+  const names = namesOf(model.inputSchema);
+  const neverSeen = new Set(
+    profile?.inputs.filter(({ counts }) => !counts.some(Boolean)).map(({ name }) => name),
+  );
+  const empty = new Set(places.filter((place, i) => place >= 0 && !neverSeen.has(names[i])));
+  for (let index = 0; index < source.source.partitionCount && empty.size > 0; index++) {
+    const wanted = [...empty];
+    const { rows, columns } = await source.source.load(index, wanted);
+    columns.forEach((column, i) => {
+      for (let row = 0; row < rows && empty.has(wanted[i]); row++)
+        if (!isMissing(column, row)) empty.delete(wanted[i]);
+    });
+  }
+  return names.filter((_, i) => places[i] < 0 || empty.has(places[i]));
+}
+
+async function testRowsByClass({ fitted }: Contender, test: Frame): Promise<Map<string, number>> {
+  const labelCol = test.classes?.labelCol;
+  if (labelCol === undefined) return new Map();
+  const counter = new MulticlassClassificationEvaluator({ labelCol, predictionCol: labelCol });
+  const { confusion, label } = await new Measurer(fitted.transform(test)).statistics(counter);
+  return new Map(
+    Array.from(confusion, ([number, rows]) => [className(label, number), rows.get(number) ?? 0]),
+  );
+}
+
+async function obstacleIn(
+  contender: Contender,
+  live: Live,
+  { source, test }: TestRows,
+): Promise<string | undefined> {
+  const lacking = await lackingInputs(live, source);
+  if (lacking.length > 0)
+    return `the new rows lack ${quoteAll(lacking)}, which it reads. If that is meant, ${BY_HAND}`;
+  return classObstacle(
+    classesOf(live.model),
+    classesOf(contender.fitted),
+    await testRowsByClass(contender, test),
+  );
+}
+
+type Compared = Pick<Comparison, 'value' | 'liveVersion' | 'liveValue' | 'rows'> | { obstacle: string };
+
+async function compare(
+  context: StepContext,
+  contender: Contender,
+  evaluator: Evaluator,
+  live: Live,
+): Promise<Compared> {
+  const { fitted, source, test } = contender;
+  const rows = await testRowsOf(context, contender);
+  const scored = fitted.transformSchema(rows.test.schema);
+  const needed = [...new Set(evaluator.passes(scored).columns)];
+  const predicted = scored.filter(({ name, role }) => role !== undefined && needed.includes(name));
+  if (predicted.length === 0)
+    return { obstacle: `${evaluator.type} reads no column that a learner predicts` };
+  const lacking = predicted.find(({ role }) => outputLike(live.model.scorer.outputs, role) < 0);
+  const obstacle = lacking ? `it gives no ${lacking.role ?? ''}` : await obstacleIn(contender, live, rows);
+  if (obstacle) return { obstacle };
+
+  const swapped = namesOf(predicted);
+  const paired = await storeFrame(
+    context,
+    { from: test.id, runId: context.runId, liveVersion: live.version },
+    () =>
+      fitted
+        .transform(withLivePredictions(rows, live, fitted, predicted))
+        .select(needed, swapped.map(liveName)),
+    source.bytes,
+  );
+  const scorable =
+    paired.rows < LEAST_SHARE * test.rows ? await fitted.transform(rows.test).select([]).count() : 0;
+  if (paired.rows === 0 || paired.rows < LEAST_SHARE * scorable) {
+    const which = paired.rows === 0 ? 'none of the' : `only ${paired.rows} of the ${scorable}`;
+    return {
+      obstacle: `it can score ${which} test rows. \`millrace predict\` on the new rows shows why. If that is meant, ${BY_HAND}`,
+    };
+  }
+
+  const frame = (await frameOf(context, paired)).withClasses(rows.test.classes);
+  const asLive = frame
+    .drop(swapped)
+    .rename(Object.fromEntries(swapped.map((name) => [liveName(name), name])));
+  const own = await new Measurer(frame).measure(evaluator);
+  if (own.whyUndefined) return { obstacle: `${own.whyUndefined} in the test rows that both can score` };
+  const theirs = await new Measurer(asLive).measure(evaluator);
+  const [value, liveValue] = [own, theirs].map((measure) =>
+    Number.isFinite(measure.value) ? measure.value : null,
+  );
+  return { value, liveVersion: live.version, liveValue, rows: paired.rows };
 }
 
 /** Measures both models on the test rows that both can score, with the same labels and the same class numbers. */
@@ -37,51 +154,10 @@ export async function compareWithLive(
   context: StepContext,
   contender: Contender,
   evaluator: Evaluator,
-  liveVersion: number,
-): Promise<Pick<Comparison, 'value' | 'liveVersion' | 'liveValue' | 'rows'> | { obstacle: string }> {
-  const { recipe, fitted, source, test } = contender;
-  const live = await loadVersion(context.store, recipe.name, liveVersion).catch((error: unknown) => {
-    if (error instanceof CorruptError || error instanceof InputError) return error.message;
-    throw error;
-  });
-  if (typeof live === 'string') return { obstacle: live.replace(/\.$/, '') };
-
-  const rows = await testRowsOf(context, contender);
-  const scored = fitted.transformSchema(rows.test.schema);
-  const needed = [...new Set(evaluator.passes(scored).columns)];
-  const predicted = scored.filter(({ name, role }) => role !== undefined && needed.includes(name));
-  if (predicted.length === 0)
-    return { obstacle: `${evaluator.type} reads no column that a learner predicts` };
-  const lacking = predicted.find(({ role }) => outputLike(live.scorer.outputs, role) < 0);
-  if (lacking) return { obstacle: `it gives no ${lacking.role ?? ''}` };
-
-  const swapped = namesOf(predicted);
-  const paired = await storeFrame(
-    context,
-    { from: test.id, runId: context.runId, liveVersion },
-    () =>
-      fitted
-        .transform(withLivePredictions(rows, live.scorer, scored, predicted))
-        .select(needed, swapped.map(liveName)),
-    source.bytes,
-  );
-  if (paired.rows === 0) {
-    const absent = namesOf(live.inputSchema).filter((name) => !rows.source.columns.includes(name));
-    return {
-      obstacle: `it can score none of the test rows${absent.length > 0 ? `, which lack ${quoteAll(absent)}` : ''}`,
-    };
-  }
-
-  const frame = await frameOf(context, paired);
-  const asLive = frame
-    .drop(swapped)
-    .rename(Object.fromEntries(swapped.map((name) => [liveName(name), name])));
-  const measure = async (predictions: Frame): Promise<number | null> => {
-    const value = await evaluator.evaluate(predictions);
-    return Number.isFinite(value) ? value : null;
-  };
+  live: Live,
+): Promise<Compared> {
   try {
-    return { value: await measure(frame), liveVersion, liveValue: await measure(asLive), rows: paired.rows };
+    return await compare(context, contender, evaluator, live);
   } catch (error) {
     if (error instanceof InputError) return { obstacle: error.message.replace(/\.$/, '') };
     throw error;

@@ -3,11 +3,15 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ObjectStore } from '../../infra/store/object-store.js';
 import { quote } from '../../ml/errors.js';
 import { NUMERIC } from '../../ml/frame/schema.js';
+import { fingerprint } from '../../ml/pipeline/encoding.js';
 import { openDataset } from '../../registry/datasets.js';
 import { unlessCorrupt } from '../../registry/documents.js';
 import { recipeSchema, type Recipe } from '../../registry/recipe.js';
 import type { VersionManifest } from '../../registry/versions.js';
 import type { Contender } from './compare.js';
+import { percentOf } from './repeated-rows.js';
+
+const MOSTLY_REPEATED = 0.5;
 
 type Split = NonNullable<Recipe['split']>;
 
@@ -42,15 +46,26 @@ async function retypedKey(
   return undefined;
 }
 
-/** A warning, if either model may have seen the test rows. */
-export async function unfairness(
+/** Why the new model's figure says nothing of new rows. That would let a bad model through, so it is refused. */
+export function flatteryOfNew(
+  { recipe: { split }, overlap, fitted }: Contender,
+  live: VersionManifest | undefined,
+): string | undefined {
+  if (live?.fingerprint === fingerprint(fitted)) return undefined;
+  if (!split) return 'it would be measured on its own training rows. Add a split with "by" or "time"';
+  // A key or a time is the recipe's word that rows on different sides are different records.
+  if (!overlap || overlap.excess < MOSTLY_REPEATED || (split.by ?? split.time) !== undefined)
+    return undefined;
+  return `${percentOf(overlap)} of its test rows are also its training rows. Add clean.dropDuplicates, or split with "by" or "time"`;
+}
+
+/** A warning, if the live model may have seen the test rows. That can only keep a good model back. */
+export async function flatteryOfLive(
   store: ObjectStore,
   { recipe: { split }, test }: Contender,
   live: VersionManifest | undefined,
 ): Promise<string | undefined> {
-  if (!split)
-    return 'the new model is compared with the live one on its own training rows. Add a split with "by".';
-  if (live?.datasets?.test === test.id) return undefined;
+  if (!split || live?.datasets?.test === test.id) return undefined;
   if (split.by === undefined && split.time === undefined)
     return 'the rows were dealt anew, so the live model may have been trained on these test rows. Use split.by or split.time.';
   if (!live?.recipe || staysWithin(split, recipeSchema.shape.split.safeParse(live.recipe.split).data))

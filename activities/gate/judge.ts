@@ -1,14 +1,17 @@
 /* The promotion gate: whether a run's model may replace a given live version. */
-import { quoteAll } from '../../ml/errors.js';
+import { InputError, quoteAll } from '../../ml/errors.js';
 import { NUMERIC, type Field, type Schema } from '../../ml/frame/schema.js';
-import { unlessCorrupt } from '../../registry/documents.js';
+import { CorruptError, unlessCorrupt } from '../../registry/documents.js';
+import { readProfile } from '../../registry/profile.js';
 import { evaluatorsOf, type Recipe } from '../../registry/recipe.js';
 import { remember } from '../../registry/run-steps.js';
 import type { TrainResult, Verdict } from '../../registry/train-result.js';
-import { findVersion, type VersionManifest } from '../../registry/versions.js';
+import { findVersion, loadVersion, versionFolder, type VersionManifest } from '../../registry/versions.js';
 import type { StepContext } from '../context.js';
+import { classChanges } from './classes.js';
 import { compareWithLive, type Contender } from './compare.js';
-import { unfairness } from './fairness.js';
+import { flatteryOfLive, flatteryOfNew } from './fairness.js';
+import type { Live } from './live-predictions.js';
 import { servingRefusal } from './rehearsal.js';
 
 export interface Judged extends Contender {
@@ -58,23 +61,43 @@ function inputRefusal({ recipe, inputs }: Judged, live: VersionManifest | undefi
   );
 }
 
+/** The live model, or why it cannot be loaded. */
+async function loadLive(
+  { store }: StepContext,
+  name: string,
+  version: number,
+  manifest?: VersionManifest,
+): Promise<Live | string> {
+  try {
+    const model = await loadVersion(store, name, version);
+    return { version, model, profile: manifest && (await readProfile(versionFolder(store, name, version))) };
+  } catch (error) {
+    if (error instanceof CorruptError || error instanceof InputError) return error.message.replace(/\.$/, '');
+    throw error;
+  }
+}
+
 async function relativeVerdict(
   context: StepContext,
   judged: Judged,
   version: number,
-  live?: VersionManifest,
+  live: Live | string,
+  manifest?: VersionManifest,
 ): Promise<Verdict> {
   const { metric = '', maxWorseThanLive: allowed } = judged.recipe.promote ?? {};
   const evaluator = evaluatorsOf(judged.recipe).get(metric);
   if (allowed === undefined || !evaluator) return {};
+  const incomparable = (why: string): string => `it cannot be compared with live version ${version}: ${why}`;
+  if (typeof live === 'string') return { refusal: incomparable(live) };
+  const flattery = flatteryOfNew(judged, manifest);
+  if (flattery) return { refusal: incomparable(flattery) };
   const compared = await remember(context.store, context.runId, `save-against-${version}`, () =>
-    compareWithLive(context, judged, evaluator, version),
+    compareWithLive(context, judged, evaluator, live),
   );
-  if ('obstacle' in compared)
-    return { refusal: `it cannot be compared with live version ${version}: ${compared.obstacle}` };
+  if ('obstacle' in compared) return { refusal: incomparable(compared.obstacle) };
 
   const { value, liveValue, rows } = compared;
-  const unfair = await unfairness(context.store, judged, live);
+  const unfair = await flatteryOfLive(context.store, judged, manifest);
   if (unfair) context.warn(unfair);
   if (rows < judged.test.rows)
     context.warn(
@@ -82,7 +105,8 @@ async function relativeVerdict(
     );
   const comparison = { metric, ...compared };
   if (value === null) return { comparison, refusal: `${metric} is not a finite number` };
-  if (liveValue === null) return { comparison };
+  if (liveValue === null)
+    return { comparison, refusal: incomparable(`its ${metric} is not a finite number`) };
   const worseBy = (liveValue - value) * (evaluator.isLargerBetter ? 1 : -1);
   if (worseBy <= allowed + ROUNDING * Math.abs(value)) return { comparison };
   return {
@@ -97,10 +121,21 @@ export async function judge(
   liveVersion: number | null,
 ): Promise<Verdict> {
   const { name, promote = {} } = judged.recipe;
-  const refusal = boundRefusal(promote, judged.metrics) ?? (await servingRefusal(context, judged));
-  if (refusal !== undefined || liveVersion === null) return { refusal };
+  const ownRefusal = boundRefusal(promote, judged.metrics) ?? (await servingRefusal(context, judged));
+  if (liveVersion === null) return { refusal: ownRefusal };
   // A damaged live version must not stand in the way of its replacement.
-  const live = await findVersion(context.store, name, liveVersion).catch(unlessCorrupt);
-  const verdict = await relativeVerdict(context, judged, liveVersion, live);
-  return { ...verdict, refusal: verdict.refusal ?? inputRefusal(judged, live) };
+  const manifest = await findVersion(context.store, name, liveVersion).catch(unlessCorrupt);
+  const live = await loadLive(context, name, liveVersion, manifest);
+  const classes = classChanges(
+    judged.recipe,
+    judged.fitted,
+    typeof live === 'string' ? undefined : live.model,
+    liveVersion,
+  );
+  classes.warnings.forEach(context.warn);
+  // Where the metric is about another class than before, its figure is beside the point.
+  const refusal = classes.refusal ?? ownRefusal;
+  if (refusal !== undefined) return { refusal };
+  const verdict = await relativeVerdict(context, judged, liveVersion, live, manifest);
+  return { ...verdict, refusal: verdict.refusal ?? inputRefusal(judged, manifest) };
 }

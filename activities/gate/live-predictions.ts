@@ -2,7 +2,8 @@
  * The live model's predictions, beside the test rows. It has its own renames, casts and fills, and may read columns
  * that the new recipe leaves out. So it is given each test row as the source had it, as a scorer would give it.
  */
-import { buildColumn } from '../../ml/frame/build-column.js';
+import { classNumber, UNKNOWN_CLASS } from '../../ml/classes/label-classes.js';
+import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
 import {
   asNumbers,
   asVectors,
@@ -12,12 +13,23 @@ import {
   type Column,
 } from '../../ml/frame/column.js';
 import { Frame } from '../../ml/frame/frame.js';
+import { matchNames } from '../../ml/frame/names.js';
 import { extend, type Operation } from '../../ml/frame/operation.js';
 import { Plan } from '../../ml/frame/plan.js';
-import { sizeOf, type Field, type Schema } from '../../ml/frame/schema.js';
-import { take } from '../../ml/frame/take.js';
+import { namesOf, sizeOf, type Field, type Schema } from '../../ml/frame/schema.js';
+import { take, takeText } from '../../ml/frame/take.js';
+import { distinctTexts, textColumn } from '../../ml/frame/text.js';
 import { valueReader } from '../../ml/frame/values.js';
+import type { Model } from '../../ml/pipeline/model.js';
 import type { Scorer } from '../../ml/pipeline/scorer.js';
+import type { Profile } from '../../registry/profile.js';
+import { matchClasses } from './classes.js';
+
+export interface Live {
+  readonly version: number;
+  readonly model: Model;
+  readonly profile?: Profile;
+}
 
 export interface TestRows {
   readonly source: Frame;
@@ -40,26 +52,48 @@ function testPlaces({ source, operations }: TestRows): (index: number) => Promis
   };
 }
 
-/** The new recipe may no longer list the live model's words for no value, so its source may still hold them. */
-function takeAsLiveReads({ present }: Scorer, column: Column, field: Field, places: Int32Array): Column {
-  if (!present) return take(column, places);
+/**
+ * The new recipe may no longer list the live model's words for no value, so its source may still hold them. And the
+ * new source may spell the `known` categories otherwise, which must not count against the live model.
+ */
+function takeAsLiveReads(
+  { present }: Scorer,
+  known: readonly string[] | undefined,
+  column: Column,
+  field: Field,
+  places: Int32Array,
+): Column {
   const read = valueReader(column, field);
-  return take(
+  const taken = take(
     column,
-    places.map((place) => (present(read(place)) === null ? -1 : place)),
+    present ? places.map((place) => (present(read(place)) === null ? -1 : place)) : places,
   );
+  if (!known || taken.kind !== 'text') return taken;
+  const { texts, codes } = distinctTexts(taken);
+  const respelled = matchClasses(texts, known).map((place, i) => (place < 0 ? texts[i] : known[place]));
+  return takeText(textColumn(respelled), codes);
 }
 
-/** Each of the live model's classes, by the new model's number for it. -1 for one that the new model lacks. */
-function renumbering(live: Field | undefined, fresh: Field | undefined): (index: number) => number {
-  const [from, to] = [live?.categories, fresh?.categories];
-  if (from && to) {
-    const numbers = new Map(to.map((label, index) => [label, index]));
-    return (index) => numbers.get(from[index]) ?? -1;
-  }
-  if (to) return (index) => to.findIndex((label) => Number(label) === index);
-  return from ? (index) => (Number.isNaN(Number(from[index])) ? -1 : Number(from[index])) : (index) => index;
+/** Each of the live model's classes, by the new model's number for it. */
+function renumbering(
+  live: ModelClasses | undefined,
+  fresh: ModelClasses | undefined,
+): (index: number) => number {
+  if (!live || !fresh) return (index) => index;
+  const numbers = fresh.categories ? matchClasses(live.names, fresh.categories) : live.names.map(classNumber);
+  return (index) => (numbers[index] >= 0 ? numbers[index] : NO_SUCH_CLASS);
 }
+
+/** For each of the live model's inputs, its place in the source, or -1. Names match as they do in scoring. */
+export function placesOfInputs(live: Model, source: Frame): number[] {
+  const names = namesOf(live.inputSchema);
+  const matches = matchNames(names, source.columns);
+  const places = new Map(source.columns.map((name, place) => [name, place]));
+  return names.map((name) => places.get(matches.get(name) ?? name) ?? -1);
+}
+
+/** A class that the new model lacks. It differs from the number of any label, even of one that neither model knows. */
+const NO_SUCH_CLASS = UNKNOWN_CLASS - 1;
 
 /** The live model's output in the form of the new model's `field`. */
 function translate(column: Column, field: Field, renumber: (index: number) => number): Column {
@@ -82,20 +116,21 @@ export function outputLike(schema: Schema, role: Field['role']): number {
   return schema.findLastIndex((field) => field.role === role);
 }
 
-/**
- * The test rows that the live model can score, with its version of each of `fields`. Those are among the new model's
- * columns, which are `scored`.
- */
-export function withLivePredictions(rows: TestRows, live: Scorer, scored: Schema, fields: Schema): Frame {
+/** The test rows that the live model can score, with its version of each of `fields`, which `fitted` writes. */
+export function withLivePredictions(
+  rows: TestRows,
+  { model, profile }: Live,
+  fitted: Model,
+  fields: Schema,
+): Frame {
   const { source, test } = rows;
+  const { signal, onWarning } = test.execution;
+  const live = model.scorer;
   const placesIn = testPlaces(rows);
-  const [livePrediction, prediction] = [live.outputs, scored].map(
-    (each): Field | undefined => each[outputLike(each, 'prediction')],
-  );
-  const renumber = renumbering(livePrediction, prediction);
-  const inputs = live.inputs.map((field) => ({ field, place: source.columns.indexOf(field.name) }));
-  const present = inputs.map(({ place }) => place).filter((place) => place >= 0);
-  const inputSchema = inputs.map(({ field, place }) => (place < 0 ? field : source.schema[place]));
+  const renumber = renumbering(classesOf(model), classesOf(fitted));
+  const categories = new Map(profile?.inputs.map(({ name, values }) => [name, values]));
+  const inputs = placesOfInputs(model, source).map((place, i) => ({ field: live.inputs[i], place }));
+  const inputSchema = inputs.map(({ place }) => source.schema[place]);
   const added = fields.map(({ name, type, size }) => ({ name: liveName(name), type, size }));
 
   return Frame.of({
@@ -105,11 +140,12 @@ export function withLivePredictions(rows: TestRows, live: Scorer, scored: Schema
       const places = await placesIn(index);
       const own = await test.source.load(index, [...test.schema.keys()]);
       if (own.rows !== places.length) throw new TypeError('the test rows do not line up with their source');
-      const raw = await source.source.load(index, present);
-      const columns = inputs.map(({ field, place }) =>
-        place < 0
-          ? buildColumn(field, new Array(own.rows).fill(null), () => undefined)
-          : takeAsLiveReads(live, raw.columns[present.indexOf(place)], source.schema[place], places),
+      const raw = await source.source.load(
+        index,
+        inputs.map(({ place }) => place),
+      );
+      const columns = inputs.map(({ field }, i) =>
+        takeAsLiveReads(live, categories.get(field.name), raw.columns[i], inputSchema[i], places),
       );
       const outputs = live.scorePartition(inputSchema, { index, rows: own.rows, columns }).columns;
       const all = [
@@ -118,5 +154,7 @@ export function withLivePredictions(rows: TestRows, live: Scorer, scored: Schema
       ];
       return { index, rows: own.rows, columns: wanted.map((place) => all[place]) };
     },
-  }).dropna(added.map(({ name }) => name));
+  })
+    .withExecution({ signal, onWarning })
+    .dropna(added.map(({ name }) => name));
 }

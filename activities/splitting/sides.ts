@@ -8,10 +8,13 @@ import { spread } from '../spread.js';
 /** Marks a partition's test rows with 1. It may depend on nothing but its arguments, so any worker agrees. */
 export type Dealer = (columns: readonly Column[], rows: number, partition: number) => Uint8Array;
 
-export interface Splitting {
+export interface Surveyed {
   readonly context: StepContext;
   readonly data: Dataset;
   readonly frame: Frame;
+}
+
+export interface Splitting extends Surveyed {
   readonly testShare: number;
   readonly seed: number;
 }
@@ -42,7 +45,7 @@ export function dealt(frame: Frame, inputs: readonly string[], deal: Dealer): Fr
 
 /** One pass over a column, spread where the run fans out. `look` gets the partitions of one range. */
 export function survey<Part>(
-  { context, data, frame }: Splitting,
+  { context, data, frame }: Surveyed,
   pass: string,
   name: string,
   look: (columns: AsyncIterable<Column>) => Promise<Part>,

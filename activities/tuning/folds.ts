@@ -1,5 +1,7 @@
 /* The rows that trials fit and validate on. They come from the training rows alone. */
 import { InputError } from '../../ml/errors.js';
+import type { FoldRule } from '../../ml/frame/fold.js';
+import { firstPlaces } from '../../ml/frame/stratified-folds.js';
 import { decodeStage, encodeStage } from '../../ml/pipeline/encoding.js';
 import type { Pipeline } from '../../ml/pipeline/pipeline.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
@@ -8,9 +10,11 @@ import { through, type Fold } from '../../ml/tuning/validation.js';
 import type { Dataset } from '../../registry/datasets.js';
 import type { Tune } from '../../registry/recipe-tune.js';
 import type { Recipe } from '../../registry/recipe.js';
+import { runClasses } from '../classes.js';
 import type { StepContext } from '../context.js';
 import { frameOf, storeFrame } from '../frames.js';
 import { storeSides } from '../split.js';
+import { classCounts } from '../splitting/by-class.js';
 
 /** A frame belongs to the context that opened it, and a trial has a context of its own. */
 export type OpenFolds = (context: StepContext) => Promise<Fold[]>;
@@ -34,6 +38,18 @@ async function storeSample(
   );
 }
 
+async function foldRule(
+  context: StepContext,
+  data: Dataset,
+  split: Recipe['split'],
+  seed: number,
+): Promise<FoldRule> {
+  const { by, stratify } = split ?? {};
+  if (stratify === undefined) return { seed, keys: by === undefined ? undefined : [by].flat() };
+  const counts = await classCounts({ context, data, frame: await frameOf(context, data) }, stratify);
+  return { seed, stratify, firsts: firstPlaces(counts) };
+}
+
 /** They are held out as the test rows were: by key, by class or by time, where the recipe splits so. */
 async function rawFolds(
   context: StepContext,
@@ -44,8 +60,8 @@ async function rawFolds(
   const { sample, numFolds, seed, trainRatio = 0.75 } = tune;
   const data = sample === undefined ? training : await storeSample(context, training, sample, seed);
   if (numFolds) {
-    const keys = split?.by === undefined ? undefined : [split.by].flat();
-    return async (opener) => foldsOf(await frameOf(opener, data), numFolds, { seed, keys });
+    const rule = await foldRule(context, data, split, seed);
+    return async (opener) => foldsOf(await frameOf(opener, data), numFolds, rule);
   }
   const rule = { ...split, weights: [trainRatio, 1 - trainRatio], seed: validationSeed(seed) };
   const [train, validation] = await storeSides(context, data, rule, 'tune');
@@ -71,11 +87,17 @@ async function fittedOnce(
 export async function preparedFolds(
   context: StepContext,
   training: Dataset,
-  split: Recipe['split'],
+  recipe: Recipe,
   tune: Tune,
   untuned: Pipeline,
 ): Promise<OpenFolds> {
-  const open = await rawFolds(context, training, split, tune);
+  const classes = await runClasses(context, recipe, training);
+  const openRaw = await rawFolds(context, training, recipe.split, tune);
+  const open: OpenFolds = async (opener) =>
+    (await openRaw(opener)).map(({ train, validation }) => ({
+      train: train.withClasses(classes),
+      validation: validation.withClasses(classes),
+    }));
   const models: PipelineModel[] = [];
   for (const [i, { train }] of (await open(context)).entries()) {
     models.push(await fittedOnce(context, `untuned-${training.id}-${i}`, () => untuned.fit(train)));

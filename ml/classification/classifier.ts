@@ -57,6 +57,11 @@ export function scoreFields(params: Params): Field[] {
 }
 
 export abstract class Classifier<P extends z.ZodType<Params>, M extends Model> extends PassEstimator<P, M> {
+  /** @internal Whether it, or a param that is set, is for two classes and no more. */
+  get isBinary(): boolean {
+    return this.params.thresholds?.length === 2;
+  }
+
   protected outputs(schema: Schema): Schema {
     exampleColumns(schema, this.params);
     return scoreFields(this.params);
@@ -80,6 +85,11 @@ function argmax(values: Float64Array, start: number, count: number, divisors?: r
 export abstract class ClassificationModel<P extends z.ZodType<Params>, Fitted> extends Model<P, Fitted> {
   abstract get numClasses(): number;
   abstract get numFeatures(): number;
+
+  /** @internal Whether a threshold makes it treat the classes differently, by their numbers. */
+  get favoursAClass(): boolean {
+    return new Set(this.params.thresholds).size > 1;
+  }
 
   /** The length of a row's raw prediction, and of its probabilities. */
   protected get numScores(): number {

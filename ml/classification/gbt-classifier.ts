@@ -56,6 +56,11 @@ export class GBTClassificationModel extends EnsembleClassificationModel<typeof p
 export class GBTClassifier extends Classifier<typeof params, GBTClassificationModel> {
   static readonly definition = { type: 'GBTClassifier', params, model: GBTClassificationModel };
 
+  /** @internal */
+  override get isBinary(): boolean {
+    return true;
+  }
+
   protected override outputs(schema: Schema): Schema {
     checkThresholds(this.params, NUM_CLASSES);
     indicatorColumns(schema, this.params);

@@ -43,6 +43,11 @@ export class LinearSVCModel extends ClassificationModel<typeof params, Fitted> {
     return trainingHistory(this.fitted.objectiveHistory);
   }
 
+  /** @internal */
+  override get favoursAClass(): boolean {
+    return this.params.threshold !== 0;
+  }
+
   protected rawPredictions(features: VectorColumn): Float64Array {
     return opposedMargins(this.fitted, features);
   }
@@ -55,6 +60,16 @@ export class LinearSVCModel extends ClassificationModel<typeof params, Fitted> {
 /** Learns the plane that parts two classes by the widest margin. It gives no probabilities. */
 export class LinearSVC extends Classifier<typeof params, LinearSVCModel> {
   static readonly definition = { type: 'LinearSVC', params, model: LinearSVCModel };
+
+  /** @internal */
+  override get isBinary(): boolean {
+    return true;
+  }
+
+  /** @internal */
+  override mirroredThreshold(): { threshold: number } {
+    return { threshold: 0 - this.params.threshold };
+  }
 
   /** @internal */
   passes(schema: Schema): Fit<Fitted> {

@@ -6,7 +6,7 @@ import { marginOf, matrixRows, opposedMargins } from '../linear/margins.js';
 import { finiteDoubles } from '../linear/params.js';
 import { doubles } from '../pipeline/json.js';
 import { ClassificationModel } from './classifier.js';
-import { binomialThreshold, logisticParams } from './logistic-params.js';
+import { binomialThreshold, hasThreshold, logisticParams } from './logistic-params.js';
 import { softmax } from './softmax.js';
 
 const fitted = z
@@ -71,6 +71,11 @@ export class LogisticRegressionModel extends ClassificationModel<typeof logistic
 
   get summary(): TrainingHistory {
     return trainingHistory(this.fitted.objectiveHistory);
+  }
+
+  /** @internal */
+  override get favoursAClass(): boolean {
+    return super.favoursAClass || (!this.fitted.isMultinomial && hasThreshold(this.params));
   }
 
   /** A binomial model scores two classes, even if it saw only one. */

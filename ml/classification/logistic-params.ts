@@ -19,6 +19,10 @@ export function binomialThreshold({
   return thresholds ? 1 / (1 + thresholds[0] / thresholds[1]) : threshold;
 }
 
+export function hasThreshold({ threshold }: { threshold: number }): boolean {
+  return threshold !== DEFAULT_THRESHOLD;
+}
+
 export const logisticParams = z
   .strictObject({
     family: choiceInAnyCase('auto', 'binomial', 'multinomial').describe(

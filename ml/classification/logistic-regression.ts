@@ -3,15 +3,18 @@
  * the classes; then L-BFGS, or OWL-QN under an L1 penalty, descends from the model that knows only the classes' shares.
  */
 import { InputError, quote } from '../errors.js';
+import type { Frame } from '../frame/frame.js';
 import { fieldOf, type Schema } from '../frame/schema.js';
 import type { Linear } from '../kernels/linear-loss.js';
 import { descent } from '../linear/descent.js';
 import { checkModelSize, standardise } from '../linear/standardised.js';
 import { classifierFit } from '../linear/summary.js';
+import type { Overrides } from '../pipeline/overrides.js';
+import { warn } from '../runner/execution.js';
 import { done, type Fit } from '../runner/fit.js';
 import { checkThresholds, Classifier } from './classifier.js';
 import { LogisticRegressionModel, type LogisticFitted } from './logistic-model.js';
-import { logisticParams, type LogisticParams } from './logistic-params.js';
+import { hasThreshold, logisticParams, type LogisticParams } from './logistic-params.js';
 
 type Shape = Pick<LogisticFitted, 'numClasses' | 'numFeatures' | 'isMultinomial'>;
 
@@ -69,6 +72,32 @@ export class LogisticRegression extends Classifier<typeof logisticParams, Logist
     params: logisticParams,
     model: LogisticRegressionModel,
   };
+
+  /** @internal */
+  override get isBinary(): boolean {
+    return super.isBinary || this.params.family === 'binomial' || hasThreshold(this.params);
+  }
+
+  /** @internal `thresholds` goes by the classes' numbers, so it stays. */
+  override mirroredThreshold(): { threshold?: number } {
+    return this.params.thresholds ? {} : { threshold: 1 - this.params.threshold };
+  }
+
+  override async fit(
+    frame: Frame,
+    overrides?: Overrides<typeof logisticParams>,
+  ): Promise<LogisticRegressionModel> {
+    if (overrides !== undefined) return super.fit(frame, overrides);
+    const model = await super.fit(frame);
+    if (model.saved.fitted.isMultinomial && hasThreshold(this.params) && !this.params.thresholds) {
+      const classes = `column ${quote(this.params.labelCol)} has ${model.numClasses} classes`;
+      warn(
+        frame.execution,
+        `${this.type}: threshold has no effect on a multinomial model, and ${classes}. Give thresholds, one for each.`,
+      );
+    }
+    return model;
+  }
 
   /** @internal */
   passes(schema: Schema): Fit<LogisticFitted> {

@@ -109,10 +109,17 @@ export class BinaryClassificationEvaluator extends Evaluator<typeof params, Stat
   }
 
   /** @internal */
-  override warnings({ ranking, totals: [least, most] }: Statistics, schema: Schema): string[] {
-    const { labelCol, rawPredictionCol } = this.params;
-    if (sum(ranking.positives) === 0 || sum(ranking.negatives) === 0)
-      return [`column ${quote(labelCol)} holds one class only, so the area says nothing of the model.`];
+  override whyUndefined({ ranking }: Statistics): string | undefined {
+    const hasBoth = sum(ranking.positives) > 0 && sum(ranking.negatives) > 0;
+    return hasBoth ? undefined : `column ${quote(this.params.labelCol)} holds one class only`;
+  }
+
+  /** @internal */
+  override warnings(statistics: Statistics, schema: Schema): string[] {
+    const { rawPredictionCol } = this.params;
+    const [least, most] = statistics.totals;
+    const reason = this.whyUndefined(statistics);
+    if (reason) return [`${reason}, so the area says nothing of the model.`];
 
     const place = schema.findIndex(({ name }) => name === rawPredictionCol);
     const isTotalFixed = most - least <= ROUNDING * Math.max(1, Math.min(Math.abs(least), Math.abs(most)));

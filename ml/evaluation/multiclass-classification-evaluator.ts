@@ -1,17 +1,25 @@
 import { z } from 'zod';
-import { InputError } from '../errors.js';
-import { asVectors, toDense, type Column, type Partition } from '../frame/column.js';
-import { fieldOf, NUMERIC, type Schema } from '../frame/schema.js';
+import { className, classNames, classNumber, UNKNOWN_CLASS } from '../classes/label-classes.js';
+import { InputError, quote, suggest } from '../errors.js';
+import { asVectors, toDense, type Partition, type VectorColumn } from '../frame/column.js';
+import { valueFinder } from '../frame/same-value.js';
+import { fieldOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
 import { Evaluator } from '../pipeline/evaluator.js';
-import { checkPresent, checkValues } from '../pipeline/examples.js';
+import { checkPresent, checkValues, labelField } from '../pipeline/examples.js';
 import { labelCol, predictionCol, probabilityCol, weightCol } from '../pipeline/params.js';
 import { singlePass, type Fit } from '../runner/fit.js';
 import { addTo, ClassTable, mergeConfusions, type Confusion } from './confusion.js';
 import { checkTotalWeight, readLabels, readPredictions, scoredColumns } from './scored-rows.js';
 
-interface Statistics {
+interface Tally {
   readonly confusion: Confusion;
   readonly logLossSum: number;
+  /** How many classes the probabilities are for, where they were read. */
+  readonly scored: number;
+}
+
+interface Statistics extends Tally {
+  readonly label: Field;
 }
 
 interface Figures {
@@ -56,7 +64,10 @@ const params = z.strictObject({
     .enum(Object.keys(METRICS) as MetricName[])
     .default('f1')
     .describe('The metric to give.'),
-  metricLabel: z.number().nonnegative().default(0).describe('The class that a metric "ByLabel" is about.'),
+  metricLabel: z
+    .union([z.number().nonnegative(), z.string(), z.boolean()])
+    .default(0)
+    .describe('The class that a metric "ByLabel" is about: its number, or its name as text.'),
   beta: z
     .number()
     .positive()
@@ -76,6 +87,8 @@ export class MulticlassClassificationEvaluator extends Evaluator<typeof params, 
 
   readonly metricName: string = this.params.metricName;
   readonly isLargerBetter: boolean = !LOSSES.includes(this.params.metricName);
+  /** @internal Whether the metric is about the one class in `metricLabel`. */
+  readonly isByLabel: boolean = this.params.metricName.endsWith('ByLabel');
   private readonly needsProbabilities = this.params.metricName === 'logLoss';
 
   /** @internal */
@@ -92,52 +105,97 @@ export class MulticlassClassificationEvaluator extends Evaluator<typeof params, 
     ];
     return singlePass({
       columns,
-      map: (partition) => this.tally(partition),
+      map: (partition) => this.tally(partition, labelField(schema, this.params)),
       merge: (left, right) => ({
         confusion: mergeConfusions(left.confusion, right.confusion),
         logLossSum: left.logLossSum + right.logLossSum,
+        scored: Math.max(left.scored, right.scored),
       }),
-      finish: (statistics) => {
-        checkTotalWeight(new ClassTable(statistics.confusion).total, this.params);
-        return statistics;
+      finish: (tally) => {
+        checkTotalWeight(new ClassTable(tally.confusion).total, this.params);
+        return { ...tally, label: labelField(schema, this.params) };
       },
     });
   }
 
   /** @internal */
-  metric({ confusion, logLossSum }: Statistics): number {
-    const table = new ClassTable(confusion);
-    const value = METRICS[this.params.metricName]({ ...this.params, table, logLossSum });
+  override whyUndefined(statistics: Statistics): string | undefined {
+    const { confusion, label } = statistics;
+    const wanted = this.classOfMetric(statistics);
+    if (wanted !== undefined && !confusion.has(wanted))
+      return `no row has the class ${quote(className(label, wanted))}`;
+    const needsOthers = this.metricName.toLowerCase().includes('falsepositiverate');
+    return needsOthers && confusion.size < 2 ? `column ${quote(label.name)} holds one class only` : undefined;
+  }
+
+  /** @internal */
+  override warnings({ confusion, label, scored }: Statistics): string[] {
+    const unscored = this.needsProbabilities
+      ? [...confusion.keys()].filter((number) => number >= scored)
+      : [];
+    return unscored.map(
+      (number) =>
+        `the model gives no probability for the class ${quote(className(label, number))}, so logLoss takes it for 0.`,
+    );
+  }
+
+  /** @internal */
+  metric(statistics: Statistics): number {
+    const value = METRICS[this.params.metricName]({
+      table: new ClassTable(statistics.confusion),
+      logLossSum: statistics.logLossSum,
+      metricLabel: this.classOfMetric(statistics) ?? NaN,
+      beta: this.params.beta,
+    });
     if (!Number.isNaN(value)) return value;
     throw new InputError(`${this.metricName} is 0/0 on these rows. It needs weight in at least two classes.`);
   }
 
-  private tally(partition: Partition): Statistics {
+  /** A name that the model lacks may be that of rows whose class it never saw. All such classes have the same figures. */
+  private classOfMetric({ label, confusion }: Statistics): number | undefined {
+    const { metricLabel } = this.params;
+    if (!this.isByLabel) return undefined;
+    if (typeof metricLabel === 'number') return metricLabel;
+    const [name, names] = [String(metricLabel), classNames(label)];
+    const found = label.categories ? valueFinder(label.categories)(name) : [classNumber(name)];
+    if (found.length === 1 && found[0] >= 0) return found[0];
+    if (found.length === 0 && confusion.has(UNKNOWN_CLASS)) return UNKNOWN_CLASS;
+    throw new InputError(
+      `metricLabel is ${quote(name)}, which is no class of column ${quote(label.name)}. ` +
+        (names ? suggest(name, names) : 'Its classes have no names, so give a number.'),
+    );
+  }
+
+  private tally(partition: Partition, label: Field): Tally {
     const { rows, columns } = partition;
     const { labels, weights } = readLabels(partition, this.params);
     const predictions = readPredictions(partition, this.params);
     const confusion: Confusion = new Map();
     for (let row = 0; row < rows; row++) addTo(confusion, labels[row], predictions[row], weights?.[row] ?? 1);
-    const logLossSum = this.needsProbabilities
-      ? this.sumLogLoss(labels, columns[columns.length - 1], weights)
-      : 0;
-    return { confusion, logLossSum };
+    if (!this.needsProbabilities) return { confusion, logLossSum: 0, scored: 0 };
+    const probabilities = asVectors(columns[columns.length - 1]);
+    return {
+      confusion,
+      logLossSum: this.sumLogLoss(labels, label, probabilities, weights),
+      scored: probabilities.size,
+    };
   }
 
-  private sumLogLoss(labels: Float64Array, probabilities: Column, weights?: Float64Array): number {
+  private sumLogLoss(
+    labels: Float64Array,
+    field: Field,
+    probabilities: VectorColumn,
+    weights?: Float64Array,
+  ): number {
     const { eps } = this.params;
-    const vectors = toDense(asVectors(probabilities));
+    const vectors = toDense(probabilities);
     const { size, values } = vectors;
     checkPresent(vectors, this.params.probabilityCol);
+    const least = field.categories ? UNKNOWN_CLASS : 0;
     const rule = `logLoss needs a class from 0 to ${size - 1}, one of those that have a probability.`;
-    checkValues(
-      labels,
-      this.params.labelCol,
-      rule,
-      (label) => Number.isInteger(label) && label >= 0 && label < size,
-    );
+    checkValues(labels, field.name, rule, (label) => Number.isInteger(label) && label >= least);
     return labels.reduce((sum, label, row) => {
-      const probability = values[row * size + label];
+      const probability = label >= 0 && label < size ? values[row * size + label] : 0;
       const loss = probability > 1 - eps ? -Math.log1p(-eps) : -Math.log(Math.max(probability, eps));
       return sum + loss * (weights?.[row] ?? 1);
     }, 0);

@@ -1,6 +1,7 @@
 /* Two views of how a classifier did. Each is plain data, and prints as a table. */
 import type { z } from 'zod';
 import { checked } from '../checked.js';
+import { UNKNOWN_CLASS, UNKNOWN_NAME } from '../classes/label-classes.js';
 import { InputError, quote } from '../errors.js';
 import type { Frame } from '../frame/frame.js';
 import { fieldOf } from '../frame/schema.js';
@@ -71,7 +72,13 @@ async function tally(
   const names =
     fieldOf(frame.schema, params.labelCol).categories ??
     fieldOf(frame.schema, params.predictionCol).categories;
-  return { confusion, numbers, labels: numbers.map((number) => names?.[number] ?? number) };
+  return {
+    confusion,
+    numbers,
+    labels: numbers.map((number) =>
+      names && number === UNKNOWN_CLASS ? UNKNOWN_NAME : (names?.[number] ?? number),
+    ),
+  };
 }
 
 /** Counts the rows of each true class by what was predicted for them. */

@@ -1,21 +1,24 @@
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
-import { asNumbers, numberColumn, type Column } from '../frame/column.js';
+import { InputError, quote, within } from '../errors.js';
+import { numberColumn, type Column } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { lookalikes, looseForm } from '../frame/names.js';
 import { respellingsAmong } from '../frame/respelling.js';
-import { fieldOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
-import { spell } from '../frame/spelling.js';
+import { fieldOf, NUMERIC, withFields, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';
-import { compareTexts, distinctTexts, textReader } from '../frame/text.js';
-import { PassEstimator } from '../pipeline/estimator.js';
+import { compareTexts } from '../frame/text.js';
 import type { IndexStep } from '../pipeline/categories.js';
+import { Estimator } from '../pipeline/estimator.js';
 import { noRowsError } from '../pipeline/examples.js';
+import { requireFrame } from '../pipeline/frame-argument.js';
 import { Model } from '../pipeline/model.js';
-import type { Overrides } from '../pipeline/overrides.js';
+import { overridden, standingFor, type Overrides } from '../pipeline/overrides.js';
 import { checkColumnPairs, columnPairs, handleInvalid, oneOrManyColumns } from '../pipeline/params.js';
 import { warn } from '../runner/execution.js';
 import { singlePass, type Fit } from '../runner/fit.js';
+import { runFit } from '../runner/run-fit.js';
+import { classStep } from './class-step.js';
+import { distinctLabels } from './distinct-labels.js';
 
 const params = z
   .strictObject({
@@ -30,7 +33,13 @@ const params = z
 
 const fitted = z.object({ labelsArray: z.array(z.array(z.string())) });
 type Fitted = z.infer<typeof fitted>;
-type Counted = [label: string, count: number];
+export type Counted = [label: string, count: number];
+
+interface Tally {
+  readonly rows: number;
+  /** For each input column, the commonest first. */
+  readonly counts: Counted[][];
+}
 
 const ORDERS = {
   frequencyDesc: (a: Counted, b: Counted) => b[1] - a[1] || compareTexts(a[0], b[0]),
@@ -39,26 +48,12 @@ const ORDERS = {
   alphabetAsc: (a: Counted, b: Counted) => compareTexts(a[0], b[0]),
 };
 
-function inputField(schema: Schema, name: string): Field {
-  return fieldOf(schema, name, ['string', ...NUMERIC, 'boolean']);
+export function inOrder(counts: readonly Counted[], order: keyof typeof ORDERS): string[] {
+  return counts.toSorted(ORDERS[order]).map(([label]) => label);
 }
 
-/** The column's distinct values as labels, and each row's place among them (-1 if missing). */
-function distinctLabels(column: Column, { type }: Field): { texts: string[]; codes: Int32Array } {
-  if (column.kind === 'text' && column.length === 1) {
-    // A lone event needs no table.
-    const text = textReader(column)(0);
-    return { texts: text === null ? [] : [text], codes: new Int32Array(1).fill(text === null ? -1 : 0) };
-  }
-  if (column.kind === 'text') return distinctTexts(column);
-  const places = new Map<number, number>();
-  const codes = new Int32Array(column.length);
-  asNumbers(column).forEach((value, row) => {
-    if (!Number.isNaN(value) && !places.has(value)) places.set(value, places.size);
-    codes[row] = places.get(value) ?? -1;
-  });
-  const spelledAs = type === 'boolean' || type === 'int' ? type : 'double';
-  return { texts: Array.from(places.keys(), (value) => spell(value, spelledAs)), codes };
+function inputField(schema: Schema, name: string): Field {
+  return fieldOf(schema, name, ['string', ...NUMERIC, 'boolean']);
 }
 
 function countLabels(column: Column, field: Field): Map<string, number> {
@@ -111,7 +106,10 @@ export class StringIndexerModel extends Model<typeof params, Fitted> {
       // One file reads as int and the next as double, but 1 must find the same label in both.
       const trained = fieldOf(this.training.schema, input);
       const field = NUMERIC.includes(given.type) && NUMERIC.includes(trained.type) ? trained : given;
-      return this.indexStep(field, output, this.labelsArray[i]);
+      const { classes } = this.training;
+      if (classes?.labelCol !== output) return this.indexStep(field, output, this.labelsArray[i]);
+      const indexed = { name: output, type: 'double', categories: classes.names } as const;
+      return classStep(field, indexed, this.labelsArray[i], this.params.handleInvalid);
     });
   }
 
@@ -158,21 +156,40 @@ function tooManyLabels({ name }: Field): InputError {
 }
 
 /** Numbers a column's distinct values from 0, the commonest first. */
-export class StringIndexer extends PassEstimator<typeof params, StringIndexerModel> {
+export class StringIndexer extends Estimator<typeof params, StringIndexerModel> {
   static readonly definition = { type: 'StringIndexer', params, model: StringIndexerModel };
 
-  protected outputs(schema: Schema): Schema {
-    return columnPairs(this.params).map(({ input, output }) => {
-      inputField(schema, input);
-      return { name: output, type: 'double' };
+  transformSchema(schema: Schema): Schema {
+    return within(this.type, () => {
+      const pairs = columnPairs(this.params);
+      for (const { input } of pairs) inputField(schema, input);
+      return withFields(
+        schema,
+        pairs.map(({ output }) => ({ name: output, type: 'double' })),
+      );
     });
   }
 
-  override async fit(frame: Frame, overrides?: Overrides<typeof params>): Promise<StringIndexerModel> {
-    if (overrides !== undefined) return super.fit(frame, overrides);
-    const model = await super.fit(frame);
+  async fit(frame: Frame, overrides?: Overrides<typeof params>): Promise<StringIndexerModel> {
+    if (overrides !== undefined) return overridden(this, overrides).fit(frame);
+    requireFrame(frame, `${this.type}.fit`);
+    this.transformSchema(frame.schema);
+    const pairs = columnPairs(this.params);
+    const { labelCol = '', index } = frame.classes ?? {};
+    const settled = pairs.map(({ output }) => (output === labelCol ? index : undefined));
+    const { counts } = settled.every(Boolean) ? { counts: [] } : await runFit(frame, this);
+    const labelsArray = settled.map(
+      (own, i) => own?.labels.slice() ?? inOrder(counts[i], this.params.stringOrderType),
+    );
+    const schema = [...new Set(pairs.map(({ input }) => input))].map((name) => fieldOf(frame.schema, name));
+    const classes = index && settled.includes(index) && { classes: { labelCol, names: index.names } };
+    this.warnOfLookalikes(frame, labelsArray);
+    return standingFor(this, new StringIndexerModel(this.params, { labelsArray }, { schema, ...classes }));
+  }
+
+  private warnOfLookalikes(frame: Frame, labelsArray: readonly string[][]): void {
     columnPairs(this.params).forEach(({ input }, i) => {
-      const pair = lookalikes(model.labelsArray[i]);
+      const pair = lookalikes(labelsArray[i]);
       if (!pair) return;
       warn(
         frame.execution,
@@ -180,11 +197,10 @@ export class StringIndexer extends PassEstimator<typeof params, StringIndexerMod
           'case, spaces or Unicode form. They count as two categories: if they are one, spell them alike.',
       );
     });
-    return model;
   }
 
   /** @internal */
-  passes(schema: Schema): Fit<Fitted> {
+  passes(schema: Schema): Fit<Tally> {
     const fields = columnPairs(this.params).map(({ input }) => inputField(schema, input));
     return singlePass({
       columns: fields.map(({ name }) => name),
@@ -201,8 +217,7 @@ export class StringIndexer extends PassEstimator<typeof params, StringIndexerMod
       },
       finish: ({ rows, counts }) => {
         if (rows === 0) throw noRowsError();
-        const order = ORDERS[this.params.stringOrderType];
-        return { labelsArray: counts.map((counted) => [...counted].sort(order).map(([label]) => label)) };
+        return { rows, counts: counts.map((counted) => [...counted].sort(ORDERS.frequencyDesc)) };
       },
     });
   }

@@ -4,10 +4,16 @@ import { asNumbers, type Column } from './column.js';
 import { keyDraws } from './key-draws.js';
 import { fieldOf, NUMERIC, type Schema } from './schema.js';
 import type { ColumnStep, Rows } from './step.js';
+import { stratifiedFolds, type StratumCounts } from './stratified-folds.js';
 
-/** A row's fold is given in a column, or drawn: by its key if there is one, so that equal keys stay together. */
+/**
+ * A row's fold is given in a column, or drawn: by its key if there is one, so that equal keys stay together, or within
+ * its class. `firsts` is what `firstPlaces` gives for the column of classes.
+ */
 export type FoldRule =
-  { readonly column: string } | { readonly seed: number; readonly keys?: readonly string[] };
+  | { readonly column: string }
+  | { readonly seed: number; readonly keys?: readonly string[] }
+  | { readonly seed: number; readonly stratify: string; readonly firsts: readonly StratumCounts[] };
 
 export interface FoldSide {
   readonly rule: FoldRule;
@@ -28,6 +34,8 @@ function foldsOfRows({ rule, count }: FoldSide, inputs: readonly Column[], rows:
       );
     return given;
   }
+  if ('stratify' in rule)
+    return stratifiedFolds(inputs[0], rule.firsts[rows.partition], count, rule.seed, rows.partition);
   const stream = randomStream(rule.seed, rows.partition);
   const draws = rule.keys
     ? keyDraws(inputs, rows.count, rule.seed)
@@ -35,10 +43,15 @@ function foldsOfRows({ rule, count }: FoldSide, inputs: readonly Column[], rows:
   return draws.map((draw) => Math.floor(draw * count));
 }
 
+function columnsOf(rule: FoldRule, schema: Schema): readonly string[] {
+  if ('column' in rule) return [fieldOf(schema, rule.column, NUMERIC).name];
+  return 'stratify' in rule ? [rule.stratify] : (rule.keys ?? []);
+}
+
 export function foldStep(schema: Schema, side: FoldSide): ColumnStep {
   const { rule, fold, isHeldOut } = side;
   return {
-    inputs: 'column' in rule ? [fieldOf(schema, rule.column, NUMERIC).name] : (rule.keys ?? []),
+    inputs: columnsOf(rule, schema),
     outputs: [],
     skipsRows: true,
     run(inputs, rows) {

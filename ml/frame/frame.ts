@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
 import { checked } from '../checked.js';
+import type { LabelClasses } from '../classes/label-classes.js';
 import { within } from '../errors.js';
 import type { Execution } from '../runner/execution.js';
 import { runFit } from '../runner/run-fit.js';
@@ -61,6 +62,8 @@ export class Frame {
     private readonly plan: Plan,
     /** @internal */
     readonly execution: Execution,
+    /** @internal */
+    readonly classes?: LabelClasses,
   ) {
     this.schema = plan.schema;
   }
@@ -210,12 +213,24 @@ export class Frame {
       [...this.operations, operation],
       extend(this.plan, [operation]),
       this.execution,
+      this.classes,
     );
   }
 
   /** @internal Every frame made from the result runs this way too. */
   withExecution(execution: Execution): Frame {
-    return new Frame(this.source, this.operations, this.plan, { ...this.execution, ...execution });
+    return new Frame(
+      this.source,
+      this.operations,
+      this.plan,
+      { ...this.execution, ...execution },
+      this.classes,
+    );
+  }
+
+  /** @internal Every pipeline that is fitted on the result, or on a frame made from it, has these classes. */
+  withClasses(classes: LabelClasses | undefined): Frame {
+    return new Frame(this.source, this.operations, this.plan, this.execution, classes);
   }
 
   private apply(method: string, operation: Operation): Frame {

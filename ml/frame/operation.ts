@@ -1,3 +1,4 @@
+import { twoClassesStep } from '../classes/label-classes.js';
 import { randomStream, uniformAt } from '../random.js';
 import { castSteps } from './cast.js';
 import { foldStep, type FoldSide } from './fold.js';
@@ -20,6 +21,7 @@ export type BuiltInOperation =
   | { readonly op: 'dropna'; readonly columns: readonly string[] }
   | ({ readonly op: 'fold' } & FoldSide)
   | { readonly op: 'indicate'; readonly column: string; readonly value: number }
+  | { readonly op: 'twoClasses'; readonly column: string }
   | { readonly op: 'sample'; readonly seed: number; readonly from: number; readonly to: number };
 
 /** What a frame remembers of each call that made it. */
@@ -58,6 +60,8 @@ export function stepsOf(operation: Operation, schema: Schema): Step[] {
       return [foldStep(schema, operation)];
     case 'indicate':
       return [indicatorStep(operation.column, operation.value)];
+    case 'twoClasses':
+      return [twoClassesStep(operation.column)];
     case 'sample':
       return [sampleStep(operation.seed, operation.from, operation.to)];
     case 'transform':

@@ -27,6 +27,7 @@ const training = z.object({
   preparation: preparation.optional(),
   missing: z.array(z.string()).optional(),
   notation: notation.optional(),
+  classes: z.object({ labelCol: z.string(), names: z.array(z.string()) }).optional(),
 });
 const recipeStage = z.looseObject({ type: z.string() });
 

@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { within } from '../errors.js';
 import type { Frame } from '../frame/frame.js';
 import { fieldOf, withFields, type Schema } from '../frame/schema.js';
@@ -18,6 +19,9 @@ export abstract class Estimator<
 
   /** Checks the schema without reading data, and gives the one that the model will produce. */
   abstract transformSchema(schema: Schema): Schema;
+
+  /** @internal The params that make a threshold, which is about class 1, say the same of class 0. */
+  mirroredThreshold?(): Partial<z.input<P>>;
 }
 
 type FittedOf<M> = M extends Model<ParamsSchema, infer Fitted> ? Fitted : never;

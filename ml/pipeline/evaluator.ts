@@ -25,6 +25,9 @@ export abstract class Evaluator<
   /** @internal Why the metric, though given as asked, may mislead. */
   warnings?(statistics: Statistics, schema: Schema): string[];
 
+  /** @internal Why these rows cannot show the metric, whatever the model: they lack a class that it needs. */
+  whyUndefined?(statistics: Statistics): string | undefined;
+
   /** @internal Evaluators of one type that give the same key gather the same statistics, and so can share their passes. */
   statisticsKey(): string {
     return JSON.stringify(this.params);
@@ -32,22 +35,15 @@ export abstract class Evaluator<
 
   async evaluate(frame: Frame, overrides?: Overrides<P>): Promise<number> {
     requireFrame(frame, `${this.type}.evaluate`);
-    const [value] = await evaluateAll([overridden(this, overrides)], frame);
-    return value;
+    const evaluator = overridden(this, overrides);
+    return metricOf(evaluator, await runFit(frame, evaluator), frame);
   }
 }
 
-export async function evaluateAll(evaluators: readonly Evaluator[], frame: Frame): Promise<number[]> {
-  const gathered = new Map<string, unknown>();
-  const values: number[] = [];
-  const warnings = new Set<string>();
-  for (const evaluator of evaluators) {
-    const key = `${evaluator.type} ${evaluator.statisticsKey()}`;
-    if (!gathered.has(key)) gathered.set(key, await runFit(frame, evaluator));
-    values.push(within(evaluator.type, () => evaluator.metric(gathered.get(key))));
-    for (const message of evaluator.warnings?.(gathered.get(key), frame.schema) ?? [])
-      warnings.add(`${evaluator.type}: ${message}`);
-  }
-  for (const message of warnings) warn(frame.execution, message);
-  return values;
+/** The metric of statistics that were gathered on the frame, which hears of any warning. */
+export function metricOf(evaluator: Evaluator, statistics: unknown, frame: Frame): number {
+  const value = within(evaluator.type, () => evaluator.metric(statistics));
+  for (const message of evaluator.warnings?.(statistics, frame.schema) ?? [])
+    warn(frame.execution, `${evaluator.type}: ${message}`);
+  return value;
 }

@@ -13,6 +13,8 @@ import { Transformer } from './transformer.js';
 export interface Training extends Origin {
   /** The columns that the fit read, the label included. */
   readonly schema: Schema;
+  /** For an indexer that numbers a run's label: its output, and what predictions call each class. */
+  readonly classes?: { readonly labelCol: string; readonly names: readonly string[] };
 }
 
 /** A transformer that an estimator fitted. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { labelledRows } from '../classes/label-classes.js';
 import { within } from '../errors.js';
 import type { Frame } from '../frame/frame.js';
 import { namesOf, type Schema } from '../frame/schema.js';
@@ -25,6 +26,18 @@ function columnsRead(stage: Transformer, schema: Schema): readonly string[] {
   return stage.plan(schema).flatMap((step) => ('run' in step ? step.inputs : []));
 }
 
+/** Where the frame's classes are settled, an estimator sees only those that are to be learned. */
+export function fitOnClasses(estimator: Estimator, frame: Frame): Promise<Model> {
+  const { classes } = frame;
+  if (!classes) return estimator.fit(frame);
+  const leavesStrays = classes.hasStrays && frame.columns.includes(classes.labelCol);
+  const rows = leavesStrays ? frame.with({ op: 'twoClasses', column: classes.labelCol }) : frame;
+  return estimator.fit(
+    labelledRows(rows),
+    classes.positive === 0 ? estimator.mirroredThreshold?.() : undefined,
+  );
+}
+
 /** Stages in a row. Each estimator is fitted on what the stages before it produce. */
 export class Pipeline extends Estimator<typeof params, PipelineModel> {
   static readonly definition = { type: 'Pipeline', params, nested: ['stages'], model: PipelineModel };
@@ -49,7 +62,7 @@ export class Pipeline extends Estimator<typeof params, PipelineModel> {
     const read = new Set<string>();
     let current = frame;
     for (const stage of this.params.stages) {
-      const transformer = stage instanceof Estimator ? await stage.fit(current) : stage;
+      const transformer = stage instanceof Estimator ? await fitOnClasses(stage, current) : stage;
       for (const name of columnsRead(transformer, current.schema)) read.add(name);
       stages.push(transformer);
       current = transformer.transform(current);

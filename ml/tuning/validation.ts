@@ -1,5 +1,6 @@
 /* Judges params by fitting on some rows and evaluating on others. Recipes and Spark's tuners share this. */
 import { InputError } from '../errors.js';
+import { Measurer, type Measure } from '../evaluation/measurer.js';
 import type { Frame } from '../frame/frame.js';
 import type { Estimator } from '../pipeline/estimator.js';
 import type { Evaluator } from '../pipeline/evaluator.js';
@@ -37,11 +38,11 @@ export class Validation {
   }
 
   /** The metric of these params, on a fold that has been through the untuned stages. */
-  async metric(params: AddressedParams, { train, validation }: Fold): Promise<number> {
+  async metric(params: AddressedParams, { train, validation }: Fold): Promise<Measure> {
     const stages = stagesOf(withParams(this.estimator, params)).slice(this.untuned.params.stages.length);
     const model = await new Pipeline({ stages }).fit(train);
     try {
-      return await this.evaluator.evaluate(model.transform(validation));
+      return await new Measurer(model.transform(validation)).measure(this.evaluator);
     } catch (error) {
       // Counted only now, to spare every other trial a pass.
       if (!(error instanceof InputError) || (await validation.count()) > 0) throw error;
@@ -51,6 +52,25 @@ export class Validation {
       );
     }
   }
+}
+
+/** The metric on each fold that can show it. Which those are depends on the folds' classes, and not on the params. */
+export function definedValues(
+  folds: readonly Measure[],
+  { metricName }: Pick<Evaluator, 'metricName'>,
+  warn: (message: string) => void,
+): number[] {
+  const values = folds.filter(({ whyUndefined }) => whyUndefined === undefined).map(({ value }) => value);
+  const reason = folds.find(({ whyUndefined }) => whyUndefined !== undefined)?.whyUndefined;
+  if (reason === undefined) return values;
+  const [where, outcome] =
+    values.length === 0
+      ? ['on the validation rows', 'so no params can be chosen by it']
+      : [`in ${folds.length - values.length} of ${folds.length} folds`, 'so the mean is over the others'];
+  warn(
+    `${metricName} has no value ${where}, as ${reason} there, ${outcome}. Stratify by the label, use fewer folds, or add rows of the rare class.`,
+  );
+  return values;
 }
 
 export function mean(values: readonly number[]): number {

@@ -1,6 +1,10 @@
 /* What CrossValidator and TrainValidationSplit share: try each map of params on each fold, then refit the best. */
 import { z } from 'zod';
+import { findLabel } from '../classes/find-label.js';
+import type { LabelClasses } from '../classes/label-classes.js';
+import { settleClasses } from '../classes/settle.js';
 import { InputError, within } from '../errors.js';
+import type { Measure } from '../evaluation/measurer.js';
 import type { Frame } from '../frame/frame.js';
 import type { Schema } from '../frame/schema.js';
 import type { Step } from '../frame/step.js';
@@ -10,8 +14,10 @@ import { requireFrame } from '../pipeline/frame-argument.js';
 import { Model } from '../pipeline/model.js';
 import { overridden, Override, standingFor, type Overrides } from '../pipeline/overrides.js';
 import { sparkOnly } from '../pipeline/params.js';
+import { fitOnClasses } from '../pipeline/pipeline.js';
+import { warnOnce } from '../runner/execution.js';
 import { addressed, withParams, type AddressedParams } from './addresses.js';
-import { mean, through, Validation, type Fold } from './validation.js';
+import { definedValues, mean, through, Validation, type Fold } from './validation.js';
 
 const overrides = z.array(z.instanceof(Override));
 
@@ -97,18 +103,32 @@ export abstract class Validator<P extends z.ZodType<Shared>, M extends Model> ex
     this.transformSchema(frame.schema);
     const { estimator, evaluator } = this.params;
     const validation = new Validation(estimator, evaluator, this.maps.flatMap(Object.keys));
-    const metrics = this.maps.map((): number[] => []);
-    for (const fold of within(this.type, () => this.folds(frame))) {
+    const measures = this.maps.map((): Measure[] => []);
+    const classified = frame.withClasses(frame.classes ?? (await this.classesOf(frame)));
+    for (const fold of within(this.type, () => this.folds(classified))) {
       const prepared = through(await validation.untuned.fit(fold.train), fold);
-      for (const [i, map] of this.maps.entries()) metrics[i].push(await validation.metric(map, prepared));
+      for (const [i, map] of this.maps.entries()) measures[i].push(await validation.metric(map, prepared));
     }
 
+    const tell = warnOnce(frame.execution);
+    const metrics = measures.map((folds) =>
+      definedValues(folds, evaluator, (message) => tell(`${this.type}: ${message}`)),
+    );
     const losses = metrics.map((values) => mean(values) * (evaluator.isLargerBetter ? -1 : 1));
-    const best = losses.indexOf(Math.min(...losses.filter((loss) => !Number.isNaN(loss))));
+    const isUndecided = metrics.every((values) => values.length === 0);
+    const best = isUndecided ? 0 : losses.indexOf(Math.min(...losses.filter((loss) => !Number.isNaN(loss))));
     if (best < 0)
       throw new InputError(
         `${this.type}: ${evaluator.metricName} is NaN for every setting. Add rows, or choose another metric.`,
       );
-    return standingFor(this, this.modelOf(await withParams(estimator, this.maps[best]).fit(frame), metrics));
+    const bestModel = await fitOnClasses(withParams(estimator, this.maps[best]), frame);
+    return standingFor(this, this.modelOf(bestModel, metrics));
+  }
+
+  /** An indexer that refuses unseen labels would fail on a fold that has all the rows of a rare class. */
+  private async classesOf(frame: Frame): Promise<LabelClasses | undefined> {
+    const label = findLabel(this.params.estimator, [this.params.evaluator]);
+    if (label?.indexer?.params.handleInvalid !== 'error') return undefined;
+    return settleClasses(frame, { ...label, isBinary: false });
   }
 }

@@ -91,11 +91,10 @@ test.each([{}, { fanOutBytes: 2 ** 30 }])(
   'the untuned stages are fitted once for each fold, with %j',
   async (run) => {
     const [indexing, growing] = [StringIndexer, DecisionTreeClassifier].map((stage) =>
-      vi.spyOn(stage.prototype, 'passes'),
+      vi.spyOn(stage.prototype, 'fit'),
     );
     onTestFinished(() => void vi.restoreAllMocks());
     await search(withTune({ maxEvals: 6 }), run);
-    // A fit asks for its passes equally often, whatever the stage.
     expect(growing.mock.calls.length / indexing.mock.calls.length).toBe(6);
   },
 );

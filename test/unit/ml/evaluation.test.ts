@@ -8,10 +8,10 @@ import {
   Frame,
   RegressionEvaluator,
 } from '../../../index.js';
+import { Measurer } from '../../../ml/evaluation/measurer.js';
 import { curvesOf } from '../../../ml/evaluation/curves.js';
 import { mergeRankings, rank } from '../../../ml/evaluation/ranking.js';
 import { mergeResiduals, residualsOf } from '../../../ml/evaluation/residuals.js';
-import { evaluateAll } from '../../../ml/pipeline/evaluator.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
 import { partitioned } from '../../support/frames.js';
 import { expectClose, pipelineOf, rowsOf } from '../../support/spark.js';
@@ -21,6 +21,12 @@ const triples = (second) =>
   fc.array(fc.tuple(fc.integer({ min: -9, max: 9 }), second, fc.constantFrom(0, 0.5, 1, 3)), {
     maxLength: 40,
   });
+
+async function evaluateAll(evaluators, frame) {
+  const [measurer, values] = [new Measurer(frame), []];
+  for (const evaluator of evaluators) values.push((await measurer.measure(evaluator)).value);
+  return values;
+}
 
 async function warningsOf(evaluators, frame) {
   const heard = [];
@@ -109,9 +115,9 @@ describe('BinaryClassificationEvaluator', () => {
   test('warns of one class, and refuses three', async () => {
     const evaluator = new BinaryClassificationEvaluator();
     const scored = (rawPrediction) => Frame.fromRows([{ rawPrediction, label: 1 }]);
-    expect(await warningsOf([evaluator], scored([0, 1]))).toEqual([
-      expect.stringContaining('one class only'),
-    ]);
+    const heard = [];
+    await evaluator.evaluate(scored([0, 1]).withExecution({ onWarning: (message) => heard.push(message) }));
+    expect(heard).toEqual([expect.stringContaining('one class only')]);
     await expect(evaluator.evaluate(scored([0, 1, 2]))).rejects.toThrow('vectors of 3 numbers');
   });
 });

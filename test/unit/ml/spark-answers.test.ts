@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { Frame } from '../../../index.js';
 import { stageFromRecipe } from '../../../ml/pipeline/encoding.js';
-import { evaluateAll } from '../../../ml/pipeline/evaluator.js';
 import { partitioned, valuesOf } from '../../support/frames.js';
 import { expectClose, pipelineOf, rowsOf, sparkCases } from '../../support/spark.js';
 
@@ -21,5 +20,10 @@ test.each(sparkCases.map((given) => [given.name, given]))('%s', async (_name, gi
     const value = path.split('.').reduce((owner, key) => owner[key], model.stages.at(-1));
     expectClose(value, spark.attributes[path], tolerance, path);
   }
-  expectClose(await evaluateAll(evaluate.map(stageFromRecipe), scored), spark.metrics, tolerance, 'metrics');
+  expectClose(
+    await Promise.all(evaluate.map((entry) => stageFromRecipe(entry).evaluate(scored))),
+    spark.metrics,
+    tolerance,
+    'metrics',
+  );
 });

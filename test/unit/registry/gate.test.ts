@@ -131,6 +131,7 @@ describe('no worse than the live model', () => {
       liveValue: await servedAccuracy(store, 1, scorable),
     });
     expect((await readSteps(store, runId)).at(-1).warnings).toEqual([
+      expect.stringContaining('live version 1 lacks: "huge"'),
       expect.stringContaining('both models can score'),
     ]);
   });

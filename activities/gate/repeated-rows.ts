@@ -1,0 +1,39 @@
+/* Whether a run's metrics were taken on rows that its model was trained on, in spite of the split. */
+import { quoteAll } from '../../ml/errors.js';
+import { namesOf } from '../../ml/frame/schema.js';
+import type { Model } from '../../ml/pipeline/model.js';
+import { openDataset, type Dataset } from '../../registry/datasets.js';
+import { remember } from '../../registry/run-steps.js';
+import type { StepContext } from '../context.js';
+import { overlapOf, type Overlap } from '../splitting/overlap.js';
+
+const WORTH_A_WARNING = 0.05;
+
+export const percentOf = ({ share }: Overlap): string => `${Math.round(100 * share)}%`;
+
+/** Warns of them too. Rows count as equal where the model cannot tell them apart, so an id that differs hides nothing. */
+export async function repeatedRows(
+  context: StepContext,
+  fitted: Model,
+  train: Dataset,
+  test: Dataset,
+): Promise<Overlap> {
+  const { store, runId } = context;
+  const all = (await openDataset(store, test)).columns;
+  // In a single input, values recur whether or not the records do.
+  const columns = fitted.inputSchema.length > 1 ? namesOf(fitted.saved.training.schema) : all;
+  const overlap = await remember(store, runId, `save-overlap-${test.id}`, () =>
+    overlapOf(context, train, test, columns),
+  );
+  if (overlap.excess >= WORTH_A_WARNING) {
+    const [where, rule] =
+      columns.length === all.length
+        ? ['', 'dropDuplicates: true']
+        : [` in ${quoteAll(columns)}`, 'dropDuplicates with those columns'];
+    context.warn(
+      `${percentOf(overlap)} of the test rows are also training rows${where}, so the metrics flatter the model. ` +
+        `Add ${rule} to "clean", or keep the copies of a record on one side with split.by.`,
+    );
+  }
+  return overlap;
+}

@@ -1,0 +1,116 @@
+/*
+ * Test rows that are also training rows. A model can learn those by heart, which flatters its metrics.
+ *
+ * A sample of the test rows is looked up among all training rows, by hash. Where columns have few values, rows are
+ * equal by chance, and that does no harm. To measure chance, decoys are looked up too: rows whose values come each
+ * from another row of the sample. Most training rows are ruled out by one column, so the others are seldom hashed.
+ */
+import type { Partition } from '../../ml/frame/column.js';
+import type { Frame } from '../../ml/frame/frame.js';
+import { HASH_WORDS, hashRows } from '../../ml/frame/row-hash.js';
+import { take } from '../../ml/frame/take.js';
+import { randomStream, uniformAt } from '../../ml/random.js';
+import type { Range } from '../../ml/runner/share.js';
+import type { Dataset } from '../../registry/datasets.js';
+import { sampleOf } from '../../report/sample.js';
+import type { StepContext } from '../context.js';
+import { frameOf } from '../frames.js';
+import { spread } from '../spread.js';
+
+export interface Overlap {
+  /** Of the test rows, those that are training rows too. */
+  readonly share: number;
+  /** The part of that share which chance does not explain. */
+  readonly excess: number;
+}
+
+/** A row with more copies is a common case, not a record that was repeated. */
+const MOST_COPIES = 50;
+const MOST_PROBES = 32;
+const FEWEST_REPEATED = 3;
+
+/** 52 bits of each row's hash. */
+function keysOf(partition: Partition): Float64Array {
+  const hashes = hashRows(partition);
+  return new Float64Array(partition.rows).map(
+    (_, row) => hashes[row * HASH_WORDS] * 2 ** 20 + (hashes[row * HASH_WORDS + 1] >>> 12),
+  );
+}
+
+function takeRows({ index, columns }: Partition, places: (column: number) => Int32Array): Partition {
+  const taken = columns.map((column, i) => take(column, places(i)));
+  return { index, rows: taken[0].length, columns: taken };
+}
+
+/** The column with the most different values in the sample, and their keys. */
+function probeOf({ index, rows, columns }: Partition): { place: number; keys: Set<number> } {
+  return columns
+    .slice(0, MOST_PROBES)
+    .map((column, place) => ({ place, keys: new Set(keysOf({ index, rows, columns: [column] })) }))
+    .reduce((best, next) => (next.keys.size > best.keys.size ? next : best));
+}
+
+async function countCopies(
+  training: Frame,
+  range: Range,
+  probe: ReturnType<typeof probeOf>,
+  wanted: ReadonlySet<number>,
+): Promise<Map<number, number>> {
+  const copies = new Map<number, number>();
+  for await (const probed of training.partitions([training.columns[probe.place]], range)) {
+    const keys = keysOf(probed);
+    const candidates = new Int32Array(probed.rows)
+      .map((_, row) => row)
+      .filter((row) => probe.keys.has(keys[row]));
+    if (candidates.length === 0) continue;
+    for await (const partition of training.partitions(training.columns, {
+      first: probed.index,
+      end: probed.index + 1,
+    })) {
+      for (const key of keysOf(takeRows(partition, () => candidates)))
+        if (wanted.has(key)) copies.set(key, (copies.get(key) ?? 0) + 1);
+    }
+  }
+  return copies;
+}
+
+/** Rows are compared in the given columns. */
+export async function overlapOf(
+  context: StepContext,
+  train: Dataset,
+  test: Dataset,
+  columns: readonly string[],
+): Promise<Overlap> {
+  const { frame } = await sampleOf(context.store, test.id, 'test');
+  const sample = await frame.source.load(
+    0,
+    columns.map((name) => frame.columns.indexOf(name)),
+  );
+  const { rows } = sample;
+  const probe = probeOf(sample);
+  const decoyPlaces = (column: number): Int32Array => {
+    const stream = randomStream(0, column);
+    return new Int32Array(rows).map((_, row) =>
+      column === probe.place ? row : uniformAt(stream, row) * rows,
+    );
+  };
+  const own = [...keysOf(sample)];
+  const decoys = [...keysOf(takeRows(sample, decoyPlaces))].filter((key, row) => key !== own[row]);
+
+  const training = (await frameOf(context, train)).select(columns);
+  const wanted = new Set([...own, ...decoys]);
+  const parts = await spread(context, {
+    name: `overlap-${train.id}`,
+    count: training.source.partitionCount,
+    bytes: train.bytes,
+    run: (range) => countCopies(training, range, probe, wanted),
+  });
+  const copiesOf = (key: number): number => parts.reduce((sum, copies) => sum + (copies.get(key) ?? 0), 0);
+  const repeated = own.filter((key) => copiesOf(key) > 0);
+  const suspects = repeated.filter((key) => copiesOf(key) <= MOST_COPIES).length;
+  const byChance = decoys.filter((key) => copiesOf(key) > 0).length / Math.max(1, decoys.length);
+  return {
+    share: repeated.length / rows,
+    excess: suspects < FEWEST_REPEATED ? 0 : Math.max(0, suspects / rows - byChance),
+  };
+}

@@ -1,0 +1,69 @@
+/*
+ * A label's classes, settled once for all the fits on one set of training rows. A frame carries them to the stages,
+ * so the folds of a search and the last fit all give a class the same number and the same name.
+ */
+import { asNumbers } from '../frame/column.js';
+import type { Frame } from '../frame/frame.js';
+import { numberKey, valueKey } from '../frame/same-value.js';
+import type { Field } from '../frame/schema.js';
+import type { ColumnStep } from '../frame/step.js';
+
+export interface LabelClasses {
+  /** The column of class numbers that the learner reads. */
+  readonly labelCol: string;
+  /** Where a StringIndexer writes that column: each class as the rows spell it, and as predictions name it. */
+  readonly index?: { readonly labels: readonly string[]; readonly names: readonly string[] };
+  /** The learner takes classes 0 and 1, and a few training rows are of others. */
+  readonly hasStrays: boolean;
+  /** The indexer keeps rows that have no label. They can be scored, but neither learned from nor measured. */
+  readonly keepsUnlabelled: boolean;
+  /** The class that a threshold is about. It is 0 only for a label that is not indexed. */
+  readonly positive: 0 | 1;
+}
+
+/** The number of any class that a model was not fitted on. No model predicts it, so its rows count as misses. */
+export const UNKNOWN_CLASS = -1;
+export const UNKNOWN_NAME = '(unknown class)';
+
+/** A class with fewer rows is too rare to learn. */
+export const RARE_CLASS_ROWS = 5;
+
+/** What the classes of a label are called, unless their numbers are their names. */
+export function classNames({ type, categories }: Field): readonly string[] | undefined {
+  return type === 'boolean' ? ['false', 'true'] : categories;
+}
+
+export function className(label: Field, number: number): string {
+  const names = classNames(label);
+  return names && number === UNKNOWN_CLASS ? UNKNOWN_NAME : (names?.[number] ?? String(number));
+}
+
+/** The number that a name stands for in a label that is not indexed, or NaN. */
+export function classNumber(name: string): number {
+  const key = valueKey(name);
+  if (key === 'true' || key === 'false') return Number(key === 'true');
+  return Number(numberKey(name));
+}
+
+/** Once the frame has its class numbers: without the rows that were kept though they have none. */
+export function labelledRows(frame: Frame): Frame {
+  const { classes, columns } = frame;
+  return classes?.keepsUnlabelled && columns.includes(classes.labelCol)
+    ? frame.dropna([classes.labelCol])
+    : frame;
+}
+
+/** Keeps the rows of classes 0 and 1. A missing label stays, for the learner to refuse. */
+export function twoClassesStep(labelCol: string): ColumnStep {
+  return {
+    inputs: [labelCol],
+    outputs: [],
+    skipsRows: true,
+    run([column], rows) {
+      asNumbers(column).forEach((label, row) => {
+        if (label !== 0 && label !== 1 && !Number.isNaN(label)) rows.skip(row, 'it is of a third class.');
+      });
+      return [];
+    },
+  };
+}
