@@ -1,5 +1,7 @@
 /* Whether the label holds classes or a quantity, and which rows have one. */
+import { RARE_CLASS_ROWS } from '../../ml/classes/label-classes.js';
 import { InputError, quote, quoteAll } from '../../ml/errors.js';
+import { inOrder } from '../../ml/feature/string-indexer.js';
 import type { Condition } from '../../ml/frame/condition.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import type { Field } from '../../ml/frame/schema.js';
@@ -29,7 +31,6 @@ const MOST_CLASSES = 1000;
 /** The bound of a tree's label that is not indexed. */
 const MOST_NUMBERED_CLASSES = 100;
 const FEW_VALUES = 20;
-const RARE_CLASS_ROWS = 5;
 
 const sumOf = (counts: Iterable<number>): number => [...counts].reduce((sum, count) => sum + count, 0);
 
@@ -85,6 +86,17 @@ function rareClassWarnings(classes: ReadonlyMap<Cell, number> = new Map()): stri
   const rare = [...classes].filter(([, rows]) => rows < RARE_CLASS_ROWS).map(([name]) => name);
   if (rare.length === 0) return [];
   return [`these classes have under ${RARE_CLASS_ROWS} rows, too few to learn well: ${quoteAll(rare)}.`];
+}
+
+/** Of two classes: true, the higher number, or the rarer word. Words that are as common go as Spark numbers them. */
+export function positiveClass({ field, classes }: Label): string | number | boolean | undefined {
+  if (classes?.size !== 2) return undefined;
+  if (field.type === 'boolean') return true;
+  if (field.type !== 'string') return Math.max(...Array.from(classes.keys(), Number));
+  return inOrder(
+    Array.from(classes, ([name, rows]) => [String(name), rows]),
+    'frequencyDesc',
+  )[1];
 }
 
 export async function studyLabel(frame: Frame, field: Field, asked?: Task): Promise<Label> {

@@ -78,7 +78,6 @@ function labelSteps(problem: Problem): Step[] {
     type: 'StringIndexer',
     inputCol: names.cleaned(nameOf(label)),
     outputCol: labelColumn(problem),
-    // Of two classes, the second is the positive one: true, the higher number, or the rarer word.
     ...(label.field.type !== 'string' && { stringOrderType: 'alphabetAsc' }),
   };
   return [{ comment: 'Numbers the classes. A prediction names its class in predictedLabel.', entry }];

@@ -2,6 +2,7 @@
 import { Document, isMap, isScalar, visit, type YAMLMap } from 'yaml';
 import type { Recipe } from '../../registry/recipe.js';
 import type { Draft } from './draft.js';
+import { positiveClass } from './label.js';
 import type { Step } from './preparation.js';
 import { goalOf, leftOutLines, whyChosen } from './summary.js';
 
@@ -51,6 +52,7 @@ export function recipeText(name: string, source: Recipe['source'], draft: Draft)
     name,
     source: hasSource ? source : undefined,
     clean,
+    positive: positiveClass(draft.label),
     split,
     stages: [...preparation, learning].map(nodeOf),
     evaluate: evaluators.map(nodeOf),
@@ -60,6 +62,9 @@ export function recipeText(name: string, source: Recipe['source'], draft: Draft)
   document.commentBefore = asComment(goalOf(draft), ...warnings.map((warning) => `Warning: ${warning}`));
   commentKeys(contents, {
     source: asComment('A path is relative to this file.'),
+    positive: asComment(
+      'The class that a threshold and the metrics for two classes are about, however common it becomes.',
+    ),
     split: splitComment(draft),
   });
   commentKeys(contents.get('clean'), {
