@@ -23,6 +23,9 @@ export type Answer<Result> =
   | { readonly done: true; readonly result: Result }
   | ({ readonly done: false; readonly workers?: readonly Helper[] } & Ask);
 
+/** What this step has done stands, even if its result cannot be kept. */
+const DECIDING_STEP = 'save';
+
 const counting = z.object({ rows: z.int() });
 
 /** The rows of the dataset that a step made, or else of the one that it was given. */
@@ -59,13 +62,20 @@ export async function callStep<Input extends StepInput, Result>(
         keepWarnings: () => log.keepWarnings(),
         fanOut: fanOutBytes === undefined ? undefined : { bytes: fanOutBytes, assignment, pause },
       };
+      let decided: { result: Result } | undefined;
       remember(host.store, runId, key, async () => {
         if (!assignment) await log.begin();
         const result = await step(context, input);
+        if (name === DECIDING_STEP) decided = { result };
         if (fanOutBytes !== undefined) await log.gatherWarnings();
         await log.keepWarnings();
         return result;
-      }).then((result) => resolve({ done: true, result }), reject);
+      })
+        .catch((error: unknown) => {
+          if (decided) return decided.result;
+          throw error;
+        })
+        .then((result) => resolve({ done: true, result }), reject);
     });
     if (!answer.done) await log.end({ status: 'spread' });
     else if (!assignment) await log.succeed(rowsOf(answer.result, input));

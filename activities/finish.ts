@@ -1,17 +1,41 @@
-import { journalOf, recordEnd, type Run, type RunOutcome } from '../registry/runs.js';
+import { endOf, journalOf, recordEnd, type Run, type RunOutcome } from '../registry/runs.js';
+import type { ObjectStore } from '../infra/store/object-store.js';
+import { verdict, type TrainResult } from '../registry/train-result.js';
+import { readVerdict, recordVerdict } from '../registry/versions.js';
 import { writeReport } from '../report/write.js';
 import type { Host } from './context.js';
 import { releaseShares } from './held-shares.js';
 import { track } from './track.js';
 
-/** Records how the run ended, and reports on it. One that did not come to a result keeps its checkpoints, for a retry. */
-export async function finish(
-  { store }: Host,
-  { run: { runId }, outcome }: { run: Run; outcome: RunOutcome },
-): Promise<void> {
-  releaseShares(runId);
+/** A version may have gone live although its verdict could not be written. */
+async function completeVerdict(store: ObjectStore, result: TrainResult): Promise<void> {
+  const { name, version, unchanged } = result;
+  if (!unchanged && !(await readVerdict(store, name, version)))
+    await recordVerdict(store, name, version, verdict.parse(result));
+}
+
+async function tell(store: ObjectStore, runId: string, outcome: RunOutcome): Promise<void> {
   await recordEnd(store, runId, outcome);
   await writeReport(store, runId);
   await track(store, runId);
-  if ('result' in outcome) await journalOf(store, runId).clear();
+  if (!('result' in outcome)) return;
+  await journalOf(store, runId).clear();
+  await completeVerdict(store, outcome.result).catch(() => undefined);
+}
+
+/**
+ * Records how the run ended, and reports on it. One that did not come to a result keeps its checkpoints, for a retry.
+ * If a fault or a cancel came only after the run was decided, this gives the result that stands in its place.
+ */
+export async function finish(
+  { store }: Host,
+  { run, outcome }: { run: Run; outcome: RunOutcome },
+): Promise<TrainResult | undefined> {
+  releaseShares(run.runId);
+  const ended = await endOf(store, run, outcome);
+  const told = tell(store, run.runId, ended);
+  if ('result' in outcome || !('result' in ended)) return told.then(() => undefined);
+  // The store may still take no writes, and that must not cost the run its result.
+  await told.catch(() => undefined);
+  return ended.result;
 }

@@ -83,7 +83,10 @@ export async function save(
     inputs: model.inputSchema,
   };
   const verdict = await goLive(context, run, version, judged);
-  await recordVerdict(store, name, version, verdict);
   const live = !verdict.refusal && !verdict.held;
+  await recordVerdict(store, name, version, verdict).catch((error: unknown) => {
+    // The pointer's move holds the same, and nothing may fail a run whose model is live.
+    if (!live) throw error;
+  });
   return { name, version, live, fingerprint: fingerprint(model), ...facts, ...account, ...verdict, runId };
 }

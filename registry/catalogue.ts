@@ -57,7 +57,9 @@ async function viewOf(
     const manifest = await findVersion(store, name, version);
     if (!manifest) return undefined;
     const { formatVersion, file, type, ...recorded } = manifest;
-    const verdict = await readVerdict(store, name, version);
+    const comparison = moves.find((move) => move.runId === manifest.runId)?.comparison;
+    const verdict: Verdict | undefined =
+      (await readVerdict(store, name, version)) ?? (comparison && { comparison });
     const kept = verdict?.refusal ? 'refused' : verdict?.held ? 'held' : 'stored';
     const status = live ? 'live' : moves.some((move) => move.version === version) ? 'retired' : kept;
     return { ...standing, status, ...verdict, ...recorded };

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { ObjectStore } from '../infra/store/object-store.js';
 import { decodeDocument, encodeDocument, readDocument } from './documents.js';
 import { modelFolder } from './model-name.js';
+import { verdict, type Comparison } from './train-result.js';
 
 const LIVE = 'live.json';
 /** Scorers read the pointer every second, so older moves leave it, a page at a time. */
@@ -18,6 +19,8 @@ const move = z.looseObject({
   reason: z.string().optional(),
   runId: z.string().optional(),
   runStartedAt: z.iso.datetime().optional(),
+  /** What the gate found, so that a run's move is its whole verdict. */
+  comparison: verdict.shape.comparison,
   /** Lets a person's move know itself, if the reply to its write was lost. */
   id: z.string().optional(),
 });
@@ -50,6 +53,11 @@ export async function liveHistory(store: ObjectStore, name: string): Promise<Mov
   return [...earlier, ...history];
 }
 
+/** The move by which a run made its version live, if it has. */
+export async function moveOfRun(store: ObjectStore, name: string, runId: string): Promise<Move | undefined> {
+  return (await liveHistory(store, name)).find((each) => each.runId === runId);
+}
+
 /**
  * Adds the move that `decide` gives, until it gives an outcome instead. It is asked again after each write, so it
  * must recognise its own move. That makes a lost race and a lost reply the same case.
@@ -76,8 +84,12 @@ export async function updatePointer<Outcome>(
         `history/${pages++}.json`,
         encodeDocument({ history: history.splice(0, MOVES_PER_PAGE) }),
       );
-    const moved = encodeDocument({ version: added.version, pages, history });
-    await (found ? folder.swap(LIVE, moved, found.tag) : folder.create(LIVE, moved));
+    const moved = { version: added.version, pages, history };
+    const content = encodeDocument(moved);
+    const isWritten = await (found ? folder.swap(LIVE, content, found.tag) : folder.create(LIVE, content));
+    // Another read could fail, and hide a move that is known to be made.
+    const after = isWritten ? decide(moved) : undefined;
+    if (after && 'outcome' in after) return after.outcome;
   }
 }
 
@@ -85,6 +97,7 @@ export interface Candidate {
   readonly version: number;
   readonly runId: string;
   readonly runStartedAt: string;
+  readonly comparison?: Comparison;
   /** The version that it was judged against, or null for none. If another is live, it must be judged again. */
   readonly against?: number | null;
 }

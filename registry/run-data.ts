@@ -2,8 +2,7 @@
 import { z } from 'zod';
 import type { ObjectStore } from '../infra/store/object-store.js';
 import { CorruptError, MANIFEST, readDocument } from './documents.js';
-import { remember } from './run-steps.js';
-import { runFolder } from './runs.js';
+import { readResult } from './run-steps.js';
 
 const dataset = z.object({ id: z.string(), rows: z.int() });
 const sides = z.object({ train: dataset, test: dataset.optional() });
@@ -13,13 +12,10 @@ export type RunData = Partial<Record<'source' | 'train' | 'test', z.infer<typeof
 
 /** What ingest and split gave, if they have ended. A version's manifest says the same of a run that made one. */
 export async function readRunData(store: ObjectStore, runId: string): Promise<RunData> {
-  const keys = await runFolder(store, runId).list('results');
-  const resultOf = async <T>(step: string, form: z.ZodType<T>): Promise<T | undefined> => {
-    const name = keys.find((key) => new RegExp(`^${step}-[\\da-f]+\\.json$`).test(key))?.slice(0, -5);
-    const gone = (): Promise<never> => Promise.reject(new Error(`the result of ${step} has been removed.`));
-    return name === undefined ? undefined : form.parse(await remember(store, runId, name, gone));
-  };
-  const [source, split] = await Promise.all([resultOf('ingest', dataset), resultOf('split', sides)]);
+  const [source, split] = await Promise.all([
+    readResult(store, runId, 'ingest', dataset),
+    readResult(store, runId, 'split', sides),
+  ]);
   return { source, ...split };
 }
 

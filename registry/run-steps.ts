@@ -91,6 +91,19 @@ export async function remember<T>(
   throw new CorruptError(`${results.locate(key)} does not match its checksum. Train again.`);
 }
 
+/** What a step gave, if it has ended. */
+export async function readResult<T>(
+  store: ObjectStore,
+  runId: string,
+  step: string,
+  form: z.ZodType<T>,
+): Promise<T | undefined> {
+  const keys = await resultsOf(store, runId).list('');
+  const name = keys.find((key) => new RegExp(`^${step}-[\\da-f]+\\.json$`).test(key))?.slice(0, -5);
+  const gone = (): Promise<never> => Promise.reject(new Error(`the result of ${step} has been removed.`));
+  return name === undefined ? undefined : form.parse(await remember(store, runId, name, gone));
+}
+
 /** Forgets what the named steps gave, so that they run again. */
 export async function forgetResults(
   store: ObjectStore,

@@ -3,6 +3,7 @@ import pMap from 'p-map';
 import { z } from 'zod';
 import { PARALLEL_CALLS, storeBelow, type ObjectStore } from '../infra/store/object-store.js';
 import { InputError, quote } from '../ml/errors.js';
+import type { Decision } from './decision.js';
 import { encodeDocument, isUnreadable, readDocument, unlessCorrupt } from './documents.js';
 import { Journal } from './journal.js';
 import { trainResult, type TrainResult } from './train-result.js';
@@ -10,6 +11,8 @@ import { trainResult, type TrainResult } from './train-result.js';
 const RECORD = 'record.json';
 const CANCEL = 'cancel.json';
 export const REPORT = 'report.html';
+/** A run that was decided this long ago has had its time to say so. */
+const LAST_WRITES_MS = 120_000;
 
 const run = z.object({
   runId: z.string(),
@@ -58,10 +61,14 @@ export function fittedFolder(store: ObjectStore, { runId }: Run): ObjectStore {
   return storeBelow(runFolder(store, runId), 'model');
 }
 
-/** Where the run's HTML report is, once it has one. */
+/** Where the run's HTML report is, once it has one. One that tells of a failure which no longer stands is left out. */
 export async function findReport(store: ObjectStore, runId: string): Promise<string | undefined> {
   const folder = runFolder(store, runId);
-  return (await folder.has(REPORT)) ? folder.locate(REPORT) : undefined;
+  if (!(await folder.has(REPORT))) return undefined;
+  const record = await findRecord(store, runId);
+  const isStale =
+    record && !record.result && (record.status === 'running' || (await findDecision(store, record)));
+  return isStale ? undefined : folder.locate(REPORT);
 }
 
 export function journalOf(store: ObjectStore, runId: string): Journal {
@@ -72,8 +79,45 @@ export function runOf(record: RunRecord): Run {
   return run.parse(record);
 }
 
-export function findRun(store: ObjectStore, runId: string): Promise<RunRecord | undefined> {
+/** The record as it was last written. `findRun` tells how the run stands. */
+export function findRecord(store: ObjectStore, runId: string): Promise<RunRecord | undefined> {
   return readDocument(runFolder(store, runId), RECORD, runRecord);
+}
+
+/** A damaged pointer or version must not hide the runs. */
+async function findDecision(store: ObjectStore, undecided: Run): Promise<Decision | undefined> {
+  // It brings in the engine, which is slow to load, and most records have no need of it.
+  const { decisionOf } = await import('./decision.js');
+  return decisionOf(store, undecided).catch((error: unknown): undefined => {
+    if (!isUnreadable(error)) throw error;
+  });
+}
+
+function outcomeOf(result: TrainResult): RunOutcome {
+  return { status: result.unchanged ? 'unchanged' : result.refusal ? 'refused' : 'succeeded', result };
+}
+
+/** A fault or a cancel ends a run only if it came before the run was decided. */
+export async function endOf(store: ObjectStore, ending: Run, outcome: RunOutcome): Promise<RunOutcome> {
+  const decision = 'result' in outcome ? undefined : await findDecision(store, ending);
+  return decision ? outcomeOf(decision.result) : outcome;
+}
+
+/** The record, with the result that the run came to and did not write. A run that goes on is first given time to. */
+export async function settled(
+  store: ObjectStore,
+  record: RunRecord,
+  { hasStopped } = { hasStopped: record.status !== 'running' },
+): Promise<RunRecord> {
+  const decision = record.result ? undefined : await findDecision(store, record);
+  if (!decision || (!hasStopped && Date.now() - Date.parse(decision.at) < LAST_WRITES_MS)) return record;
+  const { error, errorType, endedAt = decision.at, ...rest } = record;
+  return { ...rest, ...outcomeOf(decision.result), endedAt };
+}
+
+export async function findRun(store: ObjectStore, runId: string): Promise<RunRecord | undefined> {
+  const record = await findRecord(store, runId);
+  return record && settled(store, record);
 }
 
 export async function readRun(store: ObjectStore, runId: string): Promise<RunRecord> {
@@ -95,6 +139,8 @@ export async function recordStart(store: ObjectStore, proposed: Run, where: Plac
 export async function recordRestart(store: ObjectStore, restarted: Run, where: Place): Promise<void> {
   const folder = runFolder(store, restarted.runId);
   await folder.delete(CANCEL);
+  // It tells of a failure, and its replacement might not get written.
+  await folder.delete(REPORT);
   await folder.put(
     RECORD,
     encodeDocument({ ...restarted, status: 'running', place: where, retriedAt: new Date() }),
@@ -103,7 +149,7 @@ export async function recordRestart(store: ObjectStore, restarted: Run, where: P
 
 export async function recordEnd(store: ObjectStore, runId: string, outcome: RunOutcome): Promise<void> {
   const { result, error, errorType, ...record } = await readRun(store, runId);
-  const ended = { ...record, ...outcome, endedAt: new Date() };
+  const ended = { ...record, ...(await endOf(store, record, outcome)), endedAt: new Date() };
   await runFolder(store, runId).put(RECORD, encodeDocument(ended));
 }
 

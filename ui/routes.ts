@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { checked } from '../ml/checked.js';
 import { InputError, quote } from '../ml/errors.js';
 import { listModels } from '../registry/catalogue.js';
-import { REPORT, runFolder } from '../registry/runs.js';
+import { findReport, REPORT, runFolder } from '../registry/runs.js';
 import { BASE_POLICY, builtFile, documentOf } from '../report/page.js';
 import type { Answers } from './answers.js';
 import { modelDetail } from './models.js';
@@ -63,7 +63,7 @@ export async function routesOver(source: RunSource): Promise<Map<string, Route>>
     method: 'GET',
     async answer(query) {
       const { id } = checked(byId, query, 'the address');
-      const found = await runFolder(store, id).get(REPORT);
+      const found = (await findReport(store, id)) && (await runFolder(store, id).get(REPORT));
       if (found) return { type: 'text/html', body: found.bytes, policy: REPORT_POLICY };
       throw new InputError(`run ${quote(id)} has no report.`);
     },

@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import { PARALLEL_CALLS, type ObjectStore } from '../infra/store/object-store.js';
 import { modelNames } from '../registry/catalogue.js';
 import { readSteps } from '../registry/run-steps.js';
-import { REPORT, listRuns, readRun, runFolder, type RunRecord } from '../registry/runs.js';
+import { findReport, listRuns, readRun, type RunRecord } from '../registry/runs.js';
 import { gatherFacts } from '../report/gather.js';
 import { secondsOf, stepsOf, type SeenRun } from '../report/steps.js';
 import type { RunDetail, RunLine, RunList } from './answers.js';
@@ -83,7 +83,6 @@ export async function runDetail(source: RunSource, runId: string): Promise<RunDe
   const { store } = source;
   const [run] = await seen(source, [await readRun(store, runId)]);
   const facts = await gatherFacts(store, run);
-  // A run that is being retried still has the report of its last attempt.
-  const hasReport = run.endedAt !== undefined && (await runFolder(store, runId).has(REPORT));
+  const hasReport = (await findReport(store, runId)) !== undefined;
   return { facts, hasReport, temporalUrl: temporalUrl(source, run) };
 }

@@ -23,7 +23,8 @@ export async function runTraining(site: Site, request: RunRequest): Promise<Trai
   const { begin, finish } = site.activities;
   const run = await begin(request);
   // A record that cannot be written must neither hide the run's own error nor fail a run whose model is live.
-  const record = (outcome: RunOutcome): Promise<void> => finish({ run, outcome }).catch(() => undefined);
+  const record = (outcome: RunOutcome): Promise<TrainResult | undefined> =>
+    finish({ run, outcome }).catch(() => undefined);
   try {
     const source = await completeStep(site, 'ingest', { run });
     const unchanged = run.ifChanged && (await completeStep(site, 'check', { run, source }));
@@ -41,7 +42,9 @@ export async function runTraining(site: Site, request: RunRequest): Promise<Trai
     return result;
   } catch (error) {
     const goesOn = error instanceof Error && error.name === 'ContinueAsNew';
-    if (!goesOn) await record(failedOutcome(error));
+    // A fault or a cancel that came after the run was decided changes nothing.
+    const decided = goesOn ? undefined : await record(failedOutcome(error));
+    if (decided) return decided;
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { liveVersion, moveLive } from '../../registry/live.js';
+import { liveVersion, moveLive, moveOfRun } from '../../registry/live.js';
 import { remember } from '../../registry/run-steps.js';
 import type { Run } from '../../registry/runs.js';
 import type { Verdict } from '../../registry/train-result.js';
@@ -21,6 +21,10 @@ export async function goLive(
   const look = (round: number): Promise<number | null> =>
     remember(store, runId, `save-look-${round}`, async () => (await liveVersion(store, name)) ?? null);
 
+  // An earlier attempt's move stands, whatever the gate would say now.
+  const own = await moveOfRun(store, name, runId);
+  if (own) return { comparison: own.comparison };
+
   for (let round = 0; ; round++) {
     const against = await look(round);
     // Another attempt, or a person, has made it live already.
@@ -30,7 +34,8 @@ export async function goLive(
     if (verdict.refusal) {
       if ((await look(round + 1)) === against) return verdict;
     } else {
-      const moved = await moveLive(store, name, { version, runId, runStartedAt, against });
+      const { comparison } = verdict;
+      const moved = await moveLive(store, name, { version, runId, runStartedAt, against, comparison });
       if (moved !== 'stale') return moved === 'live' ? verdict : { ...verdict, ...moved };
     }
   }

@@ -41,8 +41,7 @@ async function show(runId: string, { json }: Flags): Promise<void> {
   const steps = (await readSteps(store, runId)).map((step) => stepView(run, step));
   const account = await (await import('../../registry/accounts.js')).readAccount(store, runId);
   const log = await (await import('../../registry/trials.js')).readTrials(store, runId);
-  // A retry's report is that of the attempt before, until it ends.
-  const report = run.status === 'running' ? undefined : await findReport(store, runId);
+  const report = await findReport(store, runId);
   const document = { ...run, ...account, steps, trials: log?.trials, report };
   const trials = log ? `\n\n${(await import('../training/trials-table.js')).trialsTable(log)}` : '';
   print({ json: document, text: showText(run, steps, account, report) + trials }, { json });

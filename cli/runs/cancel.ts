@@ -38,14 +38,15 @@ async function cancelWorkflow(store: ObjectStore, runId: string): Promise<void> 
  * ends in another way is an error, whether it did so before the request or just after.
  */
 export async function cancelRun(store: ObjectStore, runId: string): Promise<RunView> {
-  const [{ status, place }] = await withStatus(store, [await readAnyRun(store, runId)]);
+  const [seen] = await withStatus(store, [await readAnyRun(store, runId)]);
+  const { status, place } = seen;
   if (status === 'interrupted') await recordCancelled(store, runId);
   else if (status === 'running')
     await ('taskQueue' in place ? cancelWorkflow(store, runId) : requestCancel(store, runId));
 
   const deadline = performance.now() + PATIENCE_MS;
   while (true) {
-    const record = await readRun(store, runId);
+    const record = seen.result ? seen : await readRun(store, runId);
     if (record.status !== 'running' && record.status !== 'cancelled')
       throw new InputError(`run ${runId} has already ended as "${record.status}".`);
     if (record.status === 'cancelled' || performance.now() > deadline) return record;

@@ -5,7 +5,7 @@ import { errorCode } from '../../infra/errors.js';
 import { temporalAddress } from '../../infra/settings.js';
 import type { ObjectStore } from '../../infra/store/object-store.js';
 import { readSteps } from '../../registry/run-steps.js';
-import { readRun, type RunRecord } from '../../registry/runs.js';
+import { readRun, settled, type RunRecord } from '../../registry/runs.js';
 
 export interface RunView extends Omit<RunRecord, 'status'> {
   readonly status: RunRecord['status'] | 'interrupted';
@@ -42,8 +42,8 @@ async function isAlive(store: ObjectStore, record: RunRecord, client?: Client): 
 
 async function view(store: ObjectStore, record: RunRecord, client?: Client): Promise<RunView> {
   if (record.status !== 'running' || (await isAlive(store, record, client))) return record;
-  // It may have ended properly since the record was read.
-  const latest = await readRun(store, record.runId);
+  // It may have ended properly since the record was read, or have stopped only after it was decided.
+  const latest = await settled(store, await readRun(store, record.runId), { hasStopped: true });
   return latest.status === 'running' ? { ...latest, status: 'interrupted' } : latest;
 }
 

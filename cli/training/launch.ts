@@ -4,7 +4,7 @@ import { temporalAddress } from '../../infra/settings.js';
 import type { ObjectStore } from '../../infra/store/object-store.js';
 import { checkExecutionSettings } from '../../ml/runner/execution.js';
 import { readSteps, warningsOf } from '../../registry/run-steps.js';
-import { findReport, readRun, type Place } from '../../registry/runs.js';
+import { findReport, type Place } from '../../registry/runs.js';
 import { readTrials, type TrialLog } from '../../registry/trials.js';
 import type { RunProgress } from './run-progress.js';
 
@@ -41,7 +41,7 @@ async function launched(
   running: Promise<TrainResult | undefined>,
 ): Promise<Launched> {
   const result = await running.catch(async (error: unknown) => {
-    const report = await reportIfEnded(store, runId).catch(() => undefined);
+    const report = await findReport(store, runId).catch(() => undefined);
     if (report) onFailureReport(report);
     throw error;
   });
@@ -50,11 +50,6 @@ async function launched(
   const trials = result?.tuning && (await readTrials(store, runId).catch(() => undefined));
   const report = result && (await findReport(store, runId).catch(() => undefined));
   return { runId, result, trials, report, warnings: warningsOf(steps) };
-}
-
-/** A retry that has not ended still has the report of the attempt before. */
-async function reportIfEnded(store: ObjectStore, runId: string): Promise<string | undefined> {
-  return (await readRun(store, runId)).status === 'running' ? undefined : findReport(store, runId);
 }
 
 /** Runs on Temporal or in this process. */

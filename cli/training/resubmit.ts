@@ -1,19 +1,28 @@
 import { storeLocation } from '../../infra/settings.js';
+import type { ObjectStore } from '../../infra/store/object-store.js';
 import { openStore } from '../../infra/store/open-store.js';
 import { InputError } from '../../ml/errors.js';
+import { liveVersion } from '../../registry/live.js';
 import { forgetResults, readSteps, writeStep } from '../../registry/run-steps.js';
-import { journalOf, readRun, recordRestart, runOf } from '../../registry/runs.js';
-import { withStatus } from '../runs/status.js';
+import { findRecord, journalOf, readRun, recordRestart, runOf } from '../../registry/runs.js';
+import { withStatus, type RunView } from '../runs/status.js';
 import type { Prepared } from './launch.js';
 
+/** A run that was decided and did not say so may still write its end, unless its result would now mislead. */
+async function isOver(store: ObjectStore, { runId, name, result }: RunView): Promise<boolean> {
+  if (!result) return false;
+  const isLive = (await liveVersion(store, name)) === result.version;
+  return isLive !== result.live || (await findRecord(store, runId))?.result !== undefined;
+}
+
 /** Opens a run that came to no result again. Its finished steps and its checkpoints are reused. */
-export async function resubmit(runId: string): Promise<Prepared> {
-  const store = await openStore(storeLocation());
+export async function reopen(store: ObjectStore, runId: string): Promise<Prepared> {
   const record = await readRun(store, runId);
-  const [{ status }] = await withStatus(store, [record]);
+  const [seen] = await withStatus(store, [record]);
+  const { status } = seen;
   if (status === 'running')
     throw new InputError(`run ${runId} is still running. Wait for it, or cancel it first.`);
-  if (record.result)
+  if (await isOver(store, seen))
     throw new InputError(
       `run ${runId} has ended as "${status}", so there is nothing to retry. Use \`millrace train\`.`,
     );
@@ -38,4 +47,8 @@ export async function resubmit(runId: string): Promise<Prepared> {
     request: { runId, job: run.job, startedAt: run.startedAt },
     record: (place) => recordRestart(store, run, place),
   };
+}
+
+export async function resubmit(runId: string): Promise<Prepared> {
+  return reopen(await openStore(storeLocation()), runId);
 }

@@ -13,7 +13,7 @@ import {
 import type { TrainResult } from '../../activities/steps.js';
 import { errorText, ServiceError } from '../../infra/errors.js';
 import { heartbeatSeconds, taskQueue } from '../../infra/settings.js';
-import { readRun, recordEnd } from '../../registry/runs.js';
+import { readRun, recordEnd, settled } from '../../registry/runs.js';
 import { writeReport } from '../../report/write.js';
 import type { train } from '../../workflows/index.js';
 import { stepFailure } from '../../workflows/training.js';
@@ -131,11 +131,21 @@ async function follow(handle: Handle, attendance: Attendance): Promise<TrainResu
   }
 }
 
-/** A workflow that was withdrawn, or whose workers have another store, cannot write its own end or report. */
-async function recordFailure({ store, request: { runId } }: Prepared, error: Error): Promise<void> {
-  if ((await readRun(store, runId)).status !== 'running') return;
-  await recordEnd(store, runId, { status: 'failed', error: error.message, errorType: error.name });
-  await writeReport(store, runId);
+/**
+ * A workflow that was withdrawn or terminated, or whose workers have another store, cannot write its own end or report.
+ * Gives the run's result, if it was decided before that.
+ */
+async function recordFailure(
+  { store, request: { runId } }: Prepared,
+  error: Error,
+): Promise<TrainResult | undefined> {
+  const record = await readRun(store, runId);
+  if (record.status === 'running') {
+    await recordEnd(store, runId, { status: 'failed', error: error.message, errorType: error.name })
+      .then(() => writeReport(store, runId))
+      .catch(() => undefined);
+  }
+  return (await settled(store, record, { hasStopped: true })).result;
 }
 
 export async function runOnTemporal(
@@ -153,7 +163,9 @@ export async function runOnTemporal(
     return await follow(handle, attendance);
   } catch (error) {
     const local = localError(error, runId);
-    if (error instanceof WorkflowFailedError) await recordFailure(prepared, local).catch(() => undefined);
+    const decided =
+      error instanceof WorkflowFailedError && (await recordFailure(prepared, local).catch(() => undefined));
+    if (decided) return decided;
     throw local;
   }
 }
