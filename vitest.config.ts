@@ -8,6 +8,7 @@ const NEED_OWN_PROCESS = [
   'formats/storage',
   'ml/custom-stages',
   'ml/stage-contract',
+  'out-of-memory',
   'stage-modules',
 ].map((name) => `test/unit/${name}.test.ts`);
 

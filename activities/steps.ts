@@ -1,3 +1,5 @@
+import { memoryError } from '../infra/errors.js';
+import { isOutOfMemory } from '../out-of-memory.js';
 import { importStageModules } from '../registry/stage-modules.js';
 import { begin } from './begin.js';
 import { callStep, type Answer, type StepInput } from './call-step.js';
@@ -49,15 +51,21 @@ export function bindSteps(
   ]);
   const bound = [...Object.entries<Activity>(RECORDING), ...steps].map(([name, activity]) => [
     name,
-    (input: never) => run(name, (host) => activity(host, input)),
+    (input: never) =>
+      run(name, (host) =>
+        activity(host, input).catch((error: unknown) => {
+          throw isOutOfMemory(error) ? memoryError(`the ${name} step`, error) : error;
+        }),
+      ),
   ]);
   return Object.fromEntries(bound) as Activities;
 }
 
-/** Bad input, a bad setting, damaged data and bugs fail the same way on every attempt. */
+/** Bad input, a bad setting, damaged data and bugs fail the same way on every attempt. Another worker may have more memory. */
 export function isFinal(error: unknown): error is Error {
   return (
     error instanceof Error &&
+    !isOutOfMemory(error) &&
     ['InputError', 'SetupError', 'CorruptError', 'TypeError', 'RangeError'].includes(error.name)
   );
 }

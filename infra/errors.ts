@@ -10,6 +10,14 @@ export class ServiceError extends Error {
   override readonly name = 'ServiceError';
 }
 
+/** A failed allocation, for whoever reads of it once the attempts have run out. */
+export function memoryError(what: string, cause: unknown): ServiceError {
+  return new ServiceError(
+    `${what} ran out of memory (${errorText(cause)}). Give it more, or lower MILLRACE_MEMORY_MB or MILLRACE_THREADS.`,
+    { cause },
+  );
+}
+
 /** The `code` of a Node system error, such as `ENOENT`. */
 export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;

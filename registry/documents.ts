@@ -4,6 +4,7 @@ import { sha256, sha256Aside } from '../infra/checksum.js';
 import { errorText, SetupError } from '../infra/errors.js';
 import type { ObjectStore } from '../infra/store/object-store.js';
 import { checked } from '../ml/checked.js';
+import { rethrowOutOfMemory } from '../out-of-memory.js';
 
 /** See docs/storage.md before changing what is stored: every earlier format must still open. */
 const FORMAT_VERSION = 1;
@@ -65,6 +66,7 @@ export function decodeDocument<T>(bytes: Uint8Array, schema: z.ZodType<T>, locat
       `${location} has format ${formatVersion}, from a newer Millrace. Upgrade this one.`,
     );
   } catch (error) {
+    rethrowOutOfMemory(error);
     if (error instanceof SetupError) throw error;
     throw new CorruptError(
       `${location} is damaged, or is not Millrace's (${errorText(error)}). Restore it from a copy.`,

@@ -23,6 +23,7 @@ import {
   readDocument,
   readListed,
 } from './documents.js';
+import { rethrowOutOfMemory } from '../out-of-memory.js';
 import './stage-modules.js';
 
 const modelManifest = z.object({ type: z.string(), fingerprint: z.string(), file: listedFile });
@@ -58,6 +59,7 @@ async function readStage(store: ObjectStore, kind: 'model' | 'pipeline'): Promis
     try {
       return read();
     } catch (error) {
+      rethrowOutOfMemory(error);
       // The file is as it was written, so a param or a value that is not understood is most likely a newer one.
       const why = errorText(error);
       const advice = error instanceof InputError && !why.endsWith(UPGRADE) ? ` ${UPGRADE}` : '';

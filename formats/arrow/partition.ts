@@ -3,6 +3,7 @@ import { errorText } from '../../infra/errors.js';
 import { InputError, quote } from '../../ml/errors.js';
 import type { Column, Partition } from '../../ml/frame/column.js';
 import type { Schema } from '../../ml/frame/schema.js';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import { readBatches } from './file-reader.js';
 import { ArrowFileWriter } from './file-writer.js';
 import { toRecordBatch } from './to-arrow.js';
@@ -31,6 +32,7 @@ export function decodePartition(
     });
     return { rows, columns };
   } catch (error) {
+    rethrowOutOfMemory(error);
     throw new InputError(
       `a stored partition is damaged: ${errorText(error)}. Delete its dataset, and read the data again.`,
     );

@@ -2,6 +2,7 @@
 import { getHeapStatistics } from 'node:v8';
 import { errorText, ServiceError, SetupError } from '../../infra/errors.js';
 import { escapeControls, InputError } from '../../ml/errors.js';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 
 /** Any file may unpack to this much. Past it, the ratio counts. */
 const FREE_BYTES = 256 * 2 ** 20;
@@ -49,6 +50,7 @@ export class Unpacking {
 
 /** Errors of our own already say what to do, and pass through. */
 export function damaged(format: string, error: unknown): Error {
+  rethrowOutOfMemory(error);
   if (error instanceof InputError || error instanceof ServiceError || error instanceof SetupError)
     return error;
   return new InputError(

@@ -7,6 +7,7 @@ import { checked } from '../../ml/checked.js';
 import { escapeControls, InputError, quote } from '../../ml/errors.js';
 import { toJson } from '../../ml/pipeline/json.js';
 import type { Params } from '../../ml/pipeline/nested.js';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import { CLASS_PREFIX, importedParams, parseMetadata, versionProblem, type Metadata } from './metadata.js';
 import { SPARK_CLASSES, type SparkClass } from './stages.js';
 import { decodeTable } from './tables.js';
@@ -151,6 +152,7 @@ export class FolderReader {
     try {
       return (await Promise.all(files.map(decodeTable))).flat();
     } catch (error) {
+      rethrowOutOfMemory(error);
       throw new InputError(`${name} is not valid Parquet (${errorText(error)}). Copy it again.`);
     }
   }

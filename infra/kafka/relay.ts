@@ -1,4 +1,5 @@
-import { ServiceError } from '../errors.js';
+import { isOutOfMemory } from '../../out-of-memory.js';
+import { memoryError, ServiceError } from '../errors.js';
 import { Client } from './client.js';
 import { consume, type Subscription } from './consume.js';
 import type { Received, Span } from './messages.js';
@@ -90,7 +91,7 @@ async function subscribe(client: Client, relay: Relay): Promise<Subscription> {
 
 /**
  * Turns a topic's messages into others, until the signal aborts. After a ServiceError the outcome of a commit may be
- * unknown, so it starts afresh from the group's offsets. Any other error ends it.
+ * unknown, so it starts afresh from the group's offsets. So it does after a failed allocation. Any other error ends it.
  */
 export async function runRelay(brokers: readonly string[], relay: Relay, signal: AbortSignal): Promise<void> {
   let pauseMs = FIRST_PAUSE_MS;
@@ -104,8 +105,9 @@ export async function runRelay(brokers: readonly string[], relay: Relay, signal:
       const subscription = await unlessAborted(subscribe(client, { ...relay, onBatch }), signal);
       if (subscription) await consume(client, subscription, signal);
     } catch (error) {
-      if (!(error instanceof ServiceError)) throw error;
-      relay.onRetry(error);
+      const fault = isOutOfMemory(error) ? memoryError('this process', error) : error;
+      if (!(fault instanceof ServiceError)) throw error;
+      relay.onRetry(fault);
     } finally {
       client.close();
     }

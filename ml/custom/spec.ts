@@ -1,5 +1,6 @@
 /* What a custom transformer and a custom estimator both declare. */
 import { z } from 'zod';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import { InputError, within } from '../errors.js';
 import { columnType, type ColumnType } from '../frame/schema.js';
 import type { SparseVector } from '../frame/values.js';
@@ -127,6 +128,7 @@ export function calling<T>(name: string, call: () => T): T {
   try {
     return call();
   } catch (error) {
+    rethrowOutOfMemory(error);
     throw new InputError(thrownBy(name, error), { cause: error });
   }
 }

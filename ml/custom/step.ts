@@ -1,4 +1,5 @@
 /* A custom stage's function of one row, as a step over columns. */
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import { InputError, quote, quoteAll } from '../errors.js';
 import { buildColumn } from '../frame/build-column.js';
 import type { Field, Schema } from '../frame/schema.js';
@@ -47,6 +48,7 @@ export function customStep(spec: AnySpec, schema: Schema, context: { params: Col
         try {
           results[row] = spec.transform(value, context);
         } catch (error) {
+          rethrowOutOfMemory(error);
           fail(row, thrownBy('transform', error));
         }
         const result = results[row];

@@ -8,6 +8,7 @@ import { errorText } from '../../infra/errors.js';
 import { TimeOfDay } from '../../ml/frame/conform.js';
 import { setOwn } from '../../ml/frame/values.js';
 import { Rejection, tooDeep } from '../rejection.js';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 
 const { types } = avro;
 const DAY_MS = 86_400_000;
@@ -147,6 +148,7 @@ export function avroReader(schemas: readonly string[]): (bytes: Buffer, maxDepth
       if (walk.at < bytes.length) throw new Error('bytes are left over');
       return value;
     } catch (error) {
+      rethrowOutOfMemory(error);
       if (error instanceof TooDeep) return tooDeep(maxDepth);
       return new Rejection(
         'not-avro',

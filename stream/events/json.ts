@@ -1,6 +1,7 @@
 import { parseJson } from '../../formats/jsonl/parse.js';
 import { errorText } from '../../infra/errors.js';
 import { Rejection, tooDeep } from '../rejection.js';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\[]{}');
@@ -24,6 +25,7 @@ export function readJson(json: Uint8Array, maxDepth: number): unknown {
   try {
     return parseJson(utf8.decode(json));
   } catch (error) {
+    rethrowOutOfMemory(error);
     return error instanceof SyntaxError
       ? new Rejection('not-json', `the event is not JSON (${errorText(error)}). Send a JSON object.`)
       : new Rejection('not-utf8', 'the event is not UTF-8 text. Send a JSON object in UTF-8.');

@@ -1,6 +1,7 @@
 import { errorText } from '../../infra/errors.js';
 import { Notices } from '../../ml/pipeline/notices.js';
 import type { Outcome, Prediction } from '../../ml/pipeline/scorer.js';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import type { ServedModel } from './served-model.js';
 
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
@@ -15,6 +16,8 @@ function scoreApart(served: ServedModel, rows: readonly object[], notices?: Noti
     if (own) notices.add(own);
     return outcomes;
   } catch (error) {
+    // Fewer rows may fit. If one alone does not, it is still not to blame, and its batch must come again.
+    if (rows.length === 1) rethrowOutOfMemory(error);
     if (rows.length === 1) return [{ error: `the model failed on this event: ${errorText(error)}` }];
     const half = rows.length >> 1;
     return scoreApart(served, rows.slice(0, half), notices).concat(
@@ -23,7 +26,7 @@ function scoreApart(served: ServedModel, rows: readonly object[], notices?: Noti
   }
 }
 
-/** One outcome for each row. It never throws. */
+/** One outcome for each row. It throws only for want of memory. */
 export function outcomesOf(served: ServedModel, rows: readonly object[], notices?: Notices): Outcome[] {
   const answers = served.scorer.outputs.filter(({ role }) => role === 'prediction' || role === 'probability');
   // JSON would turn NaN and infinity into null without a word.

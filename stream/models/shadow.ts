@@ -1,6 +1,8 @@
 import { answerField, isClassifier } from '../../registry/profile.js';
 import type { ScoredEvents } from '../score-events.js';
 import type { ModelSource } from './model-source.js';
+import { errorText } from '../../infra/errors.js';
+import type { Outcome } from '../../ml/pipeline/scorer.js';
 import { outcomesOf } from './outcomes.js';
 import type { ServedModel } from './served-model.js';
 
@@ -37,7 +39,7 @@ export class Shadow {
     );
     const isQuantity = !isClassifier(served.scorer.outputs);
 
-    outcomesOf(shadow, rows).forEach((outcome, i) => {
+    shadowOutcomes(shadow, rows).forEach((outcome, i) => {
       const live = outcomes[i];
       if (live.error !== undefined) return;
       if (outcome.error !== undefined) {
@@ -61,5 +63,14 @@ export class Shadow {
     this.pair = [live, shadow];
     const counts = { agreed: 0, disagreed: 0, failed: 0, agreement: null };
     return (this.report = { model: shadow.name, version: shadow.version, ...counts });
+  }
+}
+
+/** A shadow that runs out of memory must not disturb the live model's work. */
+function shadowOutcomes(shadow: ServedModel, rows: readonly object[]): Outcome[] {
+  try {
+    return outcomesOf(shadow, rows);
+  } catch (error) {
+    return rows.map(() => ({ error: errorText(error) }));
   }
 }
