@@ -9,6 +9,7 @@ const NEED_OWN_PROCESS = [
   'ml/custom-stages',
   'ml/stage-contract',
   'out-of-memory',
+  'registry/upgrades',
   'stage-modules',
 ].map((name) => `test/unit/${name}.test.ts`);
 

@@ -1,36 +1,20 @@
-import { isDeepStrictEqual } from 'node:util';
-import { packageVersion } from '../infra/version.js';
-import { toJson } from '../ml/pipeline/json.js';
+import { engineVersion } from '../infra/version.js';
 import { readAccount } from '../registry/accounts.js';
 import type { Dataset } from '../registry/datasets.js';
 import { unlessCorrupt } from '../registry/documents.js';
 import { readJob } from '../registry/jobs.js';
-import { liveHistory, liveVersion } from '../registry/live.js';
+import { liveVersion } from '../registry/live.js';
 import type { Run } from '../registry/runs.js';
 import { measures, type TrainResult } from '../registry/train-result.js';
 import { claimedVersions, findVersion, loadVersion, readVerdict } from '../registry/versions.js';
 import type { StepContext } from './context.js';
-
-/** The dataset's id stands for the source, wherever it lies. */
-function essence({ $schema, source, ...rest }: Record<string, unknown>): unknown {
-  return toJson(rest);
-}
+import { isSameRecipe, turnedDown } from './repeats.js';
 
 /** A version whose run died before its verdict has not had its chance. */
 async function lastJudged({ store }: StepContext, name: string): Promise<number | undefined> {
   for (const version of await claimedVersions(store, name))
     if (await readVerdict(store, name, version)) return version;
   return undefined;
-}
-
-/** Those that were rolled back and have not been live since, the latest first. */
-async function turnedDown({ store }: StepContext, name: string): Promise<number[]> {
-  const versions = new Set<number>();
-  for (const { action, from, version } of await liveHistory(store, name)) {
-    if (action === 'rollback' && from) versions.add(from);
-    versions.delete(version);
-  }
-  return [...versions].reverse();
 }
 
 /**
@@ -46,13 +30,13 @@ export async function check(
   const { recipe } = await readJob(store, run.job);
   const live = await liveVersion(store, name);
   try {
-    const candidates = [live ?? [], (await lastJudged(context, name)) ?? [], await turnedDown(context, name)];
+    const candidates = [live ?? [], (await lastJudged(context, name)) ?? [], await turnedDown(store, name)];
     for (const version of new Set(candidates.flat())) {
       const found = await findVersion(store, name, version);
       const isSame =
-        found?.engine === packageVersion() &&
+        found?.engine === engineVersion() &&
         found.datasets?.source === source.id &&
-        isDeepStrictEqual(essence(found.recipe ?? {}), essence(recipe));
+        isSameRecipe(found.recipe, recipe);
       if (!isSame) continue;
       await loadVersion(store, name, version);
       const { fingerprint } = found;

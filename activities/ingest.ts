@@ -7,7 +7,6 @@ import { folderValuesOf } from '../formats/files/folder-columns.js';
 import { Join } from '../formats/files/join.js';
 import type { Layout } from '../formats/files/layout.js';
 import { commonGuesses, PARALLEL_FILES, settle } from '../formats/files/settle.js';
-import { READER_VERSION } from '../formats/read.js';
 import { sha256 } from '../infra/checksum.js';
 import { InputError } from '../ml/errors.js';
 import { Frame } from '../ml/frame/frame.js';
@@ -63,7 +62,7 @@ function storeJoin(context: StepContext, files: readonly StoredFile[], layout: L
   const parts = files.map(({ dataset, path }) => [dataset.id, ...folderValuesOf(path)]);
   if (parts.length === 1 && parts[0].length === 1) return Promise.resolve(files[0].dataset);
 
-  const lineage = { files: parts, types: layout.forms.map(({ type }) => type), reader: READER_VERSION };
+  const lineage = { files: parts, types: layout.forms.map(({ type }) => type) };
   const opened: Promise<Source>[] = [];
   const open = (file: number): Promise<Source> =>
     (opened[file] ??= openDataset(store, files[file].dataset).then(({ source }) => source));

@@ -12,6 +12,7 @@ import { toJson } from '../ml/pipeline/json.js';
 import { withRecipeNames } from './cleaning/recipe-names.js';
 import { prepared } from './cleaning/rules.js';
 import type { StepContext } from './context.js';
+import { engineOfRun } from './engine.js';
 import { frameOf } from './frames.js';
 import { goLive } from './gate/go-live.js';
 import { repeatedRows } from './gate/repeated-rows.js';
@@ -65,6 +66,7 @@ export async function save(
   const divide: Divide = (work) => spread(context, { name: 'profile', ...extent, run: work });
   const details = {
     ...facts,
+    engine: await engineOfRun(context),
     datasets,
     recipe: toJson(recipe),
     profile: await profileOf(model, raw, source.rows, divide, context.warn),

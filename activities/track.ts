@@ -3,7 +3,7 @@ import { sha256 } from '../infra/checksum.js';
 import { errorText } from '../infra/errors.js';
 import type { Mirrored } from '../infra/mlflow/mirror.js';
 import type { ObjectStore } from '../infra/store/object-store.js';
-import { packageVersion } from '../infra/version.js';
+import { engineVersion } from '../infra/version.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { definitionOf } from '../ml/pipeline/stage.js';
 import { namedStages, resolveAddress, withParams, type AddressedParams } from '../ml/tuning/addresses.js';
@@ -80,7 +80,7 @@ function parentOf(store: ObjectStore, record: RunRecord, recipe: Recipe): Mirror
       model: name,
       status,
       error,
-      engine: packageVersion(),
+      engine: engineVersion(),
       ...model,
     }),
   };

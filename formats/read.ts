@@ -12,9 +12,6 @@ export { inputAt, standardInput } from './input.js';
 export { readFrom, type ReadFromOptions } from './read-file.js';
 export { readOptions, type ReadOptions } from './reading.js';
 
-/** Part of every dataset's id. Raise it when the same bytes and options would give other partitions. */
-export const READER_VERSION = 4;
-
 /**
  * Reads a file, a folder or a glob, by its path or its `s3://` URL. It may be CSV, JSON, LIBSVM, Parquet, Arrow or xlsx,
  * with or without gzip. Each column's type holds for all of the rows.

@@ -1,9 +1,11 @@
 /* A dataset is Arrow partitions and a manifest. One lineage always gives the same bytes, so racing writers agree. */
+import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import { z } from 'zod';
 import { decodePartition, encodePartition } from '../formats/arrow/partition.js';
 import { sha256, sha256Aside } from '../infra/checksum.js';
 import { storeBelow, type ObjectStore } from '../infra/store/object-store.js';
+import { ENGINE_DIGEST } from '../infra/version.js';
 import type { Partition } from '../ml/frame/column.js';
 import { Frame } from '../ml/frame/frame.js';
 import { extend } from '../ml/frame/operation.js';
@@ -53,8 +55,21 @@ function summary(id: string, partitions: readonly ListedPartition[]): Dataset {
   return { id, rows: total('rows'), bytes: total('bytes') };
 }
 
+/** Other code may make other rows of the same lineage, so no engine reuses another's datasets, or what lies beside them. */
 export function datasetId(lineage: Lineage): string {
-  return sha256(encodeDocument(lineage)).slice(0, 32);
+  return sha256(encodeDocument({ ...lineage, engine: ENGINE_DIGEST })).slice(0, 32);
+}
+
+/** Ids change with the engine, so unequal ones are not enough to tell. False if either dataset is gone. */
+export async function haveSameRows(store: ObjectStore, id?: string, otherId?: string): Promise<boolean> {
+  if (id === undefined || otherId === undefined) return false;
+  if (id === otherId) return true;
+  const contentOf = async (each: string): Promise<unknown> => {
+    const found = await readDocument(folderOf(store, each), MANIFEST, datasetManifest).catch(unlessCorrupt);
+    return found && [found.schema.map(({ name, type }) => [name, type]), found.partitions];
+  };
+  const [content, other] = await Promise.all([id, otherId].map(contentOf));
+  return content !== undefined && isDeepStrictEqual(content, other);
 }
 
 /** The dataset, if its manifest and every partition are there. */
@@ -132,7 +147,7 @@ export async function sealDataset(
   const dataset = summary(datasetId(lineage), partitions);
   await folderOf(store, dataset.id).put(
     MANIFEST,
-    encodeDocument({ lineage, rows: dataset.rows, schema, partitions }),
+    encodeDocument({ lineage, engine: ENGINE_DIGEST, rows: dataset.rows, schema, partitions }),
   );
   return dataset;
 }

@@ -5,14 +5,14 @@
 import pMap from 'p-map';
 import { quickChecksum } from '../infra/checksum.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../infra/store/object-store.js';
-import { packageVersion } from '../infra/version.js';
+import { ENGINE_DIGEST } from '../infra/version.js';
 import { pack, unpack } from './packing.js';
 
 const CHECKSUM_LENGTH = 32;
 
 export class Journal {
   /** A learner's state may differ between releases, so each release sees only its own entries. */
-  private readonly release = `${packageVersion()}_`;
+  private readonly release = `${ENGINE_DIGEST}_`;
   private listed?: Promise<Set<string>>;
 
   constructor(private readonly folder: ObjectStore) {}

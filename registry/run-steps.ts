@@ -3,6 +3,7 @@ import pMap from 'p-map';
 import { z } from 'zod';
 import { sha256 } from '../infra/checksum.js';
 import { PARALLEL_CALLS, storeBelow, type ObjectStore } from '../infra/store/object-store.js';
+import { ENGINE_DIGEST } from '../infra/version.js';
 import {
   CorruptError,
   decodeDocument,
@@ -32,7 +33,14 @@ const stepRecord = z.object({
 
 export type StepRecord = z.infer<typeof stepRecord>;
 
-const remembered = z.object({ value: z.unknown().optional(), sha256: z.string() });
+const remembered = z.object({
+  value: z.unknown().optional(),
+  sha256: z.string(),
+  engine: z.string().optional(),
+});
+
+/** The name under which a run remembers its files or offsets. No engine's work is in those. */
+export const SOURCE = 'source';
 
 export function readStep(store: ObjectStore, runId: string, step: string): Promise<StepRecord | undefined> {
   return readDocument(runFolder(store, runId), `steps/${step}.json`, stepRecord).catch(unlessCorrupt);
@@ -82,7 +90,7 @@ export async function remember<T>(
   let kept = await readDocument(results, key, remembered);
   if (!kept) {
     const value = await make();
-    const content = encodeDocument({ value, sha256: checksumOf(value) });
+    const content = encodeDocument({ value, sha256: checksumOf(value), engine: ENGINE_DIGEST });
     kept = (await results.create(key, content))
       ? decodeDocument(content, remembered, results.locate(key))
       : await readDocument(results, key, remembered);
@@ -102,6 +110,26 @@ export async function readResult<T>(
   const name = keys.find((key) => new RegExp(`^${step}-[\\da-f]+\\.json$`).test(key))?.slice(0, -5);
   const gone = (): Promise<never> => Promise.reject(new Error(`the result of ${step} has been removed.`));
   return name === undefined ? undefined : form.parse(await remember(store, runId, name, gone));
+}
+
+async function computedKeys(results: ObjectStore): Promise<string[]> {
+  return (await results.list('')).filter((key) => key !== `${SOURCE}.json`);
+}
+
+/** Whether any of the run's results came from another engine than this one, as they do after an upgrade. */
+export async function hasForeignResults(store: ObjectStore, runId: string): Promise<boolean> {
+  const results = resultsOf(store, runId);
+  const read = (key: string): Promise<{ engine?: string } | undefined> =>
+    readDocument(results, key, remembered).catch(unlessCorrupt);
+  const kept = await pMap(await computedKeys(results), read, { concurrency: PARALLEL_CALLS });
+  return kept.some((each) => each && each.engine !== ENGINE_DIGEST);
+}
+
+/** Leaves the run only its choice of files or offsets. The results go last, so that this is repeated if it is cut short. */
+export async function startOver(store: ObjectStore, runId: string): Promise<void> {
+  for (const part of ['steps', 'accounts', 'checkpoints']) await runFolder(store, runId).deleteBelow(part);
+  const results = resultsOf(store, runId);
+  await pMap(await computedKeys(results), (key) => results.delete(key), { concurrency: PARALLEL_CALLS });
 }
 
 /** Forgets what the named steps gave, so that they run again. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { storeBelow, type ObjectStore } from '../infra/store/object-store.js';
-import { packageVersion } from '../infra/version.js';
+import { engineVersion } from '../infra/version.js';
 import { InputError, quote } from '../ml/errors.js';
 import { storedSchema, type Schema } from '../ml/frame/schema.js';
 import type { Model } from '../ml/pipeline/model.js';
@@ -86,7 +86,7 @@ export async function publishVersion(
 ): Promise<number> {
   const version = await claimVersion(store, name, publisher);
   const folder = versionFolder(store, name, version);
-  const about = { name, version, runId: publisher.runId, createdAt: new Date(), engine: packageVersion() };
+  const about = { name, version, runId: publisher.runId, createdAt: new Date(), engine: engineVersion() };
   const columns = { inputs: outline(model.inputSchema), schema: outline(model.saved.training.schema) };
   // If an earlier attempt got this far, its manifest stays.
   await folder.create(

@@ -1,4 +1,5 @@
 import type { ObjectStore } from '../infra/store/object-store.js';
+import { haveSameRows } from '../registry/datasets.js';
 import { unlessCorrupt } from '../registry/documents.js';
 import { liveHistory } from '../registry/live.js';
 import { evaluatorsOf, type Recipe } from '../registry/recipe.js';
@@ -52,6 +53,6 @@ export async function outcomeOf(
     rival:
       number === undefined
         ? undefined
-        : { version: number, hasSameRows: own !== undefined && own === theirs },
+        : { version: number, hasSameRows: await haveSameRows(store, own, theirs) },
   };
 }

@@ -5,22 +5,9 @@
  */
 import { copyFileSync, rmSync } from 'node:fs';
 import { build } from 'rolldown';
+import { ENTRIES } from './entries.js';
 
 const CHUNKS = 'chunks';
-
-/** The package's exports, its command, and what is started as a thread, a process or a Lambda. */
-const ENTRIES = [
-  'index',
-  'serve',
-  'activities/index',
-  'stream/index',
-  'workflows/index',
-  'cli/main',
-  'cli/training/detached-main',
-  'formats/csv/thread-main',
-  'registry/thread-main',
-  'stream/lambda/handler',
-];
 
 rmSync(`dist/${CHUNKS}`, { recursive: true, force: true });
 await build({

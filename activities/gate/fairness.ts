@@ -4,7 +4,7 @@ import type { ObjectStore } from '../../infra/store/object-store.js';
 import { quote } from '../../ml/errors.js';
 import { NUMERIC } from '../../ml/frame/schema.js';
 import { fingerprint } from '../../ml/pipeline/encoding.js';
-import { openDataset } from '../../registry/datasets.js';
+import { haveSameRows, openDataset } from '../../registry/datasets.js';
 import { unlessCorrupt } from '../../registry/documents.js';
 import { recipeSchema, type Recipe } from '../../registry/recipe.js';
 import type { VersionManifest } from '../../registry/versions.js';
@@ -65,7 +65,7 @@ export async function flatteryOfLive(
   { recipe: { split }, test }: Contender,
   live: VersionManifest | undefined,
 ): Promise<string | undefined> {
-  if (!split || live?.datasets?.test === test.id) return undefined;
+  if (!split || (await haveSameRows(store, live?.datasets?.test, test.id))) return undefined;
   if (split.by === undefined && split.time === undefined)
     return 'the rows were dealt anew, so the live model may have been trained on these test rows. Use split.by or split.time.';
   if (!live?.recipe || staysWithin(split, recipeSchema.shape.split.safeParse(live.recipe.split).data))

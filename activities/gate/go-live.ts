@@ -3,6 +3,7 @@ import { remember } from '../../registry/run-steps.js';
 import type { Run } from '../../registry/runs.js';
 import type { Verdict } from '../../registry/train-result.js';
 import type { StepContext } from '../context.js';
+import { holdAsRepeat } from '../repeats.js';
 import { judge, type Judged } from './judge.js';
 
 /**
@@ -34,6 +35,8 @@ export async function goLive(
     if (verdict.refusal) {
       if ((await look(round + 1)) === against) return verdict;
     } else {
+      const held = run.ifChanged && (await holdAsRepeat(store, name, version));
+      if (held) return { ...verdict, held };
       const { comparison } = verdict;
       const moved = await moveLive(store, name, { version, runId, runStartedAt, against, comparison });
       if (moved !== 'stale') return moved === 'live' ? verdict : { ...verdict, ...moved };

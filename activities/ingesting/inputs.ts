@@ -3,7 +3,7 @@ import type { ReadOptions } from '../../formats/read.js';
 import { findFiles, type FoundFile } from '../../infra/store/find-files.js';
 import { byteSourceAt, type ByteSource } from '../../infra/store/open-store.js';
 import type { Job } from '../../registry/jobs.js';
-import { remember } from '../../registry/run-steps.js';
+import { remember, SOURCE } from '../../registry/run-steps.js';
 import type { Run } from '../../registry/runs.js';
 import { topicAt } from '../../registry/topic-source.js';
 import type { StepContext } from '../context.js';
@@ -30,7 +30,7 @@ export async function inputsOf({ store }: StepContext, run: Run, job: Job): Prom
   const alone = [{ location, path: '', bytes: 0, upload }];
   if (files ?? upload) return files ?? alone;
   const topic = topicAt(location);
-  return remember(store, run.runId, 'source', async () =>
+  return remember(store, run.runId, SOURCE, async () =>
     topic === undefined
       ? ((await findFiles(location)) ?? alone)
       : topicInputs(topic, job.recipe.source?.since, run.startedAt),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { profile, profileOf } from '../../formats/files/profile.js';
 import type { Adjustment, ReadFile } from '../../formats/files/settle.js';
 import { typesWith } from '../../formats/read-file.js';
-import { READER_VERSION, readFrom, readOptions, type ReadOptions } from '../../formats/read.js';
+import { readFrom, readOptions, type ReadOptions } from '../../formats/read.js';
 import type { MalformedRow } from '../../formats/reading.js';
 import { identify } from '../../infra/checksum.js';
 import { InputError } from '../../ml/errors.js';
@@ -42,7 +42,7 @@ async function storeOpened(
   const { store, signal, report } = context;
   const { sha256, open } = await identify(source, file.sha256 ?? file.upload);
   const options = { ...given, ...settled, ...known };
-  const lineage = { sha256, options: toJson(options), asText, isLenient, reader: READER_VERSION };
+  const lineage = { sha256, options: toJson(options), asText, isLenient };
 
   const draft = await noted(context, lineage, fileNotes, async () => {
     const rejects = new RejectsWriter();

@@ -2,8 +2,15 @@ import { storeLocation } from '../../infra/settings.js';
 import type { ObjectStore } from '../../infra/store/object-store.js';
 import { openStore } from '../../infra/store/open-store.js';
 import { InputError } from '../../ml/errors.js';
+import { publishedBy } from '../../registry/decision.js';
 import { liveVersion } from '../../registry/live.js';
-import { forgetResults, readSteps, writeStep } from '../../registry/run-steps.js';
+import {
+  forgetResults,
+  hasForeignResults,
+  readSteps,
+  startOver,
+  writeStep,
+} from '../../registry/run-steps.js';
 import { findRecord, journalOf, readRun, recordRestart, runOf } from '../../registry/runs.js';
 import { withStatus, type RunView } from '../runs/status.js';
 import type { Prepared } from './launch.js';
@@ -15,7 +22,7 @@ async function isOver(store: ObjectStore, { runId, name, result }: RunView): Pro
   return isLive !== result.live || (await findRecord(store, runId))?.result !== undefined;
 }
 
-/** Opens a run that came to no result again. Its finished steps and its checkpoints are reused. */
+/** Opens a run that came to no result again. Its finished steps and its checkpoints are reused, unless another engine made them. */
 export async function reopen(store: ObjectStore, runId: string): Promise<Prepared> {
   const record = await readRun(store, runId);
   const [seen] = await withStatus(store, [record]);
@@ -27,6 +34,9 @@ export async function reopen(store: ObjectStore, runId: string): Promise<Prepare
       `run ${runId} has ended as "${status}", so there is nothing to retry. Use \`millrace train\`.`,
     );
 
+  // A published version never changes, so its run must keep the results that made it.
+  if (!seen.result && (await hasForeignResults(store, runId)) && !(await publishedBy(store, record)))
+    await startOver(store, runId);
   if (record.errorType === 'CorruptError') {
     // These steps check what they stored, and make again only what is missing.
     await forgetResults(store, runId, ['ingest', 'clean', 'split', 'fit']);

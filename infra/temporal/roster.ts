@@ -6,7 +6,7 @@ import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Client } from '@temporalio/client';
 import proto from '@temporalio/proto';
-import { packageVersion } from '../version.js';
+import { engineVersion } from '../version.js';
 
 export interface Listed {
   readonly queue: string;
@@ -26,7 +26,7 @@ export function newIdentity(taskQueue: string, threads: number): { identity: str
   const queue = OWN_QUEUE + randomBytes(8).toString('hex');
   sharedQueues.set(queue, taskQueue);
   return {
-    identity: `${process.pid}@${hostname()} release=${packageVersion()} threads=${threads} queue=${queue}`,
+    identity: `${process.pid}@${hostname()} release=${engineVersion()} threads=${threads} queue=${queue}`,
     queue,
   };
 }
@@ -44,7 +44,7 @@ async function askTemporal(client: Client, name: string): Promise<Listed[]> {
       const [, release, threads, queue] =
         / release=(\S+) threads=(\d+) queue=(\S+)$/.exec(identity ?? '') ?? [];
       // Releases cannot read each other's checkpoints.
-      return release === packageVersion() ? { queue, threads: Number(threads) } : [];
+      return release === engineVersion() ? { queue, threads: Number(threads) } : [];
     });
   return listed.slice(0, MOST_WORKERS).sort((a, b) => a.queue.localeCompare(b.queue));
 }
