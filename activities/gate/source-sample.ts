@@ -35,7 +35,8 @@ const MOST_MESSAGES = 2000;
 /* eslint-disable no-control-regex -- these match bytes, one to a character */
 const GZIP = /^\x1f\x8b/;
 const WORKBOOK = /^PK\x03\x04/;
-const TYPED = /^(PAR1[\x00-\x08\x15\x16\x19\x26]|ARROW1\0|\xff{4})/;
+/** Parquet, an Arrow file, and an Arrow stream of today or of before 0.15. */
+const TYPED = /^(PAR1[\x00-\x08\x15\x16\x19\x26]|ARROW1\0|\xff{4}|[^]{3}\0[\x04\x08\x0c\x10\x14\x18]\0{3})/;
 /* eslint-enable no-control-regex */
 
 export interface Sample {
