@@ -12,7 +12,7 @@ import type { Reading } from '../reading.js';
 import { columnsIn } from './batch.js';
 import { openMessages, type Messages } from './messages.js';
 import { readyColumn } from './ready-columns.js';
-import { descendantsOf, schemaOf, type ArrowField } from './schema.js';
+import { descendantsOf, isBool8, schemaOf, type ArrowField } from './schema.js';
 import { typeOf, valueReader, valuesOf } from './values.js';
 
 async function* batchesOf(messages: Messages, fields: readonly ArrowField[]): AsyncGenerator<Batch> {
@@ -57,6 +57,7 @@ async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> 
     );
   const table = {
     fields: fields.map((field) => ({ name: field.name, type: typeOf(field) })),
+    isBool8: (place: number) => isBool8(fields[place]),
     batches: () => batchesOf(messages, fields),
   };
   return withPandasIndex(table, metadata.get('pandas'), () => countRows(messages), reading);

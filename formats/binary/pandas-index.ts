@@ -55,7 +55,11 @@ export async function withPandasIndex(
   const { name, start, stop, step } = range;
   // A slice or a part of a table keeps the metadata of the whole, and pandas too gives the index up then.
   if ((await countRows()) === Math.max(0, Math.ceil((stop - start) / step)))
-    return { fields: [...table.fields, { name, type: 'int' }], batches: () => withRange(table, range) };
+    return {
+      ...table,
+      fields: [...table.fields, { name, type: 'int' }],
+      batches: () => withRange(table, range),
+    };
   findings.doubts.push({
     warning: `its pandas index ${quote(name)} is of another number of rows, so it is left out. Write the file after reset_index().`,
   });

@@ -34,6 +34,8 @@ export interface Batch {
 export interface TypedTable {
   /** As the file declares them. */
   readonly fields: Schema;
+  /** Whether a column of booleans is Arrow's bool8, which stores them as integers. */
+  isBool8(place: number): boolean;
   batches(): Iterable<Batch> | AsyncIterable<Batch>;
 }
 
@@ -83,6 +85,8 @@ function forcedColumn(field: Field, values: Values, rowsBefore: number): Column 
 class TypedReader {
   readonly forms: Form[];
   private readonly given: ReadonlyMap<string, GivenType>;
+  /** The columns whose times out of range have been warned of. */
+  private readonly endless = new Set<string>();
   private rows = 0;
   /** Whether a form has changed since this pass made a column of it. */
   private isStale = false;
@@ -93,7 +97,11 @@ class TypedReader {
   ) {
     // A model's inputs are converted when they are scored, where a bad value fails only its own row.
     this.given = givenTypes(namesOf(table.fields), { ...reading, scoring: undefined });
-    this.forms = table.fields.map(({ name, type }) => {
+    const scored = givenTypes(namesOf(table.fields), reading);
+    this.forms = table.fields.map(({ name, type }, place) => {
+      // A model may have been trained on those integers.
+      if (type === 'boolean' && scored.get(name) === 'number' && table.isBool8(place))
+        return { name, type: 'int' };
       const given = this.given.get(name);
       return { name, type: given === undefined || given === 'number' ? type : given };
     });
@@ -174,11 +182,21 @@ class TypedReader {
     return column.kind === 'number' || (size === column.size && !isSparse);
   }
 
+  private warnOfEndlessTimes({ name }: Field, values: Values): void {
+    const isEndless = (value: unknown): boolean => value instanceof Date && Number.isNaN(value.getTime());
+    if (this.endless.has(name) || !values.some(isEndless)) return;
+    this.endless.add(name);
+    this.reading.findings.doubts.push({
+      warning: `column ${quote(name)} holds times that are infinite or out of range, which are read as missing. Replace them if they matter.`,
+    });
+  }
+
   private convert(place: number, stored: Values, first: number): Column {
     const { options } = this.reading;
     const values = options.missing ? stored.map(withoutMissing(options.missing)) : stored;
     const [before, rowsBefore] = [this.forms[place], this.rows + first];
     if (before.type === 'string') checkTextSize(before, values, rowsBefore);
+    if (before.type === 'timestamp') this.warnOfEndlessTimes(before, values);
     if (before.type !== this.table.fields[place].type && this.given.has(before.name))
       return forcedColumn(before, values, rowsBefore);
     const { form, column } = columnOf(before, values);

@@ -77,7 +77,12 @@ async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> 
     },
   });
   const countRows = (): number => groups.reduce((sum, { num_rows }) => sum + Number(num_rows), 0);
-  return withPandasIndex({ fields, batches: () => groups.map(batchOf) }, noted('pandas'), countRows, reading);
+  const table = {
+    fields,
+    isBool8: (place: number) => leavesOf(shapes[place])[0].element.type !== 'BOOLEAN',
+    batches: () => groups.map(batchOf),
+  };
+  return withPandasIndex(table, noted('pandas'), countRows, reading);
 }
 
 /** One row group is decoded at a time. */

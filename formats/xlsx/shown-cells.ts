@@ -4,6 +4,7 @@
  *   a number there.
  * - A code such as 00501 is stored as 501, with a format that pads it.
  * - A time with no date would be a date in 1899 or 1904.
+ * - A date that is stored as ISO 8601 text would be taken in this machine's time zone, and such a time refused.
  */
 import { unzipSync, zipSync } from 'fflate';
 import { spellersIn, type Speller } from './number-formats.js';
@@ -18,6 +19,8 @@ const UNSOLVED =
   /<((?:\w+:)?)c (?![^<>]*t="str")[^<>]*?(r="\w+")[^<>]*><\1f(?: [^<>]*)?(?:\/>|>([^<]*)<\/\1f>)(?:<\1v ?\/>|<\1v><\/\1v>)?<\/\1c>/g;
 const VALUED =
   /<((?:\w+:)?)c( [^<>]*[^<>/])>\s*(?:<\1f(?: [^<>]*)?(?:\/>|>[^<]*<\/\1f>)\s*)?<\1v>([^<]+)<\/\1v>\s*<\/\1c>/g;
+
+const ISO_DATE = /(<(?:\w+:)?c (?:[^<>]* )?)t="d"/g;
 
 const asLatin1 = (bytes: Uint8Array): string =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
@@ -37,7 +40,8 @@ function shownPart(name: string, xml: string, spellers: ReadonlyMap<string, Spel
   const solved = /<\/(\w+:)?f>/.test(xml)
     ? xml.replace(UNSOLVED, '<$1c $2 t="str"><$1v>=$3</$1v></$1c>')
     : xml;
-  return spellers.size > 0 ? withFormats(solved, spellers) : solved;
+  const dated = solved.includes('t="d"') ? solved.replace(ISO_DATE, '$1t="str"') : solved;
+  return spellers.size > 0 ? withFormats(dated, spellers) : dated;
 }
 
 /** The archive is the same one, if it has no such cell. `isHidden` goes by a sheet's place. */

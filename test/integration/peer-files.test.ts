@@ -1,12 +1,13 @@
 /* Files that polars, pandas, DuckDB and pyarrow wrote, against pyarrow's reading of each. */
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { inflate } from '../../infra/kafka/protocol/codecs.js';
 import { OutputTooLarge, unlz4Frames } from '../../infra/lz4.js';
-import { root } from '../support/cli.js';
+import { millrace, root } from '../support/cli.js';
+import { temporaryFolder } from '../support/folder.js';
 import { describeWithPython, runPythonScript } from '../support/python.js';
 import { readWarned } from '../support/read-warned.js';
 import { columnsOf, readText } from '../support/reading.js';
@@ -51,6 +52,70 @@ describeWithPython('files of other tools', () => {
     ['variant.parquet', { any: ['string', '{"a":[1,2]}', null, 'x'] }],
   ])('reads %s, for whose type pyarrow has no values', async (name, columns) => {
     expect(await open(name)).toEqual(columns);
+  });
+
+  it('trains on two columns and predicts, whatever the others hold', async () => {
+    const cwd = temporaryFolder();
+    const stages = [
+      { type: 'VectorAssembler', inputCols: ['full'], outputCol: 'features' },
+      { type: 'LinearRegression', labelCol: 'int16' },
+    ];
+    const source = { path: join(folder, 'pyarrow.parquet') };
+    writeFileSync(
+      join(cwd, 'odd.json'),
+      JSON.stringify({ name: 'odd', source, clean: { dropna: ['int16'] }, stages }),
+    );
+    const succeed = async (...args) => {
+      const { code, stderr } = await millrace(args, { cwd });
+      expect(code, stderr).toBe(0);
+    };
+    await succeed('train', 'odd.json');
+    for (const [input, output] of [
+      ['polars-lz4.arrow', 'out.parquet'],
+      ['duckdb-zstd.parquet', 'out.arrow'],
+      ['pyarrow.arrow', 'out.csv'],
+    ]) {
+      await succeed('predict', 'odd', join(folder, input), '--out', output);
+      const { prediction, no_lists } = await columnsOf(readText(readFileSync(join(cwd, output))));
+      expect(prediction.filter(Number.isFinite)).toHaveLength(90);
+      expect(no_lists.slice(1)).toEqual(Array(90).fill(null));
+    }
+  });
+
+  it.each(['parquet', 'arrow'])(
+    'makes no more passes over the columns of %s for more columns',
+    async (format) => {
+      const [narrow, wide] = await Promise.all(
+        [50, 100].map(async (count) => {
+          const file = join(temporaryFolder(), 'passes.json');
+          const counter = new URL('../support/count-passes.js', import.meta.url);
+          const env = { NODE_OPTIONS: `--import=${counter}`, PASSES_FILE: file, PASSES_LONG: '50' };
+          const { code, stderr } = await millrace(['describe', join(folder, `columns-${count}.${format}`)], {
+            env,
+          });
+          expect(code, stderr).toBe(0);
+          return JSON.parse(readFileSync(file, 'utf8'));
+        }),
+      );
+      expect(Object.keys(wide).length).toBeGreaterThan(10);
+      expect(Object.keys(wide).filter((line) => wide[line] - (narrow[line] ?? 0) >= 25)).toEqual([]);
+    },
+  );
+
+  it.each(['pyarrow.parquet', 'pyarrow.arrow'])(
+    'gives the bool8 of %s as numbers to a model that takes those',
+    async (name) => {
+      const scoring = ['bool8', 'bool'].map((column) => ({ name: column, type: 'int' }));
+      const { bool8, bool } = await columnsOf(readText(bytesOf(name), { scoring }));
+      expect([new Set(bool8), bool[0]]).toEqual([new Set(['int', 0, 1, null]), 'boolean']);
+    },
+  );
+
+  it('warns of an infinite time', async () => {
+    expect(await readWarned(bytesOf('endless.parquet'))).toEqual({
+      columns: { until: ['timestamp', null] },
+      warnings: [expect.stringContaining('"until" holds times that are infinite')],
+    });
   });
 
   it('warns of a pandas index that does not fit the rows', async () => {

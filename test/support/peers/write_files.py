@@ -215,6 +215,7 @@ def from_duckdb():
     db.execute(f"COPY ({spans}) TO 'interval.parquet'")
     write_stream(pa.table(db.sql(spans)), "interval.arrows")
     db.execute("""COPY (SELECT unnest([{'a': [1, 2]}::VARIANT, NULL, 'x'::VARIANT]) AS any) TO 'variant.parquet'""")
+    db.execute("COPY (SELECT 'infinity'::TIMESTAMP AS until) TO 'endless.parquet'")
     db.execute("ATTACH 'data.duckdb' AS stored; DETACH stored")
 
 
@@ -295,6 +296,13 @@ def old_parquet():
         expect(f"old-lz4-{framing}.parquet", pq.read_table("old-layouts.parquet"))
 
 
+def wide_tables():
+    for count in [50, 100]:
+        table = pa.table({f"c{place}": [[place]] if place % 2 else [place] for place in range(count)})
+        pq.write_table(table, f"columns-{count}.parquet")
+        pa.feather.write_feather(table, f"columns-{count}.arrow")
+
+
 def lz4_frames():
     content = b"".join([b"ab" * 40_000, random.randbytes(140_000), *(word().encode() for _ in range(9_000)), bytes(999)])
     with open("content.bin", "wb") as file:
@@ -305,5 +313,5 @@ def lz4_frames():
             file.write(lz4.frame.compress(content, **dict(zip(options, flags))))
 
 
-for write_files in [from_polars, from_pandas, pandas_indexes, from_duckdb, from_pyarrow, encrypted, old_parquet, lz4_frames]:
+for write_files in [from_polars, from_pandas, pandas_indexes, from_duckdb, from_pyarrow, encrypted, old_parquet, wide_tables, lz4_frames]:
     write_files()

@@ -102,6 +102,18 @@ describe('a workbook', () => {
     });
   });
 
+  it('reads dates and times that are stored as ISO 8601', async () => {
+    const iso = (text) => ({ type: 'd', xml: `<v>${text}</v>` });
+    const book = workbook([
+      ['at', 'time'],
+      [iso('2024-01-31T10:00:00'), iso('08:30:00')],
+    ]);
+    expect(await columnsOf(readText(book))).toEqual({
+      at: ['timestamp', new Date('2024-01-31T10:00Z')],
+      time: ['string', '08:30:00'],
+    });
+  });
+
   it('is not stopped by a number that is too large for its date format', async () => {
     const book = workbook([
       ['n', 'day'],
