@@ -77,7 +77,7 @@ describeWithStack('a run on Temporal', () => {
       const { runId, result } = await train(store, job, (_, handle) =>
         aroundWrites(store, async (key, write) => {
           const written = await write();
-          if (!key.endsWith('live.json')) return written;
+          if (key !== 'models/m/live.json') return written;
           await handle[action]();
           throw CLOSED;
         }),
