@@ -10,6 +10,7 @@ import { take } from '../../ml/frame/take.js';
 import { getOwn, valueReader, type Value } from '../../ml/frame/values.js';
 import { Notices } from '../../ml/pipeline/notices.js';
 import type { Scorer } from '../../ml/pipeline/scorer.js';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import type { Sample } from './source-sample.js';
 
 /** A custom stage may sum in another order. */
@@ -127,7 +128,7 @@ export function skewIn(
       return cause(scorers, event, given, expected);
     } catch (error) {
       // The scorer would make a dead letter of it. A failed allocation is the worker's fault, and not the model's.
-      if (error instanceof RangeError) throw error;
+      rethrowOutOfMemory(error);
       return `the event ${quote(json)} fails (${errorText(error)}). Correct it, or the stage that fails`;
     }
   }
