@@ -64,7 +64,9 @@ export const readOptions = z
     zeroBased: z.boolean().describe('Whether LIBSVM indices count from 0, as scikit-learn writes them.'),
     sheet: z
       .union([z.string().min(1), z.int().positive()])
-      .describe("A workbook's sheet, by name or by number from 1. If absent, the first that holds anything."),
+      .describe(
+        "A workbook's sheet, by name or by number from 1. If absent, the first visible one that holds anything.",
+      ),
   })
   .partial();
 

@@ -8,6 +8,7 @@
 import type { Partition } from '../../ml/frame/column.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { HASH_WORDS, hashRows } from '../../ml/frame/row-hash.js';
+import { findPlace } from '../../ml/frame/schema-index.js';
 import { take } from '../../ml/frame/take.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
 import type { Range } from '../../ml/runner/share.js';
@@ -84,7 +85,7 @@ export async function overlapOf(
   const { frame } = await sampleOf(context.store, test.id, 'test');
   const sample = await frame.source.load(
     0,
-    columns.map((name) => frame.columns.indexOf(name)),
+    columns.map((name) => findPlace(frame.schema, name)),
   );
   const { rows } = sample;
   const probe = probeOf(sample);

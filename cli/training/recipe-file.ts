@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { parseDocument } from 'yaml';
+import { isScalar, parseDocument, visit, type Document } from 'yaml';
 import { byteSourceAt, isUrl } from '../../infra/store/open-store.js';
 import { errorCode, errorText } from '../../infra/errors.js';
 import { InputError } from '../../ml/errors.js';
@@ -12,13 +12,24 @@ function decode(bytes: Buffer): string {
   return new TextDecoder(utf16 ?? 'utf-8', { fatal: true }).decode(bytes);
 }
 
+function repeatsKey(document: Document): boolean {
+  let repeats = false;
+  visit(document, {
+    Map(_, { items }) {
+      repeats ||= new Set(items.map(({ key }) => (isScalar(key) ? key.value : key))).size < items.length;
+    },
+  });
+  return repeats;
+}
+
 /** JSON is YAML too, and the YAML parser names the line of a mistake and refuses a repeated key. */
 function parseText(bytes: Buffer, path: string): unknown {
   try {
-    const document = parseDocument(decode(bytes).replace(/\r\n?/g, '\n'), {
-      logLevel: 'silent',
-      merge: true,
-    });
+    const text = decode(bytes).replace(/\r\n?/g, '\n');
+    const options = { logLevel: 'silent', merge: true } as const;
+    // The parser's own search for a repeated key is quadratic, and a rule may name every column. It only words the error.
+    let document = parseDocument(text, { ...options, uniqueKeys: false });
+    if (repeatsKey(document)) document = parseDocument(text, options);
     if (document.errors.length > 0) throw document.errors[0];
     return document.toJS();
   } catch (error) {

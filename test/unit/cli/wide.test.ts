@@ -18,6 +18,7 @@ const KINDS = {
   number: (draw) => draw.toFixed(3),
   gappy: (draw) => (draw < 0.2 ? '' : draw.toFixed(3)),
   colour: (draw) => ['red', 'green', 'blue'][Math.floor(3 * draw)],
+  time: (draw) => new Date(1.6e12 + Math.floor(draw * 1e8) * 1000).toISOString(),
 };
 
 function table(count) {
@@ -31,7 +32,14 @@ function table(count) {
   return [[...columns.map(({ name }) => name), 'label'], ...rows].join('\n');
 }
 
-const COMMANDS = ['describe wide.csv --json', 'init wide.csv --label label', 'train wide.yaml'];
+const COMMANDS = [
+  'describe wide.csv --json',
+  'init wide.csv --label label',
+  'train wide.yaml',
+  'predict wide wide.csv --out scored.jsonl',
+  'predict wide scored.jsonl --out scored.csv',
+  'train wide.yaml --data scored.csv',
+];
 
 /** For each command, its passes by the line that made them. */
 async function passesAt(count) {
