@@ -11,7 +11,7 @@ import {
   TIMES,
   valueOf,
   type Meaning,
-} from '../text/notation.js';
+} from '../../ml/frame/notation.js';
 import type { Splitter, ValuesRequest } from './splitter.js';
 
 export interface ColumnPlan {

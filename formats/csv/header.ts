@@ -5,7 +5,7 @@
  */
 import { quote } from '../../ml/errors.js';
 import { lineError } from '../limits.js';
-import { meaningOf, NOTATIONS, NUMBERS, POINT, valueOf } from '../text/notation.js';
+import { meaningOf, NOTATIONS, NUMBERS, POINT, valueOf } from '../../ml/frame/notation.js';
 import { filledWidth, isFilled, type Sampled } from './sample.js';
 
 const MOST_TITLES = 50;

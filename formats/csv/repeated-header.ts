@@ -6,7 +6,7 @@ import { asNumbers, asText, type Column } from '../../ml/frame/column.js';
 import type { Source } from '../../ml/frame/source.js';
 import { CR, LF } from '../text/bytes.js';
 import { blocksOf } from '../text/lines.js';
-import { meaningOf } from '../text/notation.js';
+import { meaningOf } from '../../ml/frame/notation.js';
 
 const BLOCK_BYTES = 2 ** 18;
 const MARK = Buffer.from('\ufeff');

@@ -21,7 +21,7 @@ import {
   TIMES,
   WHOLE_WITH_COMMA,
   WHOLE_WITH_POINT,
-} from '../text/notation.js';
+} from '../../ml/frame/notation.js';
 import { notationsOf, type ColumnPlan, type Sighting } from './column-reader.js';
 import type { Evidence } from './evidence.js';
 import { listWarning, provesDecimalComma } from './lists.js';

@@ -1,7 +1,8 @@
 import { isNumberList, isTextList } from '../../ml/frame/build-column.js';
 import type { Field } from '../../ml/frame/schema.js';
 import { parseText } from '../../ml/frame/spelling.js';
-import { isGap, strayNote } from '../text/notation.js';
+import { isGap } from '../../ml/frame/notation.js';
+import { strayNote } from '../text/misfit.js';
 
 type Form = Omit<Field, 'name'>;
 

@@ -15,7 +15,7 @@ import { trainedDecimal, type Reading } from '../reading.js';
 import type { TextRecord } from '../text/lines.js';
 import { FAULT_FIELD, faultText, Rejects, type Fault } from '../text/malformed.js';
 import { misfitOf } from '../text/misfit.js';
-import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../text/notation.js';
+import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../../ml/frame/notation.js';
 import type { Table } from '../text/read.js';
 import { RowFiller } from './row-filler.js';
 import type { TextInput } from '../text/text-input.js';

@@ -15,3 +15,8 @@ const EXPECTED: Record<GivenType, string> = {
 export function misfitOf(name: string, type: GivenType, value: unknown): string {
   return `column ${quote(name)} holds ${quote(value)}, which is not ${EXPECTED[type]}. Correct or remove that value.`;
 }
+
+/** What a text column tells whoever later needs it to hold numbers or times. */
+export function strayNote(text: unknown, line: number, expected: string, remedy: string): string {
+  return `line ${line} holds ${quote(text)}, which is not ${expected}. ${remedy}`;
+}

@@ -11,7 +11,7 @@ import { listWarning, provesDecimalComma } from '../csv/lists.js';
 import { readCells } from '../csv/read-cells.js';
 import { refusal } from '../detect.js';
 import { trainedDecimal, type Reading, type ReadOptions } from '../reading.js';
-import { COMMA, meaningOf, NUMBERS, POINT } from '../text/notation.js';
+import { COMMA, meaningOf, NUMBERS, POINT } from '../../ml/frame/notation.js';
 import { asShown, WORKBOOK, XML_PART } from './shown-cells.js';
 
 type Sheet = StoredSheet & { readonly isHidden: boolean };

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { parseBlock } from '../../../formats/csv/block.js';
 import { BlockThreads } from '../../../formats/csv/threads.js';
-import { NOTATIONS, POINT } from '../../../formats/text/notation.js';
+import { NOTATIONS, POINT } from '../../../ml/frame/notation.js';
 import { rowReader } from '../../../ml/frame/values.js';
 
 const schema = [
