@@ -12,7 +12,7 @@ import type { Reading } from '../reading.js';
 import { columnsIn } from './batch.js';
 import { openMessages, type Messages } from './messages.js';
 import { readyColumn } from './ready-columns.js';
-import { descendantsOf, isBool8, schemaOf, type ArrowField } from './schema.js';
+import { descendantsOf, isBool8, schemaOf, unitOf, type ArrowField } from './schema.js';
 import { typeOf, valueReader, valuesOf } from './values.js';
 
 async function* batchesOf(messages: Messages, fields: readonly ArrowField[]): AsyncGenerator<Batch> {
@@ -56,7 +56,7 @@ async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> 
       'it is Arrow in big-endian byte order, which cannot be read. Write it as Parquet, or again on a little-endian machine.',
     );
   const table = {
-    fields: fields.map((field) => ({ name: field.name, type: typeOf(field) })),
+    fields: fields.map((field) => ({ name: field.name, type: typeOf(field), ...unitOf(field) })),
     isBool8: (place: number) => isBool8(fields[place]),
     batches: () => batchesOf(messages, fields),
   };

@@ -1,5 +1,6 @@
 /* The schema of others' Arrow data. Tables' fields are named by their places in Arrow's Schema.fbs. */
 import { InputError, quote } from '../../ml/errors.js';
+import { TIME_UNITS, type Field } from '../../ml/frame/schema.js';
 import type { Table } from './flatbuffer.js';
 
 /** In the order of their numbers, each with how many buffers it has, counting a validity bitmap. */
@@ -81,7 +82,7 @@ function detailsOf(kind: Kind, type: Table): Partial<ArrowField> {
     case 'timestamp':
       return { parameter: type.integer(0, 2), bits: 64 };
     case 'duration':
-      return { bits: 64 };
+      return { parameter: type.integer(0, 2, 1), bits: 64 };
     case 'interval':
       return { bits: 32 << type.integer(0, 2) };
     case 'fixedSizeBinary':
@@ -133,6 +134,10 @@ export function schemaOf(schema: Table): ArrowSchema {
 /** A field and all below it, depth first. */
 export function descendantsOf(field: ArrowField): ArrowField[] {
   return [field, ...field.children.flatMap(descendantsOf)];
+}
+
+export function unitOf(field: ArrowField | undefined): Pick<Field, 'timeUnit'> {
+  return field?.kind === 'duration' ? { timeUnit: TIME_UNITS[field.parameter] } : {};
 }
 
 export const isUuid = ({ extension, kind, bits }: ArrowField): boolean =>

@@ -127,7 +127,10 @@ class TypedReader {
   }
 
   get schema(): Schema {
-    return fieldsOf(this.sizedForms());
+    return fieldsOf(this.sizedForms()).map((field, place) => {
+      const { timeUnit } = this.table.fields[place];
+      return timeUnit ? { ...field, timeUnit } : field;
+    });
   }
 
   /** A vector column with no values has no size of its own. */

@@ -52,6 +52,11 @@ function matchColumns(files: readonly ProfiledFile[]): { names: string[]; places
 /** The form that holds all of these. Text holds anything. */
 function widest(name: string, forms: readonly Form[]): Form {
   const [first] = forms;
+  const units = [...new Set(forms.flatMap(({ timeUnit }) => timeUnit ?? []))];
+  if (units.length > 1)
+    throw new InputError(
+      `column ${quote(name)} is a duration in ${units.join(' and in ')}. Write all of the files in one unit.`,
+    );
   const all = (test: (form: Form) => boolean | undefined): boolean => forms.every(test);
   // A sparse file such as LIBSVM knows only the highest index that it holds.
   if (all(({ isSparse }) => isSparse))

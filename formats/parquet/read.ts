@@ -3,6 +3,7 @@ import type { ByteSource } from '../../infra/store/open-store.js';
 import { InputError, quote } from '../../ml/errors.js';
 import type { Schema } from '../../ml/frame/schema.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
+import { unitOf } from '../arrow/schema.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
 import { readTypedTable, type Batch, type TypedTable } from '../binary/typed-table.js';
 import { checkHeapPiece } from '../binary/unpacking.js';
@@ -12,7 +13,7 @@ import { assembler, Cursor } from './assemble.js';
 import { originsOf } from './origins.js';
 import { chunkBytes, pagesOf } from './pages.js';
 import { leavesOf, shapeOf, type Leaf } from './shape.js';
-import { conversionOf, typeOf } from './types.js';
+import { conversionOf, originOf, typeOf } from './types.js';
 
 const SMALLER_GROUPS = 'Write it with smaller row groups.';
 const DECODED_VALUE_BYTES = 8;
@@ -53,6 +54,7 @@ async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> 
   const fields = shapes.map((shape, place) => ({
     name: root.children[place].element.name,
     type: typeOf(shape, origins),
+    ...unitOf(originOf(shape, origins)),
   }));
 
   async function cursorOf({ columns }: RowGroup, leaf: Leaf): Promise<Cursor> {

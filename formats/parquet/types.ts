@@ -57,6 +57,12 @@ function leafType(element: SchemaElement, origin?: ArrowField): ColumnType {
 
 const present = (shape: Shape): Shape => (shape.kind === 'optional' ? shape.inner : shape);
 
+/** The Arrow type of a column that is one leaf. */
+export function originOf(column: Shape, origins: Origins): ArrowField | undefined {
+  const shape = present(column);
+  return shape.kind === 'leaf' ? origins.get(shape) : undefined;
+}
+
 export function typeOf(column: Shape, origins: Origins): ColumnType {
   const shape = present(column);
   if (shape.kind === 'leaf') return leafType(shape.element, origins.get(shape));

@@ -29,6 +29,8 @@ export interface Conventions {
   /** Whether the text `3.750` is 3750. */
   readonly groupsByPoints?: boolean;
   readonly trim?: boolean;
+  /** Whether a duration in another unit is converted to the model's. */
+  readonly convertsUnits?: boolean;
   readonly missing?: readonly string[];
 }
 

@@ -7,6 +7,9 @@ export const columnType = z.enum([...scalarType.options, 'vector', 'strings']);
 export type ScalarType = z.infer<typeof scalarType>;
 export type ColumnType = z.infer<typeof columnType>;
 
+/** Each is a thousandth of the one before. */
+export const TIME_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+
 export const NUMERIC: readonly ColumnType[] = ['int', 'double'];
 
 /** What one place in a vector holds. With `count`, a run of places named `name_0`, `name_1` and so on. */
@@ -28,6 +31,8 @@ export interface Field {
   readonly keys?: readonly string[];
   /** @internal Why a reader took for text what looks like numbers or times. The error for a wrong type repeats it. */
   readonly note?: string;
+  /** @internal What a duration counts, where its file says so. */
+  readonly timeUnit?: (typeof TIME_UNITS)[number];
   /** Marks what a classifier or a regressor wrote. */
   readonly role?: 'prediction' | 'rawPrediction' | 'probability';
 }
@@ -46,6 +51,7 @@ export const storedSchema: z.ZodType<Schema> = z.array(
     size: count,
     slots: z.array(z.object({ name: z.string(), categories, count })).optional(),
     note: z.string().optional(),
+    timeUnit: z.enum(TIME_UNITS).optional(),
     role: z.enum(['prediction', 'rawPrediction', 'probability']).optional(),
   }),
 );

@@ -1,10 +1,10 @@
 /* Turns rows, and columns of any reader, into a model's inputs, as its training data was read. Every scorer uses it. */
-import { InputError } from '../errors.js';
+import { InputError, quote } from '../errors.js';
 import { buildColumn } from '../frame/build-column.js';
 import { numberColumn, type Column, type TextColumn } from '../frame/column.js';
 import { conformer, type Conform, type Conventions, type TextUse } from '../frame/conform.js';
 import { matchNames } from '../frame/names.js';
-import { namesOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
+import { namesOf, NUMERIC, TIME_UNITS, type Field, type Schema } from '../frame/schema.js';
 import { distinctTexts, textColumn } from '../frame/text.js';
 import { getOwn, valueReader } from '../frame/values.js';
 import { KnownFields } from './known-fields.js';
@@ -87,6 +87,23 @@ export class InputReader {
 
   /** `schema` gives the columns' own types. As in training, the words for no value are for their reader to take out. */
   fromColumns(schema: Schema, columns: readonly Column[], fail: Fail, warn?: Warn): Column[] {
+    return this.inTypes(schema, columns, fail, warn).map((column, place) => {
+      const [{ timeUnit: given }, { name, timeUnit: trained }] = [schema[place], this.inputs[place]];
+      if (!given || !trained || given === trained || column.kind !== 'number') return column;
+      if (!this.conventions.convertsUnits) {
+        warn?.(
+          `column ${quote(name)} holds durations in ${given}, and the model takes them for ${trained}. Convert them.`,
+        );
+        return column;
+      }
+      // A division is exact wherever the result is whole, and a product with 0.001 is not.
+      const steps = TIME_UNITS.indexOf(trained) - TIME_UNITS.indexOf(given);
+      const factor = 1000 ** Math.abs(steps);
+      return numberColumn(column.values.map((value) => (steps > 0 ? value * factor : value / factor)));
+    });
+  }
+
+  private inTypes(schema: Schema, columns: readonly Column[], fail: Fail, warn?: Warn): Column[] {
     return this.inputs.map((field, place) => {
       const column = columns[place];
       if (sameForm(field, schema[place])) {

@@ -80,7 +80,8 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
     const schema = places.map((place) => raw[place]).map(({ note, ...field }) => field);
     const training = { schema, preparation: preparationFor(namesOf(schema), preparation) };
     // Only what a prediction reads has a say in the model's reading, and the label is no such column.
-    const isPlain = notation.trim === undefined && notation.decimal !== ',';
+    const isPlain =
+      notation.trim === undefined && notation.decimal !== ',' && !schema.some(({ timeUnit }) => timeUnit);
     const inputs = isPlain ? [] : new PipelineModel(this.params, {}, training).inputSchema;
     return new PipelineModel(this.params, {}, { ...training, ...originOf(notation, inputs, missing) });
   }

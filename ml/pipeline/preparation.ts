@@ -5,7 +5,9 @@ import type { Operation } from '../frame/operation.js';
 import { NUMERIC, scalarType, type Schema } from '../frame/schema.js';
 
 /** What the training data's reader did that a scorer must do too, and could not tell from a value alone. */
-const reading = z.object({ trim: z.boolean(), groupsByPoints: z.literal(true) }).partial();
+const reading = z
+  .object({ trim: z.boolean(), groupsByPoints: z.literal(true), convertsUnits: z.literal(true) })
+  .partial();
 
 export type Reading = z.infer<typeof reading>;
 
@@ -83,9 +85,13 @@ export function originOf(
   const trims =
     trim !== undefined && (inputs.some(({ type }) => type === 'string') || (trim && missing !== undefined));
   const groups = kept.decimal === ',' && inputs.some(({ type }) => NUMERIC.includes(type));
-  const read = { ...(trims && { trim }), ...(groups && { groupsByPoints: true as const }) };
+  const read: Reading = {
+    ...(trims && { trim }),
+    ...(groups && { groupsByPoints: true }),
+    ...(inputs.some(({ timeUnit }) => timeUnit) && { convertsUnits: true }),
+  };
   return {
-    ...((trims || groups) && { reading: read }),
+    ...(Object.keys(read).length > 0 && { reading: read }),
     ...(missing && { missing }),
     ...(Object.keys(kept).length > 0 && { notation: kept }),
   };
