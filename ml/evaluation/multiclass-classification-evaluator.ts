@@ -122,8 +122,10 @@ export class MulticlassClassificationEvaluator extends Evaluator<typeof params, 
   override whyUndefined(statistics: Statistics): string | undefined {
     const { confusion, label } = statistics;
     const wanted = this.classOfMetric(statistics);
-    if (wanted !== undefined && !confusion.has(wanted))
-      return `no row has the class ${quote(className(label, wanted))}`;
+    // A number that stands for no class at all is a mistake, which `metric` names.
+    const isClass =
+      wanted !== undefined && Number.isInteger(wanted) && wanted < (classNames(label)?.length ?? Infinity);
+    if (isClass && !confusion.has(wanted)) return `no row has the class ${quote(className(label, wanted))}`;
     const needsOthers = this.metricName.toLowerCase().includes('falsepositiverate');
     return needsOthers && confusion.size < 2 ? `column ${quote(label.name)} holds one class only` : undefined;
   }
