@@ -74,7 +74,8 @@ export async function claimantOf(
     ?.runId;
 }
 
-const outline = (schema: Schema): Schema => schema.map(({ name, type, size }) => ({ name, type, size }));
+const outline = (schema: Schema): Schema =>
+  schema.map(({ name, type, size, timeUnit }) => ({ name, type, size, timeUnit }));
 
 /** Stores the model as a new version that never changes. `details` go into its manifest. */
 export async function publishVersion(

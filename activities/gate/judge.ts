@@ -49,7 +49,11 @@ export function newInputs(inputs: Schema, known: Schema): string[] {
   const form = ({ name, type, size }: Field): string =>
     JSON.stringify([name, NUMERIC.includes(type) || type, size]);
   const sent = new Set(known.map(form));
-  return inputs.filter((field) => !sent.has(form(field))).map(({ name }) => name);
+  // An event gives a duration as a bare number, so another unit is another type.
+  const units = new Map(known.map(({ name, timeUnit }) => [name, timeUnit]));
+  const hasOtherUnit = ({ name, timeUnit }: Field): boolean =>
+    timeUnit !== undefined && (units.get(name) ?? timeUnit) !== timeUnit;
+  return inputs.filter((field) => !sent.has(form(field)) || hasOtherUnit(field)).map(({ name }) => name);
 }
 
 function inputRefusal({ recipe, inputs }: Judged, live: VersionManifest | undefined): string | undefined {

@@ -48,13 +48,14 @@ function counterpart<S extends Stage>(stage: S, schema: Schema): S | Transformer
   return stage;
 }
 
-function preparationNotes({ preparation = [], missing = [] }: Training): string[] {
+function preparationNotes({ preparation = [], missing = [], reading }: Training): string[] {
   const steps = preparation.flatMap((step) => {
     if (step.op === 'rename') return step.names.map(([from, to]) => `rename ${quote(from)} to ${quote(to)}`);
     if (step.op === 'cast') return step.types.map(([name, type]) => `cast ${quote(name)} to ${type}`);
     return step.fills.map(([name, fill]) => `fill the gaps of ${quote(name)} with ${quote(fill)}`);
   });
   steps.unshift(...missing.map((word) => `read ${quote(word)} as null`));
+  if (reading?.trim) steps.unshift('trim the spaces around text');
   if (steps.length === 0) return [];
   return [`The recipe's clean step has no Spark form. Before the model, in Spark: ${steps.join('; ')}.`];
 }

@@ -1,6 +1,7 @@
 import * as arrow from 'apache-arrow';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, it } from 'vitest';
+import { newInputs } from '../../../activities/gate/judge.js';
 import { decodeStage, encodeStage } from '../../../ml/pipeline/encoding.js';
 import { runOn, scoredFile, trainedOn } from '../../support/serving.js';
 
@@ -36,4 +37,13 @@ it('files in two units are not joined', async () => {
     { stages },
   );
   expect(run.error).toContain('"wait" is a duration in s and in ns');
+});
+
+it('a version that takes a duration in another unit needs a new input', () => {
+  const wait = (timeUnit) => [{ name: 'wait', type: 'int', timeUnit }];
+  expect(['ms', 'ns', undefined].map((unit) => newInputs(wait('ms'), wait(unit)))).toEqual([
+    [],
+    ['wait'],
+    [],
+  ]);
 });
