@@ -88,7 +88,8 @@ function leafText(value: unknown): string | undefined {
 
 function jsonPart(this: Record<string, unknown>, key: string, part: unknown): unknown {
   if (typeof part === 'bigint') return Number.isSafeInteger(Number(part)) ? Number(part) : String(part);
-  return leafText(this[key]) ?? part;
+  if (part instanceof Map) return Object.fromEntries(part as Map<string, unknown>);
+  return leafText(this[key]) ?? (part instanceof Set ? [...(part as Set<unknown>)] : part);
 }
 
 function nestedText(value: object): unknown {
