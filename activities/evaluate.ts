@@ -1,7 +1,9 @@
 import { className, UNKNOWN_CLASS } from '../ml/classes/label-classes.js';
-import { quoteAll } from '../ml/errors.js';
+import { classesOf } from '../ml/classes/model-classes.js';
+import { quote, quoteAll } from '../ml/errors.js';
 import { Measurer } from '../ml/evaluation/measurer.js';
 import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
+import type { Model } from '../ml/pipeline/model.js';
 import type { Dataset } from '../registry/datasets.js';
 import { readJob } from '../registry/jobs.js';
 import { classesForMetrics, evaluatorsOf, labelOf, type Recipe } from '../registry/recipe.js';
@@ -12,21 +14,34 @@ import type { StepContext } from './context.js';
 import { frameOf } from './frames.js';
 
 /** Accuracy and F1 can be near 1 for a model that never names the class which it was made to find. */
-async function warnOfUnpredicted({ warn }: StepContext, recipe: Recipe, measurer: Measurer): Promise<void> {
+async function warnOfUnpredicted(
+  { warn }: StepContext,
+  recipe: Recipe,
+  model: Model,
+  measurer: Measurer,
+): Promise<void> {
   const label = labelOf(recipe);
   const { predictionCol } = (label?.learner.params ?? {}) as { predictionCol?: string };
   if (!label || !predictionCol) return;
   const counter = new MulticlassClassificationEvaluator({ labelCol: label.labelCol, predictionCol });
   const { confusion, label: field } = await measurer.statistics(counter);
   const predicted = new Set([...confusion.values()].flatMap((byPrediction) => [...byPrediction.keys()]));
-  const missed = [...confusion].filter(([number]) => number !== UNKNOWN_CLASS && !predicted.has(number));
-  if (missed.length === 0) return;
-  const rows = missed.flatMap(([, byPrediction]) => [...byPrediction.values()]).reduce((a, b) => a + b);
-  const names = missed.map(([number]) => className(field, number)).sort();
+  const missed = [...confusion.keys()].filter((number) => number !== UNKNOWN_CLASS && !predicted.has(number));
+  const named = (numbers: readonly number[]): string =>
+    `${numbers.length > 1 ? 'classes' : 'class'} ${quoteAll(numbers.map((number) => className(field, number)).sort())}`;
+  const count = classesOf(model)?.names.length ?? Infinity;
+  const [learned, unlearned] = [
+    missed.filter((number) => number < count),
+    missed.filter((number) => number >= count),
+  ];
+  if (unlearned.length > 0)
+    warn(
+      `column ${quote(field.name)} holds the ${named(unlearned)}, which the model has not learned, so its rows count as misses.`,
+    );
+  if (learned.length === 0) return;
   warn(
-    `the model never predicts the ${names.length > 1 ? 'classes' : 'class'} ${quoteAll(names)}, so it misses all ${rows} such rows ` +
-      'that it was measured on. Set threshold or thresholds, or give such rows more weight with weightCol. ' +
-      'Judge it by recallByLabel or areaUnderPR, since accuracy and f1 hide this.',
+    `the model never predicts the ${named(learned)} on the rows that it was measured on. Set threshold or thresholds, or give ` +
+      'such rows more weight with weightCol. Judge it by recallByLabel or areaUnderPR, since accuracy and f1 hide this.',
   );
 }
 
@@ -47,6 +62,6 @@ export async function evaluate(
       );
     metrics.set(key, Number.isFinite(value) ? value : null);
   }
-  if (metrics.size > 0) await warnOfUnpredicted(context, recipe, measurer);
+  if (metrics.size > 0) await warnOfUnpredicted(context, recipe, model, measurer);
   return Object.fromEntries(metrics);
 }

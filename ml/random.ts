@@ -20,3 +20,14 @@ export function randomStream(seed: number, ...path: number[]): number {
 export function uniformAt(stream: number, position: number): number {
   return (scramble(scramble(position + 0x9e3779b9) ^ stream) >>> 0) / 2 ** 32;
 }
+
+/** The numbers from 0 up to `count`, in an order that the stream decides (Fisher and Yates). */
+export function shuffled(count: number, stream: number): Int32Array {
+  const order = new Int32Array(count);
+  for (let place = 0; place < count; place++) {
+    const other = Math.floor(uniformAt(stream, place) * (place + 1));
+    order[place] = order[other];
+    order[other] = place;
+  }
+  return order;
+}

@@ -1,12 +1,11 @@
 /* What the gate asks of a classifier: that its classes are the live model's, and mean what the recipe takes them to. */
 import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
-import { RARE_CLASS_ROWS } from '../../ml/classes/label-classes.js';
+import { classFinder, RARE_CLASS_ROWS } from '../../ml/classes/label-classes.js';
 import { ClassificationModel } from '../../ml/classification/classifier.js';
 import { quote, quoteAll } from '../../ml/errors.js';
 import { BinaryClassificationEvaluator } from '../../ml/evaluation/binary-classification-evaluator.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
 import { IndexToString } from '../../ml/feature/index-to-string.js';
-import { valueFinder } from '../../ml/frame/same-value.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { runningOrder } from '../../ml/pipeline/nested.js';
@@ -17,7 +16,7 @@ const NO_CLASS = '__unknown';
 
 /** For each of `from`, its number among `to`, or -1. */
 export function matchClasses(from: readonly string[], to: readonly string[]): number[] {
-  const find = valueFinder(to);
+  const find = classFinder(to);
   return from.map((name) => (find(name).length === 1 ? find(name)[0] : -1));
 }
 
@@ -118,9 +117,14 @@ export function classChanges(
       ? [`this version has classes that live version ${liveVersion} lacks: ${quoteAll(added)}.`]
       : []),
   ];
+  const numbers = matchClasses(before.names, now.names);
+  if (!before.categories && numbers.some((number, old) => number >= 0 && number !== old)) {
+    warnings.push(
+      `live version ${liveVersion} predicts the class itself, and this one its index. Have callers read predictedLabel and probabilityByLabel.`,
+    );
+  }
   if (recipe.positive !== undefined) return { warnings };
 
-  const numbers = matchClasses(before.names, now.names);
   const hasMoved = (number: number): boolean =>
     number < Math.min(numbers.length, now.names.length) &&
     numbers[number] !== number &&

@@ -1,8 +1,6 @@
-import { className } from '../../ml/classes/label-classes.js';
 import { classesOf } from '../../ml/classes/model-classes.js';
 import { InputError, quoteAll } from '../../ml/errors.js';
 import { Measurer } from '../../ml/evaluation/measurer.js';
-import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
 import { isMissing } from '../../ml/frame/column.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { namesOf } from '../../ml/frame/schema.js';
@@ -17,6 +15,7 @@ import { frameOf, storeFrame } from '../frames.js';
 import { sidesOf } from '../split.js';
 import type { Overlap } from '../splitting/overlap.js';
 import { classObstacle } from './classes.js';
+import { hasCollapsed } from './collapse.js';
 import {
   liveName,
   outputLike,
@@ -25,6 +24,7 @@ import {
   type Live,
   type TestRows,
 } from './live-predictions.js';
+import { testRowsByClass } from './test-classes.js';
 
 /** Of the rows that the new model scores, the live one must score this share. Fewer may be far from typical. */
 const LEAST_SHARE = 0.5;
@@ -73,20 +73,11 @@ async function lackingInputs({ model, profile }: Live, source: Frame): Promise<s
   return names.filter((_, i) => places[i] < 0 || empty.has(places[i]));
 }
 
-async function testRowsByClass({ fitted }: Contender, test: Frame): Promise<Map<string, number>> {
-  const labelCol = test.classes?.labelCol;
-  if (labelCol === undefined) return new Map();
-  const counter = new MulticlassClassificationEvaluator({ labelCol, predictionCol: labelCol });
-  const { confusion, label } = await new Measurer(fitted.transform(test)).statistics(counter);
-  return new Map(
-    Array.from(confusion, ([number, rows]) => [className(label, number), rows.get(number) ?? 0]),
-  );
-}
-
 async function obstacleIn(
+  context: StepContext,
   contender: Contender,
   live: Live,
-  { source, test }: TestRows,
+  { source }: TestRows,
 ): Promise<string | undefined> {
   const lacking = await lackingInputs(live, source);
   if (lacking.length > 0)
@@ -94,7 +85,7 @@ async function obstacleIn(
   return classObstacle(
     classesOf(live.model),
     classesOf(contender.fitted),
-    await testRowsByClass(contender, test),
+    await testRowsByClass(context, contender),
   );
 }
 
@@ -114,7 +105,9 @@ async function compare(
   if (predicted.length === 0)
     return { obstacle: `${evaluator.type} reads no column that a learner predicts` };
   const lacking = predicted.find(({ role }) => outputLike(live.model.scorer.outputs, role) < 0);
-  const obstacle = lacking ? `it gives no ${lacking.role ?? ''}` : await obstacleIn(contender, live, rows);
+  const obstacle = lacking
+    ? `it gives no ${lacking.role ?? ''}`
+    : await obstacleIn(context, contender, live, rows);
   if (obstacle) return { obstacle };
 
   const swapped = namesOf(predicted);
@@ -146,6 +139,17 @@ async function compare(
   const [value, liveValue] = [own, theirs].map((measure) =>
     Number.isFinite(measure.value) ? measure.value : null,
   );
+  const { recorded } = live;
+  if (recorded !== undefined && (await hasCollapsed(evaluator, frame, recorded, [own.value, theirs.value]))) {
+    const [before, now, fresh] = [recorded, theirs.value, own.value].map((each) =>
+      Number(each.toPrecision(4)),
+    );
+    return {
+      obstacle:
+        `its ${evaluator.metricName} has gone from ${before} to ${now} on the new rows, and this version's ${fresh} is little better than chance too. ` +
+        `Look for a column or a class whose meaning has changed. If the rows are right, ${BY_HAND}`,
+    };
+  }
   return { value, liveVersion: live.version, liveValue, rows: paired.rows };
 }
 

@@ -53,10 +53,8 @@ export function flatteryOfNew(
 ): string | undefined {
   if (live?.fingerprint === fingerprint(fitted)) return undefined;
   if (!split) return 'it would be measured on its own training rows. Add a split with "by" or "time"';
-  // A key or a time is the recipe's word that rows on different sides are different records.
-  if (!overlap || overlap.excess < MOSTLY_REPEATED || (split.by ?? split.time) !== undefined)
-    return undefined;
-  return `${percentOf(overlap)} of its test rows are also its training rows. Add clean.dropDuplicates, or split with "by" or "time"`;
+  if (!overlap || overlap.excess < MOSTLY_REPEATED) return undefined;
+  return `${percentOf(overlap)} of its test rows are also its training rows. Name the columns that repeat in clean.dropDuplicates or in split.by`;
 }
 
 /** A warning, if the live model may have seen the test rows. That can only keep a good model back. */

@@ -13,6 +13,7 @@ import { compareWithLive, type Contender } from './compare.js';
 import { flatteryOfLive, flatteryOfNew } from './fairness.js';
 import type { Live } from './live-predictions.js';
 import { servingRefusal } from './rehearsal.js';
+import { oneClassRefusal } from './test-classes.js';
 
 export interface Judged extends Contender {
   readonly metrics: TrainResult['metrics'];
@@ -96,7 +97,10 @@ async function relativeVerdict(
   const flattery = flatteryOfNew(judged, manifest);
   if (flattery) return { refusal: incomparable(flattery) };
   const compared = await remember(context.store, context.runId, `save-against-${version}`, () =>
-    compareWithLive(context, judged, evaluator, live),
+    compareWithLive(context, judged, evaluator, {
+      ...live,
+      recorded: manifest?.metrics?.[metric] ?? undefined,
+    }),
   );
   if ('obstacle' in compared) return { refusal: incomparable(compared.obstacle) };
 
@@ -125,7 +129,10 @@ export async function judge(
   liveVersion: number | null,
 ): Promise<Verdict> {
   const { name, promote = {} } = judged.recipe;
-  const ownRefusal = boundRefusal(promote, judged.metrics) ?? (await servingRefusal(context, judged));
+  const ownRefusal =
+    boundRefusal(promote, judged.metrics) ??
+    (await oneClassRefusal(context, judged)) ??
+    (await servingRefusal(context, judged));
   if (liveVersion === null) return { refusal: ownRefusal };
   // A damaged live version must not stand in the way of its replacement.
   const manifest = await findVersion(context.store, name, liveVersion).catch(unlessCorrupt);

@@ -29,6 +29,8 @@ export interface Live {
   readonly version: number;
   readonly model: Model;
   readonly profile?: Profile;
+  /** The gate's metric, as its own run measured it. */
+  readonly recorded?: number;
 }
 
 export interface TestRows {

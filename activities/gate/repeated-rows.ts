@@ -22,8 +22,9 @@ export async function repeatedRows(
   const all = (await openDataset(store, test)).columns;
   // In a single input, values recur whether or not the records do.
   const columns = fitted.inputSchema.length > 1 ? namesOf(fitted.saved.training.schema) : all;
+  const inputs = fitted.inputSchema.length > 1 ? namesOf(fitted.inputSchema) : all;
   const overlap = await remember(store, runId, `save-overlap-${test.id}`, () =>
-    overlapOf(context, train, test, columns),
+    overlapOf(context, train, test, { columns, inputs }),
   );
   if (overlap.excess >= WORTH_A_WARNING) {
     const [where, rule] =
@@ -32,7 +33,7 @@ export async function repeatedRows(
         : [` in ${quoteAll(columns)}`, 'dropDuplicates with those columns'];
     context.warn(
       `${percentOf(overlap)} of the test rows are also training rows${where}, so the metrics flatter the model. ` +
-        `Add ${rule} to "clean", or keep the copies of a record on one side with split.by.`,
+        `Add ${rule} to "clean", or name those columns in split.by to keep the copies on one side.`,
     );
   }
   return overlap;

@@ -3,7 +3,7 @@
  *
  * A sample of the test rows is looked up among all training rows, by hash. Where columns have few values, rows are
  * equal by chance, and that does no harm. To measure chance, decoys are looked up too: rows whose values come each
- * from another row of the sample. Most training rows are ruled out by one column, so the others are seldom hashed.
+ * from another row of the sample. They have no label, since a true label follows from the inputs. Most training rows are ruled out by one column, so the others are seldom hashed.
  */
 import type { Partition } from '../../ml/frame/column.js';
 import type { Frame } from '../../ml/frame/frame.js';
@@ -25,6 +25,12 @@ export interface Overlap {
   readonly excess: number;
 }
 
+export interface Compared {
+  readonly columns: readonly string[];
+  /** Those of them that a decoy has. */
+  readonly inputs: readonly string[];
+}
+
 /** A row with more copies is a common case, not a record that was repeated. */
 const MOST_COPIES = 50;
 const MOST_PROBES = 32;
@@ -43,6 +49,10 @@ function takeRows({ index, columns }: Partition, places: (column: number) => Int
   return { index, rows: taken[0].length, columns: taken };
 }
 
+function firstColumns(partition: Partition, count: number): Partition {
+  return { ...partition, columns: partition.columns.slice(0, count) };
+}
+
 /** The column with the most different values in the sample, and their keys. */
 function probeOf({ index, rows, columns }: Partition): { place: number; keys: Set<number> } {
   return columns
@@ -56,6 +66,7 @@ async function countCopies(
   range: Range,
   probe: ReturnType<typeof probeOf>,
   wanted: ReadonlySet<number>,
+  inputCount: number,
 ): Promise<Map<number, number>> {
   const copies = new Map<number, number>();
   for await (const probed of training.partitions([training.columns[probe.place]], range)) {
@@ -68,27 +79,30 @@ async function countCopies(
       first: probed.index,
       end: probed.index + 1,
     })) {
-      for (const key of keysOf(takeRows(partition, () => candidates)))
-        if (wanted.has(key)) copies.set(key, (copies.get(key) ?? 0) + 1);
+      const rows = takeRows(partition, () => candidates);
+      const forms = inputCount < rows.columns.length ? [rows, firstColumns(rows, inputCount)] : [rows];
+      for (const keys of forms.map(keysOf))
+        for (const key of keys) if (wanted.has(key)) copies.set(key, (copies.get(key) ?? 0) + 1);
     }
   }
   return copies;
 }
 
-/** Rows are compared in the given columns. */
 export async function overlapOf(
   context: StepContext,
   train: Dataset,
   test: Dataset,
-  columns: readonly string[],
+  compared: Compared,
 ): Promise<Overlap> {
+  const columns = [...new Set([...compared.inputs, ...compared.columns])];
   const { frame } = await sampleOf(context.store, test.id, 'test');
   const sample = await frame.source.load(
     0,
     columns.map((name) => findPlace(frame.schema, name)),
   );
   const { rows } = sample;
-  const probe = probeOf(sample);
+  const inputs = firstColumns(sample, compared.inputs.length);
+  const probe = probeOf(inputs);
   const decoyPlaces = (column: number): Int32Array => {
     const stream = randomStream(0, column);
     return new Int32Array(rows).map((_, row) =>
@@ -96,7 +110,8 @@ export async function overlapOf(
     );
   };
   const own = [...keysOf(sample)];
-  const decoys = [...keysOf(takeRows(sample, decoyPlaces))].filter((key, row) => key !== own[row]);
+  const origins = keysOf(inputs);
+  const decoys = [...keysOf(takeRows(inputs, decoyPlaces))].filter((key, row) => key !== origins[row]);
 
   const training = (await frameOf(context, train)).select(columns);
   const wanted = new Set([...own, ...decoys]);
@@ -104,7 +119,7 @@ export async function overlapOf(
     name: `overlap-${train.id}`,
     count: training.source.partitionCount,
     bytes: train.bytes,
-    run: (range) => countCopies(training, range, probe, wanted),
+    run: (range) => countCopies(training, range, probe, wanted, inputs.columns.length),
   });
   const copiesOf = (key: number): number => parts.reduce((sum, copies) => sum + (copies.get(key) ?? 0), 0);
   const repeated = own.filter((key) => copiesOf(key) > 0);

@@ -4,7 +4,7 @@
  */
 import { asNumbers } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
-import { numberKey, valueKey } from '../frame/same-value.js';
+import { numberKey, valueFinder, valueKey } from '../frame/same-value.js';
 import type { Field } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';
 
@@ -28,9 +28,11 @@ export const UNKNOWN_NAME = '(unknown class)';
 /** A class with fewer rows is too rare to learn. */
 export const RARE_CLASS_ROWS = 5;
 
+const TRUTH_VALUES = ['false', 'true'];
+
 /** What the classes of a label are called, unless their numbers are their names. */
 export function classNames({ type, categories }: Field): readonly string[] | undefined {
-  return type === 'boolean' ? ['false', 'true'] : categories;
+  return type === 'boolean' ? TRUTH_VALUES : categories;
 }
 
 export function className(label: Field, number: number): string {
@@ -43,6 +45,17 @@ export function classNumber(name: string): number {
   const key = valueKey(name);
   if (key === 'true' || key === 'false') return Number(key === 'true');
   return Number(numberKey(name));
+}
+
+/** As `valueFinder`. Where that finds nothing, `true` and 1 are one class too, and so are `false` and 0. */
+export function classFinder(names: readonly string[]): (name: string) => readonly number[] {
+  const find = valueFinder(names);
+  return (name) => {
+    const [found, number] = [find(name), classNumber(name)];
+    return found.length > 0 || !(number in TRUTH_VALUES)
+      ? found
+      : [...find(String(number)), ...find(TRUTH_VALUES[number])];
+  };
 }
 
 /** Once the frame has its class numbers: without the rows that were kept though they have none. */

@@ -9,13 +9,13 @@
 import { InputError, quote, quoteAll, suggest } from '../errors.js';
 import { inOrder, StringIndexer, type Counted } from '../feature/string-indexer.js';
 import type { Frame } from '../frame/frame.js';
-import { valueFinder, valueKey } from '../frame/same-value.js';
+import { valueKey } from '../frame/same-value.js';
 import type { Params } from '../pipeline/nested.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import { warn } from '../runner/execution.js';
 import { runFit } from '../runner/run-fit.js';
 import type { Label } from './find-label.js';
-import { classNumber, RARE_CLASS_ROWS, type LabelClasses } from './label-classes.js';
+import { classFinder, classNumber, RARE_CLASS_ROWS, type LabelClasses } from './label-classes.js';
 
 export interface Wishes {
   readonly positive?: string;
@@ -53,7 +53,7 @@ async function countLabels(
 }
 
 function grouped(counts: readonly Counted[], known: readonly string[], joinsSpellings: boolean): Class[] {
-  const findKnown = valueFinder(known);
+  const findKnown = classFinder(known);
   const classes = new Map<string, Class>();
   for (const [text, rows] of counts) {
     const places = findKnown(text);
@@ -68,7 +68,7 @@ function grouped(counts: readonly Counted[], known: readonly string[], joinsSpel
 }
 
 function classNamed(positive: string, classes: readonly Class[], { input }: Label): Class {
-  const places = valueFinder(namesOf(classes))(positive);
+  const places = classFinder(namesOf(classes))(positive);
   if (places.length === 1) return classes[places[0]];
   throw new InputError(
     `positive is ${quote(positive)}, but no training row has that class in column ${quote(input)}. ` +

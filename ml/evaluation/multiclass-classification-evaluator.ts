@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { className, classNames, classNumber, UNKNOWN_CLASS } from '../classes/label-classes.js';
+import { classFinder, className, classNames, classNumber, UNKNOWN_CLASS } from '../classes/label-classes.js';
 import { InputError, quote, suggest } from '../errors.js';
 import { asVectors, toDense, type Partition, type VectorColumn } from '../frame/column.js';
-import { valueFinder } from '../frame/same-value.js';
 import { fieldOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
 import { Evaluator } from '../pipeline/evaluator.js';
 import { checkPresent, checkValues, labelField } from '../pipeline/examples.js';
@@ -157,9 +156,14 @@ export class MulticlassClassificationEvaluator extends Evaluator<typeof params, 
   private classOfMetric({ label, confusion }: Statistics): number | undefined {
     const { metricLabel } = this.params;
     if (!this.isByLabel) return undefined;
-    if (typeof metricLabel === 'number') return metricLabel;
     const [name, names] = [String(metricLabel), classNames(label)];
-    const found = label.categories ? valueFinder(label.categories)(name) : [classNumber(name)];
+    if (typeof metricLabel === 'number') {
+      if (!names || metricLabel in names || classFinder(names)(name).length === 0) return metricLabel;
+      throw new InputError(
+        `metricLabel is ${name}, but the classes are numbered 0 to ${names.length - 1}. For the class of that name, quote it: '${name}'.`,
+      );
+    }
+    const found = label.categories ? classFinder(label.categories)(name) : [classNumber(name)];
     if (found.length === 1 && found[0] >= 0) return found[0];
     if (found.length === 0 && confusion.has(UNKNOWN_CLASS)) return UNKNOWN_CLASS;
     throw new InputError(

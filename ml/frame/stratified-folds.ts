@@ -2,7 +2,7 @@
  * Folds that each have their share of every class. A partition shuffles the rows of each class and deals them round
  * the folds. It starts where the rows before them stopped, so a class's counts in two folds differ by one at most.
  */
-import { randomStream, uniformAt } from '../random.js';
+import { randomStream, shuffled } from '../random.js';
 import { asNumbers, type Column } from './column.js';
 import { textReader } from './text.js';
 
@@ -39,13 +39,9 @@ export function stratifiedFolds(
   seed: number,
   partition: number,
 ): Float64Array {
-  const [stream, stratumOf, next] = [randomStream(seed, partition), stratumReader(column), new Map(firsts)];
-  const order = new Int32Array(column.length).map((_, row) => row);
+  const [stratumOf, next] = [stratumReader(column), new Map(firsts)];
   const folds = new Float64Array(column.length);
-  for (let left = order.length; left > 0; left--) {
-    const drawn = Math.floor(uniformAt(stream, left) * left);
-    const row = order[drawn];
-    order[drawn] = order[left - 1];
+  for (const row of shuffled(column.length, randomStream(seed, partition))) {
     const stratum = stratumOf(row);
     const place = next.get(stratum) ?? 0;
     next.set(stratum, place + 1);

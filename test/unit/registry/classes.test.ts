@@ -167,7 +167,7 @@ describe('the gate refuses what it cannot compare fairly', () => {
     [
       'its test rows are copies of its training rows',
       {},
-      { ...lenient, split: { weights: [8, 2] }, stages: sizedStages(['size', 'noise']) },
+      { ...lenient, stages: sizedStages(['size', 'noise']) },
       copies,
       /100% of its test rows are also its training rows/,
     ],
@@ -178,6 +178,53 @@ describe('the gate refuses what it cannot compare fairly', () => {
       live: false,
       refusal: expect.stringMatching(reason),
     });
+  });
+
+  describe("noise, where the new rows have taken the live model's skill away", () => {
+    const rows = sizedRows(1000);
+    test.each([
+      ['a new unit', (row) => ({ ...row, size: row.size + 100 })],
+      ['a column that is all but empty', (row) => ({ ...row, size: row.id % 50 ? null : row.size })],
+      ['classes that were renamed midway', (row) => (row.id < 100 ? row : { ...row, kind: row.kind[0] })],
+    ])('by %s', async (_, change) => {
+      const store = await newFolderStore();
+      await trainIn(store, filled, { rows });
+      const { refusal } = await trainIn(store, byNoise, { rows: rows.map(change) });
+      expect(refusal).toMatch(/accuracy has gone from 1 to .* little better than chance/);
+    });
+
+    test('but not a model that has learned the new rows', async () => {
+      const store = await newFolderStore();
+      await trainIn(store, {}, { rows });
+      const harder = rows.map((row) => ({ ...row, size: row.id % 4 ? row.size + 100 : 150 }));
+      const { live, comparison } = await trainIn(store, NO_WORSE, { rows: harder });
+      expect([live, comparison.value < 0.9]).toEqual([true, true]);
+    });
+  });
+
+  test.each([
+    ['training', called('small', 'small')],
+    ['test', sizedRows(300).map((row) => (row.id < 200 ? row : { ...row, kind: 'small' }))],
+  ])('%s rows of one class, on which a constant is always right', async (side, rows) => {
+    const recipe = {
+      ...NOISE,
+      split: { weights: [8, 2], time: 'id' },
+      promote: { metric: 'accuracy', atLeast: 0.9 },
+    };
+    const result = await trainIn(await newFolderStore(), recipe, { rows });
+    expect(result).toMatchObject({
+      metrics: { accuracy: 1 },
+      refusal: expect.stringContaining(`its ${side} rows hold one class only`),
+    });
+  });
+
+  test('but 0 and 1 are false and true, and a change of their numbers is told', async () => {
+    const store = await newFolderStore();
+    await trainIn(store, unindexed, { rows: called(1, 0) });
+    const asBooleans = await trainIn(store, { ...unindexed, ...NO_WORSE }, { rows: called(true, false) });
+    expect(asBooleans.comparison).toMatchObject({ value: 1, liveValue: 1 });
+    const indexed = await trainIn(store, NO_WORSE, { rows: called(1, 0, sizedRows(300, { edge: 30 })) });
+    expect(await warnings(store, indexed)).toContain('predicts the class itself, and this one its index');
   });
 
   test('an area of one class passes no bound', async () => {
@@ -325,6 +372,12 @@ describe('positive', () => {
 
   test.each([
     [recipe('smal', 'label'), blurred, /positive is "smal", but no training row.*Did you mean "small"/],
+    [
+      { evaluate: [counted('recallByLabel', { metricLabel: 2 })] },
+      called(1, 2),
+      /numbered 0 to 1.*quote it: '2'/,
+    ],
+    [{ evaluate: [counted('recallByLabel', { metricLabel: 9 })] }, blurred, /no row has the label 9/],
     [recipe(2, 'kind'), called(1, 2), /needs the classes 0 and 1.*StringIndexer/],
     [
       recipe('big', 'label'),
@@ -390,7 +443,7 @@ describe('a class that first appears among the test rows', () => {
       { rows: late(2, called(1, 0)) },
     );
     expect(result.metrics).toEqual(expected);
-    expect(await warnings(store, result)).toContain('never predicts the class "2"');
+    expect(await warnings(store, result)).toContain('the class "2", which the model has not learned');
   });
 
   test('leaves a feature of the same indexer its slot for unseen values', async () => {

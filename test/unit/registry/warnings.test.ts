@@ -58,6 +58,15 @@ describe('test rows that are also training rows', () => {
     expect(await overlaps({ ...recipe, clean: { dropDuplicates: true } }, { rows })).toEqual([]);
   });
 
+  test('are no cause for a warning where the label follows from inputs that meet by chance', async () => {
+    const rows = tosses(1000, (column, row) => Math.floor(15 * draw(column, row))).map(({ a, b }) => ({
+      a,
+      b,
+      kind: `k${(a + b) % 8}`,
+    }));
+    expect(await overlaps(byTime, { rows: numbered(rows) })).toEqual([]);
+  });
+
   test.each([2, 12])(
     'are no cause for a warning where columns of %d values meet by chance',
     async (values) => {

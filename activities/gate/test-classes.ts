@@ -1,0 +1,49 @@
+/* The classes among a run's test rows. */
+import { className } from '../../ml/classes/label-classes.js';
+import { classesOf } from '../../ml/classes/model-classes.js';
+import { quote } from '../../ml/errors.js';
+import { Measurer } from '../../ml/evaluation/measurer.js';
+import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
+import { fieldOf } from '../../ml/frame/schema.js';
+import { classesForMetrics } from '../../registry/recipe.js';
+import { remember } from '../../registry/run-steps.js';
+import type { StepContext } from '../context.js';
+import { frameOf } from '../frames.js';
+import type { Contender } from './compare.js';
+
+/** The rows of each class, by its name. Empty unless the model learns classes. */
+export async function testRowsByClass(
+  context: StepContext,
+  { recipe, fitted, test }: Contender,
+): Promise<Map<string, number>> {
+  const classes = classesForMetrics(recipe);
+  if (!classes) return new Map();
+  const { labelCol } = classes;
+  const counts = await remember(context.store, context.runId, 'save-test-classes', async () => {
+    const scored = fitted.transform((await frameOf(context, test)).withClasses(classes));
+    const label = fieldOf(scored.schema, labelCol);
+    const counter = new MulticlassClassificationEvaluator({ labelCol, predictionCol: labelCol });
+    const { confusion } = await new Measurer(scored.cast({ [labelCol]: 'double' })).statistics(counter);
+    return Array.from(
+      confusion,
+      ([number, rows]) => [className(label, number), rows.get(number) ?? 0] as const,
+    );
+  });
+  return new Map(counts);
+}
+
+/** On rows of one class, a model that always names it is perfect. So no metric can vouch for a model. */
+export async function oneClassRefusal(
+  context: StepContext,
+  contender: Contender,
+): Promise<string | undefined> {
+  const metric = contender.recipe.promote?.metric;
+  const learned = classesOf(contender.fitted)?.names;
+  if (metric === undefined || !learned) return undefined;
+  const [side, names] =
+    learned.length < 2
+      ? ['training', learned]
+      : ['test', [...(await testRowsByClass(context, contender)).keys()]];
+  if (names.length !== 1) return undefined;
+  return `its ${side} rows hold one class only, ${quote(names[0])}, so ${metric} says nothing of it. Look for lost labels, or add rows`;
+}
