@@ -87,7 +87,7 @@ describeWithStack('a run that meets faults', () => {
       const key = keyOf(request);
       isFitting ||= key.endsWith('steps/fit.json');
       if (isFitting && key.endsWith('part-00000.arrow')) await setTimeout(1100);
-      if (request.method !== 'PUT' || !key.includes('@') || puts.push(key) < 3) return undefined;
+      if (request.method !== 'PUT' || !key.includes('@') || puts.push(key) < 4) return undefined;
       doomed.child.kill('SIGKILL');
       return 'reset';
     });
@@ -102,8 +102,8 @@ describeWithStack('a run that meets faults', () => {
     const heir = await startWorker({ ...env, AWS_ENDPOINT_URL: watched });
     const result = await run;
     expect(essence(result)).toEqual(essence(await trained(cwd)));
-    // It reads the indexer's result and the tree's checkpoint before it reads any row.
-    expect(reads.filter((key) => /@|\.arrow$/.test(key)).slice(0, 2)).toEqual(puts.slice(0, 2));
+    // The classes are settled already. It reads the indexer's result and the tree's checkpoint before it reads any row.
+    expect(reads.filter((key) => /@|\.arrow$/.test(key)).slice(0, 2)).toEqual(puts.slice(1, 3));
     expect(stepsOf(await runs(['show', result.runId], { env }), 'attempts')).toMatchObject({
       ingest: 1,
       fit: 2,
