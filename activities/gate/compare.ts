@@ -89,7 +89,12 @@ async function obstacleIn(
   );
 }
 
-type Compared = Pick<Comparison, 'value' | 'liveVersion' | 'liveValue' | 'rows'> | { obstacle: string };
+interface Measured extends Pick<Comparison, 'value' | 'liveVersion' | 'liveValue' | 'rows'> {
+  /** Why the figures cannot let the new model through, however they stand. */
+  readonly doubt?: string;
+}
+
+type Compared = Measured | { obstacle: string };
 
 async function compare(
   context: StepContext,
@@ -139,18 +144,15 @@ async function compare(
   const [value, liveValue] = [own, theirs].map((measure) =>
     Number.isFinite(measure.value) ? measure.value : null,
   );
-  const { recorded } = live;
-  if (recorded !== undefined && (await hasCollapsed(evaluator, frame, recorded, [own.value, theirs.value]))) {
-    const [before, now, fresh] = [recorded, theirs.value, own.value].map((each) =>
-      Number(each.toPrecision(4)),
-    );
-    return {
-      obstacle:
-        `its ${evaluator.metricName} has gone from ${before} to ${now} on the new rows, and this version's ${fresh} is little better than chance too. ` +
-        `Look for a column or a class whose meaning has changed. If the rows are right, ${BY_HAND}`,
-    };
-  }
-  return { value, liveVersion: live.version, liveValue, rows: paired.rows };
+  const { recorded, version: liveVersion } = live;
+  const measured = { value, liveVersion, liveValue, rows: paired.rows };
+  if (recorded === undefined || !(await hasCollapsed(evaluator, frame, recorded, [own.value, theirs.value])))
+    return measured;
+  const [before, now, fresh] = [recorded, theirs.value, own.value].map((each) => Number(each.toPrecision(4)));
+  const doubt =
+    `its ${evaluator.metricName} has gone from ${before} to ${now} on the new rows, and this version's ${fresh} is little better than chance too. ` +
+    `Look for a column or a class whose meaning has changed. If the rows are right, ${BY_HAND}`;
+  return { ...measured, doubt };
 }
 
 /** Measures both models on the test rows that both can score, with the same labels and the same class numbers. */

@@ -104,19 +104,21 @@ async function relativeVerdict(
   );
   if ('obstacle' in compared) return { refusal: incomparable(compared.obstacle) };
 
-  const { value, liveValue, rows } = compared;
+  const { doubt, ...measured } = compared;
+  const { value, liveValue, rows } = measured;
   const unfair = await flatteryOfLive(context.store, judged, manifest);
   if (unfair) context.warn(unfair);
   if (rows < judged.test.rows)
     context.warn(
       `the comparison with version ${version} is on the ${rows} of ${judged.test.rows} test rows that both models can score.`,
     );
-  const comparison = { metric, ...compared };
+  const comparison = { metric, ...measured };
   if (value === null) return { comparison, refusal: `${metric} is not a finite number` };
   if (liveValue === null)
     return { comparison, refusal: incomparable(`its ${metric} is not a finite number`) };
   const worseBy = (liveValue - value) * (evaluator.isLargerBetter ? 1 : -1);
-  if (worseBy <= allowed + ROUNDING * Math.abs(value)) return { comparison };
+  if (worseBy <= allowed + ROUNDING * Math.abs(value))
+    return { comparison, refusal: doubt && incomparable(doubt) };
   return {
     comparison,
     refusal: `${metric} is ${beside(value, liveValue)}, against ${beside(liveValue, value)} for live version ${version} on the same ${rows} rows, and may be worse by at most ${allowed}`,
