@@ -26,6 +26,13 @@ class InstallsFirst extends BaseSequencer {
 // The timeouts only end a test that hangs, so they leave room for a slow machine.
 const unit = { testTimeout: 180_000, hookTimeout: 180_000, maxWorkers: '100%' };
 
+// A first run installs the package, pyspark and MLflow.
+const onServers = {
+  globalSetup: 'test/support/stack-setup.ts',
+  testTimeout: 1_800_000,
+  hookTimeout: 1_800_000,
+};
+
 export default defineConfig({
   test: {
     env: { AWS_EC2_METADATA_DISABLED: 'true' },
@@ -47,15 +54,23 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          ...onServers,
           name: 'integration',
           include: ['test/integration/**/*.test.ts'],
-          globalSetup: 'test/support/stack-setup.ts',
-          // A first run installs the package, pyspark and MLflow.
-          testTimeout: 1_800_000,
-          hookTimeout: 1_800_000,
           // Some of their time goes in waiting for timeouts.
           maxWorkers: 3,
           sequence: { groupOrder: 1 },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          ...onServers,
+          name: 'full',
+          include: ['test/full/**/*.test.ts'],
+          // A cluster of brokers needs the machine to itself.
+          maxWorkers: 1,
+          sequence: { groupOrder: 2 },
         },
       },
     ],

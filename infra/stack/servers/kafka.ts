@@ -78,19 +78,25 @@ async function withAdmin(port: number, request?: (admin: Admin) => Promise<unkno
   }
 }
 
+/** Installs Kafka's jars if need be, and gives the command that runs one of its classes. */
+export async function kafkaJava(
+  task: Parameters<Server['install']>[0],
+): Promise<{ command: string; jvm: string[] }> {
+  const home = await cached(jars, task, async (cwd) => {
+    await writeFile(join(cwd, 'pom.xml'), POM);
+    const args = ['--batch-mode', '--quiet', COPY_JARS, '-DoutputDirectory=jars'];
+    await run(await locate(maven), args, { cwd, signal: task.signal });
+  });
+  return { command: await locate(java), jvm: [...LIGHT_JVM, '-cp', join(home, 'jars', '*')] };
+}
+
 export const kafka: Server = {
   title: 'Kafka',
   portCount: 2,
   prerequisites: () => (isCached(jars) ? [java] : [java, maven]),
 
   async install(task) {
-    const home = await cached(jars, task, async (cwd) => {
-      await writeFile(join(cwd, 'pom.xml'), POM);
-      const args = ['--batch-mode', '--quiet', COPY_JARS, '-DoutputDirectory=jars'];
-      await run(await locate(maven), args, { cwd, signal: task.signal });
-    });
-    const command = await locate(java);
-    const jvm = [...LIGHT_JVM, '-cp', join(home, 'jars', '*')];
+    const { command, jvm } = await kafkaJava(task);
     return async (ports, data, signal) => {
       const config = join(data, 'server.properties');
       await writeFile(config, properties(ports));
