@@ -35,7 +35,7 @@ const SETTINGS = [
   { name: 'kafka-tls-key', value: 'file', help: "that certificate's key" },
   { name: 'kafka-sasl', value: 'mechanism', help: 'plain, scram-sha-256 or scram-sha-512' },
   { name: 'kafka-username', value: 'name', help: 'for SASL, with MILLRACE_KAFKA_PASSWORD' },
-  { name: 'schema-registry', value: 'url', help: 'a schema registry, for Avro events' },
+  { name: 'schema-registry', value: 'url', help: 'a schema registry, for Avro and Protobuf events' },
   { name: 'stages', value: 'module,...', help: 'files or packages that export custom stages' },
   { name: 'threads', value: 'count', help: 'threads to compute on; unset: all cores' },
   {

@@ -25,7 +25,7 @@ export interface ScorerOptions {
   sessionSeconds?: number;
   /** The fields to copy from an event into its prediction. */
   keep?: string[];
-  /** The URL of a schema registry, for Avro events. Unset: MILLRACE_SCHEMA_REGISTRY. */
+  /** The URL of a schema registry, for Avro and Protobuf events. Unset: MILLRACE_SCHEMA_REGISTRY. */
   schemaRegistry?: string;
   /** A larger event is a dead letter. Unset: 1 MiB. */
   maxEventBytes?: number;

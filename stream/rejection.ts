@@ -8,6 +8,7 @@ export const REASONS = [
   'too-large',
   'too-deep',
   'unscorable',
+  'not-protobuf',
 ] as const;
 
 export type Reason = (typeof REASONS)[number];

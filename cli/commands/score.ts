@@ -18,7 +18,7 @@ export function addScoreCommand(program: Command): void {
     .command('score')
     .description("score a Kafka topic's events, each exactly once, until stopped")
     .argument('<model>', "NAME follows the live version; NAME@3, or a saved model's folder or URL, is fixed")
-    .requiredOption('--from <topic>', 'the topic of events, in JSON or Avro')
+    .requiredOption('--from <topic>', 'the topic of events, in JSON, Avro or Protobuf')
     .requiredOption('--to <topic>', 'the topic for predictions; dead letters go to <topic>.dead')
     .option('--group <name>', 'the consumer group; unset: named after the model and the topics')
     .addOption(

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { Kafka } from '../../infra/kafka/index.js';
 import type { Received } from '../../infra/kafka/messages.js';
+import { schemaRegistryUrl } from '../../infra/settings.js';
 import { escapeControls } from '../../ml/errors.js';
 import { count } from '../flags.js';
 import { examples } from '../help.js';
@@ -36,6 +37,10 @@ async function untilCreated(kafka: Kafka, topic: string, stopped: AbortSignal): 
 
 async function tail(topic: string, flags: Flags, stopped: AbortSignal): Promise<void> {
   const kafka = await kafkaFor(topic);
+  const registry = schemaRegistryUrl();
+  const readable = registry
+    ? (await import('../../stream/events/as-json.js')).framedAsJson(registry)
+    : undefined;
   if (flags.follow) await untilCreated(kafka, topic, stopped);
   if (stopped.aborted) return;
   await kafka.topic(topic);
@@ -48,7 +53,8 @@ async function tail(topic: string, flags: Flags, stopped: AbortSignal): Promise<
   let left = flags.limit ?? Infinity;
 
   async function print(messages: Received[]): Promise<void> {
-    const lines = messages.slice(0, left).map((message) => `${lineFor(message, flags.full)}\n`);
+    const shown = (await readable?.(messages.slice(0, left))) ?? messages;
+    const lines = shown.slice(0, left).map((message) => `${lineFor(message, flags.full)}\n`);
     if ((left -= lines.length) === 0) enough.abort();
     if (!process.stdout.write(lines.join(''))) await once(process.stdout, 'drain');
   }

@@ -4,19 +4,13 @@
  */
 import avro from 'avsc';
 import { timeOfDay } from '../../formats/binary/values.js';
-import { errorText } from '../../infra/errors.js';
 import { TimeOfDay } from '../../ml/frame/conform.js';
 import { setOwn } from '../../ml/frame/values.js';
-import { Rejection, tooDeep } from '../rejection.js';
-import { rethrowOutOfMemory } from '../../out-of-memory.js';
+import { limitedReader, type Limits, type PayloadReader } from './limits.js';
+import { decimalOfBytes, narrowed } from './numbers.js';
 
 const { types } = avro;
 const DAY_MS = 86_400_000;
-/** A list of nulls takes no bytes, so the event's size alone cannot bound it. */
-const SPARE_ITEMS = 100_000;
-
-const narrowed = (value: bigint): number | bigint =>
-  Number.isSafeInteger(Number(value)) ? Number(value) : value;
 
 /** avsc's own refuses a long that a double cannot hold, such as an id. */
 const long = types.LongType.__with({
@@ -27,12 +21,6 @@ const long = types.LongType.__with({
   isValid: (value: unknown) => typeof value === 'bigint' || Number.isInteger(value),
   compare: (a: number, b: number) => Math.sign(a - b),
 });
-
-/** A whole one may be an id, and keeps every digit. */
-function decimal(bytes: Buffer, scale: number): number | bigint {
-  const unscaled = BigInt.asIntN(8 * bytes.length, BigInt(`0x0${bytes.toString('hex')}`));
-  return scale === 0 ? narrowed(unscaled) : Number(`${unscaled}e-${scale}`);
-}
 
 function logical(convert: (value: never, scale: number) => unknown): typeof types.LogicalType {
   return class extends types.LogicalType {
@@ -66,7 +54,7 @@ const clock = (perSecond: bigint): typeof types.LogicalType =>
 const logicalTypes = {
   'time-millis': clock(1000n),
   'time-micros': clock(1_000_000n),
-  decimal: logical(decimal),
+  decimal: logical(decimalOfBytes),
   date: logical((days: number) => new Date(days * DAY_MS)),
   ...Object.fromEntries(
     Object.entries({ millis: 1, micros: 1e3, nanos: 1e6 }).flatMap(([unit, ticksPerMs]) => [
@@ -76,18 +64,13 @@ const logicalTypes = {
   ),
 };
 
-class TooDeep extends Error {}
-
 class Walk {
   at = 0;
-  private itemsLeft: number;
 
   constructor(
     private readonly bytes: Buffer,
-    private readonly maxDepth: number,
-  ) {
-    this.itemsLeft = bytes.length + SPARE_ITEMS;
-  }
+    private readonly limits: Limits,
+  ) {}
 
   read(type: avro.Type, depth: number): unknown {
     if (type instanceof types.WrappedUnionType) {
@@ -95,18 +78,26 @@ class Walk {
       if (!branch) throw new Error('it names a branch that its union lacks');
       return this.read(branch, depth);
     }
-    if (depth === this.maxDepth && avro.Type.isType(type, 'record', 'error', 'array', 'map'))
-      throw new TooDeep();
-    if (type instanceof types.ArrayType) return this.items(() => this.read(type.itemsType, depth + 1));
-    if (type instanceof types.MapType) {
-      const valuesType = type.valuesType as avro.Type;
-      return Object.fromEntries(
-        this.items(() => [this.leaf(text) as string, this.read(valuesType, depth + 1)]),
-      );
+    if (type instanceof types.ArrayType) {
+      const inside = this.limits.inside(depth);
+      return this.items(() => this.read(type.itemsType, inside));
     }
-    if (!(type instanceof types.RecordType)) return this.leaf(type);
+    if (type instanceof types.MapType) {
+      const [valuesType, inside] = [type.valuesType as avro.Type, this.limits.inside(depth)];
+      return Object.fromEntries(this.items(() => [this.leaf(text) as string, this.read(valuesType, inside)]));
+    }
+    if (type instanceof types.RecordType) return this.record(type, this.limits.inside(depth));
+    const value = this.leaf(type);
+    if (type instanceof types.EnumType) this.limits.count((value as string).length);
+    return value;
+  }
+
+  private record({ fields }: avro.types.RecordType, depth: number): object {
     const record = {};
-    for (const field of type.fields) setOwn(record, field.name, this.read(field.type, depth + 1));
+    for (const { name, type } of fields) {
+      this.limits.count(name.length);
+      setOwn(record, name, this.read(type, depth));
+    }
     return record;
   }
 
@@ -123,8 +114,10 @@ class Walk {
     const items: T[] = [];
     for (let count; (count = Number(this.leaf(long))) !== 0;) {
       if (count < 0) this.leaf(long);
-      if ((this.itemsLeft -= Math.abs(count)) < 0) throw new Error('it counts more items than it can hold');
-      for (let left = Math.abs(count); left > 0; left--) items.push(readItem());
+      for (let left = Math.abs(count); left > 0; left--) {
+        this.limits.count();
+        items.push(readItem());
+      }
     }
     return items;
   }
@@ -137,23 +130,17 @@ function parseSchema(schema: string): avro.Schema {
   return JSON.parse(schema, (key, value: unknown) => (key === 'default' ? undefined : value)) as avro.Schema;
 }
 
-/** `schemas` ends with the event's own, after those that it refers to. The reader gives a value, or a Rejection. */
-export function avroReader(schemas: readonly string[]): (bytes: Buffer, maxDepth: number) => unknown {
-  const options = { registry: { long }, logicalTypes, wrapUnions: true };
+/** avsc looks a schema's names up in its tables, where `constructor` must find nothing. */
+const table = <T extends object>(entries: T): T => Object.assign(Object.create(null) as T, entries);
+
+/** `schemas` ends with the event's own, after those that it refers to. */
+export function avroReader(schemas: readonly string[]): PayloadReader {
+  const options = { registry: table({ long }), logicalTypes: table(logicalTypes), wrapUnions: true };
   const [type] = schemas.map((schema) => avro.Type.forSchema(parseSchema(schema), options)).slice(-1);
-  return (bytes, maxDepth) => {
-    const walk = new Walk(bytes, maxDepth);
-    try {
-      const value = walk.read(type, 0);
-      if (walk.at < bytes.length) throw new Error('bytes are left over');
-      return value;
-    } catch (error) {
-      rethrowOutOfMemory(error);
-      if (error instanceof TooDeep) return tooDeep(maxDepth);
-      return new Rejection(
-        'not-avro',
-        `the event does not match its schema (${errorText(error)}). Check its producer.`,
-      );
-    }
-  };
+  return limitedReader('not-avro', (bytes, limits) => {
+    const walk = new Walk(bytes, limits);
+    const value = walk.read(type, 0);
+    if (walk.at < bytes.length) throw new Error('bytes are left over');
+    return value;
+  });
 }

@@ -1,13 +1,16 @@
 import pMap from 'p-map';
+import { ServiceError } from '../../infra/errors.js';
 import type { Received } from '../../infra/kafka/messages.js';
 import { quote } from '../../ml/errors.js';
 import { Rejection } from '../rejection.js';
+import { framedByHeader, unframed, type Framed, type SchemaId } from './framing.js';
 import { readJson } from './json.js';
-import { SchemaRegistry, type PayloadReader } from './schema-registry.js';
+import { SchemaRegistry } from './schema-registry.js';
 
-/** Confluent's framing: a zero, a schema's id in four bytes, and the payload. No JSON starts with a zero. */
-const FRAME_BYTES = 5;
 const PARALLEL_LOOKUPS = 8;
+/** A batch then fails, and goes on from what it has learned. A Lambda that timed out would forget that. */
+const LOOKUPS_MS = 30_000;
+const OPEN_OBJECT = '{'.charCodeAt(0);
 
 export interface Decoding {
   readonly maxEventBytes: number;
@@ -18,29 +21,39 @@ export interface Decoding {
 /** An event's row, or why it has none. */
 export type Decoded = object | Rejection;
 
-function schemaId(value: Buffer | null): number | undefined {
-  return value?.[0] === 0 && value.length >= FRAME_BYTES ? value.readUInt32BE(1) : undefined;
-}
-
-/** The value, less any framing. */
-export function payloadOf(value: Buffer): Buffer {
-  return schemaId(value) === undefined ? value : value.subarray(FRAME_BYTES);
-}
+/** The events of a batch that name one schema, each with its place in the batch. */
+type Payloads = { place: number; payload: Buffer }[];
 
 export function rowsIn(decoded: readonly Decoded[]): object[] {
   return decoded.filter((row) => !(row instanceof Rejection));
 }
 
+const EMPTY = new Rejection('empty', 'the event has no value. Send a JSON object.');
 const NO_REGISTRY = new Rejection(
   'unknown-schema',
-  "the event starts as Avro in Confluent's framing does, but there is no registry to ask. Set --schema-registry.",
+  "the event is in Confluent's framing, as Avro and Protobuf are, but there is no registry to ask. Set --schema-registry.",
 );
 
-/** Events as rows. One topic may mix JSON and Avro, under any number of schemas. */
+function asRow(value: unknown): Decoded {
+  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
+  return new Rejection(
+    'not-an-object',
+    `the event is ${quote(value)}. Send an object with the model's columns as keys.`,
+  );
+}
+
+/** Undefined for an event that needs no schema. */
+export function frameOf({ value, headers }: Received): Framed | undefined {
+  if (!value) return undefined;
+  const byHeader = framedByHeader(value, headers);
+  if (!byHeader) return unframed(value);
+  // A header outlives its value where a program copies it from an event to a result in JSON.
+  return value[0] === OPEN_OBJECT && !(readJson(value, Infinity) instanceof Rejection) ? undefined : byHeader;
+}
+
+/** Events as rows. One topic may mix JSON, Avro and Protobuf, under any number of schemas. */
 export class EventDecoder {
   private readonly registry?: SchemaRegistry;
-  /** A schema never changes. One that is missing may yet be registered, so that is remembered for one batch only. */
-  private readonly readers = new Map<number, PayloadReader>();
 
   constructor(private readonly settings: Decoding) {
     if (settings.schemaRegistry) this.registry = new SchemaRegistry(settings.schemaRegistry);
@@ -48,40 +61,43 @@ export class EventDecoder {
 
   /** It fails only if the registry does. */
   async decode(events: readonly Received[]): Promise<Decoded[]> {
-    const refused = await this.learnSchemas(events);
-    return events.map((event) => this.decodeOne(event, refused));
+    const bySchema = new Map<SchemaId, Payloads>();
+    const decoded = events.map((event, place): Decoded => {
+      const tooLarge = this.tooLarge(event);
+      if (tooLarge) return tooLarge;
+      const frame = frameOf(event);
+      if (!frame) return event.value?.length ? asRow(readJson(event.value, this.settings.maxDepth)) : EMPTY;
+      const payloads = bySchema.get(frame.id) ?? [];
+      if (payloads.push({ place, payload: frame.payload }) === 1) bySchema.set(frame.id, payloads);
+      return NO_REGISTRY;
+    });
+    if (this.registry) await this.readFramed(this.registry, bySchema, decoded);
+    return decoded;
   }
 
-  private async learnSchemas(events: readonly Received[]): Promise<Map<number, Rejection>> {
-    const { registry, readers } = this;
-    const refused = new Map<number, Rejection>();
-    if (!registry) return refused;
-    const learn = async (id: number | undefined): Promise<void> => {
-      if (id === undefined || readers.has(id)) return;
-      const reader = await registry.readerFor(id);
-      if (reader instanceof Rejection) refused.set(id, reader);
-      else readers.set(id, reader);
-    };
-    await pMap(new Set(events.map(({ value }) => schemaId(value))), learn, { concurrency: PARALLEL_LOOKUPS });
-    return refused;
-  }
-
-  private decodeOne({ value, unread }: Received, refused: Map<number, Rejection>): Decoded {
-    const { maxEventBytes, maxDepth } = this.settings;
+  private tooLarge({ value, unread }: Received): Rejection | undefined {
+    const { maxEventBytes } = this.settings;
     if (unread) return new Rejection('too-large', `the event was not read: ${unread}. Send smaller batches.`);
-    if (!value?.length) return new Rejection('empty', 'the event has no value. Send a JSON object.');
-    if (value.length > maxEventBytes) {
-      const size = `the event has ${value.length} bytes, over the limit of ${maxEventBytes}`;
-      return new Rejection('too-large', `${size}. Send less, or raise --max-event-bytes.`);
-    }
-    const id = schemaId(value);
-    const read = id === undefined ? readJson : (this.readers.get(id) ?? refused.get(id) ?? NO_REGISTRY);
-    if (read instanceof Rejection) return read;
-    const row = read(payloadOf(value), maxDepth);
-    if (typeof row === 'object' && row !== null && !Array.isArray(row)) return row;
-    return new Rejection(
-      'not-an-object',
-      `the event is ${quote(row)}. Send an object with the model's columns as keys.`,
-    );
+    if (!value || value.length <= maxEventBytes) return undefined;
+    const size = `the event has ${value.length} bytes, over the limit of ${maxEventBytes}`;
+    return new Rejection('too-large', `${size}. Send less, or raise --max-event-bytes.`);
+  }
+
+  private async readFramed(
+    registry: SchemaRegistry,
+    bySchema: ReadonlyMap<SchemaId, Payloads>,
+    decoded: Decoded[],
+  ): Promise<void> {
+    const deadline = Date.now() + LOOKUPS_MS;
+    const readAll = async ([id, payloads]: [SchemaId, Payloads]): Promise<void> => {
+      const known = registry.known(id);
+      if (!known && Date.now() > deadline)
+        throw new ServiceError(`a batch names ${bySchema.size} schemas, and some are still to be looked up.`);
+      const read = known ?? (await registry.fetch(id));
+      for (const { place, payload } of payloads)
+        decoded[place] = read instanceof Rejection ? read : asRow(read(payload, this.settings.maxDepth));
+    };
+    await pMap(bySchema, readAll, { concurrency: PARALLEL_LOOKUPS });
+    registry.forgetRefusals(bySchema.keys());
   }
 }

@@ -6,7 +6,7 @@ import { randomUUID } from 'node:crypto';
 import { parseJson } from '../../formats/jsonl/parse.js';
 import { namesBeside } from '../../ml/frame/names.js';
 import { getOwn } from '../../ml/frame/values.js';
-import { payloadOf } from './decoder.js';
+import { unframed } from './framing.js';
 
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
@@ -22,17 +22,21 @@ function holdsLarge(value: unknown): boolean {
   return typeof value === 'object' && value !== null ? Object.values(value).some(holdsLarge) : isLarge(value);
 }
 
-/** The row again, with its large numbers as they were spelled. In Avro, they are exact already. */
+/** The row again, with its large numbers as they were spelled. In Avro and Protobuf, they are exact already. */
 function exactly(row: object, value: Buffer): object {
   const marked = (token: string): string => (isLarge(Number(token)) ? `"${MARK}${token}"` : token);
+  const text = new TextDecoder().decode(unframed(value)?.payload ?? value);
   try {
-    return parseJson(new TextDecoder().decode(payloadOf(value)).replace(STRING_OR_NUMBER, marked)) as object;
+    // Other bytes could spell a bare value by chance, or keep the pattern busy for hours.
+    if (!/^\s*\{/.test(text) || !parseJson(text)) return row;
+    return parseJson(text.replace(STRING_OR_NUMBER, marked)) as object;
   } catch {
     return row;
   }
 }
 
-function spell(value: unknown): string {
+/** A decoded value as JSON, with every digit of its integers and its bytes in base64. */
+export function exactJson(value: unknown): string {
   if (typeof value !== 'object' && typeof value !== 'bigint')
     return JSON.stringify(value ?? null).replace(MARKED, '$1');
   function replacer(this: Record<string, unknown>, key: string, part: unknown): unknown {
@@ -46,7 +50,7 @@ function spell(value: unknown): string {
 /** One field of the row that `value` was decoded to, as JSON. An absent one is null. */
 export function keptJson(row: object, field: string, value: Buffer): string {
   const kept = getOwn(row, field);
-  return spell(holdsLarge(kept) ? getOwn(exactly(row, value), field) : kept);
+  return exactJson(holdsLarge(kept) ? getOwn(exactly(row, value), field) : kept);
 }
 
 /** Writes an event's kept fields as JSON members, each with a comma after it. A name that is taken gains `_input`. */

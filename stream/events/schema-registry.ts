@@ -1,90 +1,122 @@
-/* A client of Confluent's schema registry, for the two requests that a reader makes. */
-import { z } from 'zod';
-import { errorText, ServiceError, SetupError } from '../../infra/errors.js';
+/* Turns a schema's id into a reader of payloads, or into the reason why its events are dead letters. */
+import { LRUCache } from 'lru-cache';
+import { errorText } from '../../infra/errors.js';
+import { quote } from '../../ml/errors.js';
+import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import { Rejection } from '../rejection.js';
+import type { SchemaId } from './framing.js';
 import { readJson } from './json.js';
+import type { PayloadReader } from './limits.js';
+import { MOST_SCHEMA_BYTES, RegistryClient, type Entry } from './registry-client.js';
 
-const TIMEOUT_MS = 10_000;
-const SETTING = 'Check MILLRACE_SCHEMA_REGISTRY';
+const MOST_REFERENCES = 500;
+/** By the length of the schemas' text. */
+const CACHE = { maxSize: 4 * MOST_SCHEMA_BYTES, leastEntrySize: 2048 };
+const REFUSALS = { max: 50_000, ttl: 600_000 };
+/** A parser's message may quote the whole schema. */
+const LONGEST_DETAIL = 300;
 
-const entry = z.object({
-  schema: z.string(),
-  schemaType: z.string().default('AVRO'),
-  references: z.array(z.object({ subject: z.string(), version: z.int() })).default([]),
-});
-type Entry = z.infer<typeof entry>;
+export interface SchemaFile {
+  /** What others import it as. */
+  readonly name: string;
+  readonly schema: string;
+}
 
-/** The registry's codes for a missing subject, version and schema. Any other 404 means a wrong URL. */
-const missing = z.object({ error_code: z.literal([40401, 40402, 40403]) });
+type Compile = (files: readonly SchemaFile[]) => PayloadReader;
 
-/** Gives the value that a payload holds, or a Rejection. */
-export type PayloadReader = (payload: Buffer, maxDepth: number) => unknown;
+/** Each library is loaded only once an event needs it. */
+const COMPILERS = new Map<string, () => Promise<Compile>>([
+  [
+    'AVRO',
+    async () => {
+      const { avroReader } = await import('./avro.js');
+      return (files) => avroReader(files.map(({ schema }) => schema));
+    },
+  ],
+  ['PROTOBUF', async () => (await import('./protobuf/reader.js')).protobufReader],
+]);
+
+const unusable = (id: SchemaId, why: string): Rejection =>
+  new Rejection('unknown-schema', `schema ${id} ${why}. Check the event's producer.`);
+
+const lengthOf = (files: readonly SchemaFile[]): number =>
+  files.reduce((sum, { schema }) => sum + schema.length, 0);
+
+async function readerOf(id: SchemaId, type: string, files: SchemaFile[]): Promise<PayloadReader | Rejection> {
+  if (type === 'JSON') return readJson;
+  const compile = await COMPILERS.get(type)?.();
+  if (!compile) return unusable(id, `is ${quote(type)}, and only Avro, Protobuf and JSON are read`);
+  try {
+    return compile(files);
+  } catch (error) {
+    rethrowOutOfMemory(error);
+    return unusable(id, `cannot be read as ${type} (${errorText(error).slice(0, LONGEST_DETAIL)})`);
+  }
+}
 
 export class SchemaRegistry {
-  private readonly base: string;
-  private readonly headers: Record<string, string> = {};
+  private readonly client: RegistryClient;
+  /** A schema never changes, so neither does what was made of it. */
+  private readonly readers = new LRUCache<SchemaId, PayloadReader | Rejection>({ maxSize: CACHE.maxSize });
+  /** Kept for a batch that is tried again. Otherwise one with more unknown ids than a rate limit allows would never end. */
+  private readonly refusals = new LRUCache<SchemaId, Rejection>(REFUSALS);
 
-  /** A user and a password in the URL are sent as basic authentication, and never shown. */
   constructor(url: string) {
-    const { origin, pathname, username, password } = new URL(url);
-    this.base = origin + pathname.replace(/\/+$/, '');
-    const login = Buffer.from(decodeURIComponent(`${username}:${password}`));
-    if (username) this.headers.authorization = `Basic ${login.toString('base64')}`;
+    this.client = new RegistryClient(url);
+  }
+
+  /** What can be said without asking the registry. */
+  known(id: SchemaId): PayloadReader | Rejection | undefined {
+    if (typeof id === 'number' && id < 0) return unusable(id, 'cannot exist, since no id is negative');
+    return this.readers.get(id) ?? this.refusals.get(id);
   }
 
   /** A schema that cannot be used is the event's fault. A registry that fails is not, and makes this throw. */
-  async readerFor(id: number): Promise<PayloadReader | Rejection> {
-    const unusable = (why: string): Rejection =>
-      new Rejection('unknown-schema', `schema ${id} ${why}. Check the event's producer.`);
-    const found = await this.get(`schemas/ids/${id}`);
-    if (!found) return unusable(`is not in the registry at ${this.base}`);
-    if (found.schemaType === 'JSON') return readJson;
-    if (found.schemaType !== 'AVRO')
-      return unusable(`is ${found.schemaType}, and only Avro and JSON are read`);
-    const schemas = await this.withReferences(found, new Set());
-    const { avroReader } = await import('./avro.js');
-    try {
-      return avroReader(schemas);
-    } catch (error) {
-      return unusable(`is not valid Avro (${errorText(error)})`);
-    }
+  async fetch(id: SchemaId): Promise<PayloadReader | Rejection> {
+    const entry = await this.client.get(`schemas/${typeof id === 'number' ? 'ids' : 'guids'}/${id}`);
+    if (typeof entry === 'string') return this.refuse(id, entry);
+    const type = entry.schemaType ?? 'AVRO';
+    const files = COMPILERS.has(type) ? await this.withReferences(entry) : [];
+    if (typeof files === 'string') return this.refuse(id, files);
+    const reader = await readerOf(id, type, files);
+    this.readers.set(id, reader, { size: Math.max(lengthOf(files), CACHE.leastEntrySize) });
+    return reader;
   }
 
-  /** Each schema once, after those that it refers to. */
-  private async withReferences({ schema, references }: Entry, seen: Set<string>): Promise<string[]> {
-    const schemas: string[] = [];
-    for (const { subject, version } of references) {
-      const path = `subjects/${encodeURIComponent(subject)}/versions/${version}`;
-      if (seen.has(path)) continue;
-      seen.add(path);
-      const referred = await this.get(`${path}?deleted=true`);
-      if (referred) schemas.push(...(await this.withReferences(referred, seen)));
-    }
-    return [...schemas, schema];
+  /** For the end of a batch, since a schema that is missing may yet be registered. */
+  forgetRefusals(ids: Iterable<SchemaId>): void {
+    for (const id of ids) this.refusals.delete(id);
   }
 
-  private async get(path: string): Promise<Entry | undefined> {
-    const { status, body } = await this.request(path);
-    const answered = `the schema registry at ${this.base} answered ${status} for ${path}`;
-    if (status >= 500 || status === 408 || status === 429)
-      throw new ServiceError(`${answered}. Try again later.`);
-    if (status === 401 || status === 403)
-      throw new SetupError(`${answered}. ${SETTING}, which takes a login as https://user:password@host.`);
-    const json = readJson(body, Infinity);
-    if (missing.safeParse(json).success) return undefined;
-    const parsed = entry.safeParse(json);
-    if (parsed.success) return parsed.data;
-    throw new SetupError(`${answered}, with no schema. ${SETTING}.`);
+  private refuse(id: SchemaId, why: string): Rejection {
+    const rejection = unusable(id, why);
+    this.refusals.set(id, rejection);
+    return rejection;
   }
 
-  private async request(path: string): Promise<{ status: number; body: Uint8Array }> {
-    try {
-      const signal = AbortSignal.timeout(TIMEOUT_MS);
-      const response = await fetch(`${this.base}/${path}`, { headers: this.headers, signal });
-      return { status: response.status, body: new Uint8Array(await response.arrayBuffer()) };
-    } catch (error) {
-      const why = errorText((error instanceof Error && error.cause) || error);
-      throw new ServiceError(`cannot reach the schema registry at ${this.base} (${why}). ${SETTING}.`);
-    }
+  /** Each schema once, after those that it refers to. Or else why they cannot all be had. */
+  private async withReferences(root: Entry): Promise<SchemaFile[] | string> {
+    const files: SchemaFile[] = [];
+    const seen = new Set<string>();
+    let length = 0;
+    const add = async (name: string, { schema, references }: Entry): Promise<string | undefined> => {
+      if ((length += schema.length) > MOST_SCHEMA_BYTES)
+        return `has over ${MOST_SCHEMA_BYTES} bytes with its references`;
+      for (const reference of references ?? []) {
+        // Through bytes, since half a surrogate pair has no encoding in a URL.
+        const subject = Buffer.from(reference.subject).toString();
+        const path = `subjects/${encodeURIComponent(subject)}/versions/${reference.version}?deleted=true`;
+        if (seen.has(path)) continue;
+        if (seen.add(path).size > MOST_REFERENCES) return `has over ${MOST_REFERENCES} references`;
+        const referred = await this.client.get(path);
+        if (typeof referred === 'string')
+          return `refers to version ${reference.version} of ${quote(subject)}, which ${referred}`;
+        const problem = await add(reference.name ?? subject, referred);
+        if (problem) return problem;
+      }
+      files.push({ name, schema });
+      return undefined;
+    };
+    return (await add('', root)) ?? files;
   }
 }

@@ -29,7 +29,7 @@ async function mockRegistry() {
     },
     '/subjects/a%2Fb/versions/2': { schema: JSON.stringify(place) },
     '/schemas/ids/8': { schema: '{}', schemaType: 'JSON' },
-    '/schemas/ids/9': { schema: 'syntax = "proto3";', schemaType: 'PROTOBUF' },
+    '/schemas/ids/9': { schema: '<schema/>', schemaType: 'XSD' },
   };
   const state = { up: false };
   const server = createServer(({ url, headers }, response) => {
