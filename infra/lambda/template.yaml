@@ -13,9 +13,24 @@ Parameters:
     Type: String
     Description: The store is s3://StoreBucket/StorePrefix.
     AllowedPattern: '[\w.-]+(/[\w.-]+)*'
+  StoreKeyArn:
+    Type: String
+    Description: The KMS key that the store's objects are encrypted with, if it is your own.
+    Default: ''
   From:
     Type: String
     Description: The topic of events.
+  ConsumerGroupId:
+    Type: String
+    Description: Keeps the place in the topic. If it is empty, a change of brokers scores the whole topic again.
+    AllowedPattern: '[a-zA-Z0-9/*:_+=.@-]*'
+    MaxLength: 200
+    Default: ''
+  Consume:
+    Type: String
+    Description: False removes the event source. Lambda allows one in a group, so the old must go before a new one comes.
+    AllowedValues: ['true', 'false']
+    Default: 'true'
   To:
     Type: String
     Description: The topic for predictions. Dead letters go to this name with ".dead" after it.
@@ -25,7 +40,7 @@ Parameters:
     Default: ''
   SchemaRegistry:
     Type: String
-    Description: A schema registry's URL, for Avro events.
+    Description: A schema registry's URL, for Avro and Protobuf events.
     Default: ''
     NoEcho: true
   Brokers:
@@ -42,15 +57,37 @@ Parameters:
     Type: String
     Description: The KMS key of that secret, if it is your own. MSK requires one.
     Default: ''
+  CaArn:
+    Type: String
+    Description: For self-managed brokers with a private authority, a secret with its PEM text under the key "certificate".
+    Default: ''
+  CaKeyArn:
+    Type: String
+    Description: The KMS key of that secret, if it is your own.
+    Default: ''
   Subnets:
     Type: List<AWS::EC2::Subnet::Id>
     Description: They must reach the brokers and S3.
   SecurityGroup:
     Type: AWS::EC2::SecurityGroup::Id
 
+Rules:
+  MskHasPublicCertificates:
+    RuleCondition: !Not [!Equals [!Ref MskClusterArn, '']]
+    Assertions:
+      - Assert: !Equals [!Ref CaArn, '']
+        AssertDescription: CaArn is for self-managed Kafka. Leave it empty for MSK.
+
 Conditions:
   IsSelfManaged: !Equals [!Ref MskClusterArn, '']
   HasOwnKey: !Not [!Equals [!Ref LoginKeyArn, '']]
+  HasStoreKey: !Not [!Equals [!Ref StoreKeyArn, '']]
+  HasCa: !Not [!Equals [!Ref CaArn, '']]
+  HasCaKey: !Not [!Equals [!Ref CaKeyArn, '']]
+  HasGroup: !Not [!Equals [!Ref ConsumerGroupId, '']]
+  HasSelfManagedGroup: !And [!Condition HasGroup, !Condition IsSelfManaged]
+  HasMskGroup: !And [!Condition HasGroup, !Not [!Condition IsSelfManaged]]
+  Consumes: !Equals [!Ref Consume, 'true']
 
 Resources:
   Logs:
@@ -83,6 +120,16 @@ Resources:
                 Condition:
                   StringLike:
                     s3:prefix: !Sub ${StorePrefix}/models/${Model}/*
+              - !If
+                - HasStoreKey
+                - Sid: DecryptTheModel
+                  Effect: Allow
+                  Action: kms:Decrypt
+                  Resource: !Ref StoreKeyArn
+                  Condition:
+                    StringLike:
+                      kms:ViaService: s3.*
+                - !Ref AWS::NoValue
               - Sid: WriteItsLog
                 Effect: Allow
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
@@ -97,6 +144,20 @@ Resources:
                   Effect: Allow
                   Action: kms:Decrypt
                   Resource: !Ref LoginKeyArn
+                - !Ref AWS::NoValue
+              - !If
+                - HasCa
+                - Sid: ReadTheAuthority
+                  Effect: Allow
+                  Action: secretsmanager:GetSecretValue
+                  Resource: !Ref CaArn
+                - !Ref AWS::NoValue
+              - !If
+                - HasCaKey
+                - Sid: DecryptTheAuthority
+                  Effect: Allow
+                  Action: kms:Decrypt
+                  Resource: !Ref CaKeyArn
                 - !Ref AWS::NoValue
               - !If
                 - IsSelfManaged
@@ -154,12 +215,17 @@ Resources:
           MILLRACE_SCHEMA_REGISTRY: !Ref SchemaRegistry
           MILLRACE_KAFKA: !Join [',', !Ref Brokers]
           MILLRACE_KAFKA_TLS: 'true'
+          MILLRACE_KAFKA_TLS_CA: !If
+            - HasCa
+            - !Sub '{{resolve:secretsmanager:${CaArn}:SecretString:certificate}}'
+            - !Ref AWS::NoValue
           MILLRACE_KAFKA_SASL: scram-sha-512
           MILLRACE_KAFKA_USERNAME: !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:username}}'
           MILLRACE_KAFKA_PASSWORD: !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:password}}'
 
   Events:
     Type: AWS::Lambda::EventSourceMapping
+    Condition: Consumes
     Properties:
       FunctionName: !Ref Scorer
       Topics: [!Ref From]
@@ -171,9 +237,22 @@ Resources:
         - Endpoints:
             KafkaBootstrapServers: !Ref Brokers
         - !Ref AWS::NoValue
+      SelfManagedKafkaEventSourceConfig: !If
+        - HasSelfManagedGroup
+        - ConsumerGroupId: !Ref ConsumerGroupId
+        - !Ref AWS::NoValue
+      AmazonManagedKafkaEventSourceConfig: !If
+        - HasMskGroup
+        - ConsumerGroupId: !Ref ConsumerGroupId
+        - !Ref AWS::NoValue
       SourceAccessConfigurations:
         - Type: SASL_SCRAM_512_AUTH
           URI: !Ref LoginArn
+        - !If
+          - HasCa
+          - Type: SERVER_ROOT_CA_CERTIFICATE
+            URI: !Ref CaArn
+          - !Ref AWS::NoValue
         - !If
           - IsSelfManaged
           - Type: VPC_SUBNET

@@ -5,6 +5,7 @@
 import { z } from 'zod';
 import { ServiceError, SetupError } from '../../infra/errors.js';
 import { kafkaAt } from '../../infra/kafka/index.js';
+import { LastingProducer } from '../../infra/kafka/lasting-producer.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { withDeadline } from '../../infra/kafka/waiting.js';
 import { createLogger } from '../../infra/log.js';
@@ -54,10 +55,11 @@ function readSettings(): Settings {
   return checked(scoringOptions, given, "the function's settings");
 }
 
-/** What lasts from one invocation to the next. Connections do not: they would go stale while Lambda is frozen. */
+/** What lasts from one invocation to the next. */
 class WarmScorer {
   private readonly decoder: EventDecoder;
   private readonly noticeLog = new NoticeLog(log);
+  private producer?: LastingProducer;
   private topics?: Destinations;
   private refreshing?: Promise<void>;
   private refreshedAt = -Infinity;
@@ -72,7 +74,7 @@ class WarmScorer {
   async handle(event: unknown): Promise<Handled> {
     const { to, keep } = this.settings;
     const { brokers, batches } = readKafkaEvent(event);
-    const kafka = kafkaAt(brokers && !process.env.MILLRACE_KAFKA ? brokers : kafkaBrokers());
+    const producer = this.producerFor(brokers && !process.env.MILLRACE_KAFKA ? brokers : kafkaBrokers());
     const served = await this.currentModel();
     const counts = { predictions: 0, deadLetters: 0 };
     const notices = new Notices();
@@ -81,7 +83,7 @@ class WarmScorer {
       for (const events of batches) {
         const [{ topic, partition }] = events;
         checkNoLoop(topic, to);
-        const topics = (this.topics ??= await ensureDestinations(kafka, topic, to));
+        const topics = (this.topics ??= await ensureDestinations(kafkaAt(producer.brokers), topic, to));
         const scored = scoreEvents(
           served,
           { events, decoded: await this.decoder.decode(events) },
@@ -93,7 +95,7 @@ class WarmScorer {
         notices.add(scored.notices);
         outputs.push(...outputsOf(scored, topics, partition));
       }
-      if (outputs.length > 0) await kafka.sendEach(outputs);
+      await producer.send(outputs);
     } catch (error) {
       // The topics may have changed.
       this.topics = undefined;
@@ -101,6 +103,14 @@ class WarmScorer {
     }
     this.noticeLog.add({ served, notices });
     return { ...counts, ...countsOf(notices), model: served.name, version: served.version };
+  }
+
+  /** An event may list the same brokers in another order. */
+  private producerFor(brokers: readonly string[]): LastingProducer {
+    if (this.producer?.brokers.toSorted().join() === brokers.toSorted().join()) return this.producer;
+    this.producer?.close();
+    this.topics = undefined;
+    return (this.producer = new LastingProducer(brokers));
   }
 
   private async currentModel(): Promise<ServedModel> {

@@ -7,14 +7,30 @@ import { root, runScript } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { eventually } from '../../support/kafka.js';
 import { faultyProxy } from '../../support/proxy.js';
+import { protobufEvent, protobufRegistry } from '../../support/protobuf.js';
 import { describeWithPython, runPython } from '../../support/python.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
 import { readCommitted } from './confluent.js';
 import { event, fit, scoringSetup } from './support.js';
 
+/** It also watches the function's sockets to Kafka, and can leave them as a freeze would. */
 const RUNTIME = `
+  import { subscribe } from 'node:diagnostics_channel';
   import { handler } from './index.mjs';
-  process.on('message', (event) => handler(event).then((result) => process.send(result), (error) => process.send({ error: error.message })));`;
+  const sockets = [];
+  subscribe('net.client.socket', ({ socket }) => socket.once('connect', () => {
+    if (String(socket.remotePort) === process.env.KAFKA_PORT) sockets.push(socket);
+  }));
+  const faults = {
+    none() {},
+    reset: (socket) => socket.destroyed || socket.resetAndDestroy(),
+    silence: (socket) => (socket.write = () => true),
+  };
+  process.on('message', (event) => {
+    if (!event.fault) return handler(event).then((result) => process.send(result), (error) => process.send({ error: error.message }));
+    sockets.forEach(faults[event.fault]);
+    process.send({ connections: sockets.length });
+  });`;
 
 /** The bundle, alone in a folder, in a process that may load no add-on. */
 async function startFunction(env) {
@@ -52,6 +68,8 @@ describeWithStack('the Lambda bundle', () => {
       MILLRACE_MODEL: name,
       MILLRACE_TO: to,
       MILLRACE_KEEP: 'site',
+      MILLRACE_SCHEMA_REGISTRY: (await protobufRegistry()).url,
+      KAFKA_PORT: MILLRACE_KAFKA.split(':').at(-1),
     });
     const record = (partition, offset, value) => ({
       topic: from,
@@ -114,6 +132,26 @@ describeWithStack('the Lambda bundle', () => {
     ]);
     const wrapped = record(0, 8, JSON.stringify({ payload: event(8) }));
     expect(await invoke(payload('aws:kafka', [wrapped]))).toMatchObject({ noKnownField: 1 });
+
+    const before = await invoke({ fault: 'none' });
+    expect(before.connections).toBeGreaterThan(0);
+    const framed = [protobufEvent('sighting').toString('latin1'), '\0\x9a\x01\x02\x03\x04'];
+    for (let call = 0; call < 20; call++) {
+      const batch = framed.map((value, i) => record(0, 100 + 2 * call + i, value));
+      expect(await invoke(payload('aws:kafka', batch))).toMatchObject({ predictions: 1, deadLetters: 1 });
+    }
+    expect(await invoke({ fault: 'none' }), 'warm calls connect to nothing').toEqual(before);
+
+    for (const [i, fault] of ['reset', 'silence'].entries()) {
+      await invoke({ fault });
+      expect(await invoke(payload('aws:kafka', [good(1, 200 + i)]))).toMatchObject({ predictions: 1 });
+    }
+    const [all] = await readCommitted(MILLRACE_KAFKA, [to]);
+    const byOffset = new Map(
+      all.map(([, , value]) => JSON.parse(value)).map((each) => [each.source.offset, each]),
+    );
+    expect(byOffset.get(138)).toMatchObject(models[1].predict({ site: 'east', size: 70.5 }));
+    expect([...byOffset.keys()]).toEqual(expect.arrayContaining([200, 201]));
   });
 });
 
