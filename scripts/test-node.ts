@@ -13,7 +13,16 @@ const BIN = 'node_modules/node/bin';
 /** The unit tests run `npm start`. The demo trains on Temporal and S3, and scores from Kafka. */
 const CHECKS = [
   ['npm', 'run', 'test:unit'],
-  ['npx', 'vitest', 'run', '--project', 'integration', 'demo.test', 'stream/lambda.test'],
+  [
+    'npx',
+    'vitest',
+    'run',
+    '--project',
+    'integration',
+    'demo.test',
+    'stack-warnings.test',
+    'stream/lambda.test',
+  ],
 ];
 
 const entry = { name: 'node', pins: [VERSION], proof: `${BIN}/node` };
