@@ -5,6 +5,7 @@ import type { Outcome } from '../ml/pipeline/scorer.js';
 import { namesOf } from '../ml/frame/schema.js';
 import { deadLetter, type DeadLetter } from './dead-letters/letter.js';
 import { rowsIn, type Decoded } from './events/decoder.js';
+import { withoutSchemaHeader } from './events/framing.js';
 import { keptFieldsWriter } from './events/kept-fields.js';
 import { outcomesOf } from './models/outcomes.js';
 import { ADDED_FIELDS, type ServedModel } from './models/served-model.js';
@@ -68,7 +69,7 @@ export function scoreEvents(
     if (outcome.error !== undefined) return new Rejection('unscorable', outcome.error);
     const answer = JSON.stringify(outcome.prediction).slice(1, -1);
     const json = `{${answer}${answer && ','}${value ? keptFields(row, value) : ''}${about},"offset":${offset}}}`;
-    const message = { key, value: json, headers };
+    const message = { key, value: json, headers: withoutSchemaHeader(headers) };
     return fits(message, to.predictions) ? message : predictionTooLarge(to.predictions);
   }
 

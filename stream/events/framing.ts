@@ -25,6 +25,11 @@ export function unframed(bytes: Buffer): Framed | undefined {
   return undefined;
 }
 
+/** For a message with another value, which that schema does not describe. */
+export function withoutSchemaHeader(headers: readonly Header[]): readonly Header[] {
+  return headers.length === 0 ? headers : headers.filter(([name]) => name !== SCHEMA_HEADER);
+}
+
 export function framedByHeader(value: Buffer, headers: readonly Header[]): Framed | undefined {
   const header = headers.findLast(([name]) => name === SCHEMA_HEADER)?.[1];
   const frame = header ? unframed(Buffer.from(header)) : undefined;

@@ -13,7 +13,17 @@ describeWithStack('Protobuf events', () => {
     await publishLive(model);
     const flags = ['--schema-registry', (await protobufRegistry()).url];
     const bad = [framed(-5), framed(404), protobufEvent('sighting').subarray(0, -1)];
-    await send([...bad, ...['sighting', 'zeros', 'unset'].map(protobufEvent)].map((value) => ({ value })));
+    const zeros = protobufEvent('zeros');
+    await send([
+      ...[...bad, protobufEvent('sighting'), protobufEvent('unset')].map((value) => ({ value })),
+      {
+        value: zeros.subarray(6),
+        headers: [
+          ['__value_schema_id', zeros.subarray(0, 6)],
+          ['trace', 't'],
+        ],
+      },
+    ]);
 
     const scorer = start({ flags: [...flags, '--keep', 'id,seen_at'] });
     const [predictions, dead] = [follow(to), follow(`${to}.dead`)];
@@ -26,6 +36,7 @@ describeWithStack('Protobuf events', () => {
     expect(String(predictions[0].value)).toContain(
       '"id":9223372036854775807,"seen_at":"2024-05-06T07:08:09.123Z"',
     );
+    expect(headersOf(predictions[1])).toEqual({ trace: 't' });
     const reasons = dead.map((letter) => headersOf(letter)['millrace-reason']);
     expect(reasons).toEqual(['unknown-schema', 'unknown-schema', 'not-protobuf', 'unscorable']);
 
