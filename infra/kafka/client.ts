@@ -46,12 +46,12 @@ export class Client {
     return this.attempt('reach', () => withDeadline(this.admin.connect(), CONNECT_MS));
   }
 
-  producer(transactionalId?: string): Producer {
+  producer(transactionalId?: string, { idempotent = true } = {}): Producer {
     return this.kafka.producer({
       transactionalId,
       transactionTimeout: TRANSACTION_TIMEOUT_MS,
       // A transaction is idempotent by itself. Asking for both would claim a second producer id.
-      idempotent: transactionalId === undefined,
+      idempotent: idempotent && transactionalId === undefined,
       maxInFlightRequests: 1,
       allowAutoTopicCreation: false,
       createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
@@ -59,8 +59,8 @@ export class Client {
   }
 
   /** A producer outside any transaction. */
-  async connectedProducer(): Promise<Producer> {
-    const producer = this.producer();
+  async connectedProducer(options?: { idempotent: boolean }): Promise<Producer> {
+    const producer = this.producer(undefined, options);
     await this.attempt('reach', () => producer.connect());
     return producer;
   }

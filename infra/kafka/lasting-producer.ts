@@ -50,8 +50,9 @@ export class LastingProducer {
   private async sendAnew(outputs: readonly Output[]): Promise<void> {
     const client = new Client(this.brokers);
     try {
+      // Delivery is at least once anyway, so a producer id would be state on the brokers for nothing.
       const producer = await client.attempt('reach', () =>
-        withDeadline(client.connectedProducer(), CONNECT_MS),
+        withDeadline(client.connectedProducer({ idempotent: false }), CONNECT_MS),
       );
       await sendAll(client, producer, outputs);
       this.kept = { client, producer };

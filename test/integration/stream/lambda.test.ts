@@ -13,13 +13,18 @@ import { describeWithStack, stackEnv } from '../../support/stack.js';
 import { readCommitted } from './confluent.js';
 import { event, fit, scoringSetup } from './support.js';
 
+const API_KEY = { produce: 0, initProducerId: 22 };
+
 /** It also watches the function's sockets to Kafka, and can leave them as a freeze would. */
 const RUNTIME = `
   import { subscribe } from 'node:diagnostics_channel';
   import { handler } from './index.mjs';
-  const sockets = [];
+  const [sockets, apiKeys] = [[], new Set()];
   subscribe('net.client.socket', ({ socket }) => socket.once('connect', () => {
-    if (String(socket.remotePort) === process.env.KAFKA_PORT) sockets.push(socket);
+    if (String(socket.remotePort) !== process.env.KAFKA_PORT) return;
+    sockets.push(socket);
+    const write = socket.write.bind(socket);
+    socket.write = (request, ...rest) => (apiKeys.add(request.readInt16BE(4)), write(request, ...rest));
   }));
   const faults = {
     none() {},
@@ -29,7 +34,7 @@ const RUNTIME = `
   process.on('message', (event) => {
     if (!event.fault) return handler(event).then((result) => process.send(result), (error) => process.send({ error: error.message }));
     sockets.forEach(faults[event.fault]);
-    process.send({ connections: sockets.length });
+    process.send({ connections: sockets.length, apiKeys: [...apiKeys] });
   });`;
 
 /** The bundle, alone in a folder, in a process that may load no add-on. */
@@ -134,7 +139,8 @@ describeWithStack('the Lambda bundle', () => {
     expect(await invoke(payload('aws:kafka', [wrapped]))).toMatchObject({ noKnownField: 1 });
 
     const before = await invoke({ fault: 'none' });
-    expect(before.connections).toBeGreaterThan(0);
+    expect(before.apiKeys).toContain(API_KEY.produce);
+    expect(before.apiKeys).not.toContain(API_KEY.initProducerId);
     const framed = [protobufEvent('sighting').toString('latin1'), '\0\x9a\x01\x02\x03\x04'];
     for (let call = 0; call < 20; call++) {
       const batch = framed.map((value, i) => record(0, 100 + 2 * call + i, value));
