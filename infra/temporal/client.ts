@@ -6,7 +6,7 @@ import { temporalAccess, type Access } from './connection.js';
 import { noNamespaceError, unreachableError } from './unreachable.js';
 
 /** gRPC's status codes. */
-export const STATUS = { invalidArgument: 3, notFound: 5 } as const;
+export const STATUS = { invalidArgument: 3, notFound: 5, permissionDenied: 7 } as const;
 
 export function hasStatus(error: unknown, status: number): boolean {
   return error instanceof Error && (Reflect.get(error, 'code') === status || hasStatus(error.cause, status));

@@ -31,21 +31,37 @@ export function newIdentity(taskQueue: string, threads: number): { identity: str
   };
 }
 
-async function askTemporal(client: Client, name: string): Promise<Listed[]> {
+export interface Poller {
+  /** In seconds since 1970. */
+  readonly lastSeen: number;
+  /** Only `millrace worker` tells these two. */
+  readonly release?: string;
+  readonly own?: Listed;
+}
+
+/** The workers that Temporal has seen polling a queue for activities in the last minutes, the latest first. */
+export async function pollersOn(client: Client, queue: string): Promise<Poller[]> {
   const { pollers } = await client.workflowService.describeTaskQueue({
     namespace: client.options.namespace,
-    taskQueue: { name },
+    taskQueue: { name: queue },
     taskQueueType: TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY,
   });
-  const lastSeen = (poller: (typeof pollers)[number]): number => Number(poller.lastAccessTime?.seconds ?? 0);
-  const listed = pollers
-    .sort((a, b) => lastSeen(b) - lastSeen(a))
-    .flatMap(({ identity }) => {
-      const [, release, threads, queue] =
-        / release=(\S+) threads=(\d+) queue=(\S+)$/.exec(identity ?? '') ?? [];
-      // Releases cannot read each other's checkpoints.
-      return release === engineVersion() ? { queue, threads: Number(threads) } : [];
-    });
+  return pollers
+    .map(({ identity, lastAccessTime }): Poller => {
+      const lastSeen = Number(lastAccessTime?.seconds ?? 0);
+      const told = / release=(\S+) threads=(\d+) queue=(\S+)$/.exec(identity ?? '');
+      if (!told) return { lastSeen };
+      const [, release, threads, ownQueue] = told;
+      return { lastSeen, release, own: { queue: ownQueue, threads: Number(threads) } };
+    })
+    .sort((a, b) => b.lastSeen - a.lastSeen);
+}
+
+async function askTemporal(client: Client, queue: string): Promise<Listed[]> {
+  // Releases cannot read each other's checkpoints.
+  const listed = (await pollersOn(client, queue)).flatMap(({ release, own }) =>
+    own && release === engineVersion() ? own : [],
+  );
   return listed.slice(0, MOST_WORKERS).sort((a, b) => a.queue.localeCompare(b.queue));
 }
 
