@@ -2,7 +2,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import kafkajs, { type Admin, type Cluster, type Consumer, type Producer } from 'kafkajs';
 import { kafkaError } from './errors.js';
-import { CLIENT_ID } from './protocol/index.js';
+import { ownKafka } from './protocol/index.js';
 import { saslSettings, tlsSettings } from './security.js';
 import { withDeadline } from './waiting.js';
 
@@ -29,8 +29,7 @@ export class Client {
   private closed = false;
 
   constructor(readonly brokers: readonly string[]) {
-    this.kafka = new kafkajs.Kafka({
-      clientId: CLIENT_ID,
+    this.kafka = ownKafka({
       sasl: saslSettings(),
       brokers: [...brokers],
       connectionTimeout: 3000,

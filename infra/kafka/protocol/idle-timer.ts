@@ -3,10 +3,11 @@
  * delay makes newer Nodes print a warning. With a producer for each partition, that keeps an idle process busy.
  * Queueing a request sets the timer again, so an empty queue needs none.
  */
-import RequestQueue from 'kafkajs/src/network/requestQueue/index.js';
+import type { Connection } from './instances.js';
 
-const schedule = RequestQueue.prototype.scheduleCheckPendingRequests;
-
-RequestQueue.prototype.scheduleCheckPendingRequests = function () {
-  if (this.pending.length > 0) schedule.call(this);
-};
+export function stopIdleTimer({ requestQueue: queue }: Connection): void {
+  const schedule = queue.scheduleCheckPendingRequests.bind(queue);
+  queue.scheduleCheckPendingRequests = () => {
+    if (queue.pending.length > 0) schedule();
+  };
+}

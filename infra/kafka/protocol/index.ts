@@ -1,17 +1,15 @@
 /*
- * KafkaJS keeps the connections, the group and the transactions. Three of its requests are ours, for reasons given
- * atop each file. They apply to our own clients alone, so a program that also uses KafkaJS sees no change.
+ * KafkaJS keeps the connections, the group and the transactions. Some of its requests and habits are replaced, for
+ * reasons given atop each file. Only objects that our own clients make are changed, and no class, so a program that also
+ * uses KafkaJS sees no change.
  */
-import Broker from 'kafkajs/src/broker/index.js';
+import kafkajs, { type KafkaConfig } from 'kafkajs';
 import { ownFetch } from './fetch.js';
-import './idle-timer.js';
+import { stopIdleTimer } from './idle-timer.js';
+import { onEachCluster, type Broker, type Lookup } from './instances.js';
 import { ownOffsetFetch } from './offset-fetch.js';
 import { ownProduce } from './produce.js';
 import type { Api } from './request.js';
-
-export const CLIENT_ID = 'millrace';
-
-type Lookup = (apiKey: number, api: Api<never>) => unknown;
 
 /** By Kafka's API key. */
 const OWN: Partial<Record<number, (stock: Api<unknown>) => Api<never>>> = {
@@ -20,15 +18,16 @@ const OWN: Partial<Record<number, (stock: Api<unknown>) => Api<never>>> = {
   9: ownOffsetFetch,
 };
 
-const lookups = new WeakMap<Broker, Lookup>();
+/** A broker sets its lookup anew each time that it connects. */
+function useOwnRequests(broker: Broker): void {
+  let stock = broker.lookupRequest;
+  const own: Lookup = (apiKey, api) => stock(apiKey, OWN[apiKey]?.(api as Api<unknown>) ?? api);
+  Object.defineProperty(broker, 'lookupRequest', { get: () => own, set: (next: Lookup) => (stock = next) });
+}
 
-Object.defineProperty(Broker.prototype, 'lookupRequest', {
-  configurable: true,
-  get(this: Broker) {
-    return lookups.get(this);
-  },
-  set(this: Broker, stock: Lookup) {
-    const own: Lookup = (apiKey, api) => stock(apiKey, OWN[apiKey]?.(api as Api<unknown>) ?? api);
-    lookups.set(this, this.connectionPool.clientId === CLIENT_ID ? own : stock);
-  },
-});
+/** KafkaJS, with our changes. */
+export function ownKafka(config: KafkaConfig): kafkajs.Kafka {
+  const kafka = new kafkajs.Kafka({ clientId: 'millrace', ...config });
+  onEachCluster(kafka, { onBroker: useOwnRequests, onConnection: stopIdleTimer });
+  return kafka;
+}

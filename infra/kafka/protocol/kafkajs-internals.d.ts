@@ -1,16 +1,3 @@
-declare module 'kafkajs/src/network/requestQueue/index.js' {
-  export default class RequestQueue {
-    pending: unknown[];
-    scheduleCheckPendingRequests: (this: RequestQueue) => void;
-  }
-}
-
-declare module 'kafkajs/src/broker/index.js' {
-  export default class Broker {
-    connectionPool: { clientId: string };
-  }
-}
-
 declare module 'kafkajs/src/protocol/encoder.js' {
   export default class Encoder {
     constructor(initialSize?: number);

@@ -60,11 +60,10 @@ function properties([port, controller]: number[]): string {
 
 /** Checks that the broker has joined its cluster, then makes `request`. */
 async function withAdmin(port: number, request?: (admin: Admin) => Promise<unknown>): Promise<void> {
-  const { Kafka, logLevel } = (await import('kafkajs')).default;
+  const { logLevel } = (await import('kafkajs')).default;
   // Our own clients are spared a timer of KafkaJS's that makes newer Nodes print a warning.
-  const { CLIENT_ID } = await import('../../kafka/protocol/index.js');
-  const admin = new Kafka({
-    clientId: CLIENT_ID,
+  const { ownKafka } = await import('../../kafka/protocol/index.js');
+  const admin = ownKafka({
     brokers: [address(port)],
     logLevel: logLevel.NOTHING,
     retry: { retries: 0 },
