@@ -2,10 +2,9 @@ import { ApplicationFailure, Context } from '@temporalio/activity';
 import { storeLocation } from '../infra/settings.js';
 import type { ObjectStore } from '../infra/store/object-store.js';
 import { openStore } from '../infra/store/open-store.js';
+import { withHeartbeats } from '../infra/temporal/heartbeats.js';
 import { workersOn } from '../infra/temporal/roster.js';
 import { bindSteps, isFinal } from './steps.js';
-
-const HEARTBEAT_MS = 250;
 
 function isAsking(answer: unknown): answer is { done: false } {
   return typeof answer === 'object' && answer !== null && 'done' in answer && answer.done === false;
@@ -20,24 +19,20 @@ export function createActivities({ store: location = storeLocation() }: { store?
   return bindSteps(async (_name, activity) => {
     const context = Context.current();
     const { attempt, taskQueue } = context.info;
-    let progress = '';
-    // On a timer, so that a slow download counts as alive.
-    const heartbeats = setInterval(() => context.heartbeat(progress), HEARTBEAT_MS);
     try {
-      store ??= await openStore(location);
-      const report = (text: string): void => void (progress = text);
-      const answer = await activity({
-        store,
-        signal: context.cancellationSignal,
-        report,
-        attempt,
-        sparesMainThread: true,
+      return await withHeartbeats(context, async (report) => {
+        store ??= await openStore(location);
+        const answer = await activity({
+          store,
+          signal: context.cancellationSignal,
+          report,
+          attempt,
+          sparesMainThread: true,
+        });
+        return isAsking(answer) ? { ...answer, workers: await workersOn(context.client, taskQueue) } : answer;
       });
-      return isAsking(answer) ? { ...answer, workers: await workersOn(context.client, taskQueue) } : answer;
     } catch (error) {
       throw isFinal(error) ? ApplicationFailure.nonRetryable(error.message, error.name) : error;
-    } finally {
-      clearInterval(heartbeats);
     }
   });
 }

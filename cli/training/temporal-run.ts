@@ -20,7 +20,7 @@ import { stepFailure } from '../../workflows/training.js';
 import type { Attendance, Prepared } from './launch.js';
 import type { RunProgress } from './run-progress.js';
 
-/** Each look costs the server a query, so a step that has lasted long is looked at less often. */
+/** A look is no Action on Temporal Cloud, but it is work for the server, so a step that has lasted long is looked at less often. */
 const POLL_MS = { least: 200, most: 2000, shareOfStep: 0.2 };
 /** Every activity waits for a moment, which is no news. */
 const PICKUP_SECONDS = 3;

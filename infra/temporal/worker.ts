@@ -12,6 +12,7 @@ import { errorText } from '../errors.js';
 import type { Logger } from '../log.js';
 import { withTemporal } from './client.js';
 import { temporalAccess } from './connection.js';
+import { LEAST_PAUSE_MS } from './heartbeats.js';
 import { Idleness } from './idleness.js';
 import { newIdentity } from './roster.js';
 import { unreachableError } from './unreachable.js';
@@ -83,8 +84,8 @@ export async function runWorker(options: {
       activities,
       interceptors: { activity: idleness ? [idleness.interceptor] : [] },
       maxConcurrentActivityTaskExecutions: MOST_ACTIVITIES,
-      // Progress goes out, and cancellations come back, only with a heartbeat.
-      maxHeartbeatThrottleInterval: '500ms',
+      // The activities pace their own heartbeats.
+      maxHeartbeatThrottleInterval: LEAST_PAUSE_MS,
       shutdownGraceTime: '20s',
     };
     const workers = await Promise.all([
