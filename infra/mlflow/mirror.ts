@@ -4,7 +4,7 @@
  */
 import { z } from 'zod';
 import { batchesOf, texts, type Values } from './batches.js';
-import { Refusal, type Mlflow } from './client.js';
+import { Refusal, unless, type Mlflow } from './client.js';
 
 export interface Mirrored extends Values {
   /** Unique among a parent and its children. */
@@ -30,11 +30,6 @@ async function experimentNamed(mlflow: Mlflow, name: string): Promise<string> {
   const named = z.object({ experiment: z.object({ experiment_id: z.string() }) });
   const find = async (): Promise<string> =>
     (await mlflow.get('experiments/get-by-name', { experiment_name: name }, named)).experiment.experiment_id;
-  const unless =
-    (code: string) =>
-    (error: unknown): undefined => {
-      if (!(error instanceof Refusal && error.code === code)) throw error;
-    };
   const id = await find().catch(unless('RESOURCE_DOES_NOT_EXIST'));
   if (id !== undefined) return id;
   await mlflow.post('experiments/create', { name }, anything).catch(unless('RESOURCE_ALREADY_EXISTS'));

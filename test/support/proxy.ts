@@ -25,8 +25,8 @@ async function cut(reply, response) {
 
 /**
  * Stands in front of a server, for faults that it cannot produce. `fault` may answer a request with 'refuse' (503),
- * 'reset' (the connection), 'lose reply' (503 after the server has acted), 'cut reply' (a reset within its body), or a
- * promise that holds it up.
+ * 'reset' (the connection), 'lose reply' (503 after the server has acted), 'cut reply' (a reset within its body), a
+ * `{ status, body }` of its own, or a promise that holds it up.
  */
 export async function faultyProxy(target, fault) {
   const server = createServer(async (request, response) => {
@@ -34,6 +34,8 @@ export async function faultyProxy(target, fault) {
     const refuse = () =>
       response.writeHead(503).end('<Error><Code>SlowDown</Code><Message>Injected</Message></Error>');
     if (verdict === 'refuse') return request.resume().on('end', refuse);
+    if (verdict?.status)
+      return request.resume().on('end', () => response.writeHead(verdict.status).end(verdict.body));
     if (verdict === 'reset') return response.destroy();
     const upstream = forward(
       target + request.url,
