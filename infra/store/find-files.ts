@@ -83,18 +83,23 @@ async function localFiles(location: string): Promise<FoundFile[] | undefined> {
   }
 }
 
+function unlessRefused(error: unknown): undefined {
+  if (!(error instanceof SetupError)) throw error;
+}
+
 async function remoteFiles(location: string): Promise<FoundFile[] | undefined> {
   const { bucket, key } = await openBucket(location);
   const parts = key ? key.split('/') : [];
-  const below = async (depth: number): Promise<FoundFile[]> => {
+  const below = async (depth: number, mayBeRefused: boolean): Promise<FoundFile[] | undefined> => {
     const prefix = parts
       .slice(0, depth)
       .map((part) => `${part}/`)
       .join('');
     const pattern = await patternOf(parts.slice(depth));
     const start = parts.at(depth)?.split(WILDCARD)[0] ?? '';
-    return (await bucket.objectsFrom(prefix + start))
-      .map((object) => ({
+    const listing = bucket.objectsFrom(prefix + start);
+    return (await (mayBeRefused ? listing.catch(unlessRefused) : listing))
+      ?.map((object) => ({
         location: bucket.locate(object.key),
         path: object.key.slice(prefix.length),
         bytes: object.bytes,
@@ -102,19 +107,14 @@ async function remoteFiles(location: string): Promise<FoundFile[] | undefined> {
       .filter(({ path }) => pattern.matches(path) && path.split('/').every((name) => isData(name, location)));
   };
 
-  // Reading one object needs no right to list, and reports whatever else is wrong with it.
-  const isObject =
-    key !== '' &&
-    !location.endsWith('/') &&
-    (await bucket.has(key).catch((error: unknown) => {
-      if (error instanceof SetupError) return true;
-      throw error;
-    }));
+  // A role may be allowed the object alone, or only what is below `key/`. So one refusal settles nothing.
+  const isObject = key !== '' && !location.endsWith('/') && (await bucket.has(key).catch(unlessRefused));
   if (isObject) return undefined;
-  const files = await below(parts.length);
   const firstWild = parts.findIndex((part) => WILDCARD.test(part));
-  if (files.length > 0 || (location.endsWith('/') && firstWild < 0)) return files;
-  return firstWild < 0 ? undefined : below(firstWild);
+  const mayBeObject = isObject === undefined;
+  const files = await below(parts.length, mayBeObject || firstWild >= 0);
+  if (files?.length || (location.endsWith('/') && firstWild < 0)) return files;
+  return firstWild < 0 ? undefined : below(firstWild, mayBeObject);
 }
 
 /** By path, with numbers in their order, so that part-2 comes before part-10 on any machine. */

@@ -1,5 +1,10 @@
+import { SetupError } from '../errors.js';
+
 /** How many small calls one task makes at a time. */
 export const PARALLEL_CALLS = 8;
+
+/** Well formed, and no object's. */
+export const NO_SUCH_TAG = `"${'0'.repeat(32)}"`;
 
 export interface StoredObject {
   readonly bytes: Uint8Array;
@@ -46,6 +51,12 @@ export function storeBelow(store: ObjectStore, prefix: string): ObjectStore {
     delete: (key) => store.delete(full(key)),
     deleteBelow: (key) => store.deleteBelow(full(key)),
   };
+}
+
+export function unconditionalError(location: string, fault: string): SetupError {
+  return new SetupError(
+    `the server of ${location} ${fault}, and without conditional writes runs would overwrite each other's versions. Upgrade it, or use Amazon S3 or a folder.`,
+  );
 }
 
 export async function holds(store: ObjectStore, key: string, bytes: Uint8Array): Promise<boolean> {

@@ -30,8 +30,8 @@ export async function openBucket(url: string): Promise<{ bucket: S3Store; key: s
   const [, name, key] = /^s3a?:\/\/([^/]+)\/*(.*?)\/*$/s.exec(url) ?? [];
   if (!name)
     throw new SetupError(`cannot open ${url}. Give a path, or a URL of the form s3://bucket/prefix.`);
-  const { S3Store } = await import('./s3-store.js');
-  return { bucket: new S3Store(name), key };
+  const { bucketNamed } = await import('./s3-store.js');
+  return { bucket: bucketNamed(name), key };
 }
 
 /** The store at a folder or at `s3://bucket/prefix`. The AWS SDK is loaded only for the second. */

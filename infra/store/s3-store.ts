@@ -3,20 +3,36 @@ import {
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
+  ListObjectsV2Command,
   NoSuchKey,
   paginateListObjectsV2,
   PutObjectCommand,
   type GetObjectCommandOutput,
+  type S3Client,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
+import pLimit from 'p-limit';
 import pMap from 'p-map';
-import { holds, PARALLEL_CALLS, type ObjectStore, type StoredObject } from './object-store.js';
-import { createS3Client, MOST_ATTEMPTS, s3Error, statusOf } from './s3-client.js';
+import { errorText, ServiceError } from '../errors.js';
+import {
+  holds,
+  NO_SUCH_TAG,
+  PARALLEL_CALLS,
+  unconditionalError,
+  type ObjectStore,
+  type StoredObject,
+} from './object-store.js';
+import { MOST_ATTEMPTS, s3Client } from './s3-client.js';
+import { s3Error, statusOf } from './s3-errors.js';
 
 /** With S3's 10,000 parts at most, this allows objects of 160 GiB. */
 const PART_BYTES = 16 * 2 ** 20;
-const PRECONDITION_FAILED = 412;
+const BAD_REQUEST = 400;
+const FORBIDDEN = 403;
+const NOT_FOUND = 404;
 const CONFLICT = 409;
+const PRECONDITION_FAILED = 412;
+const NOT_IMPLEMENTED = 501;
 const MOST_CONFLICTS = 5;
 
 /** The signer takes this header's word for the body's hash, and S3 refuses a body that does not match it. */
@@ -32,9 +48,13 @@ function withPayloadHash(command: PutObjectCommand, sha256: string): PutObjectCo
 }
 
 export class S3Store implements ObjectStore {
-  private readonly client = createS3Client();
+  private honoursConditions = false;
+  private readonly oneProbeAtATime = pLimit(1);
 
-  constructor(private readonly bucket: string) {}
+  constructor(
+    private readonly client: S3Client,
+    private readonly bucket: string,
+  ) {}
 
   locate(key = ''): string {
     return `s3://${this.bucket}/${key}`;
@@ -43,7 +63,7 @@ export class S3Store implements ObjectStore {
   get(key: string): Promise<StoredObject | undefined> {
     return this.at(key, async () => {
       try {
-        const reply = await this.client.send(new GetObjectCommand(this.address(key)));
+        const reply = await this.open(key);
         const chunks: Uint8Array[] = [];
         for await (const chunk of this.body(key, reply)) chunks.push(chunk);
         return { bytes: Buffer.concat(chunks), tag: reply.ETag ?? '' };
@@ -56,7 +76,7 @@ export class S3Store implements ObjectStore {
 
   async *stream(key: string): AsyncIterable<Uint8Array> {
     try {
-      yield* this.body(key, await this.client.send(new GetObjectCommand(this.address(key))));
+      yield* this.body(key, await this.open(key));
     } catch (error) {
       throw s3Error(error, this.locate(key));
     }
@@ -68,7 +88,15 @@ export class S3Store implements ObjectStore {
         await this.client.send(new HeadObjectCommand(this.address(key)));
         return true;
       } catch (error) {
-        if (statusOf(error) === 404) return false;
+        if (statusOf(error) === NOT_FOUND) return false;
+        if (statusOf(error) !== BAD_REQUEST && statusOf(error) !== FORBIDDEN) throw error;
+      }
+      // The refusal of a HEAD gives no reason. That of a GET does.
+      try {
+        ((await this.open(key)).Body as Readable).destroy();
+        return true;
+      } catch (error) {
+        if (error instanceof NoSuchKey) return false;
         throw error;
       }
     });
@@ -87,11 +115,13 @@ export class S3Store implements ObjectStore {
   }
 
   async create(key: string, bytes: Uint8Array): Promise<boolean> {
+    await this.probeOnce(key, bytes);
     // The SDK's own retry can fail the condition against the write that it repeats.
     return (await this.putIf(key, bytes, { IfNoneMatch: '*' })) || holds(this, key, bytes);
   }
 
-  swap(key: string, bytes: Uint8Array, tag: string): Promise<boolean> {
+  async swap(key: string, bytes: Uint8Array, tag: string): Promise<boolean> {
+    if (!(await this.probeOnce(key))) return false;
     return this.putIf(key, bytes, { IfMatch: tag });
   }
 
@@ -131,12 +161,55 @@ export class S3Store implements ObjectStore {
     });
   }
 
+  /** Deletes a key, and in a bucket with versions all of those too, as far as the role and any Object Lock allow. */
+  erase(key: string): Promise<void> {
+    const address = this.address(key);
+    const removes = (VersionId?: string): Promise<boolean> =>
+      VersionId
+        ? this.client.send(new DeleteObjectCommand({ ...address, VersionId })).then(
+            () => true,
+            () => false,
+          )
+        : Promise.resolve(false);
+    const latest = (): Promise<string | undefined> =>
+      this.client.send(new HeadObjectCommand(address)).then(
+        ({ VersionId }) => VersionId,
+        () => undefined,
+      );
+    return this.at(key, async () => {
+      let version = await latest();
+      while (await removes(version)) version = await latest();
+      const marker = await this.client.send(new DeleteObjectCommand(address));
+      // The marker must stay if it hides a version that had to.
+      if (!version) await removes(marker.VersionId);
+    });
+  }
+
   deleteBelow(prefix: string): Promise<void> {
     return this.at(prefix, async () => {
       const below = { Bucket: this.bucket, Prefix: `${prefix}/` };
       for await (const { Contents = [] } of paginateListObjectsV2({ client: this.client }, below))
         await pMap(Contents, ({ Key = '' }) => this.delete(Key), { concurrency: PARALLEL_CALLS });
     });
+  }
+
+  /** S3 may answer 403 for a missing key where the right to list is limited to a prefix. A listing then tells. */
+  private async open(key: string): Promise<GetObjectCommandOutput> {
+    const request = (): Promise<GetObjectCommandOutput> =>
+      this.client.send(new GetObjectCommand(this.address(key)));
+    try {
+      return await request();
+    } catch (refusal) {
+      if (statusOf(refusal) !== FORBIDDEN) throw refusal;
+      const { Contents = [] } = await this.client
+        .send(new ListObjectsV2Command({ Bucket: this.bucket, Prefix: key, MaxKeys: 1 }))
+        .catch((error: unknown) => {
+          throw statusOf(error) === FORBIDDEN ? refusal : error;
+        });
+      // It may have been written since.
+      if (Contents.at(0)?.Key === key) return request();
+      throw new NoSuchKey({ message: 'The key is not listed.', $metadata: {} });
+    }
   }
 
   /** The SDK retries only up to a reply's headers. A body that breaks off is resumed, if the object is the same. */
@@ -150,12 +223,40 @@ export class S3Store implements ObjectStore {
         }
         return;
       } catch (error) {
+        if (errorText(error).startsWith('Checksum mismatch'))
+          throw new ServiceError(`${this.locate(key)} arrived damaged (${errorText(error)}). Try again.`);
         if (received === reply.ContentLength) return;
         if (++breaks === MOST_ATTEMPTS) throw error;
         const rest = { ...this.address(key), Range: `bytes=${received}-`, IfMatch: reply.ETag };
         body = (await this.client.send(new GetObjectCommand(rest))).Body;
       }
     }
+  }
+
+  /**
+   * Sees each condition fail before any is relied on. It probes the key that is about to be written, with the bytes
+   * that the key holds, or else those that it is `toCreate` with. So it needs no further right and no key of its own,
+   * leaves no version, and changes no object even where the conditions are ignored. Only a pass is remembered.
+   * False if there is neither an object nor anything to create.
+   */
+  private probeOnce(key: string, toCreate?: Uint8Array): Promise<boolean> {
+    return this.oneProbeAtATime(async () => {
+      if (this.honoursConditions) return true;
+      const found = await this.get(key);
+      const bytes = found?.bytes ?? toCreate;
+      if (!bytes) return false;
+      const ignored = await this.ignoredCondition(key, bytes);
+      if (!ignored) return (this.honoursConditions = true);
+      if (!found) await this.erase(key).catch(() => undefined);
+      throw unconditionalError(this.locate(), `ignores ${ignored}`);
+    });
+  }
+
+  private async ignoredCondition(key: string, bytes: Uint8Array): Promise<string | undefined> {
+    const creates = (): Promise<boolean> => this.putIf(key, bytes, { IfNoneMatch: '*' });
+    // The first may find the key free, and so may the second if another process deletes it just then.
+    if ((await creates()) && (await creates()) && (await creates())) return 'If-None-Match';
+    return (await this.putIf(key, bytes, { IfMatch: NO_SUCH_TAG })) ? 'If-Match' : undefined;
   }
 
   private putIf(
@@ -174,6 +275,11 @@ export class S3Store implements ObjectStore {
             (error instanceof Error && error.name === 'NoSuchKey')
           )
             return false;
+          if (statusOf(error) === NOT_IMPLEMENTED && !/checksum/i.test(errorText(error)))
+            throw unconditionalError(
+              this.locate(),
+              `does not implement a conditional PUT (${errorText(error)})`,
+            );
           // A conflict says that another write was under way, not that it won.
           if (statusOf(error) !== CONFLICT || conflicts === MOST_CONFLICTS) throw error;
         }
@@ -192,4 +298,15 @@ export class S3Store implements ObjectStore {
       throw s3Error(error, this.locate(key));
     }
   }
+}
+
+const buckets = new WeakMap<S3Client, Map<string, S3Store>>();
+
+/** One for each bucket, so that a process probes it once. */
+export function bucketNamed(name: string): S3Store {
+  const client = s3Client();
+  const known = buckets.get(client) ?? new Map<string, S3Store>();
+  const bucket = known.get(name) ?? new S3Store(client, name);
+  buckets.set(client, known.set(name, bucket));
+  return bucket;
 }
