@@ -5,11 +5,17 @@
  */
 import { xxhash32 } from './xxhash32.js';
 
-const FRAME_MAGIC = 0x184d2204;
+export const FRAME_MAGIC = 0x184d2204;
 /** The last four bits may be any. */
 const SKIPPABLE_MAGIC = 0x184d2a50;
-const FLAGS = { independent: 0x20, blockChecksums: 0x10, size: 0x08, checksum: 0x04, dictionary: 0x01 };
-const LEAST_MATCH = 4;
+export const FLAGS = {
+  independent: 0x20,
+  blockChecksums: 0x10,
+  size: 0x08,
+  checksum: 0x04,
+  dictionary: 0x01,
+};
+export const LEAST_MATCH = 4;
 const MOST_RATIO = 255;
 /** Below this, a loop is faster than a call that copies. */
 const SHORT_COPY = 32;
@@ -19,6 +25,8 @@ export class OutputTooLarge extends Error {
     super('it unpacks to more than it should');
   }
 }
+
+export const headerChecksum = (descriptor: Uint8Array): number => (xxhash32(descriptor) >> 8) & 0xff;
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 const cutShort = (): Error => new Error('LZ4 data is cut short');
@@ -95,7 +103,7 @@ class FrameReader {
     if (flags >> 6 !== 1) throw new Error('an LZ4 frame has an unknown version');
     if (flags & FLAGS.dictionary) throw new Error('an LZ4 frame needs a dictionary');
     const contentBytes = flags & FLAGS.size ? Number(this.take(8).readBigUInt64LE()) : undefined;
-    const checksum = (xxhash32(this.input.subarray(start, this.at)) >> 8) & 0xff;
+    const checksum = headerChecksum(this.input.subarray(start, this.at));
     if (this.take(1)[0] !== checksum) throw new Error('an LZ4 header does not match its checksum');
     return { flags, blockBytes: 2 ** (8 + 2 * ((sizes >> 4) & 7)), contentBytes };
   }

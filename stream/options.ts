@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { COMPRESSIONS, zstdCompressor, type Compression } from '../infra/kafka/compression.js';
 import type { Delivery } from '../infra/kafka/relay.js';
-import { schemaRegistryUrl } from '../infra/settings.js';
+import { schemaRegistryUrl, setting } from '../infra/settings.js';
 import { checked } from '../ml/checked.js';
 import { InputError, quote } from '../ml/errors.js';
 import { deadLetterTopic } from './dead-letters/letter.js';
@@ -21,6 +22,8 @@ export interface ScorerOptions {
   store?: string;
   /** `at-least-once` uses no transactions, so a crash may repeat predictions. Unset: `exactly-once`. */
   delivery?: Delivery;
+  /** Of the predictions and the dead letters. `zstd` needs Node 22.15. Unset: MILLRACE_KAFKA_COMPRESSION, or `none`. */
+  compression?: Compression;
   /** How long a silent scorer keeps its partitions from the others. Unset: 10. */
   sessionSeconds?: number;
   /** The fields to copy from an event into its prediction. */
@@ -81,6 +84,7 @@ const scorerOptions = scoringOptions.extend({
     .optional(),
   store: text.optional(),
   delivery: z.enum(['exactly-once', 'at-least-once']).default('exactly-once'),
+  compression: z.enum(COMPRESSIONS).optional(),
   sessionSeconds: z.number().min(1).max(3600).default(10),
   shadow: text.optional(),
   port: z.int().min(0).max(65_535).optional(),
@@ -92,7 +96,15 @@ const scorerOptions = scoringOptions.extend({
   signal: z.instanceof(AbortSignal).optional(),
 });
 
-export type ScorerSettings = z.infer<typeof scorerOptions>;
+export type ScorerSettings = z.infer<typeof scorerOptions> & { compression: Compression };
+
+/** The one given, or else the one set. One that this Node lacks is refused here, before anything is written. */
+export function chosenCompression(given?: Compression): Compression {
+  const choices = `one of ${COMPRESSIONS.join(', ')}`;
+  const chosen = given ?? setting('MILLRACE_KAFKA_COMPRESSION', z.enum(COMPRESSIONS), choices) ?? 'none';
+  if (chosen === 'zstd') zstdCompressor();
+  return chosen;
+}
 
 export function checkNoLoop(from: string, to: string): void {
   if (from !== to && from !== deadLetterTopic(to)) return;
@@ -106,5 +118,9 @@ export function checkNoLoop(from: string, to: string): void {
 export function settingsFrom(options: ScorerOptions): ScorerSettings {
   const settings = checked(scorerOptions, options, 'the scorer');
   checkNoLoop(settings.from, settings.to);
-  return { ...settings, schemaRegistry: settings.schemaRegistry ?? schemaRegistryUrl() };
+  return {
+    ...settings,
+    schemaRegistry: settings.schemaRegistry ?? schemaRegistryUrl(),
+    compression: chosenCompression(settings.compression),
+  };
 }

@@ -1,5 +1,6 @@
 import { kafkaAt } from '../infra/kafka/index.js';
 import type { Relay } from '../infra/kafka/relay.js';
+import { withCompression } from '../infra/kafka/send.js';
 import { unlessAborted, withDeadline } from '../infra/kafka/waiting.js';
 import { createLogger, type Logger } from '../infra/log.js';
 import { kafkaBrokers, storeLocation } from '../infra/settings.js';
@@ -62,7 +63,7 @@ function relayFor(
       const start = performance.now();
       const decoded = await decoder.decode(events);
       const scored = scoreEvents(currentModel(), { events, decoded }, topics, settings.keep);
-      await commit(outputsOf(scored, topics, events[0].partition));
+      await commit(withCompression(outputsOf(scored, topics, events[0].partition), settings.compression));
       // Only now, since a batch that fails comes again.
       status.committed(events, scored, (performance.now() - start) / 1000);
       status.shadow?.compare(scored);

@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { ScorerOptions } from '../../stream/index.js';
+import { compressionOption } from '../compression-option.js';
 import { number } from '../flags.js';
 import { examples } from '../help.js';
 import { untilStopped } from '../stop-signal.js';
@@ -24,6 +25,7 @@ export function addScoreCommand(program: Command): void {
     .addOption(
       new Option('--delivery <guarantee>', 'unset: exactly-once').choices(['exactly-once', 'at-least-once']),
     )
+    .addOption(compressionOption())
     .option('--session-seconds <seconds>', 'how long a silent scorer keeps its partitions; unset: 10', number)
     .optionsGroup('Events:')
     .option('--keep <field,...>', 'copy these fields of an event into its prediction', fields)

@@ -1,5 +1,8 @@
 import type { Command } from 'commander';
+import type { Compression } from '../../infra/kafka/compression.js';
+import type { Kafka } from '../../infra/kafka/index.js';
 import { counted } from '../../report/phrases.js';
+import { compressionOption } from '../compression-option.js';
 import { count, JSON_FLAG } from '../flags.js';
 import { examples } from '../help.js';
 import { addInputFlags } from '../input.js';
@@ -9,11 +12,19 @@ import type { SendFlags } from '../topics/file-events.js';
 
 interface Flags extends SendFlags {
   to: string;
+  compression?: Compression;
   json?: boolean;
 }
 
-async function send(file: string, flags: Flags): Promise<void> {
+async function compressingKafka(flags: Flags): Promise<Kafka> {
   const kafka = await kafkaFor(flags.to);
+  const { chosenCompression } = await import('../../stream/options.js');
+  const compression = chosenCompression(flags.compression);
+  return { ...kafka, sendEach: (outputs) => kafka.sendEach(outputs, compression) };
+}
+
+async function send(file: string, flags: Flags): Promise<void> {
+  const kafka = await compressingKafka(flags);
   const { sendFile } = await import('../topics/file-events.js');
   const progress = createProgress();
   const sent = await sendFile(kafka, file, flags.to, flags, progress).finally(() => progress.stop());
@@ -30,6 +41,7 @@ export function addSendCommand(program: Command): void {
     .option('--partitions <count>', "for a new topic; unset: the broker's default", count)
     .option('--key <field>', "use this field's value as the event's key")
     .option('--raw', 'send each line as it is, which is the default for .jsonl and .ndjson')
+    .addOption(compressionOption())
     .option(...JSON_FLAG)
     .addHelpText(
       'after',

@@ -1,5 +1,6 @@
 /* All that Millrace asks of Kafka. KafkaJS is no longer maintained, so none of its types or errors leave this folder. */
 import { Client } from './client.js';
+import type { Compression } from './compression.js';
 import type { Message, Span, Topic } from './messages.js';
 import { groupOffsets, spansOf, type Source } from './offsets.js';
 import { PartitionWriter } from './partition-writer.js';
@@ -22,7 +23,7 @@ export interface Kafka {
   offsets(group: string, topic: string): Promise<Map<number, number>>;
   send(topic: Topic, messages: readonly Message[]): Promise<void>;
   /** Sends outputs as they come, over one connection. */
-  sendEach(outputs: Iterable<Output> | AsyncIterable<Output>): Promise<void>;
+  sendEach(outputs: Iterable<Output> | AsyncIterable<Output>, compression?: Compression): Promise<void>;
   /** Reads a topic's committed messages from the earliest, until the signal aborts. */
   read(topic: string, onBatch: OnBatch, signal: AbortSignal): Promise<void>;
   /** Reads the committed messages in the spans, or until the signal aborts. An `end` may be Infinity. */
@@ -51,10 +52,10 @@ export function kafkaAt(brokers: readonly string[]): Kafka {
   const attempt = <T>(action: string, work: (client: Client) => Promise<T>): Promise<T> =>
     withClient((client) => client.attempt(action, () => work(client)));
 
-  const sendEach: Kafka['sendEach'] = (outputs) =>
+  const sendEach: Kafka['sendEach'] = (outputs, compression) =>
     withClient(async (client) => {
       const producer = await client.connectedProducer();
-      for await (const output of outputs) await sendAll(client, producer, [output]);
+      for await (const output of outputs) await sendAll(client, producer, [{ compression, ...output }]);
     });
 
   return {

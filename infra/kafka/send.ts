@@ -1,6 +1,7 @@
 import type { Producer, RecordMetadata } from 'kafkajs';
 import { SetupError } from '../errors.js';
 import type { Client } from './client.js';
+import { COMPRESSIONS, type Compression } from './compression.js';
 import { toKafkaJs } from './convert.js';
 import { batchesFor, type Message, type Topic } from './messages.js';
 
@@ -16,7 +17,12 @@ export interface Output {
    * retry, which can double a send to several brokers. Unset: each message's own.
    */
   readonly partition?: number;
+  /** Unset: none. */
+  readonly compression?: Compression;
 }
+
+export const withCompression = (outputs: readonly Output[], compression: Compression): Output[] =>
+  outputs.map((output) => ({ ...output, compression }));
 
 /** KafkaJS drops the messages for a partition that does not exist, and reports success. */
 function checkWritten(
@@ -38,11 +44,15 @@ export async function sendAll(
   sender: Pick<Producer, 'send'>,
   outputs: readonly Output[],
 ): Promise<void> {
-  for (const { topic, messages, partition } of outputs) {
+  for (const { topic, messages, partition, compression = 'none' } of outputs) {
     const place = partition === undefined ? undefined : partition % topic.partitions;
     for (const batch of batchesFor(topic, messages, place === undefined ? MOST_UNGROUPED : Infinity)) {
       const written = await client.attempt(`write "${topic.name}" on`, () =>
-        sender.send({ topic: topic.name, messages: toKafkaJs(batch, place) }),
+        sender.send({
+          topic: topic.name,
+          messages: toKafkaJs(batch, place),
+          compression: COMPRESSIONS.indexOf(compression),
+        }),
       );
       checkWritten(topic, place === undefined ? batch.map((each) => each.partition) : [place], written);
     }

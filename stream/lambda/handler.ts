@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { ServiceError, SetupError } from '../../infra/errors.js';
 import { kafkaAt } from '../../infra/kafka/index.js';
 import { LastingProducer } from '../../infra/kafka/lasting-producer.js';
-import type { Output } from '../../infra/kafka/send.js';
+import { withCompression, type Output } from '../../infra/kafka/send.js';
 import { withDeadline } from '../../infra/kafka/waiting.js';
 import { createLogger } from '../../infra/log.js';
 import { kafkaBrokers, schemaRegistryUrl, setting, storeLocation } from '../../infra/settings.js';
@@ -18,7 +18,7 @@ import { EventDecoder } from '../events/decoder.js';
 import { openModelSource, POLL_MS, type ModelSource } from '../models/model-source.js';
 import type { ServedModel } from '../models/served-model.js';
 import { countsOf, NoticeLog, type NoticeCounts } from '../notice-log.js';
-import { checkNoLoop, scoringOptions } from '../options.js';
+import { checkNoLoop, chosenCompression, scoringOptions } from '../options.js';
 import { scoreEvents, type Destinations } from '../score-events.js';
 import { readKafkaEvent } from './event.js';
 
@@ -58,6 +58,7 @@ function readSettings(): Settings {
 /** What lasts from one invocation to the next. */
 class WarmScorer {
   private readonly decoder: EventDecoder;
+  private readonly compression = chosenCompression();
   private readonly noticeLog = new NoticeLog(log);
   private producer?: LastingProducer;
   private topics?: Destinations;
@@ -95,7 +96,7 @@ class WarmScorer {
         notices.add(scored.notices);
         outputs.push(...outputsOf(scored, topics, partition));
       }
-      await producer.send(outputs);
+      await producer.send(withCompression(outputs, this.compression));
     } catch (error) {
       // The topics may have changed.
       this.topics = undefined;

@@ -1,9 +1,11 @@
-/* Kafka's four kinds of compression, for reading. None needs a native add-on. */
-import { gunzipSync } from 'node:zlib';
+/* Kafka's four kinds of compression. None needs a native add-on. */
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import snappy from 'snappyjs';
 import { errorCode, errorText, SetupError } from '../../errors.js';
 import { OutputTooLarge, unlz4Frames } from '../../lz4.js';
+import { lz4Frame } from '../../lz4-writer.js';
+import { COMPRESSIONS, zstdCompressor, type Compression } from '../compression.js';
 
 export const MOST_INFLATED_BYTES = 128 * 2 ** 20;
 
@@ -52,4 +54,16 @@ export function inflate(codecNumber: number, bytes: Buffer, topic: string): Buff
       `cannot decompress a batch of "${topic}" (${errorText(error)}). Check its producer's compression.`,
     );
   }
+}
+
+const COMPRESSORS: Record<Compression, (bytes: Buffer) => Uint8Array> = {
+  none: (bytes) => bytes,
+  gzip: (bytes) => gzipSync(bytes),
+  snappy: (bytes) => snappy.compress(bytes),
+  lz4: lz4Frame,
+  zstd: (bytes) => zstdCompressor()(bytes),
+};
+
+export function deflate(codecNumber: number, records: Buffer): Uint8Array {
+  return COMPRESSORS[COMPRESSIONS[codecNumber]](records);
 }

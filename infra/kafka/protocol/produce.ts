@@ -5,6 +5,7 @@
 import Encoder from 'kafkajs/src/protocol/encoder.js';
 import type { Message } from '../messages.js';
 import { AT, ATTRIBUTE, FORMAT } from './batch-layout.js';
+import { deflate } from './codecs.js';
 import { crc32c } from './crc32c.js';
 import { encodedBy, type Api } from './request.js';
 
@@ -17,6 +18,8 @@ interface PartitionData {
 interface Params {
   readonly acks: number;
   readonly timeout: number;
+  /** The codec's number. */
+  readonly compression: number;
   readonly transactionalId?: string;
   readonly producerId: { toString(): string };
   readonly producerEpoch: number;
@@ -69,12 +72,19 @@ function withRecords(messages: readonly Message[]): Buffer {
   return batch;
 }
 
+/** Records that do not shrink stay as they are. So a batch that fits its topic uncompressed always fits. */
+function compressed(batch: Buffer, codec: number): { batch: Buffer; codec: number } {
+  const records = deflate(codec, batch.subarray(AT.records));
+  if (AT.records + records.length >= batch.length) return { batch, codec: 0 };
+  return { batch: Buffer.concat([batch.subarray(0, AT.records), records]), codec };
+}
+
 function batchOf({ messages, firstSequence }: PartitionData, params: Params): Buffer {
-  const batch = withRecords(messages);
+  const { batch, codec } = compressed(withRecords(messages), params.compression);
   const now = BigInt(Date.now());
   batch.writeInt32BE(batch.length - AT.leaderEpoch, AT.length);
   batch.writeInt8(FORMAT, AT.format);
-  batch.writeInt16BE(params.transactionalId ? ATTRIBUTE.transactional : 0, AT.attributes);
+  batch.writeInt16BE(codec | (params.transactionalId ? ATTRIBUTE.transactional : 0), AT.attributes);
   batch.writeInt32BE(messages.length - 1, AT.lastOffsetDelta);
   batch.writeBigInt64BE(now, AT.baseTimestamp);
   batch.writeBigInt64BE(now, AT.maxTimestamp);
