@@ -69,28 +69,28 @@ function relayFor(
       status.shadow?.compare(scored);
       status.drift?.observe(scored);
     },
-    onAssigned(partitions) {
+    onReady(partitions) {
       const { name, version } = currentModel();
       status.ready({ model: name, version, from, to, group, delivery, partitions });
     },
-    onLag: (partition, offsets) => status.lag.set(partition, offsets),
+    onLag: (partition, offsets) => status.lagging(partition, offsets),
     onRetry: (error) => status.retrying(error),
     onExpired: (offsets) => log.error({ from, ...offsets }, 'events were deleted before they were scored'),
-    onTruncated: (place) =>
+    onTruncated: (offsets) =>
       log.error(
-        { from, ...place },
-        "the partition ends before the group's offset, so it is scored again from its start",
+        { from, ...offsets },
+        'the partition lost offsets that were scored; scoring goes on from the first',
       ),
   };
 }
 
 async function score(scoring: Scoring): Promise<void> {
-  const { settings, status, signal } = scoring;
+  const { settings, status, log, signal } = scoring;
   const { from, to } = settings;
   const kafka = kafkaAt(settings.brokers ?? kafkaBrokers());
 
   const opened = await unlessAborted(openModels(scoring), signal);
-  const topics = opened && (await unlessAborted(ensureDestinations(kafka, from, to), signal));
+  const topics = opened && (await unlessAborted(ensureDestinations(kafka, from, to, log), signal));
   if (!topics) return;
   const { models, retrainer } = opened;
   // Joining the group before there is a model would take partitions from scorers that have one.

@@ -1,15 +1,6 @@
 /* KafkaJS carries our messages unopened between here and ./protocol, so only their types differ. */
 import type * as KafkaJs from 'kafkajs';
-import type { Message, Received } from './messages.js';
-
-export function fromKafkaJs({ messages }: KafkaJs.Batch): Received[] {
-  return messages as unknown as Received[];
-}
-
-/** The offset that a batch's fetch asked for. KafkaJS's types leave it out. */
-export function fetchedFrom(batch: KafkaJs.Batch): number {
-  return Number((batch as KafkaJs.Batch & { fetchedOffset: string }).fetchedOffset);
-}
+import type { Message } from './messages.js';
 
 /**
  * KafkaJS groups a send's messages by partition in quadratic time, through the list's `reduce`. For messages that all

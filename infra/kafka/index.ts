@@ -1,9 +1,10 @@
 /* All that Millrace asks of Kafka. KafkaJS is no longer maintained, so none of its types or errors leave this folder. */
 import { Client } from './client.js';
 import type { Compression } from './compression.js';
-import type { Message, Span, Topic } from './messages.js';
-import { groupOffsets, spansOf, type Source } from './offsets.js';
-import { PartitionWriter } from './partition-writer.js';
+import { Link } from './link.js';
+import type { Message, Source, Span, Topic } from './messages.js';
+import { groupOffsets, spansOf } from './offsets.js';
+import { PartitionWriter, type Writer } from './partition-writer.js';
 import { runRelay, type Relay } from './relay.js';
 import { scan, type OnBatch } from './scan.js';
 import { sendAll, type Output } from './send.js';
@@ -29,62 +30,60 @@ export interface Kafka {
   /** Reads the committed messages in the spans, or until the signal aborts. An `end` may be Infinity. */
   scan(topic: string, spans: readonly Span[], onBatch: OnBatch, signal?: AbortSignal): Promise<void>;
   /** Lends the sole right to move a group's offset in a partition, together with what is written. */
-  claim<T>(
-    source: Source,
-    use: (writer: Pick<PartitionWriter, 'nextOffset' | 'commit'>) => Promise<T>,
-  ): Promise<T>;
+  claim<T>(source: Source, use: (writer: Writer) => Promise<T>): Promise<T>;
   /** Turns a topic's messages into others, until the signal aborts. It waits out passing faults. */
   relay(relay: Relay, signal: AbortSignal): Promise<void>;
 }
 
+/** About half a minute, which is ample for a new leader to take over. */
+const SEND_RETRIES = 37;
+
 /** It connects only for the length of a call, so there is nothing to close. */
 export function kafkaAt(brokers: readonly string[]): Kafka {
   /** Each use has connections of its own, so that none inherits a broken one or holds an idle one. */
-  async function withClient<T>(use: (client: Client) => Promise<T>): Promise<T> {
-    const client = new Client(brokers);
+  async function closing<Own extends Client | Link, T>(own: Own, use: (own: Own) => Promise<T>): Promise<T> {
     try {
-      await client.connect();
-      return await use(client);
+      return await use(own);
     } finally {
-      client.close();
+      own.close();
     }
   }
-  const attempt = <T>(action: string, work: (client: Client) => Promise<T>): Promise<T> =>
-    withClient((client) => client.attempt(action, () => work(client)));
+  const withLink = <T>(use: (link: Link) => Promise<T>): Promise<T> => closing(new Link(brokers), use);
+  const ask = <T>(action: string, work: (client: Client) => Promise<T>): Promise<T> =>
+    withLink((link) => link.persist(action, work));
 
+  // Only the producer that began a send can try it again without doubling it, so its client is never replaced.
   const sendEach: Kafka['sendEach'] = (outputs, compression) =>
-    withClient(async (client) => {
-      const producer = await client.connectedProducer();
+    closing(new Client(brokers), async (client) => {
+      const producer = await client.connectedProducer({ retries: SEND_RETRIES });
       for await (const output of outputs) await sendAll(client, producer, [{ compression, ...output }]);
     });
 
   return {
     ensureTopic: (name, settings = {}) =>
-      attempt(`set up topic "${name}" on`, ({ admin }) => ensureTopic(admin, name, settings)),
-    topic: (name) => attempt(`find topic "${name}" on`, ({ admin }) => existingTopic(admin, name)),
-    hasTopic: (name) => attempt(`find topic "${name}" on`, ({ admin }) => hasTopic(admin, name)),
+      ask(`set up topic "${name}" on`, (client) => ensureTopic(client, name, settings)),
+    topic: (name) => ask(`find topic "${name}" on`, (client) => existingTopic(client, name)),
+    hasTopic: (name) => ask(`find topic "${name}" on`, (client) => hasTopic(client, name)),
     spans: (topic, since) =>
-      attempt(`read "${topic}" from`, (client) =>
+      ask(`read "${topic}" from`, (client) =>
         since === undefined ? spansOf(client, topic) : spansSince(client, topic, since),
       ),
     offsets: (group, topic) =>
-      attempt(`read the offsets of "${group}" from`, (client) => groupOffsets(client, group, topic)),
+      ask(`read the offsets of "${group}" from`, (client) => groupOffsets(client, group, topic)),
     send: (topic, messages) => sendEach([{ topic, messages }]),
     sendEach,
     read: (topic, onBatch, signal) =>
-      withClient(async (client) => {
-        const spans = await client.attempt(`read "${topic}" from`, () => spansOf(client, topic));
-        await scan(
-          client,
-          topic,
-          spans.map((span) => ({ ...span, end: Infinity })),
-          onBatch,
-          signal,
-        );
+      withLink(async (link) => {
+        const spans = await link.persist(`read "${topic}" from`, (client) => spansOf(client, topic));
+        const endless = spans.map((span) => ({ ...span, end: Infinity }));
+        await scan(link, topic, endless, onBatch, signal);
       }),
     scan: (topic, spans, onBatch, signal) =>
-      withClient((client) => scan(client, topic, structuredClone(spans), onBatch, signal)),
-    claim: (source, use) => withClient(async (client) => use(await PartitionWriter.claim(client, source))),
-    relay: (relay, signal) => runRelay(brokers, relay, signal),
+      withLink((link) => scan(link, topic, structuredClone(spans), onBatch, signal)),
+    claim: (source, use) =>
+      withLink(async (link) =>
+        use(await link.persist('reach', (client) => PartitionWriter.claim(client, source))),
+      ),
+    relay: (relay, signal) => withLink((link) => runRelay(link, relay, signal)),
   };
 }

@@ -29,9 +29,27 @@ export interface Span {
   readonly end: number;
 }
 
+/** A group's claim on one partition. */
+export interface Source {
+  readonly group: string;
+  readonly topic: string;
+  readonly partition: number;
+}
+
+/** How far a partition has been read. */
+export interface Place {
+  /** The next to read. Negative before the first. */
+  readonly offset: number;
+  /** Kafka's leader epoch of what came before it: a count of the partition's changes of leader. */
+  readonly epoch?: number;
+}
+
 export interface Topic {
   readonly name: string;
   readonly partitions: number;
+  readonly replicas: number;
+  /** Kafka's `min.insync.replicas`. Unset if this client may not read the topic's settings. */
+  readonly minInSyncReplicas?: number;
   /** Kafka's `max.message.bytes`. Despite its name, it limits a whole batch of messages. */
   readonly maxMessageBytes: number;
 }

@@ -1,30 +1,42 @@
+import type { PartitionOffset, TopicOffsets } from 'kafkajs';
 import pRetry from 'p-retry';
 import type { Client } from './client.js';
 import { errorType } from './errors.js';
-import type { Span } from './messages.js';
+import type { Place, Source, Span } from './messages.js';
 
-/** A group's place in one partition. */
-export interface Source {
-  readonly group: string;
-  readonly topic: string;
-  readonly partition: number;
-}
+const UNSETTLED = /CONCURRENT_TRANSACTIONS|UNSTABLE_OFFSET|LOAD_IN_PROGRESS|COORDINATOR_NOT_AVAILABLE/;
 
-/** Retries a request that Kafka turns away for the moment that a transaction takes to settle. */
+/** Retries a request that Kafka turns away for the moment that a transaction or a new coordinator takes to settle. */
 export function onceSettled<T>(request: () => Promise<T>): Promise<T> {
   return pRetry(request, {
     minTimeout: 5,
     retries: 10,
-    shouldRetry: (error) => /CONCURRENT_TRANSACTIONS|UNSTABLE_OFFSET|LOAD_IN_PROGRESS/.test(errorType(error)),
+    shouldRetry: (error) => UNSETTLED.test(errorType(error)),
   });
 }
 
-/** The group's offset, once no transaction is about to move it. Negative if it has none. */
-export async function stableOffset(client: Client, { group, topic, partition }: Source): Promise<number> {
-  const coordinator = await (await client.cluster()).findGroupCoordinator({ groupId: group });
+export const isOutsideLog = (error: unknown): boolean => errorType(error) === 'OFFSET_OUT_OF_RANGE';
+
+/**
+ * A place as a commit gives it. KafkaJS cannot commit an epoch, so that goes in the offset's metadata. It names its
+ * offset, since a tool that moves or mirrors offsets may keep the metadata.
+ */
+export function committable({ topic, partition }: Source, { offset, epoch }: Place): TopicOffsets[] {
+  const metadata = epoch === undefined ? null : `epoch ${epoch} before ${offset}`;
+  const partitions = [{ partition, offset: String(offset), metadata }];
+  return [{ topic, partitions }];
+}
+
+/** The group's place, once no transaction is about to move it. */
+export async function stablePlace(client: Client, { group, topic, partition }: Source): Promise<Place> {
   const topics = [{ topic, partitions: [{ partition, offset: '' }], stable: true }];
-  const { responses } = await onceSettled(() => coordinator.offsetFetch({ groupId: group, topics }));
-  return Number(responses[0].partitions[0].offset);
+  const { responses } = await onceSettled(async () => {
+    const coordinator = await (await client.cluster()).findGroupCoordinator({ groupId: group });
+    return coordinator.offsetFetch({ groupId: group, topics });
+  });
+  const { offset, metadata } = responses[0].partitions[0] as PartitionOffset & { metadata: string | null };
+  const noted = /^epoch (\d+) before (\d+)$/.exec(metadata ?? '');
+  return { offset: Number(offset), epoch: noted?.[2] === offset ? Number(noted[1]) : undefined };
 }
 
 /** By partition. Negative where the group has none. */
@@ -39,13 +51,12 @@ export async function groupOffsets(
   return new Map(partitions.map(({ partition, offset }) => [partition, Number(offset)]));
 }
 
-/** What a read-committed reader can see of each partition now. */
-export async function spansOf(client: Client, topic: string): Promise<Span[]> {
+/** What a read-committed reader can see of each partition now, or of `only` these. */
+export async function spansOf(client: Client, topic: string, only?: readonly number[]): Promise<Span[]> {
   const cluster = await client.cluster();
   await cluster.addTargetTopic(topic);
-  const partitions = cluster
-    .findTopicPartitionMetadata(topic)
-    .map(({ partitionId }) => ({ partition: partitionId }));
+  const wanted = only ?? cluster.findTopicPartitionMetadata(topic).map(({ partitionId }) => partitionId);
+  const partitions = wanted.map((partition) => ({ partition }));
   const edges = async (fromBeginning: boolean): Promise<Map<number, number>> => {
     const [found] = await cluster.fetchTopicsOffset([{ topic, partitions, fromBeginning }]);
     return new Map(found.partitions.map(({ partition, offset }) => [partition, Number(offset)]));

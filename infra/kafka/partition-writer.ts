@@ -6,16 +6,24 @@
  */
 import type { Producer } from 'kafkajs';
 import type { Client } from './client.js';
-import { onceSettled, stableOffset, type Source } from './offsets.js';
+import type { Place, Source } from './messages.js';
+import { committable, onceSettled, stablePlace } from './offsets.js';
 import { sendAll, type Output } from './send.js';
 
-export class PartitionWriter {
+/** Moves a group's place in one partition, together with what is made of the messages. */
+export interface Writer {
+  /** The group's place when the writer was made. */
+  readonly place: Place;
+  /** After a failure, make a new writer. */
+  commit(outputs: readonly Output[], next: Place): Promise<void>;
+}
+
+export class PartitionWriter implements Writer {
   private constructor(
     private readonly client: Client,
     private readonly producer: Producer,
     private readonly source: Source,
-    /** The group's offset when the partition was claimed or last committed. Negative if it has none. */
-    public nextOffset: number,
+    readonly place: Place,
   ) {}
 
   static claim(client: Client, source: Source): Promise<PartitionWriter> {
@@ -24,32 +32,26 @@ export class PartitionWriter {
       const producer = client.producer(`${group}:${topic}:${partition}`);
       await producer.connect();
       // It is the first transaction that fences, not the connection.
-      await (await producer.transaction()).abort();
-      return new PartitionWriter(client, producer, source, await stableOffset(client, source));
+      await (await onceSettled(() => producer.transaction())).abort();
+      return new PartitionWriter(client, producer, source, await stablePlace(client, source));
     });
   }
 
-  /** Writes the outputs and moves the group's offset, all or nothing. After a failure, claim the partition anew. */
-  async commit(outputs: readonly Output[], nextOffset: number): Promise<void> {
+  /** All or nothing. */
+  async commit(outputs: readonly Output[], next: Place): Promise<void> {
     const { client, source } = this;
     const transaction = await client.attempt('start a transaction on', () => this.producer.transaction());
     try {
       await sendAll(client, transaction, outputs);
       await client.attempt('commit a transaction on', async () => {
-        const partitions = [{ partition: source.partition, offset: String(nextOffset) }];
-        const topics = [{ topic: source.topic, partitions }];
+        const topics = committable(source, next);
         await onceSettled(() => transaction.sendOffsets({ consumerGroupId: source.group, topics }));
         await transaction.commit();
       });
-      this.nextOffset = nextOffset;
     } catch (error) {
       // This only frees readers sooner: the next claim settles the transaction in any case.
-      await transaction.abort().catch(() => undefined);
+      await client.attempt('abort a transaction on', () => transaction.abort()).catch(() => undefined);
       throw error;
     }
-  }
-
-  close(): void {
-    this.producer.disconnect().catch(() => undefined);
   }
 }

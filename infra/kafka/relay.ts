@@ -1,117 +1,197 @@
+/*
+ * Turns a topic's messages into others, as one member of a group. Each partition has a loop and connections of its own:
+ * take the group's place, fetch, commit, fetch. After a passing fault the outcome of a commit may be unknown, so that
+ * loop alone starts afresh from the group's place. The others go on, and so does the membership.
+ */
+import { setMaxListeners } from 'node:events';
 import { isOutOfMemory } from '../../out-of-memory.js';
 import { memoryError, ServiceError } from '../errors.js';
-import { Client } from './client.js';
-import { consume, type Subscription } from './consume.js';
-import type { Received, Span } from './messages.js';
-import { groupOffsets, spansOf } from './offsets.js';
-import { PartitionWriter } from './partition-writer.js';
+import type { Client } from './client.js';
+import type { Link } from './link.js';
+import { Member, type Membership } from './member.js';
+import type { Received, Source } from './messages.js';
+import { stablePlace } from './offsets.js';
+import { PartitionReader, type Fetched, type LogListeners } from './partition-reader.js';
+import { PartitionWriter, type Writer } from './partition-writer.js';
+import { MOST_FETCH_BYTES } from './scan.js';
 import { sendAll, type Output } from './send.js';
-import { pause, unlessAborted } from './waiting.js';
+import { pause, unlessAborted, withDeadline } from './waiting.js';
 
 const FIRST_PAUSE_MS = 100;
-const LONGEST_PAUSE_MS = 5000;
+const LONGEST_PAUSE_MS = 2000;
+const MOST_BATCH_MESSAGES = 5000;
+/** What is asked for at once, over all partitions. */
+const FETCH_BUDGET_BYTES = 8 * 2 ** 20;
+/** How long the batches in work may hold up a rebalance or a stop. */
+const FINISH_MS = 20_000;
 
 export type Delivery = 'exactly-once' | 'at-least-once';
 
-export interface Relay extends Omit<Subscription, 'onBatch'> {
+export interface Relay extends Membership, LogListeners {
   readonly delivery: Delivery;
   /** Takes messages of one partition, in order, and must call `commit` once. Until that resolves they may come again. */
   readonly onBatch: (messages: Received[], commit: (outputs: Output[]) => Promise<void>) => Promise<void>;
+  /** Hears that every partition of this member is being relayed: after a rebalance, and after a fault has passed. */
+  readonly onReady: (partitions: number[]) => void;
+  /** Hears how many offsets of a partition are still to be read, or undefined once it is no longer this member's. */
+  readonly onLag: (partition: number, offsets: number | undefined) => void;
   /** Hears of each failure that is being waited out. */
   readonly onRetry: (error: ServiceError) => void;
 }
 
-const after = (messages: readonly Received[]): number => messages[messages.length - 1].offset + 1;
-
-function exactlyOnce(client: Client, relay: Relay): Subscription {
-  const { group, topic } = relay;
-  const writers = new Map<number, PartitionWriter>();
-
-  async function writerFor({ partition, offset }: Received): Promise<PartitionWriter> {
-    const known = writers.get(partition);
-    if (known && offset >= known.nextOffset) return known;
-    // If the consumer has gone back, only the group's offset can tell a repeat from a reset.
-    known?.close();
-    const writer = await PartitionWriter.claim(client, { group, topic, partition });
-    writers.set(partition, writer);
-    return writer;
-  }
-
-  return {
-    ...relay,
-    async onBatch(fetched) {
-      const writer = await writerFor(fetched[0]);
-      // The fetch came before the claim, so the partition's last owner may have committed some of these.
-      const messages = fetched.filter(({ offset }) => offset >= writer.nextOffset);
-      if (messages.length > 0)
-        await relay.onBatch(messages, (outputs) => writer.commit(outputs, after(messages)));
-    },
-    onAssigned(partitions) {
-      // Even a partition that is ours again may have had another owner in between.
-      for (const writer of writers.values()) writer.close();
-      writers.clear();
-      relay.onAssigned(partitions);
-    },
-  };
-}
-
-async function atLeastOnce(client: Client, relay: Relay): Promise<Subscription> {
-  const producer = await client.connectedProducer();
-  return {
-    ...relay,
-    onBatch: (messages, commitOffset) =>
-      relay.onBatch(messages, async (outputs) => {
-        await sendAll(client, producer, outputs);
-        await commitOffset(after(messages));
-      }),
-  };
-}
-
-/** From an offset on either side of a partition's log, KafkaJS's consumer goes to the earliest without a word. */
-export function reportOutsideLog(
-  offsets: ReadonlyMap<number, number>,
-  spans: readonly Span[],
-  { onExpired, onTruncated }: Pick<Relay, 'onExpired' | 'onTruncated'>,
-): void {
-  for (const { partition, first, end } of spans) {
-    const offset = offsets.get(partition) ?? -1;
-    if (offset >= 0 && offset < first) onExpired({ partition, first: offset, end: first });
-    if (offset > end) onTruncated?.({ partition, offset });
-  }
-}
-
-async function subscribe(client: Client, relay: Relay): Promise<Subscription> {
-  await client.connect();
-  const { group, topic } = relay;
-  await client.attempt(`read "${topic}" from`, async () => {
-    reportOutsideLog(await groupOffsets(client, group, topic), await spansOf(client, topic), relay);
-  });
-  return relay.delivery === 'exactly-once' ? exactlyOnce(client, relay) : atLeastOnce(client, relay);
-}
-
-/**
- * Turns a topic's messages into others, until the signal aborts. After a ServiceError the outcome of a commit may be
- * unknown, so it starts afresh from the group's offsets. So it does after a failed allocation. Any other error ends it.
- */
-export async function runRelay(brokers: readonly string[], relay: Relay, signal: AbortSignal): Promise<void> {
-  let pauseMs = FIRST_PAUSE_MS;
-  const onBatch: Relay['onBatch'] = async (messages, commit) => {
-    await relay.onBatch(messages, commit);
-    pauseMs = FIRST_PAUSE_MS;
-  };
-  while (!signal.aborted) {
-    const client = new Client(brokers);
+/** Tries until the work ends or the signal aborts. Any error that waiting cannot cure is thrown. */
+async function waitingOut<T>(
+  work: (madeProgress: () => void) => Promise<T>,
+  onRetry: Relay['onRetry'],
+  signal: AbortSignal,
+): Promise<T | undefined> {
+  for (let pauseMs = FIRST_PAUSE_MS; !signal.aborted; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
     try {
-      const subscription = await unlessAborted(subscribe(client, { ...relay, onBatch }), signal);
-      if (subscription) await consume(client, subscription, signal);
+      return await work(() => (pauseMs = FIRST_PAUSE_MS));
     } catch (error) {
       const fault = isOutOfMemory(error) ? memoryError('this process', error) : error;
       if (!(fault instanceof ServiceError)) throw error;
-      relay.onRetry(fault);
-    } finally {
-      client.close();
+      if (!(signal.aborted as boolean)) onRetry(fault);
     }
     await pause(pauseMs, signal);
-    pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS);
+  }
+  return undefined;
+}
+
+/** The time from one rebalance to the next. */
+class Generation {
+  private readonly ending = new AbortController();
+  /** The partitions that have not begun or are failing, and the membership while its heartbeats fail. */
+  private readonly waitingFor: Set<number | Member>;
+  private readonly hasFailed = new Set<number | Member>();
+
+  constructor(
+    private readonly link: Link,
+    private readonly member: Member,
+    private readonly relay: Relay,
+    private readonly partitions: number[],
+  ) {
+    this.waitingFor = new Set([member, ...partitions]);
+    setMaxListeners(0, this.ending.signal);
+  }
+
+  /** Until the group rebalances, the signal aborts or anything fails for good. It finishes the batches in work. */
+  async run(signal: AbortSignal): Promise<void> {
+    const links = this.partitions.map(() => this.link.sibling());
+    const finished = new AbortController();
+    const loops = this.partitions.map((partition, i) => this.relayPartition(partition, links[i]));
+    const heartbeats = this.sendHeartbeats(finished.signal);
+    try {
+      await unlessAborted(unlessAborted(Promise.all([heartbeats, ...loops]), this.ending.signal), signal);
+    } finally {
+      this.ending.abort();
+      await withDeadline(Promise.allSettled(loops), FINISH_MS).catch(() => undefined);
+      finished.abort();
+      for (const link of links) link.close();
+    }
+  }
+
+  /** They go on while batches are being finished, or the session could end first. */
+  private async sendHeartbeats(finished: AbortSignal): Promise<void> {
+    const { member, relay } = this;
+    // A member hears of a rebalance only by a heartbeat, so they are frequent.
+    for (; !finished.aborted; await pause(Math.min(1000, relay.sessionMs / 10), finished)) {
+      await waitingOut(
+        () => this.isStillMember(),
+        (error) => this.failed(member, error),
+        finished,
+      );
+      this.works(member);
+    }
+  }
+
+  private async isStillMember(): Promise<boolean> {
+    if (!(await this.member.heartbeat())) this.ending.abort();
+    return !this.ending.signal.aborted;
+  }
+
+  private async relayPartition(partition: number, link: Link): Promise<void> {
+    const { signal } = this.ending;
+    const source = { group: this.relay.group, topic: this.relay.topic, partition };
+    const fetchBytes = Math.min(MOST_FETCH_BYTES, Math.ceil(FETCH_BUDGET_BYTES / this.partitions.length));
+    const reader = new PartitionReader(source, fetchBytes, this.relay);
+
+    const fromGroupsPlace = async (client: Client, madeProgress: () => void): Promise<void> => {
+      const writer = await unlessAborted(this.writerFor(client, source), signal);
+      if (!writer) return;
+      const fetches = reader.read(client, writer.place);
+      for (let next; !signal.aborted && (next = await unlessAborted(fetches.next(), signal));) {
+        // A fault may lie in the delivery, so it has passed only after one.
+        if (!this.hasFailed.has(partition)) this.works(partition);
+        await this.deliver(partition, next.value, writer);
+        this.works(partition);
+        link.madeProgress();
+        madeProgress();
+      }
+    };
+    await waitingOut(
+      (madeProgress) => link.use((client) => fromGroupsPlace(client, madeProgress)),
+      (error) => this.failed(partition, error),
+      signal,
+    );
+  }
+
+  private async writerFor(client: Client, source: Source): Promise<Writer | undefined> {
+    // A claim shuts out whoever has the partition, so one who may have lost it must not make any.
+    if (!(await this.isStillMember())) return undefined;
+    if (this.relay.delivery === 'exactly-once') return PartitionWriter.claim(client, source);
+    const producer = await client.connectedProducer();
+    return {
+      place: await client.attempt(`read the offsets of "${source.group}" from`, () =>
+        stablePlace(client, source),
+      ),
+      commit: async (outputs, next) => {
+        await sendAll(client, producer, outputs);
+        await this.member.commit(client, source.partition, next);
+      },
+    };
+  }
+
+  private async deliver(
+    partition: number,
+    { messages, next, highWatermark }: Fetched,
+    writer: Writer,
+  ): Promise<void> {
+    const { onBatch, onLag } = this.relay;
+    for (let start = 0; start < messages.length; start += MOST_BATCH_MESSAGES) {
+      const batch = messages.slice(start, start + MOST_BATCH_MESSAGES);
+      onLag(partition, highWatermark - batch[0].offset);
+      if (this.ending.signal.aborted) return;
+      const after = { offset: batch[batch.length - 1].offset + 1, epoch: next.epoch };
+      await onBatch(batch, (outputs) => writer.commit(outputs, after));
+    }
+    onLag(partition, Math.max(0, highWatermark - next.offset));
+  }
+
+  private works(part: number | Member): void {
+    if (this.waitingFor.delete(part) && this.waitingFor.size === 0 && !this.ending.signal.aborted)
+      this.relay.onReady(this.partitions);
+  }
+
+  private failed(part: number | Member, error: ServiceError): void {
+    this.waitingFor.add(part);
+    this.hasFailed.add(part);
+    this.relay.onRetry(error);
+  }
+}
+
+/** Until the signal aborts. It waits out a ServiceError or a failed allocation. Any other error ends it. */
+export async function runRelay(link: Link, relay: Relay, signal: AbortSignal): Promise<void> {
+  const member = new Member(link, relay);
+  try {
+    let partitions: number[] = [];
+    while (!signal.aborted) {
+      const assigned = await waitingOut(() => unlessAborted(member.join(), signal), relay.onRetry, signal);
+      if (!assigned) return;
+      for (const partition of partitions) relay.onLag(partition, undefined);
+      await new Generation(link, member, relay, (partitions = assigned)).run(signal);
+    }
+  } finally {
+    await member.leave();
   }
 }

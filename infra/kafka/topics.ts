@@ -1,64 +1,101 @@
-import kafkajs, { type Admin } from 'kafkajs';
+import kafkajs, { type PartitionMetadata } from 'kafkajs';
 import pRetry from 'p-retry';
 import { SetupError } from '../errors.js';
+import type { Client } from './client.js';
 import { errorType } from './errors.js';
 import type { Topic } from './messages.js';
 
-const MAX_MESSAGE_BYTES = 'max.message.bytes';
+const CONFIG_NAMES = { maxMessageBytes: 'max.message.bytes', minInSyncReplicas: 'min.insync.replicas' };
 const KAFKA_DEFAULT_MAX_MESSAGE_BYTES = 1_048_588;
+/** Kafka's own default is one replica, however many brokers there are. */
+const USUAL_REPLICAS = 3;
+const BROKERS_DEFAULT = -1;
 
-/** For a topic that has to be created. What is unset is the broker's default. */
+type Configs = Partial<Pick<Topic, keyof typeof CONFIG_NAMES>>;
+
+/** For a topic that has to be created. Unset: up to three replicas, and else the broker's defaults. */
 export type TopicSettings = Partial<Omit<Topic, 'name'>>;
 
-async function maxMessageBytes(admin: Admin, name: string): Promise<number> {
+async function configsOf({ admin }: Client, name: string): Promise<Configs> {
   try {
+    const configNames = Object.values(CONFIG_NAMES);
     const { resources } = await admin.describeConfigs({
       includeSynonyms: false,
-      resources: [{ type: kafkajs.ConfigResourceTypes.TOPIC, name, configNames: [MAX_MESSAGE_BYTES] }],
+      resources: [{ type: kafkajs.ConfigResourceTypes.TOPIC, name, configNames }],
     });
-    const entry = resources[0].configEntries.find(({ configName }) => configName === MAX_MESSAGE_BYTES);
-    return Number(entry?.configValue ?? KAFKA_DEFAULT_MAX_MESSAGE_BYTES);
+    const numberOf = (key: keyof Configs): number | undefined =>
+      Number(
+        resources[0].configEntries.find(({ configName }) => configName === CONFIG_NAMES[key])?.configValue,
+      ) || undefined;
+    return { maxMessageBytes: numberOf('maxMessageBytes'), minInSyncReplicas: numberOf('minInSyncReplicas') };
   } catch (error) {
     // Reading a topic's settings is a permission of its own, which few clients have.
-    if (errorType(error) === 'TOPIC_AUTHORIZATION_FAILED') return KAFKA_DEFAULT_MAX_MESSAGE_BYTES;
+    if (errorType(error) === 'TOPIC_AUTHORIZATION_FAILED') return {};
     throw error;
   }
 }
 
-async function describe(admin: Admin, name: string): Promise<Topic> {
-  const { topics } = await admin.fetchTopicMetadata({ topics: [name] });
-  return {
+/** As they are now, with a leader or without. */
+export async function partitionsOf(client: Client, name: string): Promise<PartitionMetadata[]> {
+  const broker = await (await client.cluster()).anyBroker();
+  return (await broker.metadata([name])).topicMetadata[0].partitionMetadata;
+}
+
+async function describe(client: Client, name: string): Promise<Topic> {
+  const partitions = await partitionsOf(client, name);
+  const { maxMessageBytes = KAFKA_DEFAULT_MAX_MESSAGE_BYTES, minInSyncReplicas } = await configsOf(
+    client,
     name,
-    partitions: topics[0].partitions.length,
-    maxMessageBytes: await maxMessageBytes(admin, name),
-  };
-}
-
-export async function hasTopic(admin: Admin, name: string): Promise<boolean> {
-  return (await admin.listTopics()).includes(name);
-}
-
-export async function existingTopic(admin: Admin, name: string): Promise<Topic> {
-  if (await hasTopic(admin, name)) return describe(admin, name);
-  throw new SetupError(
-    `there is no topic ${JSON.stringify(name)}, or this client may not see it. Check the name.`,
   );
+  // A partition that is being moved lists its old replicas and its new.
+  const replicas = Math.min(...partitions.map((partition) => partition.replicas.length));
+  return { name, partitions: partitions.length, replicas, minInSyncReplicas, maxMessageBytes };
 }
 
-export async function ensureTopic(admin: Admin, name: string, settings: TopicSettings): Promise<Topic> {
-  if (!(await hasTopic(admin, name))) {
-    const configEntries = settings.maxMessageBytes
-      ? [{ name: MAX_MESSAGE_BYTES, value: String(settings.maxMessageBytes) }]
-      : [];
-    await admin.createTopics({
-      topics: [{ topic: name, numPartitions: settings.partitions, configEntries }],
-      waitForLeaders: false,
-    });
-  }
-  // A broker hears of a new topic a moment after the controller has made it.
-  return pRetry(() => describe(admin, name), {
+/** Each broker hears of a new topic a moment after the controller has made it. */
+function describeOnceKnown(client: Client, name: string): Promise<Topic> {
+  return pRetry(() => describe(client, name), {
     minTimeout: 20,
     retries: 8,
     shouldRetry: (error) => /UNKNOWN_TOPIC|LEADER_NOT_AVAILABLE/.test(errorType(error)),
   });
+}
+
+export async function hasTopic(client: Client, name: string): Promise<boolean> {
+  try {
+    await partitionsOf(client, name);
+    return true;
+  } catch (error) {
+    if (errorType(error) === 'UNKNOWN_TOPIC_OR_PARTITION') return false;
+    throw error;
+  }
+}
+
+export async function existingTopic(client: Client, name: string): Promise<Topic> {
+  if (await hasTopic(client, name)) return describeOnceKnown(client, name);
+  throw new SetupError(`there is no topic ${JSON.stringify(name)}. Check the name.`);
+}
+
+async function create(client: Client, name: string, settings: TopicSettings): Promise<void> {
+  const createWith = async (replicationFactor: number): Promise<void> => {
+    const configEntries = (Object.keys(CONFIG_NAMES) as (keyof Configs)[])
+      .filter((key) => settings[key] !== undefined)
+      .map((key) => ({ name: CONFIG_NAMES[key], value: String(settings[key]) }));
+    const topics = [{ topic: name, numPartitions: settings.partitions, replicationFactor, configEntries }];
+    await client.admin.createTopics({ topics, waitForLeaders: false });
+  };
+  const brokersUp = (await client.cluster()).addresses.length;
+  // The broker's default is never fewer than one, and its policy may allow no other.
+  if ((settings.replicas ?? brokersUp) === 1) return createWith(BROKERS_DEFAULT);
+  if (settings.replicas !== undefined) return createWith(settings.replicas);
+  // A broker that is down is not listed, but can be given a replica.
+  return createWith(USUAL_REPLICAS).catch((error: unknown) => {
+    if (errorType(error) !== 'INVALID_REPLICATION_FACTOR') throw error;
+    return createWith(Math.min(brokersUp, USUAL_REPLICAS));
+  });
+}
+
+export async function ensureTopic(client: Client, name: string, settings: TopicSettings): Promise<Topic> {
+  if (!(await hasTopic(client, name))) await create(client, name, settings);
+  return describeOnceKnown(client, name);
 }

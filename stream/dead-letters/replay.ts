@@ -40,11 +40,11 @@ class Replay {
   run(span: Span, reason: string): Promise<void> {
     const { kafka, topic } = this;
     return kafka.claim({ group: replayGroup(topic, reason), topic, partition: span.partition }, (writer) =>
-      kafka.scan(topic, [{ ...span, first: Math.max(span.first, writer.nextOffset) }], async (read) => {
+      kafka.scan(topic, [{ ...span, first: Math.max(span.first, writer.place.offset) }], async (read) => {
         const letters = read.filter((letter) => detailsOf(letter).reason === reason);
         if (letters.length === 0) return;
         const outputs = await this.outputsFor(letters);
-        await writer.commit(outputs, read[read.length - 1].offset + 1);
+        await writer.commit(outputs, { offset: read[read.length - 1].offset + 1 });
         const sent = outputs.reduce((sum, { messages }) => sum + messages.length, 0);
         this.counts.replayed += sent;
         this.counts.skipped += letters.length - sent;

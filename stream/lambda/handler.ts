@@ -84,7 +84,7 @@ class WarmScorer {
       for (const events of batches) {
         const [{ topic, partition }] = events;
         checkNoLoop(topic, to);
-        const topics = (this.topics ??= await ensureDestinations(kafkaAt(producer.brokers), topic, to));
+        const topics = (this.topics ??= await ensureDestinations(kafkaAt(producer.brokers), topic, to, log));
         const scored = scoreEvents(
           served,
           { events, decoded: await this.decoder.decode(events) },

@@ -22,7 +22,8 @@ export class Status {
   drift?: DriftMonitor;
   onCommitted?: (events: readonly Received[], seconds: number) => void;
   private countsDue?: NodeJS.Timeout;
-  private lastFault?: string;
+  /** Those logged since it was last ready. */
+  private readonly faults = new Set<string>();
   readonly notices: NoticeLog;
 
   constructor(private readonly log: Logger) {
@@ -31,8 +32,13 @@ export class Status {
 
   ready(about: object): void {
     this.notReady = undefined;
-    this.lag.clear();
+    this.faults.clear();
     this.log.info(about, 'ready');
+  }
+
+  lagging(partition: number, offsets: number | undefined): void {
+    if (offsets === undefined) this.lag.delete(partition);
+    else this.lag.set(partition, offsets);
   }
 
   committed(events: readonly Received[], scored: ScoredEvents, seconds: number): void {
@@ -43,15 +49,14 @@ export class Status {
     counts.deadLetters += deadLetters.length;
     for (const { reason } of deadLetters) counts.reasons[reason] = (counts.reasons[reason] ?? 0) + 1;
     this.onCommitted?.(events, seconds);
-    this.lastFault = undefined;
     this.countsDue ??= setTimeout(() => this.logCounts('counts'), COUNTS_MS).unref();
   }
 
   retrying({ message }: Error): void {
     this.interruptions++;
     this.notReady = message;
-    if (message !== this.lastFault) this.log.warn({ error: message }, 'interrupted; joining the group again');
-    this.lastFault = message;
+    if (!this.faults.has(message)) this.log.warn({ error: message }, 'interrupted; trying again');
+    this.faults.add(message);
   }
 
   stopped(): void {

@@ -3,32 +3,36 @@
  * inflates without limit, and overflows its stack on a batch of very many messages.
  */
 import Decoder from 'kafkajs/src/protocol/decoder.js';
-import type { Received } from '../messages.js';
-import { readBatches, type AbortedTransaction } from './read-batches.js';
+import { readBatches, type AbortedTransaction, type Read } from './read-batches.js';
 import { decodedBy, type Api } from './request.js';
 
 /** Past this much content, the rest of an answer is left for the next fetch. KafkaJS shuffles the partitions. */
 const MOST_ANSWER_BYTES = 32 * 2 ** 20;
-const MOST_PARTITION_BYTES = 4 * 2 ** 20;
+/** How many times the bytes that were asked for may be opened of one partition. */
+const MOST_GROWTH = 4;
 
-/** Stands at the last offset read where that holds no message, so that KafkaJS's consumer moves past it. */
-interface Gap {
-  readonly offset: number;
-  readonly isControlRecord: true;
+interface Params {
+  readonly topics: readonly { partitions: readonly { maxBytes: number }[] }[];
 }
 
-export interface FetchedPartition {
+export interface FetchedPartition extends Read {
   readonly partition: number;
-  readonly messages: readonly (Received | Gap)[];
+  /** The offset after the last that every replica has. */
+  readonly highWatermark: number;
 }
 
-function decode(bytes: Buffer, version: number): object {
+function decode(bytes: Buffer, version: number, { topics }: Params): object {
+  const partitionRoom = MOST_GROWTH * topics[0].partitions[0].maxBytes;
   const decoder = new Decoder(bytes);
   const int64 = (): string => decoder.readInt64().toString();
   let room = MOST_ANSWER_BYTES;
 
   function readPartition(topic: string): FetchedPartition {
-    const about = { partition: decoder.readInt32(), errorCode: decoder.readInt16(), highWatermark: int64() };
+    const about = {
+      partition: decoder.readInt32(),
+      errorCode: decoder.readInt16(),
+      highWatermark: Number(int64()),
+    };
     decoder.forward(version >= 5 ? 16 : 8); // The last stable offset, and the first.
     const aborted = decoder.readArray((): AbortedTransaction => ({
       producerId: BigInt(int64()),
@@ -37,12 +41,9 @@ function decode(bytes: Buffer, version: number): object {
     if (version >= 11) decoder.readInt32(); // A replica to read from, for clients that name their rack.
     const log = decoder.readBytes() ?? Buffer.alloc(0);
     const source = { topic, partition: about.partition };
-    const read = readBatches(log, source, aborted, Math.min(room, MOST_PARTITION_BYTES));
+    const read = readBatches(log, source, aborted, Math.min(room, partitionRoom));
     room -= read.bytes;
-    const messages: (Received | Gap)[] = read.messages;
-    if (read.lastOffset > (messages.at(-1)?.offset ?? -1))
-      messages.push({ offset: read.lastOffset, isControlRecord: true });
-    return { ...about, messages };
+    return { ...about, ...read };
   }
 
   const clientSideThrottleTime = decoder.readInt32();
@@ -54,10 +55,10 @@ function decode(bytes: Buffer, version: number): object {
   return { clientSideThrottleTime, responses };
 }
 
-export function ownFetch(stock: Api<unknown>): Api<unknown> {
+export function ownFetch(stock: Api<unknown>): Api<Params> {
   return {
     versions: stock.versions,
     protocol: (chosen) => (params) =>
-      decodedBy(stock.protocol(chosen)(params), (bytes) => decode(bytes, chosen.version)),
+      decodedBy(stock.protocol(chosen)(params), (bytes) => decode(bytes, chosen.version, params)),
   };
 }

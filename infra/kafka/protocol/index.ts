@@ -1,12 +1,16 @@
 /*
- * KafkaJS keeps the connections, the group and the transactions. Some of its requests and habits are replaced, for
+ * KafkaJS keeps the connections, the logins and the transactions. Some of its requests and habits are replaced, for
  * reasons given atop each file. Only objects that our own clients make are changed, and no class, so a program that also
  * uses KafkaJS sees no change.
  */
-import kafkajs, { type KafkaConfig } from 'kafkajs';
+import kafkajs from 'kafkajs';
+import createAdmin from 'kafkajs/src/admin/index.js';
+import createProducer from 'kafkajs/src/producer/index.js';
+import { Cluster } from './cluster.js';
 import { ownFetch } from './fetch.js';
 import { stopIdleTimer } from './idle-timer.js';
-import { onEachCluster, type Broker, type Lookup } from './instances.js';
+import { hook, type Broker, type Lookup } from './instances.js';
+import { ownMetadata } from './metadata.js';
 import { ownOffsetFetch } from './offset-fetch.js';
 import { ownProduce } from './produce.js';
 import type { Api } from './request.js';
@@ -15,6 +19,7 @@ import type { Api } from './request.js';
 const OWN: Partial<Record<number, (stock: Api<unknown>) => Api<never>>> = {
   0: ownProduce,
   1: ownFetch,
+  3: ownMetadata,
   9: ownOffsetFetch,
 };
 
@@ -25,9 +30,22 @@ function useOwnRequests(broker: Broker): void {
   Object.defineProperty(broker, 'lookupRequest', { get: () => own, set: (next: Lookup) => (stock = next) });
 }
 
-/** KafkaJS, with our changes. */
-export function ownKafka(config: KafkaConfig): kafkajs.Kafka {
-  const kafka = new kafkajs.Kafka({ clientId: 'millrace', ...config });
-  onEachCluster(kafka, { onBroker: useOwnRequests, onConnection: stopIdleTimer });
-  return kafka;
+// KafkaJS logs routine retries as errors. Whatever matters is also thrown.
+const logger = new kafkajs.Kafka({ brokers: [], logLevel: kafkajs.logLevel.NOTHING }).logger();
+
+/** KafkaJS's view of the brokers, with our changes. */
+export function ownCluster(config: Omit<ConstructorParameters<typeof Cluster>[0], 'logger'>): Cluster {
+  const cluster = new Cluster({ clientId: 'millrace', logger, ...config });
+  // KafkaJS's transactions look for it here, and its constructor forgets to keep it.
+  cluster.retry = config.retry;
+  hook(cluster as never, { onBroker: useOwnRequests, onConnection: stopIdleTimer });
+  return cluster;
+}
+
+export function adminOf(cluster: Cluster): kafkajs.Admin {
+  return createAdmin({ cluster, logger, retry: cluster.retry });
+}
+
+export function producerOf(cluster: Cluster, config: kafkajs.ProducerConfig): kafkajs.Producer {
+  return createProducer({ cluster, logger, ...config });
 }

@@ -42,10 +42,10 @@ function decode(bytes: Buffer): object {
   const readPartition = (): object => {
     const [partition, offset] = [decoder.readInt32(), decoder.readInt64().toString()];
     decoder.readInt32(); // The leader's epoch.
-    decoder.forward(length()); // Metadata.
+    const metadata = decoder.readUVarIntString();
     const errorCode = decoder.readInt16();
     skipTags();
-    return { partition, offset, errorCode };
+    return { partition, offset, metadata, errorCode };
   };
   skipTags();
   const clientSideThrottleTime = decoder.readInt32();

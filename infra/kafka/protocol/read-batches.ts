@@ -99,18 +99,29 @@ function* wholeBatches(log: Buffer, { topic }: Source): Iterable<Buffer> {
   }
 }
 
-/** Reads whole batches until they take up `room` bytes. `lastOffset` ends the last of them, or is -1. */
+export interface Read {
+  messages: Received[];
+  /** Ends the last batch read, or is -1. */
+  lastOffset: number;
+  /** The leader epoch of every batch read. */
+  epoch?: number;
+  bytes: number;
+}
+
+/** Reads whole batches of one leader epoch, until they take up `room` bytes. */
 export function readBatches(
   log: Buffer,
   source: Source,
   aborted: readonly AbortedTransaction[],
   room: number,
-): { messages: Received[]; lastOffset: number; bytes: number } {
+): Read {
   const upcoming = aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
   const aborting = new Set<bigint>();
-  const read = { messages: [] as Received[], lastOffset: -1, bytes: 0 };
+  const read: Read = { messages: [], lastOffset: -1, bytes: 0 };
   for (const batch of wholeBatches(log, source)) {
-    if (read.bytes >= room) break;
+    const epoch = batch.readInt32BE(AT.leaderEpoch);
+    if (read.bytes >= room || epoch !== (read.epoch ?? epoch)) break;
+    read.epoch = epoch;
     read.lastOffset = int64(batch, AT.baseOffset) + batch.readInt32BE(AT.lastOffsetDelta);
     for (let next; (next = upcoming.at(-1)) && next.firstOffset <= read.lastOffset; upcoming.pop())
       aborting.add(next.producerId);

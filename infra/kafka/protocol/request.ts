@@ -2,7 +2,11 @@ import type Encoder from 'kafkajs/src/protocol/encoder.js';
 
 interface Exchange {
   readonly request: { readonly apiVersion: number; readonly encode: () => Promise<Encoder> };
-  readonly response: { readonly decode: (bytes: Buffer) => Promise<unknown> };
+  readonly response: {
+    readonly decode: (bytes: Buffer) => Promise<unknown>;
+    /** Throws the error that a decoded answer holds. */
+    readonly parse: (answer: unknown) => Promise<unknown>;
+  };
 }
 
 /** How KafkaJS describes one kind of request. It uses the highest version that the broker also knows. */

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import type { Admin } from 'kafkajs';
 import { ServiceError } from '../../errors.js';
@@ -60,16 +61,18 @@ function properties([port, controller]: number[]): string {
 
 /** Checks that the broker has joined its cluster, then makes `request`. */
 async function withAdmin(port: number, request?: (admin: Admin) => Promise<unknown>): Promise<void> {
-  const { logLevel } = (await import('kafkajs')).default;
   // Our own clients are spared a timer of KafkaJS's that makes newer Nodes print a warning.
-  const { ownKafka } = await import('../../kafka/protocol/index.js');
-  const admin = ownKafka({
-    brokers: [address(port)],
-    logLevel: logLevel.NOTHING,
-    retry: { retries: 0 },
-    connectionTimeout: PROBE_TIMEOUT_MS,
-    requestTimeout: PROBE_TIMEOUT_MS,
-  }).admin();
+  const { adminOf, ownCluster } = await import('../../kafka/protocol/index.js');
+  const admin = adminOf(
+    ownCluster({
+      brokers: [address(port)],
+      socketFactory: ({ host, port, onConnect }) => connect({ host, port }, onConnect),
+      retry: { retries: 0 },
+      enforceRequestTimeout: true,
+      connectionTimeout: PROBE_TIMEOUT_MS,
+      requestTimeout: PROBE_TIMEOUT_MS,
+    }),
+  );
   try {
     await admin.connect();
     const { brokers } = await admin.describeCluster();

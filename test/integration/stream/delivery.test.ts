@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { Client } from '../../../infra/kafka/client.js';
-import { stableOffset } from '../../../infra/kafka/offsets.js';
+import { stablePlace } from '../../../infra/kafka/offsets.js';
 import { PartitionWriter } from '../../../infra/kafka/partition-writer.js';
 import { eventually, follow, headersOf, jsonOf, kafka, uniqueName } from '../../support/kafka.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
@@ -65,6 +65,7 @@ describeWithStack('millrace score: delivery', () => {
       await eventually(() => expect(total()).toBe(predictions + deadLetters));
 
       const last = start({ flags: ['--delivery', delivery] });
+      await last.logs('ready');
       await expectEachOnceInOrder(count);
       expect((await last.stop()).predictions + predictions).toBe(count * PARTITIONS * 0.99);
     },
@@ -93,7 +94,7 @@ producer.flush()`,
     const { kafka, from, to, publishLive, send, start } = await scoringSetup();
     await publishLive(await fit());
     await send(events(10));
-    await kafka.claim({ group: to, topic: from, partition: 0 }, (writer) => writer.commit([], 2));
+    await kafka.claim({ group: to, topic: from, partition: 0 }, (writer) => writer.commit([], { offset: 2 }));
     const { admin } = await connectedClient();
     await admin.fetchTopicOffsets(from);
     await admin.deleteTopicRecords({ topic: from, partitions: [{ partition: 0, offset: '7' }] });
@@ -109,7 +110,7 @@ producer.flush()`,
     const client = await connectedClient();
     const producer = await PartitionWriter.claim(client, { group: uniqueName('other'), topic, partition: 0 });
     /** Takes three offsets, the last for the transaction's marker. */
-    const sendTwo = () => producer.commit([{ topic: source, messages: events(2) }], 0);
+    const sendTwo = () => producer.commit([{ topic: source, messages: events(2) }], { offset: 0 });
     const [seen, expired, stop] = [[], [], new AbortController()];
     onTestFinished(() => stop.abort());
     const ignore = () => undefined;
@@ -125,7 +126,7 @@ producer.flush()`,
         await client.admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '9' }] });
       } else stop.abort();
     }
-    const listeners = { onBatch, onAssigned: ignore, onLag: ignore, onRetry: ignore };
+    const listeners = { onBatch, onReady: ignore, onLag: ignore, onRetry: ignore };
     const onExpired = (span) => expired.push(span);
     await kafka().relay(
       { group, topic, delivery: 'exactly-once', sessionMs: 30_000, ...listeners, onExpired },
@@ -146,10 +147,10 @@ producer.flush()`,
     const output = { topic, messages: events(1), partition: 2 };
     const refusal = { name: 'SetupError', message: expect.stringContaining('has no partition 2') };
 
-    await expect(kafka().claim(source, (writer) => writer.commit([output], 1))).rejects.toMatchObject(
-      refusal,
-    );
-    expect(await kafka().claim(source, async (writer) => writer.nextOffset)).toBe(-1);
+    await expect(
+      kafka().claim(source, (writer) => writer.commit([output], { offset: 1 })),
+    ).rejects.toMatchObject(refusal);
+    expect(await kafka().claim(source, async (writer) => writer.place.offset)).toBe(-1);
     await expect(kafka().sendEach([output])).rejects.toMatchObject(refusal);
     await expect(kafka().send(topic, [{ value: 'x', partition: 2 }])).rejects.toMatchObject(refusal);
   });
@@ -164,10 +165,10 @@ producer.flush()`,
     const topics = [{ topic: source.topic, partitions: [{ partition: 0, offset: '5' }] }];
     await transaction.sendOffsets({ consumerGroupId: source.group, topics });
 
-    const stable = stableOffset(client, source);
+    const stable = stablePlace(client, source);
     expect((await kafka().offsets(source.group, source.topic)).get(0), 'a plain request').toBe(-1);
     await transaction.commit();
-    expect(await stable).toBe(5);
+    expect(await stable).toEqual({ offset: 5 });
   });
 
   it("takes back what a partition's dead owner had written but not committed", async () => {
@@ -218,12 +219,13 @@ producer.flush()`,
     const topic = await kafka().ensureTopic(uniqueName('predictions'));
     const written = follow(topic.name);
     const client = await connectedClient();
-    const write = (writer, value, next) => writer.commit([{ topic, messages: [{ value }] }], next);
+    const write = (writer, value, next) =>
+      writer.commit([{ topic, messages: [{ value }] }], { offset: next });
 
     const earlier = await PartitionWriter.claim(client, source);
     await write(earlier, 'before', 1);
     const later = await PartitionWriter.claim(client, source);
-    expect(later.nextOffset).toBe(1);
+    expect(later.place.offset).toBe(1);
     await expect(write(earlier, 'too late', 2)).rejects.toMatchObject({ name: 'ServiceError' });
     await write(later, 'after', 2);
     await eventually(() => expect(written.map(({ value }) => String(value))).toEqual(['before', 'after']));

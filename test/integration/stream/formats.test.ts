@@ -117,7 +117,7 @@ producer.flush()`,
     const scorer = start({
       flags: ['--schema-registry', registry.url('p%40ss'), '--keep', 'id,at', '--keep', 'price,tags'],
     });
-    await scorer.logs('interrupted; joining the group again', { error: expect.stringContaining('503') });
+    await scorer.logs('interrupted; trying again', { error: expect.stringContaining('503') });
     registry.state.up = true;
     const [predictions, dead] = [follow(to), follow(`${to}.dead`)];
     await eventually(() => expect([predictions.length, dead.length]).toEqual([4, 4]));
@@ -151,7 +151,7 @@ producers[0].commit_transaction()`,
       { from },
     );
     // The group starts within all four transactions.
-    await kafka.claim({ group: to, topic: from, partition: 0 }, (writer) => writer.commit([], 4));
+    await kafka.claim({ group: to, topic: from, partition: 0 }, (writer) => writer.commit([], { offset: 4 }));
     const scorer = start({ flags: ['--group', to, '--keep', 'by'] });
     const predictions = follow(to);
     await eventually(() => expect(predictions.map(jsonOf).at(-1)?.source.offset).toBeGreaterThanOrEqual(8));

@@ -1,0 +1,52 @@
+/* Kafka's OffsetForLeaderEpoch, which KafkaJS lacks: where the messages of one leader's term end in the present log. */
+import type { Broker } from 'kafkajs';
+import type StockBroker from 'kafkajs/src/broker/index.js';
+import Decoder from 'kafkajs/src/protocol/decoder.js';
+import Encoder from 'kafkajs/src/protocol/encoder.js';
+import errors from 'kafkajs/src/protocol/error.js';
+import type { Place, Source } from '../messages.js';
+
+const API = { apiKey: 23, apiVersion: 3, apiName: 'OffsetForLeaderEpoch' };
+const [CONSUMER, ANY_EPOCH] = [-1, -1];
+const [FENCED_LEADER_EPOCH, UNKNOWN_LEADER_EPOCH] = [74, 75];
+
+type Partition = Pick<Source, 'topic' | 'partition'>;
+type Answer = Required<Place> & { readonly errorCode: number };
+
+function encode({ topic, partition }: Partition, epoch: number, expectedEpoch: number): Encoder {
+  const one = 1;
+  const ofTopic = new Encoder().writeInt32(CONSUMER).writeInt32(one).writeString(topic).writeInt32(one);
+  return ofTopic.writeInt32(partition).writeInt32(expectedEpoch).writeInt32(epoch);
+}
+
+function decode(bytes: Buffer): Answer {
+  const decoder = new Decoder(bytes);
+  decoder.forward(8); // The time to throttle for, and the count of topics.
+  decoder.readString();
+  decoder.readInt32(); // The count of partitions.
+  const errorCode = decoder.readInt16();
+  decoder.readInt32(); // The partition.
+  return { errorCode, epoch: decoder.readInt32(), offset: Number(decoder.readInt64().toString()) };
+}
+
+/** `open` while that term lasts, or if the broker cannot say. `future` if the leader has never heard of it. */
+export async function endOfEpoch(
+  leader: Broker,
+  source: Partition,
+  epoch: number,
+): Promise<Place | 'open' | 'future'> {
+  const { connectionPool, versions } = leader as unknown as StockBroker;
+  if ((versions[API.apiKey]?.maxVersion ?? -1) < API.apiVersion) return 'open';
+  const ask = (expectedEpoch: number): Promise<Answer> =>
+    connectionPool.send({
+      request: { ...API, encode: () => Promise.resolve(encode(source, epoch, expectedEpoch)) },
+      response: { decode, parse: (answer: Answer) => answer },
+    });
+
+  let answer = await ask(epoch);
+  if (answer.errorCode === 0) return 'open';
+  if (answer.errorCode === UNKNOWN_LEADER_EPOCH) return 'future';
+  if (answer.errorCode === FENCED_LEADER_EPOCH) answer = await ask(ANY_EPOCH);
+  if (answer.errorCode !== 0) throw errors.createErrorFromCode(answer.errorCode);
+  return answer.offset < 0 ? 'open' : { offset: answer.offset, epoch: answer.epoch };
+}
