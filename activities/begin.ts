@@ -1,29 +1,38 @@
+import type { ObjectStore } from '../infra/store/object-store.js';
 import { readJob } from '../registry/jobs.js';
 import { untilPruned } from '../registry/leases.js';
-import { recordStart, type Place, type Run } from '../registry/runs.js';
+import { readRun, recordStart, type Place, type Run } from '../registry/runs.js';
+import { isMarked } from '../registry/schedule-marks.js';
 import { highestVersion } from '../registry/versions.js';
 import type { Host } from './context.js';
+import { takeTurn } from './turns.js';
 
 export interface RunRequest extends Pick<Run, 'runId' | 'job' | 'startedAt'> {
   readonly place: Place;
 }
 
-export async function begin({ store }: Pick<Host, 'store'>, { place, ...request }: RunRequest): Promise<Run> {
+/** The run as it would be recorded now. */
+export async function proposedRun(store: ObjectStore, request: Omit<RunRequest, 'place'>): Promise<Run> {
   const { recipe, fanOutBytes, ifChanged } = await readJob(store, request.job);
   const { name } = recipe;
-  const run = await recordStart(
-    store,
-    {
-      ...request,
-      name,
-      afterVersion: await highestVersion(store, name),
-      fanOutBytes,
-      ifChanged,
-      tunes: recipe.tune && true,
-    },
-    place,
-  );
+  const afterVersion = await highestVersion(store, name);
+  return { ...request, name, afterVersion, fanOutBytes, ifChanged, tunes: recipe.tune && true };
+}
+
+export async function begin({ store }: Pick<Host, 'store'>, { place, ...request }: RunRequest): Promise<Run> {
+  const run = await recordStart(store, await proposedRun(store, request), place);
   // A prune that began before this record was written does not know of the run.
   await untilPruned(store);
   return run;
+}
+
+/** A scheduled run must begin again later if it `waitsFor` the retry of another. A retry has had its turn from the start. */
+export async function beginInTurn(host: Host, request: RunRequest): Promise<Run & { waitsFor?: string }> {
+  const run = await begin(host, request);
+  if (!(await isMarked(host.store, run.job))) return run;
+  const record = await readRun(host.store, run.runId);
+  const waitsFor = record.retriedAt
+    ? undefined
+    : await takeTurn({ store: host.store, client: host.temporal?.() }, 'scheduled', record);
+  return waitsFor ? { ...run, waitsFor } : run;
 }

@@ -1,3 +1,4 @@
+import type { Client } from '@temporalio/client';
 import type { ObjectStore } from '../infra/store/object-store.js';
 import type { Journal } from '../registry/journal.js';
 import type { FanOut } from './spread.js';
@@ -12,6 +13,8 @@ export interface Host {
   readonly attempt: number;
   /** Heartbeats go out from the main thread, so a worker computes on others. */
   readonly sparesMainThread: boolean;
+  /** Only on a worker. */
+  readonly temporal?: () => Client;
 }
 
 export interface StepContext extends Host {

@@ -28,6 +28,7 @@ export function createActivities({ store: location = storeLocation() }: { store?
           report,
           attempt,
           sparesMainThread: true,
+          temporal: () => context.client,
         });
         return isAsking(answer) ? { ...answer, workers: await workersOn(context.client, taskQueue) } : answer;
       });

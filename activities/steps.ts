@@ -1,7 +1,7 @@
 import { memoryError } from '../infra/errors.js';
 import { isOutOfMemory } from '../out-of-memory.js';
 import { importStageModules } from '../registry/stage-modules.js';
-import { begin } from './begin.js';
+import { beginInTurn } from './begin.js';
 import { callStep, type Answer, type StepInput } from './call-step.js';
 import { check } from './check.js';
 import { clean } from './clean.js';
@@ -20,7 +20,7 @@ export type { Answer, Helper, StepInput } from './call-step.js';
 
 /** What each takes and gives crosses Temporal and is kept with the run, so it is small, and plain JSON. */
 const STEPS = { ingest, check, clean, split, tune, fit, evaluate, save };
-const RECORDING = { begin, finish };
+const RECORDING = { begin: beginInTurn, finish };
 
 export type StepName = keyof typeof STEPS;
 export type InputOf<Name extends StepName> = Parameters<(typeof STEPS)[Name]>[1];

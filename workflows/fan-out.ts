@@ -19,6 +19,8 @@ export interface Site {
   tryOn(queue: string, name: StepName, input: StepInput): Promise<Answer<unknown> | undefined>;
   /** Nothing is under way, and all progress is in the store. */
   betweenRounds(): Promise<void>;
+  /** Waits, and holds no worker meanwhile. False if this run cannot. */
+  pause?(ms: number): Promise<boolean>;
   /** An error that ends the run. */
   failure(message: string): Error;
 }

@@ -2,7 +2,9 @@ import {
   ApplicationFailure,
   CancellationScope,
   isCancellation,
+  patched,
   proxyActivities,
+  sleep,
   TimeoutFailure,
   workflowInfo,
   type ActivityOptions,
@@ -61,6 +63,13 @@ export function temporalSite(heartbeatSeconds: number, continueAsNew: () => Prom
       // A request to cancel would not reach the next execution.
       if (CancellationScope.current().consideredCancelled) return;
       if (continueAsNewSuggested || historyLength > MOST_EVENTS) await continueAsNew();
+    },
+
+    async pause(ms) {
+      // A worker of an earlier release would have gone straight on.
+      if (!patched('wait-for-retry')) return false;
+      await sleep(ms);
+      return true;
     },
 
     failure: (message) => ApplicationFailure.nonRetryable(message, 'SetupError'),

@@ -18,14 +18,26 @@ function failedOutcome(error: unknown): RunOutcome {
   return { status: 'failed', error: failure.message, errorType };
 }
 
+/** Each look is two Actions on Temporal Cloud, so they slow down. */
+const LOOK_MS = { first: 1000, most: 60_000 };
+
+/** Waits out the retry that a scheduled run has met. See activities/turns.ts. */
+async function untilTurn(site: Site, request: RunRequest): Promise<void> {
+  for (let ms = LOOK_MS.first; await site.pause?.(ms); ms = Math.min(2 * ms, LOOK_MS.most)) {
+    if (!(await site.activities.begin(request)).waitsFor) return;
+    await site.betweenRounds();
+  }
+}
+
 /** Finished steps answer from the store. So this may start over at any time: as a retry, or to shed its history. */
 export async function runTraining(site: Site, request: RunRequest): Promise<TrainResult> {
   const { begin, finish } = site.activities;
-  const run = await begin(request);
+  const { waitsFor, ...run } = await begin(request);
   // A record that cannot be written must neither hide the run's own error nor fail a run whose model is live.
   const record = (outcome: RunOutcome): Promise<TrainResult | undefined> =>
     finish({ run, outcome }).catch(() => undefined);
   try {
+    if (waitsFor) await untilTurn(site, request);
     const source = await completeStep(site, 'ingest', { run });
     const unchanged = run.ifChanged && (await completeStep(site, 'check', { run, source }));
     if (unchanged) {

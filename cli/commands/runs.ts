@@ -13,31 +13,28 @@ interface Flags {
 const SOME_ID = 'penguins-20260102T030405Z-1a2b3c';
 
 async function list(name: string | undefined, { limit, json }: Flags & { limit: number }): Promise<void> {
-  const [{ listRuns }, { withStatus }, { listText }] = await Promise.all([
-    import('../../registry/runs.js'),
-    import('../runs/status.js'),
+  const [{ listedRuns }, { listText }] = await Promise.all([
+    import('../runs/listing.js'),
     import('../runs/report.js'),
   ]);
   const store = await openStore(storeLocation());
   const onUnreadable = (message: string): void =>
     console.error(`Warning: a run is left out: ${escapeControls(message)}`);
-  const runs = await withStatus(store, await listRuns(store, { name, limit, onUnreadable }));
+  const runs = await listedRuns(store, { name, limit, onUnreadable });
   const text = runs.length > 0 ? listText(runs) : `There are no such runs in ${store.locate()}.`;
   print({ json: runs, text }, { json });
 }
 
 async function show(runId: string, { json }: Flags): Promise<void> {
-  const [{ findReport }, { readAnyRun }, { readSteps }, { withStatus }, { showText }, { stepView }] =
-    await Promise.all([
-      import('../../registry/runs.js'),
-      import('../runs/waiting.js'),
-      import('../../registry/run-steps.js'),
-      import('../runs/status.js'),
-      import('../runs/report.js'),
-      import('../../report/steps.js'),
-    ]);
+  const [{ findReport }, { shownRun }, { readSteps }, { showText }, { stepView }] = await Promise.all([
+    import('../../registry/runs.js'),
+    import('../runs/listing.js'),
+    import('../../registry/run-steps.js'),
+    import('../runs/report.js'),
+    import('../../report/steps.js'),
+  ]);
   const store = await openStore(storeLocation());
-  const [run] = await withStatus(store, [await readAnyRun(store, runId)]);
+  const run = await shownRun(store, runId);
   const steps = (await readSteps(store, runId)).map((step) => stepView(run, step));
   const account = await (await import('../../registry/accounts.js')).readAccount(store, runId);
   const log = await (await import('../../registry/trials.js')).readTrials(store, runId);
@@ -56,7 +53,7 @@ async function cancel(runId: string, { json }: Flags): Promise<void> {
 
 async function retry(runId: string, flags: RunFlags): Promise<void> {
   const { resubmit } = await import('../training/resubmit.js');
-  await attend(() => Promise.resolve(() => resubmit(runId)), flags);
+  await attend(() => Promise.resolve((client) => resubmit(runId, client)), flags);
 }
 
 export function addRunsCommand(program: Command): void {

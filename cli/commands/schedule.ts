@@ -30,7 +30,13 @@ export function addScheduleCommand(program: Command): void {
       .option(...JSON_FLAG)
       .addHelpText('after', examples(`millrace schedule ${name} ${example}`));
     return command.action(async () => {
-      const flags = command.opts<actions.Flags>();
+      const { taskQueue, heartbeatSeconds } = program.opts<actions.Flags>();
+      const isCleared = command.getOptionValue('heartbeatSeconds') === false;
+      const flags = {
+        ...command.opts<actions.Flags>(),
+        taskQueue,
+        heartbeatSeconds: !isCleared && heartbeatSeconds,
+      };
       print(await (await import('../schedule/actions.js'))[action](command.args[0], flags), flags);
     });
   };
@@ -60,7 +66,10 @@ export function addScheduleCommand(program: Command): void {
       'penguins --recipe recipe.yaml --every 1h',
     ),
   )
+    .option('--no-timezone', 'go back to UTC')
+    .option('--no-data', "go back to the recipe's source")
     .option('--no-fan-out', 'spread only large data')
+    .option('--no-heartbeat-seconds', 'go back to the default time for which a silent worker counts as alive')
     .option('--recipe <path>', 'copy this recipe to the store, in place of the earlier one');
   about('delete', 'remove', 'delete a schedule; its models stay, and a run under way goes on', 'penguins');
 }

@@ -24,7 +24,7 @@ export function listText(runs: readonly RunView[]): string {
     const metric = first && metricText(first);
     return [
       run.runId,
-      run.status,
+      run.waitingFor ? `waiting for ${run.waitingFor}` : run.status,
       run.startedAt.replace(/\.\d+/, ''),
       took(run),
       run.result?.version,
@@ -54,6 +54,7 @@ export function showText(
   const retried = steps.filter((step) => step.error !== undefined && step.error !== run.error);
   return [
     `${runId}: ${status}\nStarted ${run.startedAt} on ${escapeControls(where)}.`,
+    run.waitingFor && `It is waiting for ${run.waitingFor}.`,
     [...sourceLines(account), ...(result ? [] : removalLines(account))].join('\n'),
     steps.length > 0 && formatTable(['step', 'status', 'attempts', 'took', 'rows', 'progress'], rows),
     ...warningsOf(steps).map((text) => `Warning: ${escapeControls(text)}`),

@@ -1,59 +1,56 @@
-/* A record says "running" until its run ends it. Whether anything still runs it has to be found out. */
-import { hostname } from 'node:os';
+/* How runs stand now, which their records alone cannot tell. */
 import type { Client } from '@temporalio/client';
-import { errorCode } from '../../infra/errors.js';
+import { isAlive } from '../../activities/liveness.js';
+import { errorText } from '../../infra/errors.js';
 import { temporalAddress } from '../../infra/settings.js';
 import type { ObjectStore } from '../../infra/store/object-store.js';
-import { readSteps } from '../../registry/run-steps.js';
+import { escapeControls } from '../../ml/errors.js';
 import { readRun, settled, type RunRecord } from '../../registry/runs.js';
 
 export interface RunView extends Omit<RunRecord, 'status'> {
   readonly status: RunRecord['status'] | 'interrupted';
+  /** What keeps a run on Temporal from its first step: a worker, or the retry of another run. */
+  readonly waitingFor?: string;
 }
 
-/** A step in a process of its own shows life every second. */
-const SILENCE_MS = 60_000;
+const PATIENCE_MS = 10_000;
 
-function exists(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) === 'EPERM';
-  }
-}
-
-async function isAlive(store: ObjectStore, record: RunRecord, client?: Client): Promise<boolean> {
-  const { place, runId, startedAt, retriedAt = startedAt } = record;
-  if ('pid' in place) {
-    if (place.host === hostname() && !exists(place.pid)) return false;
-    const signs = [retriedAt, ...(await readSteps(store, runId)).map(({ updatedAt }) => updatedAt)];
-    return signs.some((at) => Date.now() - Date.parse(at) < SILENCE_MS);
-  }
-  if (!client) return true;
-  const { WorkflowNotFoundError } = await import('@temporalio/client');
-  try {
-    const { status } = await client.workflow.getHandle(runId).describe();
-    return status.name === 'RUNNING' || status.name === 'CONTINUED_AS_NEW';
-  } catch (error) {
-    if (error instanceof WorkflowNotFoundError) return false;
-    throw error;
-  }
-}
-
-async function view(store: ObjectStore, record: RunRecord, client?: Client): Promise<RunView> {
+export async function view(store: ObjectStore, record: RunRecord, client?: Client): Promise<RunView> {
   if (record.status !== 'running' || (await isAlive(store, record, client))) return record;
   // It may have ended properly since the record was read, or have stopped only after it was decided.
   const latest = await settled(store, await readRun(store, record.runId), { hasStopped: true });
   return latest.status === 'running' ? { ...latest, status: 'interrupted' } : latest;
 }
 
-/** Asks Temporal about its runs, if MILLRACE_TEMPORAL is set. */
-export async function withStatus(store: ObjectStore, records: readonly RunRecord[]): Promise<RunView[]> {
-  const viewAll = (client?: Client): Promise<RunView[]> =>
-    Promise.all(records.map((record) => view(store, record, client)));
+export const goesOnTemporal = ({ status, place }: RunView): boolean =>
+  status === 'running' && 'taskQueue' in place;
+
+/** Gives `look` a client, if there is need of one and MILLRACE_TEMPORAL is set. */
+async function asking<T>(isNeeded: boolean, look: (client?: Client) => Promise<T>): Promise<T> {
   const address = temporalAddress();
-  if (!address || !records.some(({ status, place }) => status === 'running' && 'taskQueue' in place))
-    return viewAll();
+  if (!address || !isNeeded) return look();
   const { withTemporal } = await import('../../infra/temporal/client.js');
-  return withTemporal(address, viewAll);
+  return withTemporal(address, (client) => client.withDeadline(Date.now() + PATIENCE_MS, () => look(client)));
+}
+
+/** For what only shows runs: while Temporal does not answer, the store is the best there is. */
+export async function askingIfUp<T>(isNeeded: boolean, look: (client?: Client) => Promise<T>): Promise<T> {
+  try {
+    return await asking(isNeeded, look);
+  } catch (error) {
+    // A fault of the store's comes again here.
+    const seen = await look();
+    console.error(
+      'Warning: this is what the store says, so a run that waits may be missing, and one that has stopped may ' +
+        `show as running: ${escapeControls(errorText(error))}`,
+    );
+    return seen;
+  }
+}
+
+/** Asks Temporal about its runs, if MILLRACE_TEMPORAL is set. */
+export function withStatus(store: ObjectStore, records: readonly RunRecord[]): Promise<RunView[]> {
+  return asking(records.some(goesOnTemporal), (client) =>
+    Promise.all(records.map((record) => view(store, record, client))),
+  );
 }

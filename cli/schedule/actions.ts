@@ -1,6 +1,7 @@
 import { ScheduleAlreadyRunning, type Client } from '@temporalio/client';
 import pMap from 'p-map';
 import { z } from 'zod';
+import { retryUnderWay } from '../../activities/turns.js';
 import { SetupError } from '../../infra/errors.js';
 import { heartbeatSeconds, storeLocation, taskQueue, temporalAddress } from '../../infra/settings.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/store/object-store.js';
@@ -18,9 +19,12 @@ import { recordWaiting } from '../runs/waiting.js';
 import { optionsOf, readSchedule, refusedTiming, type Schedule } from './definition.js';
 import { scheduledJob, type JobFlags } from './job.js';
 import { schedulesText, viewOf } from './report.js';
-import { timingFrom, type Timing } from './timing.js';
+import { timingFrom, type TimingFlags } from './timing.js';
 
-export interface Flags extends JobFlags, Partial<Timing> {
+export interface Flags extends JobFlags, TimingFlags {
+  /** Given only if the flag is: an update does not take these two from its environment. */
+  readonly taskQueue?: string;
+  readonly heartbeatSeconds?: string | false;
   readonly id?: string;
   readonly paused?: boolean;
   readonly json?: boolean;
@@ -38,8 +42,10 @@ async function connected(work: (client: Client, store: ObjectStore) => Promise<A
 }
 
 async function shown(client: Client, store: ObjectStore, id: string): Promise<Answer> {
-  const view = await viewOf(store, await readSchedule(client, id));
-  if (!view.paused && view.nextRuns.length === 0)
+  const schedule = await readSchedule(client, id);
+  const view = await viewOf(store, schedule);
+  // Temporal gives the next times of a paused schedule too.
+  if (schedule.description.info.nextActionTimes.length === 0)
     console.error('Warning: no date matches this schedule, so it will never run.');
   return { json: view, text: schedulesText([view]) };
 }
@@ -96,10 +102,19 @@ export async function create(recipe: string, flags: Flags): Promise<Answer> {
 
 export function update(id: string, flags: Flags): Promise<Answer> {
   const { cron, every, timezone, recipe, data, fanOut } = flags;
-  if ((cron ?? every ?? timezone ?? recipe ?? data ?? fanOut) === undefined)
+  if (
+    (cron ?? every ?? timezone ?? recipe ?? data ?? fanOut ?? flags.taskQueue ?? flags.heartbeatSeconds) ===
+    undefined
+  )
     throw new InputError(
-      'there is nothing to change. Give --cron, --every, --timezone, --recipe, --data or --fan-out.',
+      'there is nothing to change. Give --cron, --every, --timezone, --recipe, --data, --fan-out, --task-queue or --heartbeat-seconds.',
     );
+  const settings = {
+    ...(flags.taskQueue !== undefined && { taskQueue: taskQueue() }),
+    ...(flags.heartbeatSeconds !== undefined && {
+      heartbeatSeconds: flags.heartbeatSeconds === false ? undefined : heartbeatSeconds(),
+    }),
+  };
   return connected(async (client, store) => {
     const earlier = await readSchedule(client, id);
     const { definition } = earlier;
@@ -117,7 +132,7 @@ export function update(id: string, flags: Flags): Promise<Answer> {
     await handOver(store, id, content, (job) =>
       client.schedule.getHandle(id).update(({ state }) => ({
         state,
-        ...optionsOf(id, { ...definition, source: content.location, timing, job }),
+        ...optionsOf(id, { ...definition, ...settings, source: content.location, timing, job }),
       })),
     );
     await release(store, { ...(await readSchedule(client, id)), definition });
@@ -154,10 +169,12 @@ export const resume = (id: string): Promise<Answer> => switching(id, 'unpause', 
 
 export function trigger(id: string): Promise<Answer> {
   return connected(async (client, store) => {
-    await readSchedule(client, id);
+    const { definition } = await readSchedule(client, id);
     const { outcome, runId } = await triggerSchedule(client, id, { evenIfPaused: true });
     if (runId && !(await findRun(store, runId))) await recordWaiting(client, store, runId);
-    const news = outcome === 'running' ? 'is still under way, so no other was started' : 'has started';
+    const retry = await retryUnderWay({ store, client }, definition.model);
+    const started = retry ? `will begin once the retry of ${retry} has ended` : 'has started';
+    const news = outcome === 'running' ? 'is still under way, so no other was started' : started;
     const text = runId
       ? `Run ${runId} ${news}.`
       : 'Temporal has the request. `millrace schedule list` will show the run.';

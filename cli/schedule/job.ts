@@ -1,13 +1,15 @@
 import { fanOutBytes } from '../../infra/settings.js';
 import { isUrl } from '../../infra/store/open-store.js';
-import { InputError } from '../../ml/errors.js';
+import { InputError, quote } from '../../ml/errors.js';
 import type { Job } from '../../registry/jobs.js';
 import type { Recipe } from '../../registry/recipe.js';
+import { topicLocation } from '../../registry/topic-source.js';
 import { dataLocation, readRecipeFile } from '../training/recipe-file.js';
 
 export interface JobFlags {
   readonly recipe?: string;
-  readonly data?: string;
+  /** False goes back to the recipe's own source. */
+  readonly data?: string | false;
   readonly fanOut?: boolean;
 }
 
@@ -18,16 +20,30 @@ function hasSameSource({ source }: Recipe, recipePath: string, earlier: Recipe):
   return path === earlier.source?.path && topic === earlier.source?.topic;
 }
 
-/** An earlier `--data` holds until the recipe names another source. */
+/** The store's copy of a recipe does not tell where the file lay, which a relative path starts from. */
+function ownSource(recipe: Recipe): string {
+  const { path, topic } = recipe.source ?? {};
+  if (topic !== undefined) return topicLocation(topic);
+  if (path !== undefined && isUrl(path)) return path;
+  const fault = path === undefined ? 'names no data' : `has the path ${quote(path)}, which is no URL`;
+  throw new InputError(
+    `--no-data goes back to the recipe's source, but the schedule's recipe ${fault}. Give --recipe too, with a source in S3 or a topic.`,
+  );
+}
+
+/** An earlier `--data` holds until it is cleared, or the recipe names another source. */
 async function training(
   { recipe: path, data }: JobFlags,
   earlier?: Job,
 ): Promise<Pick<Job, 'recipe' | 'location'>> {
-  if (path === undefined && earlier) return { recipe: earlier.recipe, location: data ?? earlier.location };
+  if (path === undefined && earlier) {
+    const { recipe, location } = earlier;
+    return { recipe, location: data === false ? ownSource(recipe) : (data ?? location) };
+  }
   const recipe = await readRecipeFile(path ?? '');
   if (data === undefined && earlier && hasSameSource(recipe, path ?? '', earlier.recipe))
     return { recipe, location: earlier.location };
-  return { recipe, location: dataLocation(recipe, path ?? '', data) };
+  return { recipe, location: dataLocation(recipe, path ?? '', data === false ? undefined : data) };
 }
 
 /** What each of a schedule's runs will do: what the flags say, on top of its `earlier` job. */

@@ -1,6 +1,7 @@
 import type { ObjectStore } from '../../infra/store/object-store.js';
 import { formatTable } from '../../ml/frame/table.js';
 import { findRun } from '../../registry/runs.js';
+import { waitOf } from '../runs/waiting.js';
 import type { Schedule } from './definition.js';
 import type { Timing } from './timing.js';
 
@@ -13,7 +14,7 @@ export interface ScheduleView extends Timing {
   readonly taskQueue: string;
   readonly paused: boolean;
   readonly nextRuns: Date[];
-  /** `waiting` until it has a record. */
+  /** `waiting` until its first step. */
   readonly lastRun: { runId: string; status: string; version?: number; error?: string } | null;
   readonly runs: { started: number; skipped: number };
 }
@@ -26,7 +27,8 @@ export async function viewOf(
   const { scheduleId: id, state, info } = description;
   const runId = info.recentActions.at(-1)?.action.workflow.workflowId;
   const run = runId === undefined ? undefined : await findRun(store, runId);
-  const status = run?.status ?? (info.runningActions.length > 0 ? 'waiting' : 'unknown');
+  const isWaiting = info.runningActions.length > 0 && (!run || (await waitOf(store, run)));
+  const status = isWaiting ? 'waiting' : (run?.status ?? 'unknown');
   return {
     id,
     model,

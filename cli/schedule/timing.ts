@@ -10,6 +10,11 @@ export const timing = z.object({
 });
 export type Timing = z.infer<typeof timing>;
 
+export interface TimingFlags extends Omit<Timing, 'timezone'> {
+  /** False goes back to UTC. */
+  readonly timezone?: string | false;
+}
+
 const SECONDS_IN: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 const LONGEST_SECONDS = 10 * 366 * SECONDS_IN.d;
 
@@ -43,13 +48,13 @@ export function specOf({ cron, every, timezone }: Timing): ScheduleSpec {
 }
 
 /** What the flags say, on top of a schedule's `earlier` timing. */
-export function timingFrom({ cron, every, timezone }: Partial<Timing>, earlier?: Timing): Timing {
+export function timingFrom({ cron, every, timezone }: TimingFlags, earlier?: Timing): Timing {
   const given = [cron, every].filter((each) => each !== undefined).length;
   if (given > 1 || (given === 0 && !earlier))
     throw new InputError('give either --cron, as in --cron "0 3 * * *", or --every, as in --every 6h.');
   const chosen = {
     ...(given > 0 ? { cron, every } : earlier),
-    timezone: zoneName(timezone ?? earlier?.timezone ?? 'UTC'),
+    timezone: timezone === false ? 'UTC' : zoneName(timezone ?? earlier?.timezone ?? 'UTC'),
   };
   specOf(chosen);
   return chosen;

@@ -4,7 +4,7 @@ import { escapeControls } from '../../ml/errors.js';
 import { EXIT } from '../failure.js';
 import { seconds } from '../flags.js';
 import { createProgress, type Progress } from '../progress.js';
-import type { Prepared } from './launch.js';
+import type { Prepare } from './launch.js';
 import { RunProgress } from './run-progress.js';
 import { summary } from './summary.js';
 
@@ -28,7 +28,7 @@ export function addRunFlags(command: Command): Command {
 
 /** `check` refuses bad input before any server is tried, and gives the way to prepare the run. */
 export async function attend(
-  check: (progress: Progress) => Promise<() => Promise<Prepared>>,
+  check: (progress: Progress) => Promise<Prepare>,
   flags: RunFlags,
 ): Promise<void> {
   const { launch } = await import('./launch.js');

@@ -1,3 +1,4 @@
+import type { Client } from '@temporalio/client';
 import type { RunRequest } from '../../activities/begin.js';
 import type { TrainResult } from '../../activities/steps.js';
 import { temporalAddress } from '../../infra/settings.js';
@@ -15,6 +16,9 @@ export interface Prepared {
   /** Records it as running there, so that `runs show` finds it before any step begins. */
   record(place: Place): Promise<unknown>;
 }
+
+/** Is given a client if the run is to be on Temporal. */
+export type Prepare = (client?: Client) => Promise<Prepared>;
 
 export interface Attendance {
   readonly progress: RunProgress;
@@ -53,7 +57,7 @@ async function launched(
 }
 
 /** Runs on Temporal or in this process. */
-export async function launch(prepare: () => Promise<Prepared>, attendance: Attendance): Promise<Launched> {
+export async function launch(prepare: Prepare, attendance: Attendance): Promise<Launched> {
   checkExecutionSettings();
   const address = temporalAddress();
   if (!address) {
@@ -70,7 +74,7 @@ export async function launch(prepare: () => Promise<Prepared>, attendance: Atten
     import('./temporal-run.js'),
   ]);
   return withTemporal(address, async (client) => {
-    const prepared = await prepare();
+    const prepared = await prepare(client);
     const track = async (): Promise<void> => {
       if (attendance.detach || !process.env.MLFLOW_TRACKING_URI) return;
       const { trackUnlessTracked } = await import('../../activities/track.js');

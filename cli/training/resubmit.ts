@@ -1,7 +1,9 @@
+import type { Client } from '@temporalio/client';
+import { takeTurn } from '../../activities/turns.js';
 import { storeLocation } from '../../infra/settings.js';
 import type { ObjectStore } from '../../infra/store/object-store.js';
 import { openStore } from '../../infra/store/open-store.js';
-import { InputError } from '../../ml/errors.js';
+import { InputError, quote } from '../../ml/errors.js';
 import { publishedBy } from '../../registry/decision.js';
 import { liveVersion } from '../../registry/live.js';
 import {
@@ -11,8 +13,9 @@ import {
   startOver,
   writeStep,
 } from '../../registry/run-steps.js';
-import { findRecord, journalOf, readRun, recordRestart, runOf } from '../../registry/runs.js';
+import { findRecord, journalOf, readRun, recordRestart, runOf, type RunRecord } from '../../registry/runs.js';
 import { withStatus, type RunView } from '../runs/status.js';
+import { scheduledRuns } from '../runs/waiting.js';
 import type { Prepared } from './launch.js';
 
 /** A run that was decided and did not say so may still write its end, unless its result would now mislead. */
@@ -22,8 +25,21 @@ async function isOver(store: ObjectStore, { runId, name, result }: RunView): Pro
   return isLive !== result.live || (await findRecord(store, runId))?.result !== undefined;
 }
 
+async function refuseOverlap(store: ObjectStore, record: RunRecord, client?: Client): Promise<void> {
+  // One that no worker has begun has yet to take its turn, and the retry would only hold it up.
+  const scheduled = client ? await scheduledRuns(client, store) : [];
+  const other =
+    scheduled.find(({ name, retriedAt }) => name === record.name && !retriedAt)?.runId ??
+    (await takeTurn({ store, client }, 'retry', record));
+  if (other)
+    throw new InputError(
+      `a scheduled run of ${quote(record.name)} is under way, and a retry may not overlap it. ` +
+        `Wait for it, or stop it with \`millrace runs cancel ${other}\`.`,
+    );
+}
+
 /** Opens a run that came to no result again. Its finished steps and its checkpoints are reused, unless another engine made them. */
-export async function reopen(store: ObjectStore, runId: string): Promise<Prepared> {
+export async function reopen(store: ObjectStore, runId: string, client?: Client): Promise<Prepared> {
   const record = await readRun(store, runId);
   const [seen] = await withStatus(store, [record]);
   const { status } = seen;
@@ -33,6 +49,8 @@ export async function reopen(store: ObjectStore, runId: string): Promise<Prepare
     throw new InputError(
       `run ${runId} has ended as "${status}", so there is nothing to retry. Use \`millrace train\`.`,
     );
+  // One that was decided has only its record to write.
+  if (!seen.result) await refuseOverlap(store, record, client);
 
   // A published version never changes, so its run must keep the results that made it.
   if (!seen.result && (await hasForeignResults(store, runId)) && !(await publishedBy(store, record)))
@@ -59,6 +77,6 @@ export async function reopen(store: ObjectStore, runId: string): Promise<Prepare
   };
 }
 
-export async function resubmit(runId: string): Promise<Prepared> {
-  return reopen(await openStore(storeLocation()), runId);
+export async function resubmit(runId: string, client?: Client): Promise<Prepared> {
+  return reopen(await openStore(storeLocation()), runId, client);
 }

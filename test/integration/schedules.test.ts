@@ -1,20 +1,23 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import * as schedule from '../../cli/schedule/actions.js';
+import { readSchedule } from '../../cli/schedule/definition.js';
+import { begin } from '../../activities/begin.js';
 import { withTemporal } from '../../infra/temporal/client.js';
 import { describeSchedule, triggerSchedule } from '../../infra/temporal/trigger.js';
 import { readJob } from '../../registry/jobs.js';
 import { currentUses } from '../../registry/leases.js';
 import { modelFolder } from '../../registry/model-name.js';
-import { findRun } from '../../registry/runs.js';
+import { findRun, recordEnd } from '../../registry/runs.js';
 import { markedJobs } from '../../registry/schedule-marks.js';
 import { millrace, startMillrace } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import { follow, jsonOf, kafka, uniqueName } from '../support/kafka.js';
 import { loneServer } from '../support/lone-server.js';
-import { answerTo, sizedRecipe, sizedRows, sizedStages, storeOf } from '../support/models.js';
+import { closedAddress } from '../support/proxy.js';
+import { answerTo, csvOf, sizedRecipe, sizedRows, sizedStages, storeOf } from '../support/models.js';
 import { describeWithStack } from '../support/stack.js';
-import { newEnv, startWorker } from '../support/training.js';
+import { activitiesIn, historiesOf, newEnv, startWorker } from '../support/training.js';
 
 const until = (check) => vi.waitUntil(check, { timeout: 180_000, interval: 100 });
 
@@ -147,6 +150,124 @@ describeWithStack('schedules', () => {
     expect((await answerTo(['runs', 'cancel', runId], { env })).status).toBe('cancelled');
     const { status } = await temporal((client) => client.workflow.getHandle(runId).describe());
     expect(status.name).toBe('TERMINATED');
+  });
+
+  test('runs list has the waiting runs of triggers and backfills, and works without Temporal', async () => {
+    const { env, name, store, temporal, recipe } = await setUp();
+    await schedule.create(recipe(), { cron: '0 0 1 1 *', paused: true });
+    const { runId } = await temporal((client) => triggerSchedule(client, name, { evenIfPaused: true }));
+    expect(await answerTo(['runs', 'list'], { env })).toMatchObject([
+      { runId, name, status: 'running', waitingFor: 'a worker' },
+    ]);
+    expect(await answerTo(['runs', 'list', 'other'], { env })).toEqual([]);
+
+    const years = { start: new Date('2019-06-01'), end: new Date('2021-06-01'), overlap: 'ALLOW_ALL' };
+    await temporal((client) => client.schedule.getHandle(name).backfill(years));
+    await until(async () => (await answerTo(['runs', 'list', name], { env })).length === 3);
+    await schedule.remove(name);
+    const { stdout } = await millrace(['runs', 'list', '--limit', '2'], { env });
+    expect(stdout.match(/-202[01]-01-01T00:00:00Z.*waiting for a worker/g)).toHaveLength(2);
+    expect(await store.list('runs')).toEqual([]);
+
+    await answerTo(['runs', 'show', runId], { env });
+    const down = { env: { ...env, MILLRACE_TEMPORAL: await closedAddress() } };
+    for (const args of [['list'], ['show', runId]]) {
+      expect(await millrace(['runs', ...args], down)).toMatchObject({
+        code: 0,
+        stdout: expect.stringContaining(runId),
+        stderr: expect.stringMatching(/^Warning: .*cannot reach Temporal/),
+      });
+    }
+    expect(await millrace(['runs', 'list'], { env: { ...env, MILLRACE_TEMPORAL: '' } })).toMatchObject({
+      stdout: expect.stringContaining(runId),
+      stderr: '',
+    });
+  });
+
+  test('a retry is refused during a scheduled run, and a scheduled run waits for a retry', async () => {
+    const { env, name, store, recipe } = await setUp();
+    await store.put('data.csv', Buffer.from(csvOf(sizedRows(200))));
+    await schedule.create(recipe(), { every: '1w', paused: true });
+    const trigger = async () =>
+      (
+        await until(async () =>
+          [(await schedule.trigger(name)).json].find((each) => each.outcome === 'started'),
+        )
+      ).runId;
+    const [job] = await markedJobs(store);
+    const failed = `${name}-failed`;
+    await begin(
+      { store },
+      { runId: failed, job, startedAt: new Date().toISOString(), place: { taskQueue: 'q' } },
+    );
+    await recordEnd(store, failed, { status: 'failed', error: 'it broke.' });
+
+    const first = await trigger();
+    expect(await millrace(['runs', 'retry', failed], { env })).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining(`runs cancel ${first}`),
+    });
+    expect(await findRun(store, failed)).toMatchObject({ status: 'failed', error: 'it broke.' });
+    await answerTo(['runs', 'cancel', first], { env });
+
+    // The retry lasts for as long as its queue has no worker.
+    const elsewhere = { ...env, MILLRACE_TASK_QUEUE: uniqueName('queue') };
+    await Promise.all([
+      answerTo(['runs', 'retry', failed, '--detach'], { env: elsewhere }),
+      startWorker(env),
+    ]);
+    const waiting = async () => {
+      const runId = await trigger();
+      await until(async () => activitiesIn((await historiesOf(env, runId))[0]).length > 1);
+      expect(await answerTo(['runs', 'show', runId], { env })).toMatchObject({
+        waitingFor: `the retry of ${failed}`,
+        steps: [],
+      });
+      return runId;
+    };
+    expect((await answerTo(['runs', 'cancel', await waiting()], { env })).status).toBe('cancelled');
+    const last = await waiting();
+    await startWorker(elsewhere);
+    const ended = await until(async () => [await findRun(store, last)].find((run) => run.endedAt));
+    expect(ended).toMatchObject({ status: 'unchanged', result: { version: 1 } });
+    expect((await findRun(store, failed)).status).toBe('succeeded');
+    await historiesOf(env, last, 'waited-for-a-retry');
+  });
+
+  test('overrides are cleared, and a cron that never fires is warned of though paused', async () => {
+    const { env, name, store, temporal, recipe } = await setUp();
+    const overrides = [
+      '--data',
+      store.locate('other.csv'),
+      '--timezone',
+      'Asia/Tokyo',
+      '--heartbeat-seconds',
+      '99',
+    ];
+    const created = await millrace(
+      ['schedule', 'create', recipe(), '--cron', '0 0 31 2 *', '--paused', ...overrides],
+      { env },
+    );
+    expect(created).toMatchObject({ code: 0, stderr: expect.stringContaining('it will never run') });
+    const update = (...flags) => millrace(['schedule', 'update', name, '--json', ...flags], { env });
+    const stored = () => temporal(async (client) => (await readSchedule(client, name)).definition);
+
+    expect(await update('--cron', '0 0 29 2 *', '--task-queue', name)).toMatchObject({ code: 0, stderr: '' });
+    expect(await stored()).toMatchObject({
+      source: store.locate('other.csv'),
+      timing: { timezone: 'Asia/Tokyo' },
+      heartbeatSeconds: 99,
+    });
+    await update('--no-data', '--no-timezone', '--no-heartbeat-seconds');
+    const cleared = await stored();
+    expect(cleared).toMatchObject({
+      source: store.locate('data.csv'),
+      timing: { timezone: 'UTC' },
+      taskQueue: name,
+    });
+    expect(cleared.heartbeatSeconds).toBeUndefined();
+    await update('--heartbeat-seconds', '60');
+    expect((await stored()).heartbeatSeconds).toBe(60);
   });
 
   test('create, list, update, pause, resume and delete', async () => {

@@ -21,3 +21,16 @@ test.each([
     expect(await updated({ path: 's3://bucket/other' })).toBe('s3://bucket/other');
   },
 );
+
+test("--no-data goes back to the recipe's source, or says why it cannot", async () => {
+  const cleared = async (source, flags) => {
+    const earlier = await scheduledJob({ recipe: recipeWith(source), data: 's3://bucket/all' });
+    return (await scheduledJob({ data: false, ...flags }, earlier)).location;
+  };
+  const own = { path: 's3://bucket/own' };
+  expect(await cleared(own)).toBe(own.path);
+  expect(await cleared(own, { recipe: recipeWith(own) })).toBe(own.path);
+  expect(await cleared({ topic: 'labelled' })).toMatch(/labelled$/);
+  await expect(cleared(undefined)).rejects.toThrow('names no data');
+  await expect(cleared({ path: 'sample.csv' })).rejects.toThrow('Give --recipe too');
+});

@@ -1,0 +1,31 @@
+/* Runs as `runs list` and `runs show` give them: the store's records, and what Temporal adds if it answers. */
+import type { Client } from '@temporalio/client';
+import type { ObjectStore } from '../../infra/store/object-store.js';
+import { listRuns, type RunRecord } from '../../registry/runs.js';
+import { markedJobs } from '../../registry/schedule-marks.js';
+import { askingIfUp, goesOnTemporal, view, type RunView } from './status.js';
+import { readAnyRun, scheduledRuns, waitOf } from './waiting.js';
+
+async function withWait(store: ObjectStore, record: RunRecord, client?: Client): Promise<RunView> {
+  const run = await view(store, record, client);
+  return { ...run, waitingFor: await waitOf(store, run, client) };
+}
+
+export async function listedRuns(
+  store: ObjectStore,
+  query: Parameters<typeof listRuns>[1],
+): Promise<RunView[]> {
+  const [recorded, scheduledJobs] = await Promise.all([listRuns(store, query), markedJobs(store)]);
+  return askingIfUp(scheduledJobs.length > 0 || recorded.some(goesOnTemporal), async (client) => {
+    const scheduled = (client ? await scheduledRuns(client, store) : []).filter(
+      ({ name, runId }) => name === (query.name ?? name) && !recorded.some((run) => run.runId === runId),
+    );
+    const newest = [...recorded, ...scheduled].sort((a, b) => b.startedAt.localeCompare(a.startedAt));
+    return Promise.all(newest.slice(0, query.limit).map((record) => withWait(store, record, client)));
+  });
+}
+
+export async function shownRun(store: ObjectStore, runId: string): Promise<RunView> {
+  const record = await readAnyRun(store, runId);
+  return askingIfUp(goesOnTemporal(record), (client) => withWait(store, record, client));
+}
