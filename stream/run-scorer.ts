@@ -14,6 +14,7 @@ import { keepCurrent, openModelSource, type ModelSource } from './models/model-s
 import type { ServedModel } from './models/served-model.js';
 import { Shadow } from './models/shadow.js';
 import { settingsFrom, type ScorerOptions, type ScorerSettings } from './options.js';
+import { defaultGroup, scorerPermissions } from './permissions.js';
 import { scoreEvents, type Destinations } from './score-events.js';
 import { Status } from './watch/status.js';
 
@@ -90,21 +91,24 @@ async function score(scoring: Scoring): Promise<void> {
   const kafka = kafkaAt(settings.brokers ?? kafkaBrokers());
 
   const opened = await unlessAborted(openModels(scoring), signal);
-  const topics = opened && (await unlessAborted(ensureDestinations(kafka, from, to, log), signal));
-  if (!topics) return;
+  if (!opened) return;
   const { models, retrainer } = opened;
+  const group = settings.group ?? defaultGroup(models.name, settings);
+  const needed = scorerPermissions({ ...settings, group });
+  const topics = await unlessAborted(
+    kafka.permitted(needed, () => ensureDestinations(kafka, from, to, log)),
+    signal,
+  );
+  if (!topics) return;
   // Joining the group before there is a model would take partitions from scorers that have one.
   status.notReady = 'waiting for a model';
   const first = await keepCurrent(models, signal);
   if (!first) return;
 
   status.notReady = 'joining the group';
-  const group = settings.group ?? `millrace:${models.name}:${from}:${to}`;
   try {
-    await kafka.relay(
-      relayFor(scoring, group, topics, () => models.current ?? first),
-      signal,
-    );
+    const relay = relayFor(scoring, group, topics, () => models.current ?? first);
+    await kafka.whilePermitted(needed, signal, (permitted) => kafka.relay(relay, permitted));
   } finally {
     status.drift?.stop();
     if (retrainer) await withDeadline(retrainer.finish(), RETRAIN_FINISH_MS).catch(() => undefined);

@@ -1,6 +1,7 @@
 /* A topic is read as one JSON Lines file for each partition. Offsets are no part of it, so equal events give equal bytes. */
 import type { Kafka } from '../../infra/kafka/index.js';
 import type { Span } from '../../infra/kafka/messages.js';
+import { toRead } from '../../infra/kafka/permissions.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
 import { kafkaBrokers } from '../../infra/settings.js';
 import { InputError } from '../../ml/errors.js';
@@ -26,11 +27,10 @@ export async function topicInputs(
   startedAt: string,
 ): Promise<Input[]> {
   const brokers = await kafka();
-  await brokers.topic(topic);
-  const spans = await brokers.spans(
-    topic,
-    since === undefined ? undefined : timeSince(since, Date.parse(startedAt)),
-  );
+  const spans = await brokers.permitted(toRead(topic), async () => {
+    await brokers.topic(topic);
+    return brokers.spans(topic, since === undefined ? undefined : timeSince(since, Date.parse(startedAt)));
+  });
   return spans.map((span) => ({
     location: `topic ${topic}, partition ${span.partition}`,
     path: '',
@@ -94,7 +94,7 @@ export async function openSpan(
     signal.throwIfAborted();
   } catch (error) {
     file.close();
-    throw error;
+    throw await brokers.explained(error, toRead(span.topic));
   }
   return {
     source: lines === 0 ? undefined : { name: input.location, open: () => file.chunks() },

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { Kafka } from '../../infra/kafka/index.js';
 import type { Received } from '../../infra/kafka/messages.js';
+import { toRead } from '../../infra/kafka/permissions.js';
 import { schemaRegistryUrl } from '../../infra/settings.js';
 import { escapeControls } from '../../ml/errors.js';
 import { count } from '../flags.js';
@@ -35,8 +36,7 @@ async function untilCreated(kafka: Kafka, topic: string, stopped: AbortSignal): 
   }
 }
 
-async function tail(topic: string, flags: Flags, stopped: AbortSignal): Promise<void> {
-  const kafka = await kafkaFor(topic);
+async function printTopic(kafka: Kafka, topic: string, flags: Flags, stopped: AbortSignal): Promise<void> {
   const registry = schemaRegistryUrl();
   const readable = registry
     ? (await import('../../stream/events/as-json.js')).framedAsJson(registry)
@@ -59,6 +59,11 @@ async function tail(topic: string, flags: Flags, stopped: AbortSignal): Promise<
     if (!process.stdout.write(lines.join(''))) await once(process.stdout, 'drain');
   }
   await kafka.scan(topic, spans, print, AbortSignal.any([stopped, enough.signal]));
+}
+
+async function tail(topic: string, flags: Flags, stopped: AbortSignal): Promise<void> {
+  const kafka = await kafkaFor(topic);
+  await kafka.permitted(toRead(topic), () => printTopic(kafka, topic, flags, stopped));
 }
 
 export function addTailCommand(program: Command): void {

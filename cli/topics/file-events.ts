@@ -2,6 +2,7 @@
 import { formatOfPath, writeRows } from '../../formats/write.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import { fits, type Message, type Topic } from '../../infra/kafka/messages.js';
+import { toWrite } from '../../infra/kafka/permissions.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { byteSourceAt } from '../../infra/store/open-store.js';
 import { InputError, quote } from '../../ml/errors.js';
@@ -91,6 +92,6 @@ export async function sendFile(
       progress.update(`sent ${counted(sent, 'event')}`);
     }
   }
-  await kafka.sendEach(outputs());
+  await kafka.permitted(toWrite(to), () => kafka.sendEach(outputs()));
   return sent;
 }

@@ -2,7 +2,16 @@ import { errorText, ServiceError, SetupError } from '../errors.js';
 
 /** What waiting cannot cure, by Kafka's error type or KafkaJS's error name, with the remedy. */
 const LASTING: readonly (readonly [RegExp, string])[] = [
-  [/AUTHORIZATION_FAILED/, 'Grant this client access to the topics, the group and its transactional ids.'],
+  [/TOPIC_AUTHORIZATION/, 'Grant this client that on the topic: Read, Write, or Create if it is missing.'],
+  [/GROUP_AUTHORIZATION/, 'Grant this client Read on the group.'],
+  [
+    /TRANSACTIONAL_ID_AUTHORIZATION/,
+    "Grant this client Write on the transactional ids that start with its group's name.",
+  ],
+  [
+    /AUTHORIZATION_FAILED/,
+    'Grant this client Write on the topic and, before Kafka 3.0, IdempotentWrite on the cluster.',
+  ],
   [/SASL/, 'Check MILLRACE_KAFKA_SASL, MILLRACE_KAFKA_USERNAME and MILLRACE_KAFKA_PASSWORD.'],
   [/TOO_LARGE/, "Raise the topic's max.message.bytes."],
   [/INVALID_RECORD/, 'If the topic is compacted, give every message a key.'],
@@ -42,6 +51,12 @@ export function errorType(error: unknown): string {
   if (!(cause instanceof Error)) return '';
   return 'type' in cause && typeof cause.type === 'string' ? cause.type : cause.name;
 }
+
+/** Whether the broker turned the request away for want of a permission. */
+export const isRefusal = (error: unknown): boolean => errorType(error).endsWith('AUTHORIZATION_FAILED');
+
+/** Whether the broker has had its say on the request, unlike when a connection fails. */
+export const isAnswer = (error: unknown): boolean => /^[A-Z_]+$|DoesNotSupport/.test(errorType(error));
 
 /** What KafkaJS threw, as a SetupError if it will last and otherwise as a ServiceError. */
 export function kafkaError(error: unknown, brokers: readonly string[], action: string): Error {

@@ -1,4 +1,5 @@
 /* All that Millrace asks of Kafka. KafkaJS is no longer maintained, so none of its types or errors leave this folder. */
+import { accessAt, type Access } from './access.js';
 import { Client } from './client.js';
 import type { Compression } from './compression.js';
 import { Link } from './link.js';
@@ -12,7 +13,7 @@ import { spansSince } from './since.js';
 import { ensureTopic, existingTopic, hasTopic, type TopicSettings } from './topics.js';
 
 /** Failures are a SetupError or a ServiceError. */
-export interface Kafka {
+export interface Kafka extends Access {
   /** Describes a topic, after creating it if it is missing. */
   ensureTopic(name: string, settings?: TopicSettings): Promise<Topic>;
   /** Describes a topic that must exist. */
@@ -60,6 +61,7 @@ export function kafkaAt(brokers: readonly string[]): Kafka {
     });
 
   return {
+    ...accessAt(brokers),
     ensureTopic: (name, settings = {}) =>
       ask(`set up topic "${name}" on`, (client) => ensureTopic(client, name, settings)),
     topic: (name) => ask(`find topic "${name}" on`, (client) => existingTopic(client, name)),

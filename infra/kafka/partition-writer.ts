@@ -8,6 +8,7 @@ import type { Producer } from 'kafkajs';
 import type { Client } from './client.js';
 import type { Place, Source } from './messages.js';
 import { committable, onceSettled, stablePlace } from './offsets.js';
+import { transactionalIdPrefix } from './permissions.js';
 import { sendAll, type Output } from './send.js';
 
 /** Moves a group's place in one partition, together with what is made of the messages. */
@@ -29,7 +30,7 @@ export class PartitionWriter implements Writer {
   static claim(client: Client, source: Source): Promise<PartitionWriter> {
     const { group, topic, partition } = source;
     return client.attempt(`claim partition ${partition} of "${topic}" on`, async () => {
-      const producer = client.producer(`${group}:${topic}:${partition}`);
+      const producer = client.producer(`${transactionalIdPrefix(group, topic)}${partition}`);
       await producer.connect();
       // It is the first transaction that fences, not the connection.
       await (await onceSettled(() => producer.transaction())).abort();

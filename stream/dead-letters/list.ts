@@ -1,5 +1,6 @@
 import type { Kafka } from '../../infra/kafka/index.js';
 import type { Received } from '../../infra/kafka/messages.js';
+import { toRead, toSeeOffsets } from '../../infra/kafka/permissions.js';
 import { detailsOf, type Details } from './letter.js';
 import { replayGroup } from './replay.js';
 
@@ -25,7 +26,6 @@ export async function listDeadLetters(
   topic: string,
   { reason: only, limit }: { reason?: string; limit: number },
 ): Promise<ReasonSummary[]> {
-  await kafka.topic(topic);
   const summaries = new Map<string, ReasonSummary>();
   const replayedTo = new Map<string, Map<number, number>>();
 
@@ -35,8 +35,10 @@ export async function listDeadLetters(
     const { reason } = details;
     if (only !== undefined && reason !== only) return;
     const summary = summaries.get(reason) ?? { reason, waiting: 0, replayed: 0, latest: [] };
-    if (!summaries.has(reason))
-      replayedTo.set(reason, await kafka.offsets(replayGroup(topic, reason), topic));
+    if (!summaries.has(reason)) {
+      const group = replayGroup(topic, reason);
+      replayedTo.set(reason, await kafka.permitted(toSeeOffsets(group), () => kafka.offsets(group, topic)));
+    }
     summaries.set(reason, summary);
     if (offset < (replayedTo.get(reason)?.get(partition) ?? -1) && !details.omitted) summary.replayed++;
     else {
@@ -45,10 +47,13 @@ export async function listDeadLetters(
     }
   }
 
-  await kafka.scan(topic, await kafka.spans(topic), async (letters) => {
-    for (const letter of letters) await add(letter);
-    for (const summary of summaries.values())
-      summary.latest = summary.latest.sort((a, b) => +b.at - +a.at || b.offset - a.offset).slice(0, limit);
+  await kafka.permitted(toRead(topic), async () => {
+    await kafka.topic(topic);
+    await kafka.scan(topic, await kafka.spans(topic), async (letters) => {
+      for (const letter of letters) await add(letter);
+      for (const summary of summaries.values())
+        summary.latest = summary.latest.sort((a, b) => +b.at - +a.at || b.offset - a.offset).slice(0, limit);
+    });
   });
   return [...summaries.values()].sort((a, b) => b.waiting - a.waiting);
 }

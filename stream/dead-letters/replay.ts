@@ -4,6 +4,7 @@
  */
 import type { Kafka } from '../../infra/kafka/index.js';
 import { fits, type Message, type Received, type Span, type Topic } from '../../infra/kafka/messages.js';
+import { toCommit, toRead, toWrite } from '../../infra/kafka/permissions.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { InputError, quote } from '../../ml/errors.js';
 import { detailsOf, originalOf } from './letter.js';
@@ -37,9 +38,19 @@ class Replay {
     return reasons;
   }
 
-  run(span: Span, reason: string): Promise<void> {
+  async run(span: Span, reason: string): Promise<void> {
     const { kafka, topic } = this;
-    return kafka.claim({ group: replayGroup(topic, reason), topic, partition: span.partition }, (writer) =>
+    const group = replayGroup(topic, reason);
+    try {
+      await kafka.permitted(toCommit(group, topic, 'exactly-once'), () => this.sendBack(span, reason, group));
+    } catch (error) {
+      throw await kafka.explained(error, [...this.topics.keys()].flatMap(toWrite));
+    }
+  }
+
+  private sendBack(span: Span, reason: string, group: string): Promise<void> {
+    const { kafka, topic } = this;
+    return kafka.claim({ group, topic, partition: span.partition }, (writer) =>
       kafka.scan(topic, [{ ...span, first: Math.max(span.first, writer.place.offset) }], async (read) => {
         const letters = read.filter((letter) => detailsOf(letter).reason === reason);
         if (letters.length === 0) return;
@@ -74,7 +85,9 @@ class Replay {
   }
 
   private async destination(name: string): Promise<Topic> {
-    const topic = this.topics.get(name) ?? (await this.kafka.ensureTopic(name));
+    const { kafka } = this;
+    const topic =
+      this.topics.get(name) ?? (await kafka.permitted(toWrite(name), () => kafka.ensureTopic(name)));
     this.topics.set(name, topic);
     return topic;
   }
@@ -86,11 +99,13 @@ export async function replayDeadLetters(
   topic: string,
   { reason, to }: { reason?: string; to?: string },
 ): Promise<Replayed> {
-  await kafka.topic(topic);
   const replay = new Replay(kafka, topic, to);
-  for (const span of await kafka.spans(topic)) {
-    for (const found of await replay.reasonsIn(span))
-      if ((reason ?? found) === found) await replay.run(span, found);
-  }
+  await kafka.permitted(toRead(topic), async () => {
+    await kafka.topic(topic);
+    for (const span of await kafka.spans(topic)) {
+      for (const found of await replay.reasonsIn(span))
+        if ((reason ?? found) === found) await replay.run(span, found);
+    }
+  });
   return replay.counts;
 }

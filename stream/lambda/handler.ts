@@ -19,6 +19,7 @@ import { openModelSource, POLL_MS, type ModelSource } from '../models/model-sour
 import type { ServedModel } from '../models/served-model.js';
 import { countsOf, NoticeLog, type NoticeCounts } from '../notice-log.js';
 import { checkNoLoop, chosenCompression, scoringOptions } from '../options.js';
+import { outputPermissions } from '../permissions.js';
 import { scoreEvents, type Destinations } from '../score-events.js';
 import { readKafkaEvent } from './event.js';
 
@@ -80,11 +81,15 @@ class WarmScorer {
     const counts = { predictions: 0, deadLetters: 0 };
     const notices = new Notices();
     const outputs: Output[] = [];
+    const kafka = kafkaAt(producer.brokers);
+    const needed = batches.slice(0, 1).flatMap(([{ topic }]) => outputPermissions({ from: topic, to }));
     try {
       for (const events of batches) {
         const [{ topic, partition }] = events;
         checkNoLoop(topic, to);
-        const topics = (this.topics ??= await ensureDestinations(kafkaAt(producer.brokers), topic, to, log));
+        const topics = (this.topics ??= await kafka.permitted(needed, () =>
+          ensureDestinations(kafka, topic, to, log),
+        ));
         const scored = scoreEvents(
           served,
           { events, decoded: await this.decoder.decode(events) },
@@ -100,7 +105,7 @@ class WarmScorer {
     } catch (error) {
       // The topics may have changed.
       this.topics = undefined;
-      throw error;
+      throw await kafka.explained(error, needed);
     }
     this.noticeLog.add({ served, notices });
     return { ...counts, ...countsOf(notices), model: served.name, version: served.version };
