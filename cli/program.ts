@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { packageVersion } from '../infra/version.js';
 import { addDeadLettersCommand } from './commands/dead-letters.js';
 import { addDescribeCommand } from './commands/describe.js';
+import { addDoctorCommand } from './commands/doctor.js';
 import { addInitCommand } from './commands/init.js';
 import { addModelsCommand } from './commands/models.js';
 import { addPredictCommand } from './commands/predict.js';
@@ -33,6 +34,7 @@ const COMMANDS: ((program: Command) => void)[] = [
   addSendCommand,
   addTailCommand,
   addDeadLettersCommand,
+  addDoctorCommand,
   addStackCommand,
 ];
 

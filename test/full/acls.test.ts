@@ -8,6 +8,7 @@ import { event, events, fit, scoringSetup } from '../integration/stream/support.
 import { deny, naming, revoke, scorerAcls } from '../support/acls.js';
 import { millrace, startMillrace, startNode } from '../support/cli.js';
 import { startCluster, USERS } from '../support/cluster.js';
+import { doctor } from '../support/doctor.js';
 import { temporaryFolder } from '../support/folder.js';
 import { eventually, uniqueName } from '../support/kafka.js';
 
@@ -64,6 +65,58 @@ async function withoutEach(acls, check) {
 
 const refusedAtStart = async (scorer, acl) =>
   expect(await expectRefusal(scorer.finished, acl)).not.toMatch(/"ready"|interrupted/);
+
+// First, while the cluster has had no group and no transaction.
+describe('doctor', () => {
+  const examine = ({ name, from, to, env }) =>
+    doctor([name, '--role', 'scorer', '--from', from, '--to', to], env);
+  const topicsNow = () => cluster.admin('print(json.dumps(sorted(admin.list_topics(timeout=60).topics)))');
+
+  it('names each missing ACL, passes the least set, and leaves no topic behind', async () => {
+    const scoring = await setup();
+    const before = await topicsNow();
+    await withoutEach(scorerAcls(scoring), async (acl) => {
+      const found = await examine(scoring);
+      expect(found).toMatchObject({ code: 2, failed: ['kafka: permissions'] });
+      expect(found.checks.find(({ status }) => status === 'failed').message).toMatch(naming(acl));
+    });
+    const found = await examine(scoring);
+    expect(found.code).toBe(0);
+    expect(
+      found
+        .of('kafka', 'replication')
+        .map(({ status }) => status)
+        .join(),
+    ).toBe('ok,ok,ok,skipped,skipped');
+
+    const asAdmin = await examine({
+      ...scoring,
+      env: { MILLRACE_STORE: scoring.env.MILLRACE_STORE, MILLRACE_KAFKA: cluster.open },
+    });
+    expect(asAdmin.of('kafka', 'replication').at(-1).message).toContain('will be created with 3 replicas');
+    expect(await topicsNow()).toEqual(before);
+  });
+
+  it('warns of an output with fewer replicas than its source', async () => {
+    const scoring = await setup({ outputs: false });
+    await scoring.kafka.ensureTopic(scoring.to, { replicas: 2 });
+    await allow([...scorerAcls(scoring), ['TOPIC', `${scoring.to}.dead`, 'CREATE']]);
+    const found = await examine(scoring);
+    expect(found.code).toBe(0);
+    expect(found.of('kafka', 'replication')[1]).toMatchObject({
+      status: 'warning',
+      message: expect.stringContaining('fewer replicas (2)'),
+    });
+  });
+
+  it('fails a wrong password, and does not print it', async () => {
+    const env = { ...cluster.envOf(USER), MILLRACE_KAFKA_PASSWORD: 'hush-hush' };
+    const found = await doctor([], env, temporaryFolder());
+    expect(found).toMatchObject({ code: 2, failed: ['kafka: reach'] });
+    expect(found.printed).toContain('MILLRACE_KAFKA_PASSWORD');
+    expect(found.printed).not.toContain('hush');
+  });
+});
 
 describe('score', () => {
   it.each(['exactly-once', 'at-least-once'])('%s needs each of its ACLs, and no more', async (delivery) => {
@@ -267,4 +320,17 @@ describe('the other commands', () => {
     await revoke(cluster, USER, acls[1]);
     expect(await invoke()).toMatch(naming(acls[1]));
   });
+});
+
+// Last, since the broker stays down.
+it('with a broker down, a missing ACL is still named, and doctor warns of the replicas', async () => {
+  const scoring = await setup();
+  const [acl, ...others] = scorerAcls(scoring).reverse();
+  await allow(others);
+  await cluster.kill(1);
+  await eventually(async () => {
+    const found = await doctor(['--from', scoring.from], scoring.env);
+    expect(found.of('kafka', 'replication')[0].message).toContain('out of sync');
+  });
+  await refusedAtStart(scoring.score(), acl);
 });

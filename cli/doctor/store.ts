@@ -1,0 +1,59 @@
+import { existsSync } from 'node:fs';
+import { rmdir } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { storeLocation } from '../../infra/settings.js';
+import { checkConditionalWrites } from '../../infra/store/conditional-writes.js';
+import type { ObjectStore } from '../../infra/store/object-store.js';
+import { isUrl, openStore } from '../../infra/store/open-store.js';
+import { liveVersion } from '../../registry/live.js';
+import { noLiveVersionError, parseModelReference } from '../../registry/model-reference.js';
+import { counted } from '../../report/phrases.js';
+import { loadServed } from '../../stream/models/served-model.js';
+import type { Findings, Outcome } from './finding.js';
+
+/** The folders that a first write would make, the deepest first. */
+function absentFolders(path: string): string[] {
+  return existsSync(path) ? [] : [path, ...absentFolders(dirname(path))];
+}
+
+async function checkReading(store: ObjectStore): Promise<string> {
+  const models = await store.list('models');
+  // S3 answers for a key that is not there only to those who may read it.
+  await store.get('models/.doctor/live.json');
+  return `${store.locate()} can be listed and read, and has ${counted(models.length, 'model')}.`;
+}
+
+async function checkWriting(store: ObjectStore): Promise<string> {
+  const absent = isUrl(store.locate()) ? [] : absentFolders(resolve(store.locate()));
+  try {
+    await checkConditionalWrites(store);
+    return 'objects can be written and deleted, and conditional writes hold.';
+  } finally {
+    // Only an empty folder goes, so a run that has begun meanwhile loses nothing.
+    for (const folder of absent) await rmdir(folder).catch(() => undefined);
+  }
+}
+
+async function checkModel(store: ObjectStore, model: string): Promise<Outcome> {
+  const reference = await parseModelReference(store, model);
+  if ('location' in reference) {
+    await loadServed(store, reference);
+    return `${model} loads.`;
+  }
+  const { name } = reference;
+  const version = reference.version ?? (await liveVersion(store, name));
+  if (version === undefined)
+    return { warning: `${(await noLiveVersionError(store, name)).message} A scorer would wait for it.` };
+  await loadServed(store, { name, version });
+  return `${name}@${version} loads.`;
+}
+
+export async function examineStore(
+  findings: Findings,
+  { writes, model }: { writes: boolean; model?: string },
+): Promise<void> {
+  const store = await openStore(storeLocation());
+  if (!(await findings.check('read', () => checkReading(store)))) return;
+  if (writes) await findings.check('write', () => checkWriting(store));
+  if (model !== undefined) await findings.check('model', () => checkModel(store, model));
+}
