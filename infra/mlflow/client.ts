@@ -82,7 +82,8 @@ async function refusalOf(response: Response, address: string, authorization?: st
   const { error_code: code, message: explanation } = parsedError(text);
   const reply = shown(explanation ?? text, authorization);
   // With a code, it is MLflow itself that finds fault with the request, and it says what.
-  const isExplained = code !== undefined && (status === 400 || status === 404);
+  const isExplained =
+    code !== undefined && code !== 'ENDPOINT_NOT_FOUND' && (status === 400 || status === 404);
   const remedy = isExplained ? '' : ` ${remedyFor(status, reply, address)}`;
   const message = `MLflow at ${address} answered ${status}${reply && `: ${reply}`}.${remedy}`;
   return status === 429 || status >= 500 ? new ServiceError(message) : new Refusal(message, code);

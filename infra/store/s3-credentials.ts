@@ -29,38 +29,56 @@ function isOutage(error: unknown): boolean {
   );
 }
 
-/** Gives a wrapper for the client's calls, which throws a CredentialsFault where the credentials are to blame. */
-export function credentialsGuard({ config }: S3Client): <T>(call: () => Promise<T>) => Promise<T> {
-  let first: { readonly expiration?: Date } | undefined;
-  const faultOf = (error: unknown): CredentialsFault =>
-    new CredentialsFault(error, !first && !isOutage(error));
+type Provider = S3Client['config']['credentials'];
+type Credentials = Awaited<ReturnType<Provider>>;
 
-  const obtain = async (): Promise<void> => {
-    const { expiration } = await config.credentials();
-    first ??= { expiration };
-  };
+/**
+ * Puts itself between the client and the SDK's default chain, and gives a wrapper for the client's calls. Where the
+ * credentials are to blame, those throw a CredentialsFault.
+ */
+export function credentialsGuard({ config }: S3Client): <T>(call: () => Promise<T>) => Promise<T> {
+  // A chain remembers a failed renewal, and for a minute or more gives expired keys instead. So a retry takes a new one.
+  const newChain = (): Provider =>
+    config.credentialDefaultProvider({ ...config, parentClientConfig: config });
+  let chain = config.credentials;
+  let first: Credentials | undefined;
+  let obtaining: Promise<Credentials> | undefined;
+
+  async function obtain(...options: Parameters<Provider>): Promise<Credentials> {
+    const retries = first ? (await config.maxAttempts()) - 1 : 0;
+    const attempt = async (number: number): Promise<Credentials> => {
+      const source = number === 1 ? chain : newChain();
+      const credentials = await source(...options);
+      if (number > 1) chain = source;
+      first ??= credentials;
+      return credentials;
+    };
+    return pRetry(attempt, { retries, minTimeout: 100, maxTimeout: 5_000, randomize: true }).catch(
+      (error: unknown) => {
+        throw new CredentialsFault(error, !first && !isOutage(error));
+      },
+    );
+  }
+
   // Calls that come together share one series of attempts, so as not to flood a source that is in trouble.
-  let obtaining: Promise<void> | undefined;
-  const obtainPatiently = async (): Promise<void> => {
-    try {
-      const retries = first ? (await config.maxAttempts()) - 1 : 0;
-      await pRetry(obtain, { retries, minTimeout: 100, maxTimeout: 5_000, randomize: true });
-    } catch (error) {
-      throw faultOf(error);
-    } finally {
-      obtaining = undefined;
-    }
-  };
+  const provider: Provider = (...options) =>
+    (obtaining ??= obtain(...options).finally(() => (obtaining = undefined)));
+  config.credentials = Object.assign(provider, { memoized: true });
+
+  // Credentials that came with no expiry cannot be renewed.
+  const isStale = (error: unknown): boolean =>
+    error instanceof Error && EXPIRED.test(error.name) && first?.expiration !== undefined;
 
   return async (call) => {
-    await (obtaining ??= Promise.resolve().then(obtainPatiently));
+    const used = chain;
     try {
       return await call();
     } catch (error) {
-      const name = error instanceof Error ? error.name : '';
-      // Credentials that came with no expiry cannot be renewed.
-      const isRenewable = EXPIRED.test(name) && first?.expiration !== undefined;
-      throw isRenewable || name === 'CredentialsProviderError' ? faultOf(error) : error;
+      if (!isStale(error)) throw error;
     }
+    if (chain === used) chain = newChain();
+    return call().catch((error: unknown) => {
+      throw isStale(error) ? new CredentialsFault(error, false) : error;
+    });
   };
 }

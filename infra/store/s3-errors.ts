@@ -38,6 +38,13 @@ export function statusOf(error: unknown): number | undefined {
   return error instanceof S3ServiceException ? error.$metadata.httpStatusCode : undefined;
 }
 
+/** Whether S3 would give the same answer again. */
+export function isRefusal(error: unknown): boolean {
+  return (
+    error instanceof Error && LASTING_STATUSES.includes(statusOf(error) ?? 0) && !PASSING.test(error.name)
+  );
+}
+
 function setupProblem(error: unknown, url: string): string | undefined {
   if (!(error instanceof Error)) return undefined;
   if (error.name === 'NoSuchBucket')
@@ -46,8 +53,8 @@ function setupProblem(error: unknown, url: string): string | undefined {
   if (error.name === 'InvalidBucketName') return `${url} has no valid bucket name. Check the URL.`;
   if (error.message === 'Region is missing') return `there is no AWS region for ${url}. Set AWS_REGION.`;
 
-  const status = statusOf(error) ?? 0;
-  if (!LASTING_STATUSES.includes(status) || PASSING.test(error.name)) return undefined;
+  if (!isRefusal(error)) return undefined;
+  const status = statusOf(error);
   // The reply to a HEAD has no body, and the SDK then makes up a name and a message.
   const reply = error.message.startsWith('Unknown') ? String(status) : `${error.name}: ${error.message}`;
   const remedy = REMEDIES.find(([pattern]) => pattern.test(reply))?.[1];

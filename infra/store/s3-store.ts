@@ -23,11 +23,10 @@ import {
   type StoredObject,
 } from './object-store.js';
 import { MOST_ATTEMPTS, s3Client } from './s3-client.js';
-import { s3Error, statusOf } from './s3-errors.js';
+import { isRefusal, s3Error, statusOf } from './s3-errors.js';
 
 /** With S3's 10,000 parts at most, this allows objects of 160 GiB. */
 const PART_BYTES = 16 * 2 ** 20;
-const BAD_REQUEST = 400;
 const FORBIDDEN = 403;
 const NOT_FOUND = 404;
 const CONFLICT = 409;
@@ -89,7 +88,7 @@ export class S3Store implements ObjectStore {
         return true;
       } catch (error) {
         if (statusOf(error) === NOT_FOUND) return false;
-        if (statusOf(error) !== BAD_REQUEST && statusOf(error) !== FORBIDDEN) throw error;
+        if (!isRefusal(error)) throw error;
       }
       // The refusal of a HEAD gives no reason. That of a GET does.
       try {
@@ -171,14 +170,17 @@ export class S3Store implements ObjectStore {
             () => false,
           )
         : Promise.resolve(false);
-    const latest = (): Promise<string | undefined> =>
-      this.client.send(new HeadObjectCommand(address)).then(
-        ({ VersionId }) => VersionId,
-        () => undefined,
-      );
+    const latest = async (): Promise<string | undefined> => {
+      try {
+        return (await this.client.send(new HeadObjectCommand(address))).VersionId;
+      } catch (error) {
+        if (statusOf(error) === NOT_FOUND || statusOf(error) === FORBIDDEN) return undefined;
+        throw error;
+      }
+    };
     return this.at(key, async () => {
-      let version = await latest();
-      while (await removes(version)) version = await latest();
+      let [version, removed]: (string | undefined)[] = [await latest()];
+      while (version !== removed && (await removes(version))) [removed, version] = [version, await latest()];
       const marker = await this.client.send(new DeleteObjectCommand(address));
       // The marker must stay if it hides a version that had to.
       if (!version) await removes(marker.VersionId);
