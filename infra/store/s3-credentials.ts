@@ -39,6 +39,7 @@ type Credentials = Awaited<ReturnType<Provider>>;
 export function credentialsGuard({ config }: S3Client): <T>(call: () => Promise<T>) => Promise<T> {
   // A chain remembers a failed renewal, and for a minute or more gives expired keys instead. So a retry takes a new one.
   const newChain = (): Provider =>
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- It is the chain of the pinned client itself.
     config.credentialDefaultProvider({ ...config, parentClientConfig: config });
   let chain = config.credentials;
   let first: Credentials | undefined;
