@@ -1,4 +1,5 @@
 import { kafkaAt } from '../infra/kafka/index.js';
+import { waitForToken } from '../infra/kafka/login/wait.js';
 import type { Relay } from '../infra/kafka/relay.js';
 import { withCompression } from '../infra/kafka/send.js';
 import { unlessAborted, withDeadline } from '../infra/kafka/waiting.js';
@@ -88,7 +89,11 @@ function relayFor(
 async function score(scoring: Scoring): Promise<void> {
   const { settings, status, log, signal } = scoring;
   const { from, to } = settings;
-  const kafka = kafkaAt(settings.brokers ?? kafkaBrokers());
+  const brokers = settings.brokers ?? kafkaBrokers();
+  const kafka = kafkaAt(brokers);
+  await waitForToken(brokers, signal, ({ message }) =>
+    scoring.log.warn({ error: message }, 'waiting for a token'),
+  );
 
   const opened = await unlessAborted(openModels(scoring), signal);
   if (!opened) return;

@@ -51,7 +51,7 @@ export class Client {
   ) {
     const seeds = [...new Set([...brokers, ...(options.alsoKnown ?? [])])];
     this.known = ownCluster({
-      sasl: saslSettings(),
+      login: saslSettings(brokers),
       brokers: async () => [await firstToAnswer(seeds, (...given) => this.openSocket(...given))],
       socketFactory: ({ host, port, onConnect }) => this.openSocket(host, port, onConnect),
       connectionTimeout: 3000,

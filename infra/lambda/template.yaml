@@ -38,6 +38,11 @@ Parameters:
     Type: String
     Description: Fields to copy into each prediction, with commas between them.
     Default: ''
+  Compression:
+    Type: String
+    Description: Of the predictions and the dead letters.
+    AllowedValues: [none, gzip, snappy, lz4, zstd]
+    Default: none
   SchemaRegistry:
     Type: String
     Description: A schema registry's URL, for Avro and Protobuf events.
@@ -45,17 +50,37 @@ Parameters:
     NoEcho: true
   Brokers:
     Type: CommaDelimitedList
-    Description: Each as host:port, of a listener with TLS and SCRAM-SHA-512.
+    Description: Each as host:port, of a listener with TLS and the mechanism below.
   MskClusterArn:
     Type: String
     Description: Empty for self-managed Kafka.
     Default: ''
+  Mechanism:
+    Type: String
+    Description: How the function and its event source log in to Kafka.
+    AllowedValues: [scram-sha-512, aws-msk-iam, oauthbearer]
+    Default: scram-sha-512
   LoginArn:
     Type: String
-    Description: A secret in Secrets Manager, with the keys "username" and "password".
+    Description: >-
+      A secret in Secrets Manager. For scram-sha-512 it has the keys "username" and "password", and for oauthbearer
+      "oauthTokenEndpointUrl", "oauthClientId" and "oauthClientSecret". Empty for aws-msk-iam.
+    Default: ''
   LoginKeyArn:
     Type: String
     Description: The KMS key of that secret, if it is your own. MSK requires one.
+    Default: ''
+  OAuthScope:
+    Type: String
+    Description: For oauthbearer, the scope to ask for.
+    Default: ''
+  OAuthLogicalCluster:
+    Type: String
+    Description: For oauthbearer on Confluent Cloud, the cluster's id.
+    Default: ''
+  OAuthIdentityPool:
+    Type: String
+    Description: For oauthbearer on Confluent Cloud, the identity pool's id.
     Default: ''
   CaArn:
     Type: String
@@ -67,7 +92,7 @@ Parameters:
     Default: ''
   Subnets:
     Type: List<AWS::EC2::Subnet::Id>
-    Description: They must reach the brokers and S3.
+    Description: They must reach the brokers, S3 and any token endpoint.
   SecurityGroup:
     Type: AWS::EC2::SecurityGroup::Id
 
@@ -77,8 +102,32 @@ Rules:
     Assertions:
       - Assert: !Equals [!Ref CaArn, '']
         AssertDescription: CaArn is for self-managed Kafka. Leave it empty for MSK.
+  IamIsForMsk:
+    RuleCondition: !Equals [!Ref Mechanism, aws-msk-iam]
+    Assertions:
+      - Assert: !Not [!Equals [!Ref MskClusterArn, '']]
+        AssertDescription: aws-msk-iam needs MskClusterArn.
+      - Assert: !Equals [!Ref LoginArn, '']
+        AssertDescription: aws-msk-iam takes no secret. Leave LoginArn empty.
+  OtherLoginsHaveASecret:
+    RuleCondition: !Not [!Equals [!Ref Mechanism, aws-msk-iam]]
+    Assertions:
+      - Assert: !Not [!Equals [!Ref LoginArn, '']]
+        AssertDescription: This mechanism needs LoginArn.
+  OAuthIsSelfManaged:
+    RuleCondition: !Equals [!Ref Mechanism, oauthbearer]
+    Assertions:
+      - Assert: !Equals [!Ref MskClusterArn, '']
+        AssertDescription: oauthbearer is for self-managed Kafka. Leave MskClusterArn empty.
 
 Conditions:
+  UsesScram: !Equals [!Ref Mechanism, scram-sha-512]
+  UsesIam: !And [!Equals [!Ref Mechanism, aws-msk-iam], !Not [!Condition IsSelfManaged]]
+  HasLogin: !Not [!Equals [!Ref LoginArn, '']]
+  UsesOAuth: !Equals [!Ref Mechanism, oauthbearer]
+  HasScope: !And [!Condition UsesOAuth, !Not [!Equals [!Ref OAuthScope, '']]]
+  HasLogicalCluster: !And [!Condition UsesOAuth, !Not [!Equals [!Ref OAuthLogicalCluster, '']]]
+  HasIdentityPool: !And [!Condition UsesOAuth, !Not [!Equals [!Ref OAuthIdentityPool, '']]]
   IsSelfManaged: !Equals [!Ref MskClusterArn, '']
   HasOwnKey: !Not [!Equals [!Ref LoginKeyArn, '']]
   HasStoreKey: !Not [!Equals [!Ref StoreKeyArn, '']]
@@ -134,10 +183,60 @@ Resources:
                 Effect: Allow
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt Logs.Arn
-              - Sid: LogInToKafka
-                Effect: Allow
-                Action: secretsmanager:GetSecretValue
-                Resource: !Ref LoginArn
+              - !If
+                - UsesIam
+                - Sid: ConnectToMsk
+                  Effect: Allow
+                  Action: [kafka-cluster:Connect, kafka-cluster:DescribeClusterDynamicConfiguration]
+                  Resource: !Ref MskClusterArn
+                - !Ref AWS::NoValue
+              - !If
+                - HasLogin
+                - Sid: LogInToKafka
+                  Effect: Allow
+                  Action: secretsmanager:GetSecretValue
+                  Resource: !Ref LoginArn
+                - !Ref AWS::NoValue
+              - !If
+                - UsesIam
+                - Sid: ReadTheEvents
+                  Effect: Allow
+                  Action:
+                    - kafka-cluster:DescribeTopic
+                    - kafka-cluster:DescribeTopicDynamicConfiguration
+                    - kafka-cluster:ReadData
+                  Resource: !Sub
+                    - ${Topics}/${From}
+                    - Topics: !Join [':topic/', !Split [':cluster/', !Ref MskClusterArn]]
+                - !Ref AWS::NoValue
+              - !If
+                - UsesIam
+                - Sid: WriteThePredictions
+                  Effect: Allow
+                  Action:
+                    - kafka-cluster:CreateTopic
+                    - kafka-cluster:DescribeTopic
+                    - kafka-cluster:DescribeTopicDynamicConfiguration
+                    - kafka-cluster:WriteData
+                  Resource:
+                    - !Sub
+                      - ${Topics}/${To}
+                      - Topics: !Join [':topic/', !Split [':cluster/', !Ref MskClusterArn]]
+                    - !Sub
+                      - ${Topics}/${To}.dead
+                      - Topics: !Join [':topic/', !Split [':cluster/', !Ref MskClusterArn]]
+                - !Ref AWS::NoValue
+              - !If
+                - UsesIam
+                - Sid: JoinTheGroup
+                  Effect: Allow
+                  Action: [kafka-cluster:AlterGroup, kafka-cluster:DescribeGroup]
+                  Resource: !Sub
+                    - ${Groups}/${Group}
+                    - Groups: !Join [':group/', !Split [':cluster/', !Ref MskClusterArn]]
+                      # Lambda names an unnamed group only after the role exists.
+                      Group: !If [HasGroup, !Ref ConsumerGroupId, '*']
+                - !Ref AWS::NoValue
               - !If
                 - HasOwnKey
                 - Sid: DecryptTheLogin
@@ -219,9 +318,36 @@ Resources:
             - HasCa
             - !Sub '{{resolve:secretsmanager:${CaArn}:SecretString:certificate}}'
             - !Ref AWS::NoValue
-          MILLRACE_KAFKA_SASL: scram-sha-512
-          MILLRACE_KAFKA_USERNAME: !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:username}}'
-          MILLRACE_KAFKA_PASSWORD: !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:password}}'
+          MILLRACE_KAFKA_COMPRESSION: !Ref Compression
+          MILLRACE_KAFKA_SASL: !Ref Mechanism
+          MILLRACE_KAFKA_USERNAME: !If
+            - UsesScram
+            - !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:username}}'
+            - !Ref AWS::NoValue
+          MILLRACE_KAFKA_PASSWORD: !If
+            - UsesScram
+            - !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:password}}'
+            - !Ref AWS::NoValue
+          MILLRACE_KAFKA_OAUTH_TOKEN_URL: !If
+            - UsesOAuth
+            - !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:oauthTokenEndpointUrl}}'
+            - !Ref AWS::NoValue
+          MILLRACE_KAFKA_OAUTH_CLIENT_ID: !If
+            - UsesOAuth
+            - !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:oauthClientId}}'
+            - !Ref AWS::NoValue
+          MILLRACE_KAFKA_OAUTH_CLIENT_SECRET: !If
+            - UsesOAuth
+            - !Sub '{{resolve:secretsmanager:${LoginArn}:SecretString:oauthClientSecret}}'
+            - !Ref AWS::NoValue
+          MILLRACE_KAFKA_OAUTH_SCOPE: !If [HasScope, !Ref OAuthScope, !Ref AWS::NoValue]
+          MILLRACE_KAFKA_OAUTH_EXTENSIONS: !If
+            - UsesOAuth
+            - !Join
+              - ','
+              - - !If [HasLogicalCluster, !Sub 'logicalCluster=${OAuthLogicalCluster}', '']
+                - !If [HasIdentityPool, !Sub 'identityPoolId=${OAuthIdentityPool}', '']
+            - !Ref AWS::NoValue
 
   Events:
     Type: AWS::Lambda::EventSourceMapping
@@ -245,26 +371,44 @@ Resources:
         - HasMskGroup
         - ConsumerGroupId: !Ref ConsumerGroupId
         - !Ref AWS::NoValue
-      SourceAccessConfigurations:
-        - Type: SASL_SCRAM_512_AUTH
-          URI: !Ref LoginArn
-        - !If
-          - HasCa
-          - Type: SERVER_ROOT_CA_CERTIFICATE
-            URI: !Ref CaArn
-          - !Ref AWS::NoValue
-        - !If
-          - IsSelfManaged
-          - Type: VPC_SUBNET
-            URI: !Sub
-              - subnet:${First}
-              - First: !Select [0, !Ref Subnets]
-          - !Ref AWS::NoValue
-        - !If
-          - IsSelfManaged
-          - Type: VPC_SECURITY_GROUP
-            URI: !Sub security_group:${SecurityGroup}
-          - !Ref AWS::NoValue
+      # With none, Lambda logs in to MSK as the function's role.
+      SourceAccessConfigurations: !If
+        - HasLogin
+        - - Type: !If [UsesOAuth, OAUTHBEARER_AUTH, SASL_SCRAM_512_AUTH]
+            URI: !Ref LoginArn
+          - !If
+            - HasScope
+            - Type: OAUTHBEARER_SCOPE
+              URI: !Ref OAuthScope
+            - !Ref AWS::NoValue
+          - !If
+            - HasLogicalCluster
+            - Type: OAUTHBEARER_LOGICAL_CLUSTER
+              URI: !Ref OAuthLogicalCluster
+            - !Ref AWS::NoValue
+          - !If
+            - HasIdentityPool
+            - Type: OAUTHBEARER_IDENTITY_POOL
+              URI: !Ref OAuthIdentityPool
+            - !Ref AWS::NoValue
+          - !If
+            - HasCa
+            - Type: SERVER_ROOT_CA_CERTIFICATE
+              URI: !Ref CaArn
+            - !Ref AWS::NoValue
+          - !If
+            - IsSelfManaged
+            - Type: VPC_SUBNET
+              URI: !Sub
+                - subnet:${First}
+                - First: !Select [0, !Ref Subnets]
+            - !Ref AWS::NoValue
+          - !If
+            - IsSelfManaged
+            - Type: VPC_SECURITY_GROUP
+              URI: !Sub security_group:${SecurityGroup}
+            - !Ref AWS::NoValue
+        - !Ref AWS::NoValue
 
 Outputs:
   Function:

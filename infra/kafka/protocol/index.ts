@@ -14,6 +14,7 @@ import { ownMetadata } from './metadata.js';
 import { ownOffsetFetch } from './offset-fetch.js';
 import { ownProduce } from './produce.js';
 import type { Api } from './request.js';
+import { keepLoggedIn, type Login } from './sessions.js';
 
 /** By Kafka's API key. */
 const OWN: Partial<Record<number, (stock: Api<unknown>) => Api<never>>> = {
@@ -33,12 +34,22 @@ function useOwnRequests(broker: Broker): void {
 // KafkaJS logs routine retries as errors. Whatever matters is also thrown.
 const logger = new kafkajs.Kafka({ brokers: [], logLevel: kafkajs.logLevel.NOTHING }).logger();
 
+type ClusterConfig = Omit<ConstructorParameters<typeof Cluster>[0], 'logger' | 'sasl'> & { login?: Login };
+
 /** KafkaJS's view of the brokers, with our changes. */
-export function ownCluster(config: Omit<ConstructorParameters<typeof Cluster>[0], 'logger'>): Cluster {
-  const cluster = new Cluster({ clientId: 'millrace', logger, ...config });
+export function ownCluster({ login, ...config }: ClusterConfig): Cluster {
+  // This only tells KafkaJS that there is a login. Each connection gets its credentials as it logs in.
+  const sasl = login && ({} as kafkajs.SASLOptions);
+  const cluster = new Cluster({ clientId: 'millrace', logger, sasl, ...config });
   // KafkaJS's transactions look for it here, and its constructor forgets to keep it.
   cluster.retry = config.retry;
-  hook(cluster as never, { onBroker: useOwnRequests, onConnection: stopIdleTimer });
+  hook(cluster as never, {
+    onBroker: useOwnRequests,
+    onConnection(connection) {
+      stopIdleTimer(connection);
+      if (login) keepLoggedIn(connection, login);
+    },
+  });
   return cluster;
 }
 

@@ -1,6 +1,8 @@
 /*
  * Reaches the objects that one of KafkaJS's clusters makes inside itself: its brokers and their connections. These are the internals of 2.2.4, which is pinned.
  */
+import type { Socket } from 'node:net';
+import type { Mechanism, SASLOptions } from 'kafkajs';
 import type { Api } from './request.js';
 
 export type Lookup = (apiKey: number, api: Api<never>) => unknown;
@@ -9,7 +11,23 @@ export interface Broker {
   lookupRequest: Lookup;
 }
 
+interface Long {
+  toNumber: () => number;
+  multiply: (factor: number) => Long;
+}
+
 export interface Connection {
+  readonly socket?: Socket;
+  sasl: SASLOptions | Mechanism;
+  /** Null until it has logged in. */
+  authenticatedAt: unknown;
+  /** In milliseconds. Zero for a session that does not end. */
+  sessionLifetime: Long;
+  connect: () => Promise<unknown>;
+  disconnect: () => Promise<unknown>;
+  authenticate: () => Promise<void>;
+  isAuthenticated: () => boolean;
+  send: (exchange: { request: { apiKey: number } }) => Promise<unknown>;
   readonly requestQueue: { readonly pending: readonly unknown[]; scheduleCheckPendingRequests: () => void };
 }
 

@@ -1,62 +1,16 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
-import { root, runScript } from '../../support/cli.js';
-import { temporaryFolder } from '../../support/folder.js';
+import { expect, it } from 'vitest';
+import { root } from '../../support/cli.js';
 import { eventually } from '../../support/kafka.js';
 import { faultyProxy } from '../../support/proxy.js';
 import { protobufEvent, protobufRegistry } from '../../support/protobuf.js';
 import { describeWithPython, runPython } from '../../support/python.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
 import { readCommitted } from './confluent.js';
+import { startFunction } from './lambda-runtime.js';
+import { storedCodecs } from './stored-batches.js';
 import { event, fit, scoringSetup } from './support.js';
 
 const API_KEY = { produce: 0, initProducerId: 22 };
-
-/** It also watches the function's sockets to Kafka, and can leave them as a freeze would. */
-const RUNTIME = `
-  import { subscribe } from 'node:diagnostics_channel';
-  import { handler } from './index.mjs';
-  const [sockets, apiKeys] = [[], new Set()];
-  subscribe('net.client.socket', ({ socket }) => socket.once('connect', () => {
-    if (String(socket.remotePort) !== process.env.KAFKA_PORT) return;
-    sockets.push(socket);
-    const write = socket.write.bind(socket);
-    socket.write = (request, ...rest) => (apiKeys.add(request.readInt16BE(4)), write(request, ...rest));
-  }));
-  const faults = {
-    none() {},
-    reset: (socket) => socket.destroyed || socket.resetAndDestroy(),
-    silence: (socket) => (socket.write = () => true),
-  };
-  process.on('message', (event) => {
-    if (!event.fault) return handler(event).then((result) => process.send(result), (error) => process.send({ error: error.message }));
-    sockets.forEach(faults[event.fault]);
-    process.send({ connections: sockets.length, apiKeys: [...apiKeys] });
-  });`;
-
-/** The bundle, alone in a folder, in a process that may load no add-on. */
-async function startFunction(env) {
-  const folder = temporaryFolder({ 'runtime.mjs': RUNTIME });
-  expect(await runScript('scripts/build-lambda.ts', [folder])).toMatchObject({ code: 0, stderr: '' });
-  expect(readFileSync(join(folder, 'index.mjs'), 'utf8').includes('@temporalio')).toBe(false);
-  const child = fork(join(folder, 'runtime.mjs'), {
-    cwd: folder,
-    env,
-    execArgv: ['--no-addons'],
-    silent: true,
-  });
-  onTestFinished(() => void child.kill('SIGKILL'));
-  let stderr = '';
-  child.stderr.on('data', (text) => (stderr += text));
-  const died = once(child, 'close').then(() => [{ died: stderr }]);
-  return async (payload) => {
-    child.send(payload);
-    return (await Promise.race([once(child, 'message'), died]))[0];
-  };
-}
 
 describeWithStack('the Lambda bundle', () => {
   it("scores events in AWS's shape, keeps its model, and follows the live version", async () => {
@@ -73,6 +27,7 @@ describeWithStack('the Lambda bundle', () => {
       MILLRACE_MODEL: name,
       MILLRACE_TO: to,
       MILLRACE_KEEP: 'site',
+      MILLRACE_KAFKA_COMPRESSION: 'gzip',
       MILLRACE_SCHEMA_REGISTRY: (await protobufRegistry()).url,
       KAFKA_PORT: MILLRACE_KAFKA.split(':').at(-1),
     });
@@ -135,6 +90,7 @@ describeWithStack('the Lambda bundle', () => {
       ['{bad', 'not-json'],
       [null, 'empty'],
     ]);
+    expect(await storedCodecs(`${to}.dead`)).toEqual(['gzip']);
     const wrapped = record(0, 8, JSON.stringify({ payload: event(8) }));
     expect(await invoke(payload('aws:kafka', [wrapped]))).toMatchObject({ noKnownField: 1 });
 

@@ -11,7 +11,7 @@ import { withConfluent } from './confluent.js';
 
 export const LOGIN = { username: 'scorer', password: 'pass, word=1' };
 
-function selfSigned(folder: string, name: string) {
+export function selfSigned(folder: string, name: string) {
   const [cert, key] = ['cert', 'key'].map((part) => join(folder, `${name}-${part}.pem`));
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2';
   const subject = ['-subj', `/CN=${name}`, '-addext', 'subjectAltName=IP:127.0.0.1'];
