@@ -39,6 +39,14 @@ function remedyFor(type: string, detail: string): string | undefined {
   return LASTING.find(([pattern]) => pattern.test(type))?.[1];
 }
 
+/** A broker that names an error has been reached. */
+function adviceFor(type: string): string {
+  if (/LEADER|REPLICA|COORDINATOR/.test(type))
+    return 'If this lasts, check that all its brokers are up and in sync.';
+  if (/^[A-Z_]+$/.test(type)) return "If this lasts, look in the brokers' logs.";
+  return 'Check that it is running, MILLRACE_KAFKA, and whether it needs TLS or SASL.';
+}
+
 function rootCause(error: unknown): unknown {
   if (!(error instanceof Error)) return error;
   const inner: unknown = 'errors' in error && Array.isArray(error.errors) ? error.errors[0] : error.cause;
@@ -68,8 +76,5 @@ export function kafkaError(error: unknown, brokers: readonly string[], action: s
   const remedy = remedyFor(errorType(error), errorText(cause));
   return remedy
     ? new SetupError(`${problem} ${remedy}`, { cause: error })
-    : new ServiceError(
-        `${problem} Check that it is running, MILLRACE_KAFKA, and whether it needs TLS or SASL.`,
-        { cause: error },
-      );
+    : new ServiceError(`${problem} ${adviceFor(errorType(error))}`, { cause: error });
 }

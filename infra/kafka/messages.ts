@@ -70,17 +70,13 @@ export function fits(message: Message, topic: Topic): boolean {
 }
 
 /** Splits messages, in order, into batches that the topic takes, provided that each one `fits`. */
-export function* batchesFor(
-  topic: Topic,
-  messages: readonly Message[],
-  mostMessages: number,
-): Iterable<Message[]> {
+export function* batchesFor(topic: Topic, messages: readonly Message[]): Iterable<Message[]> {
   const room = Math.min(topic.maxMessageBytes, MOST_BATCH_BYTES) - FRAMING_BYTES.batch;
   let batch: Message[] = [];
   let used = 0;
   for (const message of messages) {
     const bytes = framedBytes(message);
-    if (batch.length === mostMessages || (batch.length > 0 && used + bytes > room)) {
+    if (batch.length > 0 && used + bytes > room) {
       yield batch;
       [batch, used] = [[], 0];
     }

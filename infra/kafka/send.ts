@@ -1,21 +1,18 @@
-import type { Producer, RecordMetadata } from 'kafkajs';
+import kafkajs, { type Producer } from 'kafkajs';
+import pMap from 'p-map';
 import { SetupError } from '../errors.js';
 import type { Client } from './client.js';
 import { COMPRESSIONS, type Compression } from './compression.js';
 import { toKafkaJs } from './convert.js';
 import { batchesFor, type Message, type Topic } from './messages.js';
 
-/** The most messages in a send that KafkaJS has to group by partition. */
-const MOST_UNGROUPED = 1000;
+const PARTITIONS_AT_ONCE = 8;
 
 export interface Output {
   readonly topic: Topic;
   /** Each one must fit the topic. */
   readonly messages: readonly Message[];
-  /**
-   * Puts them all in this partition, modulo the topic's count. That keeps their order. It also avoids KafkaJS's
-   * retry, which can double a send to several brokers. Unset: each message's own.
-   */
+  /** Puts them all in this partition, modulo the topic's count, which keeps their order. Unset: each message's own. */
   readonly partition?: number;
   /** Unset: none. */
   readonly compression?: Compression;
@@ -24,18 +21,31 @@ export interface Output {
 export const withCompression = (outputs: readonly Output[], compression: Compression): Output[] =>
   outputs.map((output) => ({ ...output, compression }));
 
-/** KafkaJS drops the messages for a partition that does not exist, and reports success. */
-function checkWritten(
-  topic: Topic,
-  wanted: readonly (number | undefined)[],
-  written: RecordMetadata[],
-): void {
-  const partitions = new Set(written.map(({ partition }) => partition));
-  const missed = wanted.find((partition) => partition !== undefined && !partitions.has(partition));
-  if (missed === undefined) return;
-  throw new SetupError(
-    `"${topic.name}" has no partition ${missed}. If the topic was made anew with fewer partitions, start again.`,
-  );
+/** One for the process, so that messages with no key go on taking turns from one send to the next. */
+const partitioner = kafkajs.Partitioners.DefaultPartitioner();
+
+/** Left to choose, KafkaJS would choose anew on each retry, and so lose or double what it sends to several brokers. */
+async function byPartition(
+  client: Client,
+  { topic, messages, partition }: Output,
+): Promise<Map<number, readonly Message[]>> {
+  if (partition !== undefined) return new Map([[partition % topic.partitions, messages]]);
+  const cluster = await client.cluster();
+  await client.attempt(`write "${topic.name}" on`, () => cluster.addTargetTopic(topic.name));
+  const partitionMetadata = cluster.findTopicPartitionMetadata(topic.name);
+  const groups = new Map<number, Message[]>();
+  for (const message of messages) {
+    const { key, partition: own } = message;
+    const place = partitioner({
+      topic: topic.name,
+      partitionMetadata,
+      message: { key, partition: own, value: null },
+    });
+    const group = groups.get(place) ?? [];
+    groups.set(place, group);
+    group.push(message);
+  }
+  return groups;
 }
 
 /** Sends the outputs in order, through a producer or a transaction. */
@@ -44,17 +54,24 @@ export async function sendAll(
   sender: Pick<Producer, 'send'>,
   outputs: readonly Output[],
 ): Promise<void> {
-  for (const { topic, messages, partition, compression = 'none' } of outputs) {
-    const place = partition === undefined ? undefined : partition % topic.partitions;
-    for (const batch of batchesFor(topic, messages, place === undefined ? MOST_UNGROUPED : Infinity)) {
-      const written = await client.attempt(`write "${topic.name}" on`, () =>
-        sender.send({
-          topic: topic.name,
-          messages: toKafkaJs(batch, place),
-          compression: COMPRESSIONS.indexOf(compression),
-        }),
-      );
-      checkWritten(topic, place === undefined ? batch.map((each) => each.partition) : [place], written);
-    }
+  for (const output of outputs) {
+    const { topic, compression = 'none' } = output;
+    const sendTo = async ([partition, messages]: [number, readonly Message[]]): Promise<void> => {
+      for (const batch of batchesFor(topic, messages)) {
+        const written = await client.attempt(`write "${topic.name}" on`, () =>
+          sender.send({
+            topic: topic.name,
+            messages: toKafkaJs(batch, partition),
+            compression: COMPRESSIONS.indexOf(compression),
+          }),
+        );
+        // KafkaJS drops the messages for a partition that does not exist, and reports success.
+        if (written.length === 0)
+          throw new SetupError(
+            `"${topic.name}" has no partition ${partition}. If the topic was made anew with fewer partitions, start again.`,
+          );
+      }
+    };
+    await pMap(await byPartition(client, output), sendTo, { concurrency: PARTITIONS_AT_ONCE });
   }
 }

@@ -38,7 +38,7 @@ export function fit(threshold = 40, sites?: string[]) {
 
 /** A model's name and topics that belong to one test, and the means to publish and to score with them. */
 export async function scoringSetup(partitions = 1, settings = stackEnv) {
-  const kafka = kafkaAt([settings.MILLRACE_KAFKA]);
+  const kafka = kafkaAt(settings.MILLRACE_KAFKA.split(','));
   for (const [variable, value] of Object.entries(settings)) vi.stubEnv(variable, value);
   onTestFinished(() => void vi.unstubAllEnvs());
   const store = await openStore(settings.MILLRACE_STORE);
