@@ -73,6 +73,10 @@ export default defineConfig({
           sequence: { groupOrder: 2 },
         },
       },
+      {
+        extends: true,
+        test: { name: 'soak', include: ['test/soak/*.test.ts'], testTimeout: 7_200_000, hookTimeout: 180_000, sequence: { groupOrder: 3 } },
+      },
     ],
   },
 });

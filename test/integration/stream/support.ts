@@ -37,12 +37,12 @@ export function fit(threshold = 40, sites?: string[]) {
 }
 
 /** A model's name and topics that belong to one test, and the means to publish and to score with them. */
-export async function scoringSetup(partitions = 1, settings = stackEnv) {
+export async function scoringSetup(partitions = 1, settings = stackEnv, from = uniqueName('events')) {
   const kafka = kafkaAt(settings.MILLRACE_KAFKA.split(','));
   for (const [variable, value] of Object.entries(settings)) vi.stubEnv(variable, value);
   onTestFinished(() => void vi.unstubAllEnvs());
   const store = await openStore(settings.MILLRACE_STORE);
-  const [name, from, to] = ['model', 'events', 'predictions'].map(uniqueName);
+  const [name, to] = ['model', 'predictions'].map(uniqueName);
   const source = await kafka.ensureTopic(from, { partitions });
 
   const makeLive = (version: number) =>
@@ -64,14 +64,14 @@ export async function scoringSetup(partitions = 1, settings = stackEnv) {
   };
 }
 
-function startScorer(args: string[], env: Record<string, string>) {
+export function startScorer(args: string[], env: Record<string, string>) {
   const running = startMillrace(['score', ...args], { env });
   /** It throws on any line that is not JSON. */
   const logged = (msg: string) =>
     running.output.stderr
       .split('\n')
       .slice(0, -1)
-      .map((line) => JSON.parse(line))
+      .map((line) => (line.startsWith('{') ? JSON.parse(line) : expect.fail(running.output.stderr)))
       .filter((line) => line.msg === msg);
   /** Needs `--port 0`. */
   async function get(path: string) {
