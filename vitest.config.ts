@@ -75,7 +75,13 @@ export default defineConfig({
       },
       {
         extends: true,
-        test: { name: 'soak', include: ['test/soak/*.test.ts'], testTimeout: 7_200_000, hookTimeout: 180_000, sequence: { groupOrder: 3 } },
+        test: {
+          name: 'soak',
+          include: ['test/soak/*.test.ts'],
+          testTimeout: 7_200_000,
+          hookTimeout: 180_000,
+          sequence: { groupOrder: 3 },
+        },
       },
     ],
   },

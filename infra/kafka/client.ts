@@ -135,7 +135,8 @@ export class Client {
           onConnect,
         )
       : connect({ host, port }, onConnect);
-    socket.setNoDelay().setKeepAlive(true, 60_000);
+    // KafkaJS adds a listener to a dead socket on each of its retries.
+    socket.setNoDelay().setKeepAlive(true, 60_000).setMaxListeners(0);
     this.sockets.add(socket);
     return socket.on('data', () => this.chunksHeard++).on('close', () => this.sockets.delete(socket));
   }

@@ -39,12 +39,12 @@ function remedyFor(type: string, detail: string): string | undefined {
   return LASTING.find(([pattern]) => pattern.test(type))?.[1];
 }
 
-/** A broker that names an error has been reached. */
-function adviceFor(type: string): string {
-  if (/LEADER|REPLICA|COORDINATOR/.test(type))
-    return 'If this lasts, check that all its brokers are up and in sync.';
-  if (/^[A-Z_]+$/.test(type)) return "If this lasts, look in the brokers' logs.";
-  return 'Check that it is running, MILLRACE_KAFKA, and whether it needs TLS or SASL.';
+function adviceFor(type: string, action: string): string {
+  if (/PRODUCER_(EPOCH|FENCED)/.test(type))
+    return 'Another process has taken the partition, or the transaction took too long.';
+  if (action === 'reach' && !/^[A-Z_]+$/.test(type))
+    return 'Check that it is running, MILLRACE_KAFKA, and whether it needs TLS or SASL.';
+  return 'If this lasts, check that all its brokers are up, in sync, and reachable at the addresses they advertise.';
 }
 
 function rootCause(error: unknown): unknown {
@@ -76,5 +76,5 @@ export function kafkaError(error: unknown, brokers: readonly string[], action: s
   const remedy = remedyFor(errorType(error), errorText(cause));
   return remedy
     ? new SetupError(`${problem} ${remedy}`, { cause: error })
-    : new ServiceError(`${problem} ${adviceFor(errorType(error))}`, { cause: error });
+    : new ServiceError(`${problem} ${adviceFor(errorType(error), action)}`, { cause: error });
 }

@@ -39,21 +39,30 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
       name,
     );
 
-  async function setUp(replicas = [[1, 2, 3], [2, 3, 1], [3, 1, 2]], config = { 'min.insync.replicas': 2 }) {
+  async function setUp(
+    replicas = [
+      [1, 2, 3],
+      [2, 3, 1],
+      [3, 1, 2],
+    ],
+    config = { 'min.insync.replicas': 2 },
+  ) {
     const env = { ...stackEnv, MILLRACE_KAFKA: cluster.open };
     const from = uniqueName('events');
     await createTopic(from, replicas, config);
     const setup = await scoringSetup(replicas.length, env, from);
     await setup.publishLive(model);
     const { kafka, to } = setup;
-    const offsets = async () => [...(await kafka.offsets(to, from))].sort().map(([, offset]) => Math.max(0, offset));
+    const offsets = async () =>
+      [...(await kafka.offsets(to, from))].sort().map(([, offset]) => Math.max(0, offset));
     const scored = async () => (await offsets()).reduce((sum, offset) => sum + offset, 0);
     return {
       ...setup,
       env,
       offsets,
       start: (flags = []) => setup.start({ flags: ['--group', to, ...flags] }),
-      load: () => startLoad(cluster.open, { topic: from, partitions: replicas.length, template: TEMPLATE, rate: 2000 }),
+      load: () =>
+        startLoad(cluster.open, { topic: from, partitions: replicas.length, template: TEMPLATE, rate: 2000 }),
       /** Waits until each of these partitions has had a thousand more events scored. */
       async goesOn(partitions = [...replicas.keys()]) {
         const before = await offsets();
@@ -64,7 +73,12 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
       },
       async expectEachOnce(sent) {
         await eventually(async () => expect(await scored()).toBe(sent));
-        expect(await countResults(cluster.open, to, sent)).toMatchObject({ once: sent, lost: 0, doubled: 0, misplaced: 0 });
+        expect(await countResults(cluster.open, to, sent)).toMatchObject({
+          once: sent,
+          lost: 0,
+          doubled: 0,
+          misplaced: 0,
+        });
       },
     };
   }
@@ -80,14 +94,19 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
 
     const pairs = await setUp([[1, 2]], {});
     await pairs.start().logs('ready');
-    expect(await layoutOf(pairs.to)).toEqual({ replicas: [[expect.any(Number), expect.any(Number)]], inSync: '1' });
+    expect(await layoutOf(pairs.to)).toEqual({
+      replicas: [[expect.any(Number), expect.any(Number)]],
+      inSync: '1',
+    });
 
     const { from, to, start, kafka } = await setUp();
     await Promise.all([createTopic(to, [[1]]), createTopic(`${to}.dead`, [all])]);
     const warned = start();
     await warned.logs('ready');
     expect(warned.output.stderr).toContain(`\\"${to}\\" has fewer replicas (1) than \\"${from}\\" (3)`);
-    expect(warned.output.stderr).toContain(`\\"${to}.dead\\" has a lower min.insync.replicas (1) than \\"${from}\\" (2)`);
+    expect(warned.output.stderr).toContain(
+      `\\"${to}.dead\\" has a lower min.insync.replicas (1) than \\"${from}\\" (2)`,
+    );
 
     expect((await layoutOf((await kafka.ensureTopic(uniqueName('sent'))).name)).replicas).toEqual([all]);
   });
@@ -111,13 +130,23 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
       await latecomer.logs('ready');
       await latecomer.stop();
       expect(await tailed).toMatchObject({ code: 0, stdout: expect.stringContaining('east') });
-      const record = { topic: from, partition: 0, offset: 0, timestamp: 1, value: btoa(JSON.stringify(event(1))), headers: [] };
+      const record = {
+        topic: from,
+        partition: 0,
+        offset: 0,
+        timestamp: 1,
+        value: btoa(JSON.stringify(event(1))),
+        headers: [],
+      };
       const invoke = `import { handler } from './stream/lambda/handler.ts'; await handler(JSON.parse(process.argv[1])); process.exit();`;
       const payload = JSON.stringify({ eventSource: 'aws:kafka', records: { [`${from}-0`]: [record] } });
       const lambda = startNode(['--import', 'tsx', '--input-type=module', '--eval', invoke, payload], {
         env: { ...env, MILLRACE_MODEL: name, MILLRACE_TO: `${to}-lambda` },
       });
-      expect(await lambda.finished).toMatchObject({ code: 0, stderr: expect.stringContaining('"predictions":1') });
+      expect(await lambda.finished).toMatchObject({
+        code: 0,
+        stderr: expect.stringContaining('"predictions":1'),
+      });
       await restart(id);
     }
     await expectEachOnce(await sending.stop());
@@ -139,17 +168,34 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
 
   it('scores the other partitions while one has no leader, and says which', async () => {
     const { from, to, start, load, goesOn, expectEachOnce } = await setUp([[1], [2], [3]], {});
-    await Promise.all([to, `${to}.dead`].map((topic) => createTopic(topic, [[1, 2, 3], [2, 3, 1], [3, 1, 2]])));
+    await Promise.all(
+      [to, `${to}.dead`].map((topic) =>
+        createTopic(topic, [
+          [1, 2, 3],
+          [2, 3, 1],
+          [3, 1, 2],
+        ]),
+      ),
+    );
     const [scorer, sending] = [start(), load()];
     await goesOn();
     await kill(2);
     await scorer.logs('interrupted; trying again', {
-      error: expect.stringMatching(`partition 1 of "${from}" has no leader\\). If this lasts, check that all its brokers`),
+      error: expect.stringMatching(
+        `partition 1 of "${from}" has no leader\\). If this lasts, check that all its brokers`,
+      ),
     });
     await goesOn([0, 2]);
     await restart(2);
     const sent = await sending.stop();
-    await eventually(() => expect(scorer.output.stderr.trimEnd().split('\n').findLast((line) => !line.includes('"counts"'))).toContain('"ready"'));
+    await eventually(() =>
+      expect(
+        scorer.output.stderr
+          .trimEnd()
+          .split('\n')
+          .findLast((line) => !line.includes('"counts"')),
+      ).toContain('"ready"'),
+    );
     await expectEachOnce(sent);
   });
 
@@ -159,14 +205,23 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
     async function* outputs() {
       for (let i = 0; i < 20; i++) {
         if (i === 10) void kill(2);
-        yield { topic, messages: events(2000, 2000 * i).map((each, j) => (j % 2 ? each : { value: each.value })) };
+        yield {
+          topic,
+          messages: events(2000, 2000 * i).map((each, j) => (j % 2 ? each : { value: each.value })),
+        };
       }
     }
     await kafka.sendEach(outputs());
     const [found] = await readCommitted(cluster.open, [from]);
-    expect(found.map(([, , value]) => value).sort()).toEqual(events(40_000).map(({ value }) => value).sort());
+    expect(found.map(([, , value]) => value).sort()).toEqual(
+      events(40_000)
+        .map(({ value }) => value)
+        .sort(),
+    );
     for (const partition of [0, 1, 2]) {
-      const keys = found.filter(([at, key]) => at === partition && key).map(([, key]) => Number(key.slice(4)));
+      const keys = found
+        .filter(([at, key]) => at === partition && key)
+        .map(([, key]) => Number(key.slice(4)));
       expect(keys).toEqual(keys.toSorted((a, b) => a - b));
     }
   });
@@ -178,30 +233,39 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
     const client = new Client(cluster.open.split(','));
     onTestFinished(() => client.close());
     await client.connect();
-    for (const replicas of [[[3], [1]], [[1, 2], [3]]]) {
+    for (const replicas of [
+      [[3], [1]],
+      [[1, 2], [3]],
+    ]) {
       await goesOn();
       const partitionAssignment = replicas.map((ids, partition) => ({ partition, replicas: ids }));
-      await client.admin.alterPartitionReassignments({ topics: [from, to].map((topic) => ({ topic, partitionAssignment })) });
-      for (const topic of [from, to]) await eventually(async () => expect((await layoutOf(topic)).replicas).toEqual(replicas));
+      await client.admin.alterPartitionReassignments({
+        topics: [from, to].map((topic) => ({ topic, partitionAssignment })),
+      });
+      for (const topic of [from, to])
+        await eventually(async () => expect((await layoutOf(topic)).replicas).toEqual(replicas));
     }
     await goesOn();
     await expectEachOnce(await sending.stop());
   });
 
-  it.each(['exactly-once', 'at-least-once'])('takes up partitions that are added to the source, %s', async (delivery) => {
-    const { kafka, from, to, start, offsets } = await setUp();
-    const scorers = [start(['--delivery', delivery]), start(['--delivery', delivery])];
-    await Promise.all(scorers.map((scorer) => scorer.logs('ready')));
-    await cluster.admin(`admin.create_partitions([NewPartitions(given, 5)])[given].result()`, from);
-    const messages = events(500).map((each, i) => ({ ...each, partition: i % 5 }));
-    await eventually(async () => expect((await kafka.topic(from)).partitions).toBe(5));
-    await kafka.send(await kafka.topic(from), messages);
-    await eventually(async () => expect(await offsets()).toEqual([100, 100, 100, 100, 100]));
-    const [found] = await readCommitted(cluster.open, [to]);
-    expect(found.map(([partition, key]) => `${partition} ${key}`).sort()).toEqual(
-      messages.map(({ partition, key }) => `${partition % 3} ${key}`).sort(),
-    );
-  });
+  it.each(['exactly-once', 'at-least-once'])(
+    'takes up partitions that are added to the source, %s',
+    async (delivery) => {
+      const { kafka, from, to, start, offsets } = await setUp();
+      const scorers = [start(['--delivery', delivery]), start(['--delivery', delivery])];
+      await Promise.all(scorers.map((scorer) => scorer.logs('ready')));
+      await cluster.admin(`admin.create_partitions([NewPartitions(given, 5)])[given].result()`, from);
+      const messages = events(500).map((each, i) => ({ ...each, partition: i % 5 }));
+      await eventually(async () => expect((await kafka.topic(from)).partitions).toBe(5));
+      await kafka.send(await kafka.topic(from), messages);
+      await eventually(async () => expect(await offsets()).toEqual([100, 100, 100, 100, 100]));
+      const [found] = await readCommitted(cluster.open, [to]);
+      expect(found.map(([partition, key]) => `${partition} ${key}`).sort()).toEqual(
+        messages.map(({ partition, key }) => `${partition % 3} ${key}`).sort(),
+      );
+    },
+  );
 
   it('says what retention took from under it, and goes on', async () => {
     const { from, to, start, send, offsets } = await setUp([[1, 2, 3]]);
@@ -212,7 +276,10 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
     // The first may answer a fetch that was already waiting.
     await send(events(1, 10));
     await send(events(9, 11));
-    await cluster.admin(`[done] = admin.delete_records([TopicPartition(given, 0, 15)]).values()\ndone.result()`, from);
+    await cluster.admin(
+      `[done] = admin.delete_records([TopicPartition(given, 0, 15)]).values()\ndone.result()`,
+      from,
+    );
     scorer.child.kill('SIGCONT');
     await scorer.logs('events were deleted before they were scored', { partition: 0, end: 15 });
     await eventually(async () => expect(await offsets()).toEqual([20]));
@@ -222,12 +289,20 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
   });
 
   it('goes on from where a log that lost its end parts, whether or not it has grown past the offset since', async () => {
-    const { to, start, send, offsets } = await setUp([[1, 2], [1, 2]], { 'unclean.leader.election.enable': true });
+    const { to, start, send, offsets } = await setUp(
+      [
+        [1, 2],
+        [1, 2],
+      ],
+      { 'unclean.leader.election.enable': true },
+    );
     await Promise.all([to, `${to}.dead`].map((topic) => createTopic(topic, [[3], [3]])));
     const sent = [[], []];
     let next = 0;
     function sendEach(...counts) {
-      const messages = counts.flatMap((count, partition) => events(count, (next += count) - count).map((each) => ({ ...each, partition })));
+      const messages = counts.flatMap((count, partition) =>
+        events(count, (next += count) - count).map((each) => ({ ...each, partition })),
+      );
       for (const { partition, key } of messages) sent[partition].push(key);
       return send(messages);
     }
@@ -246,7 +321,9 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
     await eventually(async () => expect(await offsets()).toEqual([60, 15]));
     const [found] = await readCommitted(cluster.open, [to]);
     for (const partition of [0, 1]) {
-      expect(scorer.logged(TRUNCATED)).toContainEqual(expect.objectContaining({ partition, first: 10, end: 30 }));
+      expect(scorer.logged(TRUNCATED)).toContainEqual(
+        expect.objectContaining({ partition, first: 10, end: 30 }),
+      );
       expect(found.filter(([at]) => at === partition).map(([, key]) => key)).toEqual(sent[partition]);
     }
   });

@@ -7,8 +7,15 @@ const say = (line: string) => void process.stdout.write(`${line}\n`);
 
 it('loses and doubles none of ten million events over a hundred faults', async () => {
   const seed = Number(process.env.MILLRACE_SOAK_SEED ?? 1);
-  const { counts, longestPauses, megabytes } = await soak({ events: EVENTS, faults: FAULTS, seed, onFault: say });
-  const peaks = [0, 1, 2, 3].map((quarter) => Math.max(...megabytes.slice((quarter * FAULTS) / 4, ((quarter + 1) * FAULTS) / 4)));
+  const { counts, longestPauses, megabytes } = await soak({
+    events: EVENTS,
+    faults: FAULTS,
+    seed,
+    onFault: say,
+  });
+  const peaks = [0, 1, 2, 3].map((quarter) =>
+    Math.max(...megabytes.slice((quarter * FAULTS) / 4, ((quarter + 1) * FAULTS) / 4)),
+  );
   say(`\nEvents: ${JSON.stringify(counts)}`);
   say(`The longest pause in seconds, by fault (the target is 30): ${JSON.stringify(longestPauses)}`);
   say(`The lasting scorer's peak MB in each quarter: ${peaks.join(', ')}`);

@@ -53,14 +53,18 @@ export async function soak({ events, faults, seed, onFault = (_line: string) => 
 
   const start = () => startScorer([MODEL, '--from', FROM, '--to', TO, '--group', GROUP], env);
   const scorers = [start(), start()];
-  const offsets = () => patiently(async () => [...(await kafka.offsets(GROUP, FROM))].sort().map(([, at]) => Math.max(0, at)));
+  const offsets = () =>
+    patiently(async () => [...(await kafka.offsets(GROUP, FROM))].sort().map(([, at]) => Math.max(0, at)));
   const scored = async () => (await offsets()).reduce((sum, offset) => sum + offset, 0);
-  const expectAlive = () => scorers.forEach(({ child, output }) => expect(child.exitCode, output.stderr).toBeNull());
+  const expectAlive = () =>
+    scorers.forEach(({ child, output }) => expect(child.exitCode, output.stderr).toBeNull());
   async function allPartitionsMove() {
     // What was under way at the fault may still be committed.
     await sleep(1000);
     const before = await offsets();
-    await patiently(async () => expect((await offsets()).filter((offset, i) => offset === before[i])).toEqual([]));
+    await patiently(async () =>
+      expect((await offsets()).filter((offset, i) => offset === before[i])).toEqual([]),
+    );
     expectAlive();
   }
 
@@ -91,7 +95,13 @@ export async function soak({ events, faults, seed, onFault = (_line: string) => 
   await Promise.all(scorers.map((scorer) => scorer.logs('ready')));
   const rateFor = (eventsLeft, faultsLeft, faultSeconds) => eventsLeft / ((faultsLeft + 3) * faultSeconds);
   const rate = rateFor(events, faults, GUESSED_FAULT_SECONDS);
-  const load = startLoad(cluster.open, { topic: FROM, partitions: PARTITIONS, template: TEMPLATE, rate, most: events });
+  const load = startLoad(cluster.open, {
+    topic: FROM,
+    partitions: PARTITIONS,
+    template: TEMPLATE,
+    rate,
+    most: events,
+  });
   await allPartitionsMove();
 
   const [began, history] = [Date.now(), []];
@@ -106,7 +116,9 @@ export async function soak({ events, faults, seed, onFault = (_line: string) => 
     history.push({ kind, at, megabytes });
     const faultSeconds = Math.max(GUESSED_FAULT_SECONDS, (Date.now() - began) / 1000 / (i + 1));
     load.setRate(rateFor(events - done, faults - i - 1, faultSeconds));
-    onFault(`${i + 1}: ${kind}, over in ${Math.round((Date.now() - at) / 1000)} s. ${done} scored, ${megabytes} MB.`);
+    onFault(
+      `${i + 1}: ${kind}, over in ${Math.round((Date.now() - at) / 1000)} s. ${done} scored, ${megabytes} MB.`,
+    );
   }
 
   expect(await load.finish()).toBe(events);
@@ -115,7 +127,10 @@ export async function soak({ events, faults, seed, onFault = (_line: string) => 
   const { pauses, ...counts } = await countResults(cluster.open, TO, events);
   const causeOf = ({ at }) => history.findLast((fault) => fault.at <= at + 1000)?.kind;
   const longestPauses = Object.fromEntries(
-    KINDS.map((kind) => [kind, Math.max(0, ...pauses.filter((pause) => causeOf(pause) === kind).map(({ seconds }) => seconds))]),
+    KINDS.map((kind) => [
+      kind,
+      Math.max(0, ...pauses.filter((pause) => causeOf(pause) === kind).map(({ seconds }) => seconds)),
+    ]),
   );
   return { counts, longestPauses, megabytes: history.map(({ megabytes }) => megabytes) };
 }
