@@ -3,6 +3,7 @@
  * secrets in the settings, in each form that they are sent in. Those that come from elsewhere, such as a role's, are
  * known by their shape.
  */
+import { readFileSync, statSync } from 'node:fs';
 import { unescape } from 'node:querystring';
 
 const OURS = /^(MILLRACE|MLFLOW|AWS)_/;
@@ -22,13 +23,23 @@ const SHAPES = [
 
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
 
+function contentOf(file: string): string {
+  try {
+    // Reading a pipe might never end.
+    return statSync(file).isFile() ? readFileSync(file, 'utf8').trim() : '';
+  } catch {
+    return '';
+  }
+}
+
 function secretsIn(env: NodeJS.ProcessEnv): string[] {
   const secrets: string[] = [];
   for (const [name, given = ''] of Object.entries(env)) {
     if (!OURS.test(name)) continue;
     if (SECRET.test(name)) secrets.push(given.trim());
-    const user = name.endsWith('_PASSWORD') && env[name.replace(/PASSWORD$/, 'USERNAME')];
-    if (user) secrets.push(base64(`${user}:${given}`));
+    if (name.endsWith('_TOKEN_FILE')) secrets.push(contentOf(given));
+    const owner = name.replace(/PASSWORD$/, 'USERNAME').replace(/CLIENT_SECRET$/, 'CLIENT_ID');
+    if (owner !== name && given) secrets.push(base64(`${env[owner] ?? ''}:${given}`));
     // Not parsed as a URL, since one that is malformed is the likeliest to be quoted.
     const login = /^(?:[a-z][\w+.-]*:\/\/)?([^:/]*):(?!\/\/)(.+)@/is.exec(given);
     if (login) secrets.push(login[2], unescape(login[2]), base64(unescape(`${login[1]}:${login[2]}`)));

@@ -27,7 +27,10 @@ const logIn = () => Object.entries(cluster.envOf(USER)).forEach(([name, value]) 
 
 async function setup({ outputs = true } = {}) {
   const store = temporaryFolder();
-  const scoring = await scoringSetup(2, { MILLRACE_KAFKA: cluster.open, MILLRACE_STORE: store });
+  const scoring = await scoringSetup(2, {
+    MILLRACE_KAFKA: cluster.open.split(',')[1],
+    MILLRACE_STORE: store,
+  });
   const { kafka, name, from, to } = scoring;
   await scoring.publishLive(await fit());
   if (outputs) for (const topic of [to, `${to}.dead`]) await kafka.ensureTopic(topic, { partitions: 2 });

@@ -55,6 +55,16 @@ describe('its secrets', () => {
   ])('are hidden, given %j', (env, text, shown) => {
     expect(withoutSecrets(text, env)).toBe(shown);
   });
+
+  it("include a token file's content, and an OAuth client's login", () => {
+    const env = {
+      MILLRACE_KAFKA_OAUTH_TOKEN_FILE: `${temporaryFolder({ token: `${token}\n` })}/token`,
+      AWS_WEB_IDENTITY_TOKEN_FILE: 'absent',
+      MILLRACE_KAFKA_OAUTH_CLIENT_ID: 'app',
+      MILLRACE_KAFKA_OAUTH_CLIENT_SECRET: 'hush',
+    };
+    expect(withoutSecrets(`app sent ${token} and ${btoa('app:hush')}`, env)).toBe('app sent *** and ***');
+  });
 });
 
 describe('its view of replication', () => {
