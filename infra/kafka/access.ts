@@ -60,9 +60,10 @@ export function accessAt(brokers: readonly string[]): Access {
   /** Gives the permissions that have gone, or none once the signal aborts. */
   async function watch(needed: Needed, signal: AbortSignal): Promise<Permission[]> {
     async function untilLost(client: Client): Promise<Permission[]> {
-      for (; !signal.aborted; await pause(RECHECK_MS, signal)) {
+      while (!signal.aborted) {
         const missing = await ask(client, needed);
         if (missing.length > 0) return missing;
+        await pause(RECHECK_MS, signal);
       }
       return [];
     }

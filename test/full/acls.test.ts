@@ -196,10 +196,10 @@ describe('asking for permissions', () => {
     const { kafka, from, to, group } = scoring;
     const topic = await kafka.topic(to);
     await kafka.claim({ group, topic: from, partition: 0 }, async (writer) => {
-      await writer.commit([{ topic, messages: events(1), partition: 0 }], 1);
+      await writer.commit([{ topic, messages: events(1), partition: 0 }], { ...writer.place, offset: 1 });
       const needed = scorerPermissions({ from, to, group, delivery: 'exactly-once' });
       expect(await kafka.missingPermissions(needed)).toEqual([]);
-      await writer.commit([{ topic, messages: events(1), partition: 0 }], 2);
+      await writer.commit([{ topic, messages: events(1), partition: 0 }], { ...writer.place, offset: 2 });
     });
     await scoring.written(2, 0);
     expect((await kafka.spans(`${to}.dead`)).map(({ end }) => end)).toEqual([0, 0]);
