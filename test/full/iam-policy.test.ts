@@ -9,7 +9,7 @@ import { eventually } from '../support/kafka.js';
 import { answerTo, csvOf, sizedRecipe, sizedRows } from '../support/models.js';
 import { describeWithStack } from '../support/stack.js';
 import { newEnv, startWorker, trained } from '../support/training.js';
-import { scoringSetup } from './stream/support.js';
+import { scoringSetup } from '../integration/stream/support.js';
 
 const docs = readdirSync(`${root}docs`)
   .filter((name) => name.endsWith('.md'))
