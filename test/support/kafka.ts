@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { onTestFinished, vi } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { kafkaAt } from '../../infra/kafka/index.js';
 import type { Received } from '../../infra/kafka/messages.js';
+import { eventually } from './eventually.js';
 import { stackEnv } from './stack.js';
+
+export { eventually };
 
 export const kafka = () => kafkaAt([stackEnv.MILLRACE_KAFKA]);
 
 /** A name that no other test or run has on the shared stack. */
 export const uniqueName = (prefix: string) => `${prefix}-${randomUUID().slice(0, 8)}`;
-
-/** Retries an assertion until it holds, with time for a slow machine. */
-export const eventually = <T>(check: () => T) => vi.waitFor(check, { timeout: 180_000, interval: 10 });
 
 /** A topic's committed messages, in a list that grows until the test ends. */
 export function follow(topic: string) {

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
-import { expect, onTestFinished, vi } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { Frame, LogisticRegression, Pipeline, StringIndexer, VectorAssembler } from '../../../index.js';
 import { kafkaAt } from '../../../infra/kafka/index.js';
 import { openStore } from '../../../infra/store/open-store.js';
 import { moveLive } from '../../../registry/live.js';
 import { publishVersion } from '../../../registry/versions.js';
-import { startMillrace } from '../../support/cli.js';
-import { eventually, uniqueName } from '../../support/kafka.js';
+import { uniqueName } from '../../support/kafka.js';
+import { startScorer } from '../../support/scorer.js';
 import { stackEnv } from '../../support/stack.js';
 
 /** Each number gives an event of its own. */
@@ -61,46 +61,6 @@ export async function scoringSetup(partitions = 1, settings = stackEnv, from = u
     send: (messages) => kafka.send(source, messages),
     start: ({ model = name, flags = [], env = {} } = {}) =>
       startScorer([model, '--from', from, '--to', to, ...flags], { ...settings, ...env }),
-  };
-}
-
-export function startScorer(args: string[], env: Record<string, string>) {
-  const running = startMillrace(['score', ...args], { env });
-  /** It throws on any line that is not JSON. */
-  const logged = (msg: string) =>
-    running.output.stderr
-      .split('\n')
-      .slice(0, -1)
-      .map((line) => (line.startsWith('{') ? JSON.parse(line) : expect.fail(running.output.stderr)))
-      .filter((line) => line.msg === msg);
-  /** Needs `--port 0`. */
-  async function get(path: string) {
-    const response = await fetch(`http://127.0.0.1:${logged('listening')[0].port}${path}`);
-    return { status: response.status, text: await response.text() };
-  }
-  return {
-    ...running,
-    logged,
-    get,
-    /** Waits for these lines among its metrics. */
-    shows: (...lines: string[]) =>
-      eventually(async () => {
-        const { text } = await get('/metrics');
-        expect(text.split('\n').filter((line) => line.startsWith('millrace'))).toEqual(
-          expect.arrayContaining(lines),
-        );
-      }),
-    /** Waits for a line that has these fields. */
-    logs: (msg: string, fields = {}) =>
-      eventually(() =>
-        expect(logged(msg), running.output.stderr).toContainEqual(expect.objectContaining(fields)),
-      ),
-    /** Gives the counts in its last line. */
-    async stop(signal: NodeJS.Signals = 'SIGTERM') {
-      running.child.kill(signal);
-      expect(await running.finished).toMatchObject({ code: 0, stdout: '' });
-      return logged('stopped')[0];
-    },
   };
 }
 
