@@ -41,7 +41,10 @@ export function bearerLogin(tokens: Tokens, extensions: readonly string[]): Logi
       authenticationProvider: ({ host, port, saslAuthenticate }) => ({
         async authenticate() {
           const refusal = await refusalOf(message, saslAuthenticate);
-          if (refusal === undefined) return tokens.accepted(token);
+          if (refusal === undefined) {
+            tokens.accepted(token);
+            return;
+          }
           const { name, remedy } = tokens.source;
           const reason = refusal.replaceAll(token, '…').replace(/\s+/g, ' ');
           const problem = `Kafka at ${host}:${port} refused the token from ${name} (${reason}).`;

@@ -50,12 +50,13 @@ export function mskSigner(region: string): TokenSource['fetch'] {
   // The SDK is pinned to a release that supports Node 20, so its notice about later ones is noise.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const provider = defaultProvider({
-    parentClientConfig: { region },
     // By default the SDK waits for ever.
     clientConfig: { requestHandler: { connectionTimeout: 5000, socketTimeout: 5000 } },
   });
+  // STS is asked in this region, unless a profile names another.
+  const callerClientConfig = { region: () => Promise.resolve(region) };
   return async (hasWorked) => {
-    const credentials = await provider().catch((error: unknown) => {
+    const credentials = await provider({ callerClientConfig }).catch((error: unknown) => {
       throw credentialsError(error, hasWorked);
     });
     return presign(region, credentials);
