@@ -1,12 +1,21 @@
-import kafkajs, { type Producer } from 'kafkajs';
+import kafkajs, { type CompressionTypes, type Producer } from 'kafkajs';
 import pMap from 'p-map';
 import { SetupError } from '../errors.js';
 import type { Client } from './client.js';
-import { COMPRESSIONS, type Compression } from './compression.js';
+import type { Compression } from './compression.js';
 import { toKafkaJs } from './convert.js';
 import { batchesFor, type Message, type Topic } from './messages.js';
 
 const PARTITIONS_AT_ONCE = 8;
+
+const { None, GZIP, Snappy, LZ4, ZSTD } = kafkajs.CompressionTypes;
+const CODECS: Record<Compression, CompressionTypes> = {
+  none: None,
+  gzip: GZIP,
+  snappy: Snappy,
+  lz4: LZ4,
+  zstd: ZSTD,
+};
 
 export interface Output {
   readonly topic: Topic;
@@ -62,7 +71,7 @@ export async function sendAll(
           sender.send({
             topic: topic.name,
             messages: toKafkaJs(batch, partition),
-            compression: COMPRESSIONS.indexOf(compression),
+            compression: CODECS[compression],
           }),
         );
         // KafkaJS drops the messages for a partition that does not exist, and reports success.
