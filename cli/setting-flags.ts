@@ -33,7 +33,11 @@ const SETTINGS = [
   { name: 'kafka-tls-ca', value: 'file', help: "the authority that signed the brokers' certificates" },
   { name: 'kafka-tls-cert', value: 'file', help: 'a client certificate for Kafka' },
   { name: 'kafka-tls-key', value: 'file', help: "that certificate's key" },
-  { name: 'kafka-sasl', value: 'mechanism', help: 'plain, scram-sha-256 or scram-sha-512' },
+  {
+    name: 'kafka-sasl',
+    value: 'mechanism',
+    help: 'plain, scram-sha-256, scram-sha-512, oauthbearer or aws-msk-iam',
+  },
   { name: 'kafka-username', value: 'name', help: 'for SASL, with MILLRACE_KAFKA_PASSWORD' },
   { name: 'schema-registry', value: 'url', help: 'a schema registry, for Avro and Protobuf events' },
   { name: 'stages', value: 'module,...', help: 'files or packages that export custom stages' },

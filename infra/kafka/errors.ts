@@ -12,7 +12,7 @@ const LASTING: readonly (readonly [RegExp, string])[] = [
     /AUTHORIZATION_FAILED/,
     'Grant this client Write on the topic and, before Kafka 3.0, IdempotentWrite on the cluster.',
   ],
-  [/SASL/, 'Check MILLRACE_KAFKA_SASL, MILLRACE_KAFKA_USERNAME and MILLRACE_KAFKA_PASSWORD.'],
+  [/SASL/, 'Check MILLRACE_KAFKA_SASL and its credentials, such as MILLRACE_KAFKA_PASSWORD.'],
   [/TOO_LARGE/, "Raise the topic's max.message.bytes."],
   [/INVALID_RECORD/, 'If the topic is compacted, give every message a key.'],
   [/INCONSISTENT_GROUP_PROTOCOL|INVALID_GROUP_ID|GROUP_MAX_SIZE/, 'Use another group.'],
@@ -70,7 +70,7 @@ export const isAnswer = (error: unknown): boolean => /^[A-Z_]+$|DoesNotSupport/.
 export function kafkaError(error: unknown, brokers: readonly string[], action: string): Error {
   if (error instanceof SetupError || error instanceof ServiceError) return error;
   const cause = rootCause(error);
-  if (cause instanceof SetupError) return cause;
+  if (cause instanceof SetupError || cause instanceof ServiceError) return cause;
   const detail = errorText(cause).replace(/^Connection error: ?|\.$|\n/g, '') || 'no connection';
   const problem = `cannot ${action} Kafka at ${brokers.join(',')} (${detail}).`;
   const remedy = remedyFor(errorType(error), errorText(cause));

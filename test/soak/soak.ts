@@ -9,10 +9,10 @@ import { expect, onTestFinished, vi } from 'vitest';
 import { train } from '../../bench/scoring/workload.js';
 import { kafkaAt } from '../../infra/kafka/index.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
-import { startScorer } from '../integration/stream/support.js';
 import { BROKER_IDS, startCluster } from '../support/cluster.js';
 import { temporaryFolder } from '../support/folder.js';
 import { countResults, startLoad } from '../support/load.js';
+import { startScorer } from '../support/scorer.js';
 
 const [MODEL, FROM, TO, GROUP, PARTITIONS] = ['soak', 'events', 'predictions', 'scorers', 6];
 const TEMPLATE = `{"x0":0.%d,${[1, 2, 3, 4, 5, 6, 7].map((i) => `"x${i}":0.${i}`).join()},"region":"region-%d"}`;
