@@ -59,10 +59,10 @@ export { LinearRegression } from './ml/regression/linear-regression.js';
 
 export { read } from './formats/read.js';
 export { write } from './formats/write-frame.js';
-export { ServiceError } from './infra/errors.js';
+export { ServiceError } from './core/service-errors.js';
 export { defineEstimator, type CustomModel, type EstimatorClass } from './ml/custom/estimator.js';
 export { defineTransformer, type TransformerClass } from './ml/custom/transformer.js';
-export { InputError } from './ml/errors.js';
+export { InputError } from './core/errors.js';
 export type { ColumnSummary, Summary } from './ml/frame/describe.js';
 export { Frame } from './ml/frame/frame.js';
 export type { ColumnType, Field, Schema } from './ml/frame/schema.js';
@@ -75,9 +75,9 @@ export { PipelineModel } from './ml/pipeline/pipeline-model.js';
 export { Pipeline } from './ml/pipeline/pipeline.js';
 export type { Prediction } from './ml/pipeline/scorer.js';
 export { Transformer } from './ml/pipeline/transformer.js';
-export { CorruptError } from './registry/documents.js';
-export { loadModel, loadPipeline } from './registry/any-model.js';
-export { saveModel, savePipeline } from './registry/saved-model.js';
+export { CorruptError } from './store/documents.js';
+export { loadModel, loadPipeline } from './store/models/any-model.js';
+export { saveModel, savePipeline } from './store/models/saved-model.js';
 
 export { CrossValidator, CrossValidatorModel } from './ml/tuning/cross-validator.js';
 export { fmin } from './ml/tuning/fmin.js';

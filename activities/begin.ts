@@ -1,11 +1,11 @@
-import type { ObjectStore } from '../infra/store/object-store.js';
-import { readJob } from '../registry/jobs.js';
-import { untilPruned } from '../registry/leases.js';
-import { readRun, recordStart, type Place, type Run } from '../registry/runs.js';
-import { isMarked } from '../registry/schedule-marks.js';
-import { highestVersion } from '../registry/versions.js';
-import type { Host } from './context.js';
-import { takeTurn } from './turns.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
+import type { Host } from '../runtime/context.js';
+import { takeTurn } from '../runtime/turns.js';
+import { untilPruned } from '../store/leases.js';
+import { highestVersion } from '../store/models/versions.js';
+import { readJob } from '../store/runs/jobs.js';
+import { readRun, recordStart, type Place, type Run } from '../store/runs/runs.js';
+import { isMarked } from '../store/runs/schedule-marks.js';
 
 export interface RunRequest extends Pick<Run, 'runId' | 'job' | 'startedAt'> {
   readonly place: Place;

@@ -1,14 +1,14 @@
 import { engineVersion } from '../infra/version.js';
-import { readAccount } from '../registry/accounts.js';
-import type { Dataset } from '../registry/datasets.js';
-import { unlessCorrupt } from '../registry/documents.js';
-import { readJob } from '../registry/jobs.js';
-import { liveVersion } from '../registry/live.js';
-import type { Run } from '../registry/runs.js';
-import { measures, type TrainResult } from '../registry/train-result.js';
-import { claimedVersions, findVersion, loadVersion, readVerdict } from '../registry/versions.js';
-import type { StepContext } from './context.js';
-import { isSameRecipe, turnedDown } from './repeats.js';
+import type { StepContext } from '../runtime/context.js';
+import type { Dataset } from '../store/datasets/datasets.js';
+import { unlessCorrupt } from '../store/documents.js';
+import { liveVersion } from '../store/models/live.js';
+import { claimedVersions, findVersion, loadVersion, readVerdict } from '../store/models/versions.js';
+import { readAccount } from '../store/runs/accounts.js';
+import { readJob } from '../store/runs/jobs.js';
+import type { Run } from '../store/runs/runs.js';
+import { measures, type TrainResult } from '../store/train-result.js';
+import { isSameRecipe, turnedDown } from './gate/repeats.js';
 
 /** A version whose run died before its verdict has not had its chance. */
 async function lastJudged({ store }: StepContext, name: string): Promise<number | undefined> {

@@ -1,17 +1,17 @@
+import { quote, quoteAll } from '../core/errors.js';
 import { className, UNKNOWN_CLASS } from '../ml/classes/label-classes.js';
 import { classesOf } from '../ml/classes/model-classes.js';
-import { quote, quoteAll } from '../ml/errors.js';
 import { Measurer } from '../ml/evaluation/measurer.js';
 import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
 import type { Model } from '../ml/pipeline/model.js';
-import type { Dataset } from '../registry/datasets.js';
-import { readJob } from '../registry/jobs.js';
-import { classesForMetrics, evaluatorsOf, labelOf, type Recipe } from '../registry/recipe.js';
-import { fittedFolder, type Run } from '../registry/runs.js';
-import { readModel } from '../registry/saved-model.js';
-import type { TrainResult } from '../registry/train-result.js';
-import type { StepContext } from './context.js';
-import { frameOf } from './frames.js';
+import { classesForMetrics, evaluatorsOf, labelOf, type Recipe } from '../recipe/recipe.js';
+import type { StepContext } from '../runtime/context.js';
+import { frameOf } from '../runtime/frames.js';
+import type { Dataset } from '../store/datasets/datasets.js';
+import { readModel } from '../store/models/saved-model.js';
+import { readJob } from '../store/runs/jobs.js';
+import { fittedFolder, type Run } from '../store/runs/runs.js';
+import type { TrainResult } from '../store/train-result.js';
 
 /** Accuracy and F1 can be near 1 for a model that never names the class which it was made to find. */
 async function warnOfUnpredicted(

@@ -1,11 +1,11 @@
-import { endOf, journalOf, recordEnd, type Run, type RunOutcome } from '../registry/runs.js';
-import type { ObjectStore } from '../infra/store/object-store.js';
-import { verdict, type TrainResult } from '../registry/train-result.js';
-import { readVerdict, recordVerdict } from '../registry/versions.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { writeReport } from '../report/write.js';
-import type { Host } from './context.js';
-import { releaseShares } from './held-shares.js';
-import { track } from './track.js';
+import type { Host } from '../runtime/context.js';
+import { releaseShares } from '../runtime/range-cache.js';
+import { readVerdict, recordVerdict } from '../store/models/versions.js';
+import { endOf, journalOf, recordEnd, type Run, type RunOutcome } from '../store/runs/runs.js';
+import { verdict, type TrainResult } from '../store/train-result.js';
+import { track } from './tracking/track.js';
 
 /** A version may have gone live although its verdict could not be written. */
 async function completeVerdict(store: ObjectStore, result: TrainResult): Promise<void> {

@@ -1,12 +1,12 @@
 import { withParams, type AddressedParams } from '../ml/tuning/addresses.js';
-import { readJob } from '../registry/jobs.js';
-import type { Dataset } from '../registry/datasets.js';
-import { pipelineOf } from '../registry/recipe.js';
-import { fittedFolder, type Run } from '../registry/runs.js';
-import { writeModel } from '../registry/saved-model.js';
-import { runClasses } from './classes.js';
-import type { StepContext } from './context.js';
-import { frameOf } from './frames.js';
+import { pipelineOf } from '../recipe/recipe.js';
+import type { StepContext } from '../runtime/context.js';
+import { frameOf } from '../runtime/frames.js';
+import type { Dataset } from '../store/datasets/datasets.js';
+import { writeModel } from '../store/models/saved-model.js';
+import { readJob } from '../store/runs/jobs.js';
+import { fittedFolder, type Run } from '../store/runs/runs.js';
+import { runClasses } from './fitting/classes.js';
 
 /** Fits the pipeline with any tuned params, and keeps the model with the run for the steps that follow. */
 export async function fit(

@@ -1,7 +1,7 @@
 import { ApplicationFailure, Context } from '@temporalio/activity';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
+import { openStore } from '../infra/object-store/open-store.js';
 import { storeLocation } from '../infra/settings.js';
-import type { ObjectStore } from '../infra/store/object-store.js';
-import { openStore } from '../infra/store/open-store.js';
 import { withHeartbeats } from '../infra/temporal/heartbeats.js';
 import { workersOn } from '../infra/temporal/roster.js';
 import { bindSteps, isFinal } from './steps.js';

@@ -3,25 +3,25 @@
  * Those are then joined into one, whose partitions are cut as a single file's would be.
  */
 import pMap from 'p-map';
+import { InputError } from '../core/errors.js';
 import { folderValuesOf } from '../formats/files/folder-columns.js';
 import { Join } from '../formats/files/join.js';
 import type { Layout } from '../formats/files/layout.js';
 import { commonGuesses, PARALLEL_FILES, settle } from '../formats/files/settle.js';
 import { sha256 } from '../infra/checksum.js';
-import { InputError } from '../ml/errors.js';
 import { Frame } from '../ml/frame/frame.js';
 import type { Source } from '../ml/frame/source.js';
 import { memoryBudget } from '../ml/runner/execution.js';
-import { datasetId, openDataset, type Dataset } from '../registry/datasets.js';
-import { readJob } from '../registry/jobs.js';
-import { remember } from '../registry/run-steps.js';
-import type { Run } from '../registry/runs.js';
-import type { StepContext } from './context.js';
-import { storeFrame } from './frames.js';
+import type { StepContext } from '../runtime/context.js';
+import { storeFrame } from '../runtime/frames.js';
+import { spread } from '../runtime/spread.js';
+import { datasetId, openDataset, type Dataset } from '../store/datasets/datasets.js';
+import { readJob } from '../store/runs/jobs.js';
+import type { Run } from '../store/runs/runs.js';
+import { remember } from '../store/runs/steps.js';
 import { inputsOf } from './ingesting/inputs.js';
 import { storeFile, type FileTask, type Settings, type StoredFile } from './ingesting/store-file.js';
-import { rowsIn, settleAccount } from './rejects.js';
-import { spread } from './spread.js';
+import { rowsIn, settleAccount } from './rejecting/rejects.js';
 
 const BUFFERS_PER_FILE = 8;
 

@@ -1,11 +1,11 @@
-import { memoryError } from '../infra/errors.js';
-import { isOutOfMemory } from '../out-of-memory.js';
-import { importStageModules } from '../registry/stage-modules.js';
+import { isOutOfMemory } from '../core/out-of-memory.js';
+import { memoryError } from '../core/service-errors.js';
+import { importStageModules } from '../recipe/stage-modules.js';
+import { callStep, type Answer, type StepInput } from '../runtime/call-step.js';
+import type { Host, StepContext } from '../runtime/context.js';
 import { beginInTurn } from './begin.js';
-import { callStep, type Answer, type StepInput } from './call-step.js';
 import { check } from './check.js';
 import { clean } from './clean.js';
-import type { Host, StepContext } from './context.js';
 import { evaluate } from './evaluate.js';
 import { finish } from './finish.js';
 import { fit } from './fit.js';
@@ -14,9 +14,9 @@ import { save } from './save.js';
 import { split } from './split.js';
 import { tune } from './tune.js';
 
-export type { RunOutcome } from '../registry/runs.js';
-export type { TrainResult } from '../registry/train-result.js';
-export type { Answer, Helper, StepInput } from './call-step.js';
+export type { RunOutcome } from '../store/runs/runs.js';
+export type { TrainResult } from '../store/train-result.js';
+export type { Answer, Helper, StepInput } from '../runtime/call-step.js';
 
 /** What each takes and gives crosses Temporal and is kept with the run, so it is small, and plain JSON. */
 const STEPS = { ingest, check, clean, split, tune, fit, evaluate, save };

@@ -7,10 +7,10 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
 import { z } from 'zod';
+import { checked } from '../core/checked.js';
 import { writeRows } from '../formats/write.js';
-import { startStack, stopStack } from '../infra/stack/index.js';
-import { writeTo } from '../infra/store/open-store.js';
-import { checked } from '../ml/checked.js';
+import { startStack, stopStack } from '../infra/local-stack/index.js';
+import { writeTo } from '../infra/object-store/open-store.js';
 import { FEATURES, generate } from './data.js';
 import { watchStolenTime } from './stolen-time.js';
 

@@ -5,10 +5,10 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
+import { checked } from '../core/checked.js';
 import { kafkaAt, type Kafka } from '../infra/kafka/index.js';
+import { stackSettings, startStack, stopStack } from '../infra/local-stack/index.js';
 import { kafkaBrokers } from '../infra/settings.js';
-import { stackSettings, startStack, stopStack } from '../infra/stack/index.js';
-import { checked } from '../ml/checked.js';
 import { formatTable } from '../ml/frame/table.js';
 import { CONTENDERS, type Contender } from './scoring/contenders.js';
 import {

@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
 import { z } from 'zod';
-import { checked } from '../ml/checked.js';
+import { checked } from '../core/checked.js';
 import { formatTable } from '../ml/frame/table.js';
 import { randomStream, uniformAt } from '../ml/random.js';
 

@@ -1,8 +1,8 @@
 /* How a command reads the file that it is given. Each of a recipe's `source` options is a flag. */
 import { InvalidArgumentError, type Command } from 'commander';
+import { counted } from '../core/phrases.js';
 import type { ReadFromOptions, ReadOptions } from '../formats/read.js';
 import type { Frame } from '../ml/frame/frame.js';
-import { counted } from '../report/phrases.js';
 import type { Progress } from './progress.js';
 
 /** `predict` has a `--format` of its own, for its output. */
@@ -63,7 +63,7 @@ export async function readInput(
   progress: Progress,
   more: ReadFromOptions,
 ): Promise<Frame> {
-  const { checked } = await import('../ml/checked.js');
+  const { checked } = await import('../core/checked.js');
   const { readAt, readFrom, readOptions, standardInput } = await import('../formats/read.js');
   const given = Object.entries({ ...flags, format: flags.inputFormat }).filter(
     ([key]) => key in readOptions.shape,

@@ -1,4 +1,4 @@
-import { escapeControls } from '../ml/errors.js';
+import { escapeControls } from '../core/errors.js';
 
 export interface Progress {
   /** Shows how far the work is. Updates that come too close together are dropped, so short work shows nothing. */

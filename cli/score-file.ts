@@ -1,7 +1,7 @@
+import { InputError, within } from '../core/errors.js';
 import { readUnknownRowNote } from '../formats/jsonl/unknown-rows.js';
 import type { ReadFromOptions } from '../formats/read.js';
 import { FAULT_COLUMN } from '../formats/reading.js';
-import { InputError, within } from '../ml/errors.js';
 import { asText, type Column, type Partition } from '../ml/frame/column.js';
 import { nestedIn, type ConformedField, type Conventions } from '../ml/frame/conform.js';
 import type { Frame } from '../ml/frame/frame.js';

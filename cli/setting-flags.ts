@@ -60,7 +60,6 @@ export function addSettingFlags(program: Command): void {
   }
   // Up front, so that a worker or a scorer with a broken module does not start.
   program.hook('preAction', async () => {
-    if (process.env.MILLRACE_STAGES)
-      await (await import('../registry/stage-modules.js')).importStageModules();
+    if (process.env.MILLRACE_STAGES) await (await import('../recipe/stage-modules.js')).importStageModules();
   });
 }

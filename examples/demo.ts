@@ -12,9 +12,9 @@ import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { read } from 'millrace';
 import { z } from 'zod';
-import { errorText } from '../infra/errors.js';
+import { errorText } from '../core/service-errors.js';
 import { kafkaAt } from '../infra/kafka/index.js';
-import { startStack, stopStack, type StackSettings } from '../infra/stack/index.js';
+import { startStack, stopStack, type StackSettings } from '../infra/local-stack/index.js';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 const say = (line: string): void => console.log(`\n▸ ${line}`);

@@ -1,5 +1,5 @@
 /* A text file's format, by its start. Names mislead, and standard input has none. */
-import { InputError } from '../ml/errors.js';
+import { InputError } from '../core/errors.js';
 import type { TextFormat } from './reading.js';
 
 const UNPACK = 'Unpack it first.';

@@ -1,6 +1,6 @@
 /* What a reader learns of a file beyond its table. It travels with the frame's source, and is kept in the file's profile. */
 import { z } from 'zod';
-import { escapeControls } from '../ml/errors.js';
+import { escapeControls } from '../core/errors.js';
 import type { Source } from '../ml/frame/source.js';
 
 /** A choice that the file does not prove. */

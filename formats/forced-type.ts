@@ -1,4 +1,4 @@
-import { InputError, quote, suggest } from '../ml/errors.js';
+import { InputError, quote, suggest } from '../core/errors.js';
 import { matchNames } from '../ml/frame/names.js';
 import { NUMERIC, type ScalarType } from '../ml/frame/schema.js';
 import type { Reading } from './reading.js';

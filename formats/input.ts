@@ -1,8 +1,8 @@
 /* Readers may go through their input twice, and a pipe can be read only once. */
 import { stat } from 'node:fs/promises';
 import { Socket } from 'node:net';
-import { fileError } from '../infra/store/file-errors.js';
-import { byteSourceAt, isUrl, type ByteSource } from '../infra/store/open-store.js';
+import { fileError } from '../infra/object-store/file-errors.js';
+import { byteSourceAt, isUrl, type ByteSource } from '../infra/object-store/open-store.js';
 import { TemporaryFile } from './temporary-file.js';
 
 const MOST_HELD_BYTES = 16 * 2 ** 20;

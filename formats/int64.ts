@@ -1,4 +1,4 @@
-import { InputError, quote } from '../ml/errors.js';
+import { InputError, quote } from '../core/errors.js';
 
 const WORD = 2 ** 32;
 

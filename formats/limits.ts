@@ -1,4 +1,4 @@
-import { InputError } from '../ml/errors.js';
+import { InputError } from '../core/errors.js';
 import { rowsPerPartition } from '../ml/frame/source.js';
 
 /** Bounds how much of a file an unclosed quote or a lack of line breaks can swallow. */

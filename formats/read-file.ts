@@ -1,6 +1,6 @@
 /* One file of any format, which its first bytes tell. A format's library is loaded only when it is needed. */
-import type { ByteSource } from '../infra/store/open-store.js';
-import { escapeControls, InputError } from '../ml/errors.js';
+import { escapeControls, InputError } from '../core/errors.js';
+import type { ByteSource } from '../infra/object-store/open-store.js';
 import { Frame } from '../ml/frame/frame.js';
 import type { ScalarType, Schema } from '../ml/frame/schema.js';
 import { gunzipped } from './binary/gzip.js';

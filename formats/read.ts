@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { findFiles } from '../infra/store/find-files.js';
-import { checked } from '../ml/checked.js';
+import { checked } from '../core/checked.js';
+import { findFiles } from '../infra/object-store/find-files.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { warn } from '../ml/runner/execution.js';
 import { readFiles } from './files/read-files.js';

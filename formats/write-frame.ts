@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { writeTo } from '../infra/store/open-store.js';
-import { checked } from '../ml/checked.js';
-import { InputError, quote } from '../ml/errors.js';
+import { checked } from '../core/checked.js';
+import { InputError, quote } from '../core/errors.js';
+import { writeTo } from '../infra/object-store/open-store.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { requireFrame } from '../ml/pipeline/frame-argument.js';
 import { formatOfPath, OUTPUT_FORMATS, writeRows, type OutputFormat, type WriteOptions } from './write.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SetupError } from './errors.js';
+import { SetupError } from '../core/service-errors.js';
 
 const address = z
   .string()

@@ -1,15 +1,15 @@
 /* Gathers a run's facts from the store, as far as the run has come. It writes nothing. */
-import type { ObjectStore } from '../infra/store/object-store.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { Model } from '../ml/pipeline/model.js';
-import { readAccount } from '../registry/accounts.js';
-import { MANIFEST } from '../registry/documents.js';
-import { readJob } from '../registry/jobs.js';
-import { partitionRows, readRunData, type RunData } from '../registry/run-data.js';
-import { readSteps, warningsOf } from '../registry/run-steps.js';
-import { fittedFolder } from '../registry/runs.js';
-import { readModel } from '../registry/saved-model.js';
-import { readTrials } from '../registry/trials.js';
-import { findVersion, loadVersion, type VersionManifest } from '../registry/versions.js';
+import { MANIFEST } from '../store/documents.js';
+import { readModel } from '../store/models/saved-model.js';
+import { findVersion, loadVersion, type VersionManifest } from '../store/models/versions.js';
+import { readAccount } from '../store/runs/accounts.js';
+import { readJob } from '../store/runs/jobs.js';
+import { partitionRows, readRunData, type RunData } from '../store/runs/run-data.js';
+import { fittedFolder } from '../store/runs/runs.js';
+import { readSteps, warningsOf } from '../store/runs/steps.js';
+import { readTrials } from '../store/runs/trials.js';
 import { summariseColumns } from './columns.js';
 import type { Facts, Rows } from './facts.js';
 import { Gaps } from './gaps.js';

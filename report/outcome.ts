@@ -1,10 +1,10 @@
-import type { ObjectStore } from '../infra/store/object-store.js';
-import { haveSameRows } from '../registry/datasets.js';
-import { unlessCorrupt } from '../registry/documents.js';
-import { liveHistory } from '../registry/live.js';
-import { evaluatorsOf, type Recipe } from '../registry/recipe.js';
-import type { TrainResult } from '../registry/train-result.js';
-import { findVersion, type VersionManifest } from '../registry/versions.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
+import { evaluatorsOf, type Recipe } from '../recipe/recipe.js';
+import { haveSameRows } from '../store/datasets/datasets.js';
+import { unlessCorrupt } from '../store/documents.js';
+import { liveHistory } from '../store/models/live.js';
+import { findVersion, type VersionManifest } from '../store/models/versions.js';
+import type { TrainResult } from '../store/train-result.js';
 import type { Metric, Outcome } from './facts.js';
 
 /** The version that was live when the run's was judged. Later moves do not change the answer. */

@@ -2,7 +2,7 @@
  * The rows that plots are drawn from. The cost is bounded whatever the data's size: a few partitions are read, at even
  * steps through the rows, and each gives rows from all along it. The same dataset always gives the same sample.
  */
-import type { ObjectStore } from '../infra/store/object-store.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { Partition } from '../ml/frame/column.js';
 import { concat } from '../ml/frame/concat.js';
 import { Frame } from '../ml/frame/frame.js';
@@ -11,8 +11,8 @@ import { take } from '../ml/frame/take.js';
 import { sum } from '../ml/optim/vectors.js';
 import type { Transformer } from '../ml/pipeline/transformer.js';
 import { randomStream, uniformAt } from '../ml/random.js';
-import { openDataset } from '../registry/datasets.js';
-import { partitionRows } from '../registry/run-data.js';
+import { openDataset } from '../store/datasets/datasets.js';
+import { partitionRows } from '../store/runs/run-data.js';
 import type { Basis } from './facts.js';
 
 const MOST_ROWS = 5000;

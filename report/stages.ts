@@ -1,5 +1,5 @@
 import { namedStages, type AddressedParams } from '../ml/tuning/addresses.js';
-import { pipelineOf, type Recipe } from '../registry/recipe.js';
+import { pipelineOf, type Recipe } from '../recipe/recipe.js';
 import type { Stage } from './facts.js';
 
 const READS = ['inputCol', 'inputCols', 'featuresCol', 'labelCol', 'weightCol'];

@@ -1,5 +1,5 @@
-import type { StepRecord } from '../registry/run-steps.js';
-import type { RunRecord } from '../registry/runs.js';
+import type { RunRecord } from '../store/runs/runs.js';
+import type { StepRecord } from '../store/runs/steps.js';
 import type { Status, Step } from './facts.js';
 
 /** A run's record, whose status may have been checked against its process or workflow. */

@@ -1,7 +1,7 @@
-import { errorText } from '../infra/errors.js';
-import type { ObjectStore } from '../infra/store/object-store.js';
-import { writeStep } from '../registry/run-steps.js';
-import { readRun, REPORT, runFolder } from '../registry/runs.js';
+import { errorText } from '../core/service-errors.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
+import { readRun, REPORT, runFolder } from '../store/runs/runs.js';
+import { writeStep } from '../store/runs/steps.js';
 import { gatherFacts } from './gather.js';
 import { reportPage } from './page.js';
 

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { Evaluator } from '../ml/pipeline/evaluator.js';
 import { STAGES } from '../ml/pipeline/registry.js';
 import type { StageClass } from '../ml/pipeline/stage.js';
-import { recipeSchema } from '../registry/recipe.js';
+import { recipeSchema } from '../recipe/recipe.js';
 
 function entryOf({ definition: { type, params, nested = [] } }: StageClass): z.ZodObject {
   if (!(params instanceof z.ZodObject)) throw new TypeError(`the params of ${type} are not an object`);

@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { ENTRIES } from './entries.js';
 
-const COMPUTING = /^(activities|registry|formats|ml)\//;
+const COMPUTING = /^(activities|runtime|formats|ml)\//;
 /** These only carry data and tasks. */
 const CARRIERS = /^@(aws-sdk|temporalio)\//;
 

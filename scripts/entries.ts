@@ -8,6 +8,6 @@ export const ENTRIES = [
   'cli/main',
   'cli/training/detached-main',
   'formats/csv/thread-main',
-  'registry/thread-main',
+  'runtime/thread-main',
   'stream/lambda/handler',
 ];

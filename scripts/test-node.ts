@@ -5,8 +5,8 @@
 import { spawnSync } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
-import { cached } from '../infra/stack/cache.js';
-import { run } from '../infra/stack/run.js';
+import { cached } from '../infra/local-stack/cache.js';
+import { run } from '../infra/local-stack/run.js';
 
 const VERSION = '26.10.0';
 const BIN = 'node_modules/node/bin';

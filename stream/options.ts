@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { checked } from '../core/checked.js';
+import { InputError, quote } from '../core/errors.js';
 import { COMPRESSIONS, zstdCompressor, type Compression } from '../infra/kafka/compression.js';
 import type { Delivery } from '../infra/kafka/relay.js';
 import { schemaRegistryUrl, setting } from '../infra/settings.js';
-import { checked } from '../ml/checked.js';
-import { InputError, quote } from '../ml/errors.js';
+import { LEAST_WINDOW } from '../serving/drift/measure.js';
 import { deadLetterTopic } from './dead-letters/letter.js';
-import { LEAST_WINDOW } from './drift/measure.js';
 
 export interface ScorerOptions {
   /** `NAME` follows the live version. `NAME@3`, and a saved model's folder or URL, are fixed. */

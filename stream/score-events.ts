@@ -1,15 +1,15 @@
 /* The scoring core: events in, and exactly one prediction or one dead letter out for each. It does no I/O. */
 import { fits, type Message, type Received, type Topic } from '../infra/kafka/messages.js';
+import { namesOf } from '../ml/frame/schema.js';
 import { Notices } from '../ml/pipeline/notices.js';
 import type { Outcome } from '../ml/pipeline/scorer.js';
-import { namesOf } from '../ml/frame/schema.js';
+import { outcomesOf } from '../serving/models/outcomes.js';
+import { ADDED_FIELDS, type ServedModel } from '../serving/models/served-model.js';
+import { Rejection } from '../serving/rejection.js';
 import { deadLetter, type DeadLetter } from './dead-letters/letter.js';
 import { rowsIn, type Decoded } from './events/decoder.js';
 import { withoutSchemaHeader } from './events/framing.js';
 import { keptFieldsWriter } from './events/kept-fields.js';
-import { outcomesOf } from './models/outcomes.js';
-import { ADDED_FIELDS, type ServedModel } from './models/served-model.js';
-import { Rejection } from './rejection.js';
 
 export interface Destinations {
   readonly predictions: Topic;

@@ -1,10 +1,10 @@
-import type { ObjectStore } from '../infra/store/object-store.js';
-import { listVersions, requireModel, type VersionView } from '../registry/catalogue.js';
-import { readDrift } from '../registry/drift-log.js';
-import { liveHistory } from '../registry/live.js';
-import { readProfile, type ColumnProfile } from '../registry/profile.js';
-import { versionFolder } from '../registry/versions.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { Gaps } from '../report/gaps.js';
+import { readDrift } from '../store/models/drift-log.js';
+import { listVersions, requireModel, type VersionView } from '../store/models/listing.js';
+import { liveHistory } from '../store/models/live.js';
+import { readProfile, type ColumnProfile } from '../store/models/profile.js';
+import { versionFolder } from '../store/models/versions.js';
 import type { Baseline, ModelDetail, VersionLine } from './answers.js';
 
 const MOST_BINS = 16;

@@ -1,10 +1,10 @@
 /* What each path answers. Names travel in the query, so that no character in one needs care. */
 import { z } from 'zod';
-import { checked } from '../ml/checked.js';
-import { InputError, quote } from '../ml/errors.js';
-import { listModels } from '../registry/catalogue.js';
-import { findReport, REPORT, runFolder } from '../registry/runs.js';
+import { checked } from '../core/checked.js';
+import { InputError, quote } from '../core/errors.js';
 import { BASE_POLICY, builtFile, documentOf } from '../report/page.js';
+import { listModels } from '../store/models/listing.js';
+import { findReport, REPORT, runFolder } from '../store/runs/runs.js';
 import type { Answers } from './answers.js';
 import { modelDetail } from './models.js';
 import { runDetail, runList, type RunSource } from './runs.js';

@@ -1,10 +1,10 @@
 import pMap from 'p-map';
-import { PARALLEL_CALLS, type ObjectStore } from '../infra/store/object-store.js';
-import { modelNames } from '../registry/catalogue.js';
-import { readSteps } from '../registry/run-steps.js';
-import { findReport, listRuns, readRun, type RunRecord } from '../registry/runs.js';
+import { PARALLEL_CALLS, type ObjectStore } from '../infra/object-store/object-store.js';
 import { gatherFacts } from '../report/gather.js';
 import { secondsOf, stepsOf, type SeenRun } from '../report/steps.js';
+import { modelNames } from '../store/models/listing.js';
+import { findReport, listRuns, readRun, type RunRecord } from '../store/runs/runs.js';
+import { readSteps } from '../store/runs/steps.js';
 import type { RunDetail, RunLine, RunList } from './answers.js';
 
 export interface RunSource {

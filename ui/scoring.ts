@@ -1,7 +1,7 @@
 /* The form that scores one event. It runs the scorer's own arithmetic, and keeps nothing. */
-import type { ObjectStore } from '../infra/store/object-store.js';
-import { readProfile, type ColumnProfile } from '../registry/profile.js';
-import { loadVersion, versionFolder } from '../registry/versions.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
+import { readProfile, type ColumnProfile } from '../store/models/profile.js';
+import { loadVersion, versionFolder } from '../store/models/versions.js';
 import type { Input, Scored } from './answers.js';
 import { plainBound, total } from './models.js';
 

@@ -1,9 +1,9 @@
 /* Temporal's server does not say where its UI is. So it is given, or known from the stack, or where it usually is. */
 import { z } from 'zod';
-import { SetupError } from '../infra/errors.js';
+import { SetupError } from '../core/service-errors.js';
+import { STACK_FOLDER } from '../infra/local-stack/default-folder.js';
+import { readState } from '../infra/local-stack/state.js';
 import { setting, temporalAddress } from '../infra/settings.js';
-import { STACK_FOLDER } from '../infra/stack/default-folder.js';
-import { readState } from '../infra/stack/state.js';
 
 const USUAL_PORTS = [7233, 8233];
 

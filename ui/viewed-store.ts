@@ -1,7 +1,7 @@
 /* The store as the page sees it: nothing can be written, and what can no longer change is read once. */
 import { z } from 'zod';
-import type { ObjectStore, StoredObject } from '../infra/store/object-store.js';
-import { parseJson } from '../registry/documents.js';
+import type { ObjectStore, StoredObject } from '../infra/object-store/object-store.js';
+import { parseJson } from '../store/documents.js';
 
 const MOST_REMEMBERED = 20_000;
 const RECORD = /^runs\/[^/]+\/record\.json$/;

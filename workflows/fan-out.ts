@@ -1,4 +1,4 @@
-/* Takes a step to its end: while it asks for work, deals that out and calls it again. See activities/spread.ts. */
+/* Takes a step to its end: while it asks for work, deals that out and calls it again. See runtime/spread.ts. */
 import type {
   Activities,
   Answer,
@@ -68,7 +68,7 @@ function relayed(site: Site, hands: readonly Hand[], answers: Answers): string |
   return agree && JSON.stringify(dealtNow) === JSON.stringify(hands) ? lead.work : undefined;
 }
 
-/** Keeps the same workers going from pass to pass, for as long as they can. See activities/relay.ts. */
+/** Keeps the same workers going from pass to pass, for as long as they can. See runtime/relay.ts. */
 async function relay(
   site: Site,
   name: StepName,

@@ -4,15 +4,15 @@
  * that repeat an earlier one. Both rounds spread over workers.
  */
 import pMap from 'p-map';
-import { PARALLEL_CALLS } from '../../infra/store/object-store.js';
+import { PARALLEL_CALLS } from '../../infra/object-store/object-store.js';
 import type { Partition } from '../../ml/frame/column.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { HASH_WORDS, hashRows } from '../../ml/frame/row-hash.js';
 import type { ColumnStep } from '../../ml/frame/step.js';
-import { CorruptError } from '../../registry/documents.js';
-import type { Journal } from '../../registry/journal.js';
-import type { StepContext } from '../context.js';
-import { spread } from '../spread.js';
+import type { StepContext } from '../../runtime/context.js';
+import type { Journal } from '../../runtime/journal.js';
+import { spread } from '../../runtime/spread.js';
+import { CorruptError } from '../../store/documents.js';
 import type { Groups } from './groups.js';
 
 /** A row's record is its hash, its partition, and its place there. */

@@ -1,5 +1,5 @@
 import type { Range } from '../../ml/runner/share.js';
-import type { Dataset } from '../../registry/datasets.js';
+import type { Dataset } from '../../store/datasets/datasets.js';
 
 /** Their hashes take 50 MB. */
 const MOST_ROWS = 2 ** 21;

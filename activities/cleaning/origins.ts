@@ -3,8 +3,8 @@ import pMap from 'p-map';
 import { z } from 'zod';
 import { profile, rowsOf, type Profile } from '../../formats/files/profile.js';
 import { lineOfRow } from '../../formats/findings.js';
-import { PARALLEL_CALLS, type ObjectStore } from '../../infra/store/object-store.js';
-import { MANIFEST, readDocument } from '../../registry/documents.js';
+import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
+import { MANIFEST, readDocument } from '../../store/documents.js';
 
 const manifest = z.object({
   /** Only a join of several files lists them, each by the id of its own dataset. */

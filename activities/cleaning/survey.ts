@@ -1,17 +1,17 @@
 /* One pass that counts the rows that each rule removes, sets aside those that fail a cast, and hashes the rest. */
-import { InputError } from '../../ml/errors.js';
+import { InputError } from '../../core/errors.js';
 import { extend } from '../../ml/frame/operation.js';
 import { Plan } from '../../ml/frame/plan.js';
 import { pickColumns } from '../../ml/frame/source.js';
 import { rowReader } from '../../ml/frame/values.js';
-import type { Rejected } from '../../registry/accounts.js';
-import type { StepContext } from '../context.js';
-import { RejectsWriter, rowsIn } from '../rejects.js';
-import { spread } from '../spread.js';
+import type { Sieve } from '../../recipe/cleaning.js';
+import type { StepContext } from '../../runtime/context.js';
+import { spread } from '../../runtime/spread.js';
+import type { Rejected } from '../../store/runs/accounts.js';
+import { RejectsWriter, rowsIn } from '../rejecting/rejects.js';
 import type { Duplicates } from './duplicates.js';
 import type { Groups } from './groups.js';
 import { originsOf, type Origins } from './origins.js';
-import type { Sieve } from './rules.js';
 
 export interface Survey {
   /** By rule. */

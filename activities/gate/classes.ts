@@ -1,15 +1,15 @@
 /* What the gate asks of a classifier: that its classes are the live model's, and mean what the recipe takes them to. */
-import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
+import { quote, quoteAll } from '../../core/errors.js';
 import { classFinder, RARE_CLASS_ROWS } from '../../ml/classes/label-classes.js';
+import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
 import { ClassificationModel } from '../../ml/classification/classifier.js';
-import { quote, quoteAll } from '../../ml/errors.js';
 import { BinaryClassificationEvaluator } from '../../ml/evaluation/binary-classification-evaluator.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
 import { IndexToString } from '../../ml/feature/index-to-string.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { runningOrder } from '../../ml/pipeline/nested.js';
-import { evaluatorsOf, type Recipe } from '../../registry/recipe.js';
+import { evaluatorsOf, type Recipe } from '../../recipe/recipe.js';
 
 /** No class, though a stored model may list it: its label was indexed with handleInvalid "keep". */
 const NO_CLASS = '__unknown';

@@ -1,13 +1,13 @@
 /* A comparison flatters a model that was trained on the rows that it is measured on. */
 import { isDeepStrictEqual } from 'node:util';
-import type { ObjectStore } from '../../infra/store/object-store.js';
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { NUMERIC } from '../../ml/frame/schema.js';
 import { fingerprint } from '../../ml/pipeline/encoding.js';
-import { haveSameRows, openDataset } from '../../registry/datasets.js';
-import { unlessCorrupt } from '../../registry/documents.js';
-import { recipeSchema, type Recipe } from '../../registry/recipe.js';
-import type { VersionManifest } from '../../registry/versions.js';
+import { recipeSchema, type Recipe } from '../../recipe/recipe.js';
+import { haveSameRows, openDataset } from '../../store/datasets/datasets.js';
+import { unlessCorrupt } from '../../store/documents.js';
+import type { VersionManifest } from '../../store/models/versions.js';
 import type { Contender } from './compare.js';
 import { percentOf } from './repeated-rows.js';
 

@@ -1,10 +1,10 @@
-import { liveVersion, moveLive, moveOfRun } from '../../registry/live.js';
-import { remember } from '../../registry/run-steps.js';
-import type { Run } from '../../registry/runs.js';
-import type { Verdict } from '../../registry/train-result.js';
-import type { StepContext } from '../context.js';
-import { holdAsRepeat } from '../repeats.js';
+import type { StepContext } from '../../runtime/context.js';
+import { liveVersion, moveLive, moveOfRun } from '../../store/models/live.js';
+import type { Run } from '../../store/runs/runs.js';
+import { remember } from '../../store/runs/steps.js';
+import type { Verdict } from '../../store/train-result.js';
 import { judge, type Judged } from './judge.js';
+import { holdAsRepeat } from './repeats.js';
 
 /**
  * Judges a published version against the live one, and moves the pointer if it passes. A verdict stands only if that

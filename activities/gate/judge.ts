@@ -1,13 +1,18 @@
 /* The promotion gate: whether a run's model may replace a given live version. */
-import { InputError, quoteAll } from '../../ml/errors.js';
+import { InputError, quoteAll } from '../../core/errors.js';
 import { NUMERIC, type Field, type Schema } from '../../ml/frame/schema.js';
-import { CorruptError, unlessCorrupt } from '../../registry/documents.js';
-import { readProfile } from '../../registry/profile.js';
-import { evaluatorsOf, type Recipe } from '../../registry/recipe.js';
-import { remember } from '../../registry/run-steps.js';
-import type { TrainResult, Verdict } from '../../registry/train-result.js';
-import { findVersion, loadVersion, versionFolder, type VersionManifest } from '../../registry/versions.js';
-import type { StepContext } from '../context.js';
+import { evaluatorsOf, type Recipe } from '../../recipe/recipe.js';
+import type { StepContext } from '../../runtime/context.js';
+import { CorruptError, unlessCorrupt } from '../../store/documents.js';
+import { readProfile } from '../../store/models/profile.js';
+import {
+  findVersion,
+  loadVersion,
+  versionFolder,
+  type VersionManifest,
+} from '../../store/models/versions.js';
+import { remember } from '../../store/runs/steps.js';
+import type { TrainResult, Verdict } from '../../store/train-result.js';
 import { classChanges } from './classes.js';
 import { compareWithLive, type Contender } from './compare.js';
 import { flatteryOfLive, flatteryOfNew } from './fairness.js';

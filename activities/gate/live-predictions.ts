@@ -22,7 +22,7 @@ import { distinctTexts, textColumn } from '../../ml/frame/text.js';
 import { valueReader } from '../../ml/frame/values.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import type { Scorer } from '../../ml/pipeline/scorer.js';
-import type { Profile } from '../../registry/profile.js';
+import type { Profile } from '../../store/models/profile.js';
 import { matchClasses } from './classes.js';
 
 export interface Live {

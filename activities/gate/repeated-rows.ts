@@ -1,10 +1,10 @@
 /* Whether a run's metrics were taken on rows that its model was trained on, in spite of the split. */
-import { quoteAll } from '../../ml/errors.js';
+import { quoteAll } from '../../core/errors.js';
 import { namesOf } from '../../ml/frame/schema.js';
 import type { Model } from '../../ml/pipeline/model.js';
-import { openDataset, type Dataset } from '../../registry/datasets.js';
-import { remember } from '../../registry/run-steps.js';
-import type { StepContext } from '../context.js';
+import type { StepContext } from '../../runtime/context.js';
+import { openDataset, type Dataset } from '../../store/datasets/datasets.js';
+import { remember } from '../../store/runs/steps.js';
 import { overlapOf, type Overlap } from '../splitting/overlap.js';
 
 const WORTH_A_WARNING = 0.05;

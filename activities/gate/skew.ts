@@ -1,7 +1,8 @@
 /* Scores a sample in one batch, as training would, and then each row alone as an event, and says how the two differ. */
+import { quote } from '../../core/errors.js';
+import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
+import { errorText } from '../../core/service-errors.js';
 import { parseJson } from '../../formats/jsonl/parse.js';
-import { errorText } from '../../infra/errors.js';
-import { quote } from '../../ml/errors.js';
 import { buildColumn } from '../../ml/frame/build-column.js';
 import type { Column, Partition } from '../../ml/frame/column.js';
 import { matchNames } from '../../ml/frame/names.js';
@@ -10,7 +11,6 @@ import { take } from '../../ml/frame/take.js';
 import { getOwn, valueReader, type Value } from '../../ml/frame/values.js';
 import { Notices } from '../../ml/pipeline/notices.js';
 import type { Scorer } from '../../ml/pipeline/scorer.js';
-import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import type { Sample } from './source-sample.js';
 
 /** A custom stage may sum in another order. */

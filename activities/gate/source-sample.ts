@@ -13,7 +13,7 @@ import { FAULT_COLUMN, type Reading } from '../../formats/reading.js';
 import { wholeLines } from '../../formats/text/bytes.js';
 import { linesOf, type TextRecord } from '../../formats/text/lines.js';
 import { TextInput } from '../../formats/text/text-input.js';
-import type { ByteSource } from '../../infra/store/open-store.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 import { asText, type Partition } from '../../ml/frame/column.js';
 import { nestedIn } from '../../ml/frame/conform.js';
 import type { Frame } from '../../ml/frame/frame.js';
@@ -21,7 +21,7 @@ import type { ScalarType, Schema } from '../../ml/frame/schema.js';
 import { take } from '../../ml/frame/take.js';
 import { textReader } from '../../ml/frame/text.js';
 import { rowReader } from '../../ml/frame/values.js';
-import type { StepContext } from '../context.js';
+import type { StepContext } from '../../runtime/context.js';
 import { openInput, type Input } from '../ingesting/inputs.js';
 
 const MOST_ROWS = 200;

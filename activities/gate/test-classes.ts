@@ -1,14 +1,14 @@
 /* The classes among a run's test rows. */
+import { quote } from '../../core/errors.js';
 import { className } from '../../ml/classes/label-classes.js';
 import { classesOf } from '../../ml/classes/model-classes.js';
-import { quote } from '../../ml/errors.js';
 import { Measurer } from '../../ml/evaluation/measurer.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
 import { fieldOf } from '../../ml/frame/schema.js';
-import { classesForMetrics } from '../../registry/recipe.js';
-import { remember } from '../../registry/run-steps.js';
-import type { StepContext } from '../context.js';
-import { frameOf } from '../frames.js';
+import { classesForMetrics } from '../../recipe/recipe.js';
+import type { StepContext } from '../../runtime/context.js';
+import { frameOf } from '../../runtime/frames.js';
+import { remember } from '../../store/runs/steps.js';
 import type { Contender } from './compare.js';
 
 /** The rows of each class, by its name. Empty unless the model learns classes. */

@@ -1,12 +1,12 @@
 /* The files or offsets that a run reads. They are fixed at its start, so every attempt and worker reads the same. */
 import type { ReadOptions } from '../../formats/read.js';
-import { findFiles, type FoundFile } from '../../infra/store/find-files.js';
-import { byteSourceAt, type ByteSource } from '../../infra/store/open-store.js';
-import type { Job } from '../../registry/jobs.js';
-import { remember, SOURCE } from '../../registry/run-steps.js';
-import type { Run } from '../../registry/runs.js';
-import { topicAt } from '../../registry/topic-source.js';
-import type { StepContext } from '../context.js';
+import { findFiles, type FoundFile } from '../../infra/object-store/find-files.js';
+import { byteSourceAt, type ByteSource } from '../../infra/object-store/open-store.js';
+import { topicAt } from '../../recipe/topic-source.js';
+import type { StepContext } from '../../runtime/context.js';
+import type { Job } from '../../store/runs/jobs.js';
+import type { Run } from '../../store/runs/runs.js';
+import { remember, SOURCE } from '../../store/runs/steps.js';
 import { openSpan, topicInputs, type TopicSpan } from './topic.js';
 
 export interface Input extends FoundFile {

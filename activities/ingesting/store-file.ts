@@ -1,17 +1,17 @@
 import { z } from 'zod';
+import { InputError } from '../../core/errors.js';
 import { profile, profileOf } from '../../formats/files/profile.js';
 import type { Adjustment, ReadFile } from '../../formats/files/settle.js';
 import { typesWith } from '../../formats/read-file.js';
 import { readFrom, readOptions, type ReadOptions } from '../../formats/read.js';
 import type { MalformedRow } from '../../formats/reading.js';
 import { identify } from '../../infra/checksum.js';
-import { InputError } from '../../ml/errors.js';
 import { toJson } from '../../ml/pipeline/json.js';
-import { rejected, type Rejected } from '../../registry/accounts.js';
-import { datasetId, type Dataset } from '../../registry/datasets.js';
-import type { StepContext } from '../context.js';
-import { noted } from '../noted.js';
-import { RejectsWriter } from '../rejects.js';
+import type { StepContext } from '../../runtime/context.js';
+import { noted } from '../../runtime/noted.js';
+import { datasetId, type Dataset } from '../../store/datasets/datasets.js';
+import { rejected, type Rejected } from '../../store/runs/accounts.js';
+import { RejectsWriter } from '../rejecting/rejects.js';
 import { openInput, type Input, type Opened } from './inputs.js';
 
 const fileNotes = z.object({ profile, guesses: readOptions, rejected });

@@ -1,12 +1,12 @@
 /* A topic is read as one JSON Lines file for each partition. Offsets are no part of it, so equal events give equal bytes. */
+import { InputError } from '../../core/errors.js';
+import { TemporaryFile } from '../../formats/temporary-file.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import type { Span } from '../../infra/kafka/messages.js';
 import { toRead } from '../../infra/kafka/permissions.js';
-import { TemporaryFile } from '../../formats/temporary-file.js';
 import { kafkaBrokers } from '../../infra/settings.js';
-import { InputError } from '../../ml/errors.js';
-import { timeSince } from '../../registry/topic-source.js';
-import type { StepContext } from '../context.js';
+import { timeSince } from '../../recipe/topic-source.js';
+import type { StepContext } from '../../runtime/context.js';
 import type { Input, Opened } from './inputs.js';
 
 /** Only to judge whether the reading is worth spreading. */

@@ -3,11 +3,11 @@
  * each partition, which settles how many of each a partition must give. It then draws them by selection sampling: a
  * row is taken with the chance "still wanted / still to come".
  */
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { stratumReader, type Stratum, type StratumCounts } from '../../ml/frame/stratified-folds.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
-import { remember } from '../../registry/run-steps.js';
+import { remember } from '../../store/runs/steps.js';
 import { dealt, survey, type Splitting, type Surveyed } from './sides.js';
 
 const MOST_CLASSES = 1000;

@@ -2,11 +2,11 @@
  * The latest rows are the test side, and rows of one instant stay together. The cut is an exact quantile, found with
  * no sort by radix selection: a double's bits are made to order as it does, and each of four passes settles sixteen.
  */
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asNumbers } from '../../ml/frame/column.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { fieldOf, NUMERIC } from '../../ml/frame/schema.js';
-import { remember } from '../../registry/run-steps.js';
+import { remember } from '../../store/runs/steps.js';
 import { dealt, survey, type Splitting } from './sides.js';
 
 const DIGITS = 4;

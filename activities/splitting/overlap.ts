@@ -12,11 +12,11 @@ import { findPlace } from '../../ml/frame/schema-index.js';
 import { take } from '../../ml/frame/take.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
 import type { Range } from '../../ml/runner/share.js';
-import type { Dataset } from '../../registry/datasets.js';
 import { sampleOf } from '../../report/sample.js';
-import type { StepContext } from '../context.js';
-import { frameOf } from '../frames.js';
-import { spread } from '../spread.js';
+import type { StepContext } from '../../runtime/context.js';
+import { frameOf } from '../../runtime/frames.js';
+import { spread } from '../../runtime/spread.js';
+import type { Dataset } from '../../store/datasets/datasets.js';
 
 export interface Overlap {
   /** Of the test rows, those that are training rows too. */

@@ -1,9 +1,9 @@
 import type { Column } from '../../ml/frame/column.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import type { Range } from '../../ml/runner/share.js';
-import type { Dataset } from '../../registry/datasets.js';
-import type { StepContext } from '../context.js';
-import { spread } from '../spread.js';
+import type { StepContext } from '../../runtime/context.js';
+import { spread } from '../../runtime/spread.js';
+import type { Dataset } from '../../store/datasets/datasets.js';
 
 /** Marks a partition's test rows with 1. It may depend on nothing but its arguments, so any worker agrees. */
 export type Dealer = (columns: readonly Column[], rows: number, partition: number) => Uint8Array;

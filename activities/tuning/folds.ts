@@ -1,18 +1,18 @@
 /* The rows that trials fit and validate on. They come from the training rows alone. */
-import { InputError } from '../../ml/errors.js';
+import { InputError } from '../../core/errors.js';
 import type { FoldRule } from '../../ml/frame/fold.js';
 import { firstPlaces } from '../../ml/frame/stratified-folds.js';
 import { decodeStage, encodeStage } from '../../ml/pipeline/encoding.js';
-import type { Pipeline } from '../../ml/pipeline/pipeline.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
+import type { Pipeline } from '../../ml/pipeline/pipeline.js';
 import { foldsOf, validationSeed } from '../../ml/tuning/folds.js';
 import { through, type Fold } from '../../ml/tuning/validation.js';
-import type { Dataset } from '../../registry/datasets.js';
-import type { Tune } from '../../registry/recipe-tune.js';
-import type { Recipe } from '../../registry/recipe.js';
-import { runClasses } from '../classes.js';
-import type { StepContext } from '../context.js';
-import { frameOf, storeFrame } from '../frames.js';
+import type { Recipe } from '../../recipe/recipe.js';
+import type { Tune } from '../../recipe/tune.js';
+import type { StepContext } from '../../runtime/context.js';
+import { frameOf, storeFrame } from '../../runtime/frames.js';
+import type { Dataset } from '../../store/datasets/datasets.js';
+import { runClasses } from '../fitting/classes.js';
 import { storeSides } from '../split.js';
 import { classCounts } from '../splitting/by-class.js';
 

@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { cachedVenv, parseRequirements } from '../../infra/python.js';
+import { cachedVenv, parseRequirements } from '../../infra/local-stack/python.js';
 import { Contender } from './contender.js';
 import type { Options, Peer } from './options.js';
 import { Tables } from './tables.js';

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
-import { checked } from '../../ml/checked.js';
+import { checked } from '../../core/checked.js';
 import { threadCount } from '../../ml/runner/execution.js';
 
 export const PEERS = ['scikit-learn', 'LightGBM', 'Spark'] as const;

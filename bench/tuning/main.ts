@@ -1,7 +1,7 @@
 /* Compares searches by their median regret. It measures no time, so it may run on a busy machine. */
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { cachedVenv, parseRequirements } from '../../infra/python.js';
+import { cachedVenv, parseRequirements } from '../../infra/local-stack/python.js';
 import { formatTable } from '../../ml/frame/table.js';
 import { fmin } from '../../ml/tuning/fmin.js';
 import { spaceFromJson } from '../../ml/tuning/written-space.js';

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
-import { escapeControls } from '../../ml/errors.js';
-import { counted } from '../../report/phrases.js';
+import { escapeControls } from '../../core/errors.js';
+import { counted } from '../../core/phrases.js';
+import { REASONS } from '../../serving/rejection.js';
 import type { ReasonSummary } from '../../stream/dead-letters/list.js';
-import { REASONS } from '../../stream/rejection.js';
 import { count, JSON_FLAG } from '../flags.js';
 import { examples } from '../help.js';
 import { kafkaFor } from '../topics/kafka-for.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
+import { escapeControls, quote } from '../../core/errors.js';
+import { counted } from '../../core/phrases.js';
 import type { ReadOptions } from '../../formats/read.js';
 import type { ColumnSummary, Summary } from '../../ml/frame/describe.js';
-import { escapeControls, quote } from '../../ml/errors.js';
-import { counted } from '../../report/phrases.js';
 import { JSON_FLAG } from '../flags.js';
 import { examples } from '../help.js';
 import { addInputFlags, readInput, type InputFlags } from '../input.js';

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { Option, type Command } from 'commander';
+import { InputError } from '../../core/errors.js';
 import { formatOfPath, OUTPUT_FORMATS, writeRows, type OutputFormat } from '../../formats/write.js';
+import { openStore, writeTo } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import { openStore, writeTo } from '../../infra/store/open-store.js';
-import { InputError } from '../../ml/errors.js';
 import { Notices } from '../../ml/pipeline/notices.js';
 import { EXIT } from '../failure.js';
 import { examples } from '../help.js';
@@ -36,7 +36,7 @@ async function print(chunks: AsyncIterable<Uint8Array>, progress: Progress): Pro
 
 async function open(reference: string, file: string, flags: Flags, progress: Progress): Promise<ScoredFile> {
   const [{ loadReferenced, parseModelReference }, { readToScore, ScoredFile }] = await Promise.all([
-    import('../../registry/model-reference.js'),
+    import('../../store/models/model-reference.js'),
     import('../score-file.js'),
   ]);
   const store = await openStore(storeLocation());

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { escapeControls } from '../../core/errors.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import { openStore } from '../../infra/store/open-store.js';
-import { escapeControls } from '../../ml/errors.js';
 import { count, JSON_FLAG, print } from '../flags.js';
 import { examples } from '../help.js';
 import { addRunFlags, attend, type RunFlags } from '../training/attend.js';
@@ -27,17 +27,17 @@ async function list(name: string | undefined, { limit, json }: Flags & { limit: 
 
 async function show(runId: string, { json }: Flags): Promise<void> {
   const [{ findReport }, { shownRun }, { readSteps }, { showText }, { stepView }] = await Promise.all([
-    import('../../registry/runs.js'),
+    import('../../store/runs/runs.js'),
     import('../runs/listing.js'),
-    import('../../registry/run-steps.js'),
+    import('../../store/runs/steps.js'),
     import('../runs/report.js'),
     import('../../report/steps.js'),
   ]);
   const store = await openStore(storeLocation());
   const run = await shownRun(store, runId);
   const steps = (await readSteps(store, runId)).map((step) => stepView(run, step));
-  const account = await (await import('../../registry/accounts.js')).readAccount(store, runId);
-  const log = await (await import('../../registry/trials.js')).readTrials(store, runId);
+  const account = await (await import('../../store/runs/accounts.js')).readAccount(store, runId);
+  const log = await (await import('../../store/runs/trials.js')).readTrials(store, runId);
   const report = await findReport(store, runId);
   const document = { ...run, ...account, steps, trials: log?.trials, report };
   const trials = log ? `\n\n${(await import('../training/trials-table.js')).trialsTable(log)}` : '';

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
+import { counted } from '../../core/phrases.js';
 import type { Compression } from '../../infra/kafka/compression.js';
 import type { Kafka } from '../../infra/kafka/index.js';
-import { counted } from '../../report/phrases.js';
 import { compressionOption } from '../compression-option.js';
 import { count, JSON_FLAG } from '../flags.js';
 import { examples } from '../help.js';
 import { addInputFlags } from '../input.js';
 import { createProgress } from '../progress.js';
-import { kafkaFor } from '../topics/kafka-for.js';
 import type { SendFlags } from '../topics/file-events.js';
+import { kafkaFor } from '../topics/kafka-for.js';
 
 interface Flags extends SendFlags {
   to: string;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { ServiceError } from '../../infra/errors.js';
-import { STACK_FOLDER } from '../../infra/stack/default-folder.js';
-import { shellWord } from '../../report/phrases.js';
+import { shellWord } from '../../core/phrases.js';
+import { ServiceError } from '../../core/service-errors.js';
+import { STACK_FOLDER } from '../../infra/local-stack/default-folder.js';
 import { EXIT } from '../failure.js';
 import { JSON_FLAG } from '../flags.js';
 import { examples } from '../help.js';
@@ -23,7 +23,7 @@ function print(lines: string[]): void {
 }
 
 async function up({ dir, native }: Flags): Promise<void> {
-  const { startStack } = await import('../../infra/stack/index.js');
+  const { startStack } = await import('../../infra/local-stack/index.js');
   const interruption = new AbortController();
   const interrupt = (): void =>
     interruption.abort(new ServiceError('Interrupted. What was starting has been stopped.'));
@@ -40,12 +40,12 @@ async function up({ dir, native }: Flags): Promise<void> {
 }
 
 async function down({ dir }: Flags): Promise<void> {
-  const { stopStack } = await import('../../infra/stack/index.js');
+  const { stopStack } = await import('../../infra/local-stack/index.js');
   progress((await stopStack(dir, { progress })) ? 'The stack is down.' : `No stack is up in ${dir}.`);
 }
 
 async function status({ dir, json }: Flags): Promise<void> {
-  const { stackStatus } = await import('../../infra/stack/index.js');
+  const { stackStatus } = await import('../../infra/local-stack/index.js');
   const report = await stackStatus(dir);
   const rows = Object.entries(report.servers).map(([name, server]) => {
     const ui = name === 'temporal' && report.temporalUi ? `  (UI: ${report.temporalUi})` : '';
@@ -58,7 +58,7 @@ async function status({ dir, json }: Flags): Promise<void> {
 }
 
 async function env({ dir, json }: Flags): Promise<void> {
-  const { stackSettings } = await import('../../infra/stack/index.js');
+  const { stackSettings } = await import('../../infra/local-stack/index.js');
   const settings = await stackSettings(dir);
   const exports = Object.entries(settings).map(([name, value]) => `export ${name}=${shellWord(value)}`);
   print(json ? [JSON.stringify(settings, null, 2)] : exports);

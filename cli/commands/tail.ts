@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
+import { escapeControls } from '../../core/errors.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import type { Received } from '../../infra/kafka/messages.js';
 import { toRead } from '../../infra/kafka/permissions.js';
 import { schemaRegistryUrl } from '../../infra/settings.js';
-import { escapeControls } from '../../ml/errors.js';
 import { count } from '../flags.js';
 import { examples } from '../help.js';
 import { untilStopped } from '../stop-signal.js';

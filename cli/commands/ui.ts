@@ -31,7 +31,7 @@ function ui({ allowHost, temporalUi, ...address }: Flags): Promise<void> {
     const [{ storeLocation }, { openStore }, { serveUi }, { workflowsUrl }, { withStatus }] =
       await Promise.all([
         import('../../infra/settings.js'),
-        import('../../infra/store/open-store.js'),
+        import('../../infra/object-store/open-store.js'),
         import('../../ui/server.js'),
         import('../../ui/temporal-link.js'),
         import('../runs/status.js'),

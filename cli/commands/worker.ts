@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { SetupError } from '../../infra/errors.js';
+import { SetupError } from '../../core/service-errors.js';
 import { storeLocation, taskQueue, temporalAddress } from '../../infra/settings.js';
 import { seconds } from '../flags.js';
 import { examples } from '../help.js';
@@ -24,7 +24,7 @@ async function work({ exitWhenIdle }: { exitWhenIdle?: number }): Promise<void> 
     import('../../activities/index.js'),
     import('../../infra/temporal/worker.js'),
     import('../../infra/log.js'),
-    import('../../infra/store/open-store.js'),
+    import('../../infra/object-store/open-store.js'),
     import('../../ml/runner/execution.js'),
   ]);
   // A worker with bad settings would take runs only to fail them.

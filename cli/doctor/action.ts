@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { errorText } from '../../infra/errors.js';
+import { checked } from '../../core/checked.js';
+import { escapeControls, InputError } from '../../core/errors.js';
+import { errorText } from '../../core/service-errors.js';
 import { schemaRegistryUrl, temporalAddress } from '../../infra/settings.js';
-import { checked } from '../../ml/checked.js';
-import { escapeControls, InputError } from '../../ml/errors.js';
 import { checkNoLoop, scoringOptions, topicName } from '../../stream/options.js';
 import { EXIT } from '../failure.js';
 import { Findings, type Finding } from './finding.js';

@@ -1,7 +1,7 @@
 /* What `doctor` finds, and how a check that throws or hangs becomes a finding. */
-import { errorText, ServiceError } from '../../infra/errors.js';
-import { withDeadline } from '../../infra/kafka/waiting.js';
-import { InputError } from '../../input-error.js';
+import { InputError } from '../../core/input-error.js';
+import { errorText, ServiceError } from '../../core/service-errors.js';
+import { withDeadline } from '../../core/waiting.js';
 
 /** Longer than the clients' own limits, whose messages say more. */
 const CHECK_MS = 20_000;

@@ -1,6 +1,6 @@
-import { ServiceError, SetupError } from '../../infra/errors.js';
+import { counted } from '../../core/phrases.js';
+import { ServiceError, SetupError } from '../../core/service-errors.js';
 import type { Replication, Survey } from '../../infra/kafka/survey.js';
-import { counted } from '../../report/phrases.js';
 import type { Outcome } from './finding.js';
 
 /** Kafka's own topics, with the setting that it creates each by. */

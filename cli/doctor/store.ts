@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { counted } from '../../core/phrases.js';
+import { checkConditionalWrites } from '../../infra/object-store/conditional-writes.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
+import { isUrl, openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import { checkConditionalWrites } from '../../infra/store/conditional-writes.js';
-import type { ObjectStore } from '../../infra/store/object-store.js';
-import { isUrl, openStore } from '../../infra/store/open-store.js';
-import { liveVersion } from '../../registry/live.js';
-import { noLiveVersionError, parseModelReference } from '../../registry/model-reference.js';
-import { counted } from '../../report/phrases.js';
-import { loadServed } from '../../stream/models/served-model.js';
+import { loadServed } from '../../serving/models/served-model.js';
+import { liveVersion } from '../../store/models/live.js';
+import { noLiveVersionError, parseModelReference } from '../../store/models/model-reference.js';
 import type { Findings, Outcome } from './finding.js';
 
 /** The folders that a first write would make, the deepest first. */

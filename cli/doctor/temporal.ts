@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { Client } from '@temporalio/client';
-import { errorText, ServiceError, SetupError } from '../../infra/errors.js';
+import { counted } from '../../core/phrases.js';
+import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { isUrl } from '../../infra/object-store/open-store.js';
 import { storeLocation, taskQueue } from '../../infra/settings.js';
-import { isUrl } from '../../infra/store/open-store.js';
 import { hasStatus, STATUS, withTemporal } from '../../infra/temporal/client.js';
 import { pollersOn } from '../../infra/temporal/roster.js';
 import { engineVersion } from '../../infra/version.js';
-import { counted } from '../../report/phrases.js';
 import type { Findings, Outcome } from './finding.js';
 
 /** A poll lasts up to a minute, and Temporal lists a worker for five after its last. */

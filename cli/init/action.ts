@@ -1,15 +1,15 @@
+import { escapeControls, InputError } from '../../core/errors.js';
+import { counted } from '../../core/phrases.js';
 import { readOptions, type MalformedRow, type ReadOptions } from '../../formats/reading.js';
-import { escapeControls, InputError } from '../../ml/errors.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { matchNames } from '../../ml/frame/names.js';
-import { counted } from '../../report/phrases.js';
+import { draftRecipe, type Wishes } from '../../recipe/advice/draft.js';
+import { recipeText } from '../../recipe/advice/recipe-text.js';
+import { spelledTypes } from '../../recipe/advice/spelled-types.js';
+import { nextStep, summaryOf } from '../../recipe/advice/summary.js';
 import { readInput, type InputFlags } from '../input.js';
 import { createProgress, type Progress } from '../progress.js';
 import { destinationOf, writeRecipe, type DestinationFlags } from './destination.js';
-import { draftRecipe, type Wishes } from './draft.js';
-import { recipeText } from './recipe-text.js';
-import { spelledTypes } from './spelled-types.js';
-import { nextStep, summaryOf } from './summary.js';
 
 export type InitFlags = InputFlags & DestinationFlags & Wishes;
 

@@ -1,12 +1,12 @@
 /* What the recipe is called, where it goes, and how it finds its data from there. */
 import { mkdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, relative, resolve, sep } from 'node:path';
-import { errorCode } from '../../infra/errors.js';
-import { fileError } from '../../infra/store/file-errors.js';
-import { isUrl } from '../../infra/store/open-store.js';
-import { checked } from '../../ml/checked.js';
-import { escapeControls, InputError } from '../../ml/errors.js';
-import { modelName } from '../../registry/model-name.js';
+import { checked } from '../../core/checked.js';
+import { escapeControls, InputError } from '../../core/errors.js';
+import { errorCode } from '../../core/service-errors.js';
+import { fileError } from '../../infra/object-store/file-errors.js';
+import { isUrl } from '../../infra/object-store/open-store.js';
+import { modelName } from '../../recipe/model-name.js';
 
 export interface DestinationFlags {
   name?: string;

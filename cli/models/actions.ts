@@ -1,14 +1,14 @@
 import { newInputs } from '../../activities/gate/judge.js';
+import { InputError, quote, quoteAll } from '../../core/errors.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import type { ObjectStore } from '../../infra/store/object-store.js';
-import { openStore } from '../../infra/store/open-store.js';
-import { InputError, quote, quoteAll } from '../../ml/errors.js';
-import { listModels, listVersions, requireModel, showVersion } from '../../registry/catalogue.js';
-import { liveHistory } from '../../registry/live.js';
-import { nameAndVersion } from '../../registry/model-reference.js';
-import * as promotion from '../../registry/promotion.js';
-import * as pruning from '../../registry/prune/index.js';
-import { findVersion } from '../../registry/versions.js';
+import { listModels, listVersions, requireModel, showVersion } from '../../store/models/listing.js';
+import { liveHistory } from '../../store/models/live.js';
+import { nameAndVersion } from '../../store/models/model-reference.js';
+import * as promotion from '../../store/models/promotion.js';
+import { findVersion } from '../../store/models/versions.js';
+import * as pruning from '../../store/prune/index.js';
 import type { Answer } from '../flags.js';
 import { historyText, modelsText, prunedText, standingText, versionsText, versionText } from './report.js';
 

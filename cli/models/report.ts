@@ -1,12 +1,12 @@
 /* Models and versions, as text for people. */
 import { stringify } from 'yaml';
-import { escapeControls } from '../../ml/errors.js';
+import { escapeControls } from '../../core/errors.js';
+import { counted } from '../../core/phrases.js';
 import { formatTable } from '../../ml/frame/table.js';
-import type { ModelView, VersionView } from '../../registry/catalogue.js';
-import type { Move } from '../../registry/live.js';
-import type { Standing } from '../../registry/promotion.js';
-import type { Pruned } from '../../registry/prune/index.js';
-import { counted } from '../../report/phrases.js';
+import type { ModelView, VersionView } from '../../store/models/listing.js';
+import type { Move } from '../../store/models/live.js';
+import type { Standing } from '../../store/models/promotion.js';
+import type { Pruned } from '../../store/prune/index.js';
 import { measureLines, metricText } from '../training/summary.js';
 
 const toSecond = (time: string | undefined): string | undefined => time?.replace(/\.\d+/, '');

@@ -1,9 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
-import { SetupError } from '../../infra/errors.js';
+import { InputError } from '../../core/errors.js';
+import { SetupError } from '../../core/service-errors.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
-import type { ObjectStore } from '../../infra/store/object-store.js';
-import { InputError } from '../../ml/errors.js';
-import { readRun, recordEnd, requestCancel } from '../../registry/runs.js';
+import { readRun, recordEnd, requestCancel } from '../../store/runs/runs.js';
 import { withStatus, type RunView } from './status.js';
 import { readAnyRun } from './waiting.js';
 

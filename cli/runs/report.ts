@@ -1,9 +1,9 @@
 /* Runs, as text for people. */
-import { escapeControls } from '../../ml/errors.js';
+import { escapeControls } from '../../core/errors.js';
 import { formatTable } from '../../ml/frame/table.js';
-import { warningsOf } from '../../registry/run-steps.js';
-import type { Account } from '../../registry/train-result.js';
 import { secondsOf, type StepView } from '../../report/steps.js';
+import { warningsOf } from '../../store/runs/steps.js';
+import type { Account } from '../../store/train-result.js';
 import { removalLines, sourceLines } from '../training/account-text.js';
 import { metricText, summary } from '../training/summary.js';
 import type { RunView } from './status.js';

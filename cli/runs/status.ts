@@ -1,11 +1,11 @@
 /* How runs stand now, which their records alone cannot tell. */
 import type { Client } from '@temporalio/client';
-import { isAlive } from '../../activities/liveness.js';
-import { errorText } from '../../infra/errors.js';
+import { escapeControls } from '../../core/errors.js';
+import { errorText } from '../../core/service-errors.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
-import type { ObjectStore } from '../../infra/store/object-store.js';
-import { escapeControls } from '../../ml/errors.js';
-import { readRun, settled, type RunRecord } from '../../registry/runs.js';
+import { isAlive } from '../../runtime/liveness.js';
+import { readRun, settled, type RunRecord } from '../../store/runs/runs.js';
 
 export interface RunView extends Omit<RunRecord, 'status'> {
   readonly status: RunRecord['status'] | 'interrupted';

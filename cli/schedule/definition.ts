@@ -1,10 +1,10 @@
 /* Millrace's schedules as Temporal holds them. */
 import type { Client, ScheduleDescription, ScheduleOptions } from '@temporalio/client';
 import { z } from 'zod';
-import { errorText, SetupError } from '../../infra/errors.js';
+import { InputError, quote } from '../../core/errors.js';
+import { errorText, SetupError } from '../../core/service-errors.js';
 import { hasStatus, STATUS } from '../../infra/temporal/client.js';
 import { describeSchedule } from '../../infra/temporal/trigger.js';
-import { InputError, quote } from '../../ml/errors.js';
 import { specOf, timing } from './timing.js';
 
 const memo = z.object({ model: z.string(), source: z.string(), timing });

@@ -1,10 +1,10 @@
+import { InputError, quote } from '../../core/errors.js';
+import { isUrl } from '../../infra/object-store/open-store.js';
 import { fanOutBytes } from '../../infra/settings.js';
-import { isUrl } from '../../infra/store/open-store.js';
-import { InputError, quote } from '../../ml/errors.js';
-import type { Job } from '../../registry/jobs.js';
-import type { Recipe } from '../../registry/recipe.js';
-import { topicLocation } from '../../registry/topic-source.js';
-import { dataLocation, readRecipeFile } from '../training/recipe-file.js';
+import { dataLocation, readRecipeFile } from '../../recipe/recipe-file.js';
+import type { Recipe } from '../../recipe/recipe.js';
+import { topicLocation } from '../../recipe/topic-source.js';
+import type { Job } from '../../store/runs/jobs.js';
 
 export interface JobFlags {
   readonly recipe?: string;

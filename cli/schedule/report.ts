@@ -1,6 +1,6 @@
-import type { ObjectStore } from '../../infra/store/object-store.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { formatTable } from '../../ml/frame/table.js';
-import { findRun } from '../../registry/runs.js';
+import { findRun } from '../../store/runs/runs.js';
 import { waitOf } from '../runs/waiting.js';
 import type { Schedule } from './definition.js';
 import type { Timing } from './timing.js';

@@ -1,6 +1,6 @@
 import type { ScheduleSpec } from '@temporalio/client';
 import { z } from 'zod';
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 
 /** As the user wrote it. Temporal keeps only what it compiles from that. */
 export const timing = z.object({

@@ -1,5 +1,5 @@
+import { InputError, quote, quoteAll } from '../../core/errors.js';
 import { agrees, TOLERANCE } from '../../formats/spark/verify.js';
-import { InputError, quote, quoteAll } from '../../ml/errors.js';
 import { namesOf } from '../../ml/frame/schema.js';
 import { valueReader } from '../../ml/frame/values.js';
 import type { Model } from '../../ml/pipeline/model.js';

@@ -1,16 +1,16 @@
 /* A file's rows or lines, as events. */
+import { InputError, quote } from '../../core/errors.js';
+import { counted } from '../../core/phrases.js';
 import { formatOfPath, writeRows } from '../../formats/write.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import { fits, type Message, type Topic } from '../../infra/kafka/messages.js';
 import { toWrite } from '../../infra/kafka/permissions.js';
 import type { Output } from '../../infra/kafka/send.js';
-import { byteSourceAt } from '../../infra/store/open-store.js';
-import { InputError, quote } from '../../ml/errors.js';
+import { byteSourceAt } from '../../infra/object-store/open-store.js';
 import { fieldOf } from '../../ml/frame/schema.js';
-import { counted } from '../../report/phrases.js';
-import { readJson } from '../../stream/events/json.js';
+import { readJson } from '../../serving/json-event.js';
+import { Rejection } from '../../serving/rejection.js';
 import { keptJson } from '../../stream/events/kept-fields.js';
-import { Rejection } from '../../stream/rejection.js';
 import { readInput, type InputFlags } from '../input.js';
 import type { Progress } from '../progress.js';
 

@@ -6,7 +6,7 @@ export async function kafkaFor(...topics: (string | undefined)[]): Promise<Kafka
   const [{ kafkaAt }, { topicName }, { checked }] = await Promise.all([
     import('../../infra/kafka/index.js'),
     import('../../stream/options.js'),
-    import('../../ml/checked.js'),
+    import('../../core/checked.js'),
   ]);
   for (const topic of topics) checked(topicName.optional(), topic, "the topic's name");
   return kafkaAt(kafkaBrokers());

@@ -1,6 +1,6 @@
-import { escapeControls } from '../../ml/errors.js';
-import type { Account } from '../../registry/train-result.js';
-import { counted } from '../../report/phrases.js';
+import { escapeControls } from '../../core/errors.js';
+import { counted } from '../../core/phrases.js';
+import type { Account } from '../../store/train-result.js';
 
 /** How the source was read. Each guess is given as the recipe's `source` would override it. */
 export function sourceLines({ source }: Account): string[] {

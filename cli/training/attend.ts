@@ -1,6 +1,6 @@
 /* What `train` and `runs retry` share: their flags, Ctrl-C, and the report at the end. */
 import type { Command } from 'commander';
-import { escapeControls } from '../../ml/errors.js';
+import { escapeControls } from '../../core/errors.js';
 import { EXIT } from '../failure.js';
 import { seconds } from '../flags.js';
 import { createProgress, type Progress } from '../progress.js';

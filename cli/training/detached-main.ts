@@ -1,10 +1,10 @@
 /* The process of a detached run without Temporal. Standard input names the run, whose record tells how it ends. */
 import { text } from 'node:stream/consumers';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import { openStore } from '../../infra/store/open-store.js';
-import { readRun } from '../../registry/runs.js';
+import { runEmbedded } from '../../runtime/local-executor.js';
+import { readRun } from '../../store/runs/runs.js';
 import { createProgress } from '../progress.js';
-import { runEmbedded } from './embedded-run.js';
 import { RunProgress } from './run-progress.js';
 
 const store = await openStore(storeLocation());

@@ -1,12 +1,12 @@
 import type { Client } from '@temporalio/client';
 import type { RunRequest } from '../../activities/begin.js';
 import type { TrainResult } from '../../activities/steps.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
-import type { ObjectStore } from '../../infra/store/object-store.js';
 import { checkExecutionSettings } from '../../ml/runner/execution.js';
-import { readSteps, warningsOf } from '../../registry/run-steps.js';
-import { findReport, type Place } from '../../registry/runs.js';
-import { readTrials, type TrialLog } from '../../registry/trials.js';
+import { findReport, type Place } from '../../store/runs/runs.js';
+import { readSteps, warningsOf } from '../../store/runs/steps.js';
+import { readTrials, type TrialLog } from '../../store/runs/trials.js';
 import type { RunProgress } from './run-progress.js';
 
 /** A run whose job is in the store. */
@@ -61,7 +61,7 @@ export async function launch(prepare: Prepare, attendance: Attendance): Promise<
   checkExecutionSettings();
   const address = temporalAddress();
   if (!address) {
-    const { runDetached, runEmbedded } = await import('./embedded-run.js');
+    const { runDetached, runEmbedded } = await import('../../runtime/local-executor.js');
     const prepared = await prepare();
     return launched(
       prepared,
@@ -77,7 +77,7 @@ export async function launch(prepare: Prepare, attendance: Attendance): Promise<
     const prepared = await prepare(client);
     const track = async (): Promise<void> => {
       if (attendance.detach || !process.env.MLFLOW_TRACKING_URI) return;
-      const { trackUnlessTracked } = await import('../../activities/track.js');
+      const { trackUnlessTracked } = await import('../../activities/tracking/track.js');
       await trackUnlessTracked(prepared.store, prepared.request.runId).catch(() => undefined);
     };
     return launched(prepared, attendance, runOnTemporal(client, prepared, attendance).finally(track));

@@ -1,19 +1,20 @@
 import type { Client } from '@temporalio/client';
-import { takeTurn } from '../../activities/turns.js';
+import { InputError, quote } from '../../core/errors.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import type { ObjectStore } from '../../infra/store/object-store.js';
-import { openStore } from '../../infra/store/open-store.js';
-import { InputError, quote } from '../../ml/errors.js';
-import { publishedBy } from '../../registry/decision.js';
-import { liveVersion } from '../../registry/live.js';
+import { takeTurn } from '../../runtime/turns.js';
+import { liveVersion } from '../../store/models/live.js';
+import { publishedBy } from '../../store/runs/decision.js';
 import {
-  forgetResults,
-  hasForeignResults,
-  readSteps,
-  startOver,
-  writeStep,
-} from '../../registry/run-steps.js';
-import { findRecord, journalOf, readRun, recordRestart, runOf, type RunRecord } from '../../registry/runs.js';
+  findRecord,
+  journalOf,
+  readRun,
+  recordRestart,
+  runOf,
+  type RunRecord,
+} from '../../store/runs/runs.js';
+import { forgetResults, hasForeignResults, readSteps, startOver, writeStep } from '../../store/runs/steps.js';
 import { withStatus, type RunView } from '../runs/status.js';
 import { scheduledRuns } from '../runs/waiting.js';
 import type { Prepared } from './launch.js';

@@ -1,14 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { begin } from '../../activities/begin.js';
 import { inputAt, isPipe, standardInput } from '../../formats/input.js';
+import { findFiles } from '../../infra/object-store/find-files.js';
+import { isUrl, openStore } from '../../infra/object-store/open-store.js';
 import { fanOutBytes, storeLocation, temporalAddress } from '../../infra/settings.js';
-import { findFiles } from '../../infra/store/find-files.js';
-import { isUrl, openStore } from '../../infra/store/open-store.js';
-import { uploadFiles, uploadSource, writeJob, type Job } from '../../registry/jobs.js';
-import { whileUsing } from '../../registry/leases.js';
+import { dataLocation, readRecipeFile } from '../../recipe/recipe-file.js';
+import { whileUsing } from '../../store/leases.js';
+import { uploadFiles, uploadSource, writeJob, type Job } from '../../store/runs/jobs.js';
 import type { Progress } from '../progress.js';
 import type { Prepared } from './launch.js';
-import { dataLocation, readRecipeFile } from './recipe-file.js';
 
 /** Sorts by time within a model, and is safe as a key and as a workflow's id. */
 function newRunId(name: string): string {

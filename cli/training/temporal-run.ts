@@ -11,10 +11,10 @@ import {
   type WorkflowHandle,
 } from '@temporalio/client';
 import type { TrainResult } from '../../activities/steps.js';
-import { errorText, ServiceError } from '../../infra/errors.js';
+import { errorText, ServiceError } from '../../core/service-errors.js';
 import { heartbeatSeconds, taskQueue } from '../../infra/settings.js';
-import { readRun, recordEnd, settled } from '../../registry/runs.js';
 import { writeReport } from '../../report/write.js';
+import { readRun, recordEnd, settled } from '../../store/runs/runs.js';
 import type { train } from '../../workflows/index.js';
 import { stepFailure } from '../../workflows/training.js';
 import type { Attendance, Prepared } from './launch.js';

@@ -1,8 +1,8 @@
-import { escapeControls } from '../../ml/errors.js';
+import { escapeControls } from '../../core/errors.js';
 import { formatTable } from '../../ml/frame/table.js';
 import type { Value } from '../../ml/frame/values.js';
 import { ranking } from '../../ml/tuning/trial.js';
-import type { TrialLog } from '../../registry/trials.js';
+import type { TrialLog } from '../../store/runs/trials.js';
 
 const SHOWN = 5;
 

@@ -1,6 +1,6 @@
 /* A record batch of others' Arrow data: its buffers, unpacked and dealt out to its fields, depth first. */
 import { decompress as unzstd } from 'fzstd';
-import { unlz4Frames } from '../../infra/lz4.js';
+import { unlz4Frames } from '../../infra/lz4/reader.js';
 import { checkPiece } from '../binary/unpacking.js';
 import { bytesOf } from '../text/bytes.js';
 import type { Table } from './flatbuffer.js';

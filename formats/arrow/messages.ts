@@ -2,7 +2,7 @@
  * Arrow's IPC framing. A stream is a schema and then dictionaries and record batches, each a message with a body. A file
  * is the same with an index at its end. Tables' fields are named by their places in Message.fbs and File.fbs.
  */
-import { InputError } from '../../ml/errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Seekable } from '../binary/seekable.js';
 import { bytesOf } from '../text/bytes.js';
 import { MAGIC } from './array.js';

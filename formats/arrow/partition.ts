@@ -1,9 +1,9 @@
 /* A stored partition is an Arrow IPC file of one record batch. */
-import { errorText } from '../../infra/errors.js';
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
+import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
+import { errorText } from '../../core/service-errors.js';
 import type { Column, Partition } from '../../ml/frame/column.js';
 import type { Schema } from '../../ml/frame/schema.js';
-import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import { readBatches } from './file-reader.js';
 import { ArrowFileWriter } from './file-writer.js';
 import { toRecordBatch } from './to-arrow.js';

@@ -2,8 +2,8 @@
  * Arrow's IPC files and streams. Feather, since its version 2, is the first by another name. Arrow's own library is not
  * used: it refuses a whole file for one list view or run-end column, and takes lengths and the byte order on trust.
  */
-import type { ByteSource } from '../../infra/store/open-store.js';
-import { InputError } from '../../ml/errors.js';
+import { InputError } from '../../core/errors.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Schema } from '../../ml/frame/schema.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';

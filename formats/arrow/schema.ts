@@ -1,5 +1,5 @@
 /* The schema of others' Arrow data. Tables' fields are named by their places in Arrow's Schema.fbs. */
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { TIME_UNITS, type Field } from '../../ml/frame/schema.js';
 import type { Table } from './flatbuffer.js';
 

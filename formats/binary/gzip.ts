@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { errorCode } from '../../infra/errors.js';
-import type { ByteSource } from '../../infra/store/open-store.js';
+import { errorCode } from '../../core/service-errors.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 import { damaged, Unpacking } from './unpacking.js';
 
 const CHUNK_BYTES = 2 ** 20;

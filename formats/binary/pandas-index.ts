@@ -1,6 +1,6 @@
 /* pandas stores an index of evenly spaced integers as no column, but as a range in the file's metadata. */
 import { z } from 'zod';
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
 import type { Reading } from '../reading.js';
 import type { Batch, TypedTable } from './typed-table.js';
 

@@ -1,4 +1,4 @@
-import type { ByteSource } from '../../infra/store/open-store.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 
 const SIGNATURE_BYTES = 16;
 

@@ -1,4 +1,4 @@
-import type { ByteSource } from '../../infra/store/open-store.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 import { TemporaryFile } from '../temporary-file.js';
 
 const MOST_HELD_BYTES = 32 * 2 ** 20;

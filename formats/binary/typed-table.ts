@@ -3,7 +3,7 @@
  * value late in the file changes its column's form, as an id past 2^53 does, the file is decoded a second time.
  */
 import { setImmediate } from 'node:timers/promises';
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { buildColumn, misfit } from '../../ml/frame/build-column.js';
 import {
   asNumbers,
@@ -12,12 +12,12 @@ import {
   type DenseColumn,
   type NumberColumn,
 } from '../../ml/frame/column.js';
+import { withoutMissing } from '../../ml/frame/missing-words.js';
 import { namesOf, type Field, type Schema } from '../../ml/frame/schema.js';
 import { rowsPerPartition } from '../../ml/frame/source.js';
 import { fieldsOf, PartitionFiller, type Form } from '../cutting.js';
 import { givenTypes, type GivenType } from '../forced-type.js';
 import { MOST_COLUMNS, MOST_RECORD_BYTES } from '../limits.js';
-import { withoutMissing } from '../../ml/frame/missing-words.js';
 import { PartitionStore } from '../partition-store.js';
 import type { Reading } from '../reading.js';
 import { asTextColumn, columnOf, type Values } from './columns.js';

@@ -2,7 +2,7 @@
  * Each delimiter is tried on the start of the file. The right one splits most records in the same way. Where none
  * does, the likeliest is chosen, so that the reader can name the row that is out of line.
  */
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { DELIMITERS, type ReadOptions } from '../reading.js';
 import { isFilled, sampleOf, usualCount, type Sampled } from './sample.js';
 import { STOP, type Dialect } from './splitter.js';

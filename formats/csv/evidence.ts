@@ -1,8 +1,8 @@
 /* What one column's cells have shown. It is the same wherever the file was cut into blocks. */
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
 import { ADDRESS, BOOLEAN, CODE, NOTATIONS, NUMBERS, TIMES, TWO_WAYS } from '../../ml/frame/notation.js';
-import { strayNote } from '../text/misfit.js';
 import type { GivenType } from '../forced-type.js';
+import { strayNote } from '../text/misfit.js';
 import type { Sighting } from './column-reader.js';
 
 const WITH_UNIT = /^\s*([$€£¥￥]\s?-?[\d.,]+|-?[\d.,]+\s?([%‰°℃$€£¥元]|[a-zµ]{1,3}$))/i;

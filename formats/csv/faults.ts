@@ -1,4 +1,4 @@
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
 import { MOST_RECORD_BYTES } from '../limits.js';
 import type { Shape } from './layout.js';
 import { STOP } from './splitter.js';

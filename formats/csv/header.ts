@@ -3,9 +3,9 @@
  * rows mostly hold numbers, booleans or times. A row of labels has words there. A title must also be far
  * emptier than the header, since a row of data that is taken for one would be lost in silence.
  */
-import { quote } from '../../ml/errors.js';
-import { lineError } from '../limits.js';
+import { quote } from '../../core/errors.js';
 import { meaningOf, NOTATIONS, NUMBERS, POINT, valueOf } from '../../ml/frame/notation.js';
+import { lineError } from '../limits.js';
 import { filledWidth, isFilled, type Sampled } from './sample.js';
 
 const MOST_TITLES = 50;

@@ -1,5 +1,5 @@
 /* `1,2` is a number with a decimal comma and `101,205` one with a thousands comma, but both are also lists. */
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
 
 const PAIR = /^\d+,[1-9]\d*$/;
 const CHOICES = /^([1-9]),([1-9])$/;

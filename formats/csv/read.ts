@@ -2,7 +2,7 @@
  * A CSV file is read by a plan that its first rows suggest. Nearly always the plan holds, and one pass is all. When a
  * late cell overturns it, the pass goes on only to learn about the other columns, and the next pass stores them.
  */
-import { InputError } from '../../ml/errors.js';
+import { InputError } from '../../core/errors.js';
 import { asNumbers, type Column } from '../../ml/frame/column.js';
 import type { Schema } from '../../ml/frame/schema.js';
 import { take } from '../../ml/frame/take.js';

@@ -3,13 +3,8 @@
  * are silent, a file to be scored follows the model's training data. Failing that, the delimiter may speak for numbers,
  * but nothing speaks for dates.
  */
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
 import { MAY_GROUP_BY_POINTS } from '../../ml/frame/cast.js';
-import type { Field, ScalarType } from '../../ml/frame/schema.js';
-import type { Notation } from '../../ml/pipeline/preparation.js';
-import type { Doubt } from '../findings.js';
-import { lineError } from '../limits.js';
-import type { ReadOptions } from '../reading.js';
 import {
   BOOLEAN,
   COMMA,
@@ -22,6 +17,11 @@ import {
   WHOLE_WITH_COMMA,
   WHOLE_WITH_POINT,
 } from '../../ml/frame/notation.js';
+import type { Field, ScalarType } from '../../ml/frame/schema.js';
+import type { Notation } from '../../ml/pipeline/preparation.js';
+import type { Doubt } from '../findings.js';
+import { lineError } from '../limits.js';
+import type { ReadOptions } from '../reading.js';
 import { notationsOf, type ColumnPlan, type Sighting } from './column-reader.js';
 import type { Evidence } from './evidence.js';
 import { listWarning, provesDecimalComma } from './lists.js';

@@ -1,7 +1,7 @@
 /* Many files' rows as one table, cut by their position in the whole. Any partition can be made without the others. */
 import pMap from 'p-map';
-import { PARALLEL_CALLS } from '../../infra/store/object-store.js';
-import { InputError } from '../../ml/errors.js';
+import { InputError } from '../../core/errors.js';
+import { PARALLEL_CALLS } from '../../infra/object-store/object-store.js';
 import { buildColumn } from '../../ml/frame/build-column.js';
 import type { Column } from '../../ml/frame/column.js';
 import { concat } from '../../ml/frame/concat.js';

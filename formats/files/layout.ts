@@ -1,5 +1,5 @@
 /* The one table that many files make: its columns, their types, and where each file has them. */
-import { escapeControls, InputError, quote, quoteAll, within } from '../../ml/errors.js';
+import { escapeControls, InputError, quote, quoteAll, within } from '../../core/errors.js';
 import { matchNames } from '../../ml/frame/names.js';
 import { namesOf, NUMERIC, type Field, type ScalarType } from '../../ml/frame/schema.js';
 import type { Form } from '../cutting.js';

@@ -1,6 +1,6 @@
 import pMap from 'p-map';
-import type { FoundFile } from '../../infra/store/find-files.js';
-import { byteSourceAt } from '../../infra/store/open-store.js';
+import type { FoundFile } from '../../infra/object-store/find-files.js';
+import { byteSourceAt } from '../../infra/object-store/open-store.js';
 import { Frame } from '../../ml/frame/frame.js';
 import type { Source } from '../../ml/frame/source.js';
 import { warn } from '../../ml/runner/execution.js';

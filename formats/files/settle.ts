@@ -1,5 +1,5 @@
 /* Each file is read alone, and then those again that the others show to have been misjudged. */
-import { escapeControls, InputError, quoteAll } from '../../ml/errors.js';
+import { escapeControls, InputError, quoteAll } from '../../core/errors.js';
 import { warningsOf } from '../findings.js';
 import type { ReadOptions } from '../reading.js';
 import { layoutOf, type Layout, type ProfiledFile } from './layout.js';

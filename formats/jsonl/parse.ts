@@ -1,5 +1,5 @@
-import { errorText } from '../../infra/errors.js';
-import { escapeControls, quote } from '../../ml/errors.js';
+import { escapeControls, quote } from '../../core/errors.js';
+import { errorText } from '../../core/service-errors.js';
 import type { TextRecord } from '../text/lines.js';
 import { Nesting } from './items.js';
 

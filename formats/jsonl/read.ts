@@ -1,27 +1,27 @@
 /* JSON takes two passes: one to find the columns and their types, and one to fill them. */
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { buildColumn } from '../../ml/frame/build-column.js';
 import { asNumbers } from '../../ml/frame/column.js';
 import type { ConformedField } from '../../ml/frame/conform.js';
+import { withoutMissing } from '../../ml/frame/missing-words.js';
 import { matchNames } from '../../ml/frame/names.js';
+import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../../ml/frame/notation.js';
 import { namesOf, NUMERIC, type Field, type Schema } from '../../ml/frame/schema.js';
 import { getOwn } from '../../ml/frame/values.js';
 import { KnownFields } from '../../ml/pipeline/known-fields.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { givenTypes } from '../forced-type.js';
 import { changedWhileRead, lineError, MOST_COLUMNS, tooManyColumns } from '../limits.js';
-import { withoutMissing } from '../../ml/frame/missing-words.js';
 import { trainedDecimal, type Reading } from '../reading.js';
 import type { TextRecord } from '../text/lines.js';
 import { FAULT_FIELD, faultText, Rejects, type Fault } from '../text/malformed.js';
 import { misfitOf } from '../text/misfit.js';
-import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../../ml/frame/notation.js';
 import type { Table } from '../text/read.js';
-import { RowFiller } from './row-filler.js';
 import type { TextInput } from '../text/text-input.js';
 import { Keys, sharedForms } from './keys.js';
-import { unknownRowNote } from './unknown-rows.js';
 import { parseObject, type JsonObject } from './parse.js';
+import { RowFiller } from './row-filler.js';
+import { unknownRowNote } from './unknown-rows.js';
 
 type Records = () => AsyncIterable<readonly TextRecord[]>;
 

@@ -1,5 +1,5 @@
 /* LIBSVM, into Spark's columns: `label`, and sparse `features`. A first pass finds their size, unless it is known. */
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
 import { numberColumn, type Column } from '../../ml/frame/column.js';
 import type { Schema } from '../../ml/frame/schema.js';
 import { parseText } from '../../ml/frame/spelling.js';

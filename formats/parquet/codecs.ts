@@ -2,7 +2,7 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
 import type { Compressors } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
-import { unlz4Block, unlz4Frames, unlz4Hadoop } from '../../infra/lz4.js';
+import { unlz4Block, unlz4Frames, unlz4Hadoop } from '../../infra/lz4/reader.js';
 import { checkPiece } from '../binary/unpacking.js';
 
 const LZ4_FRAME_MAGIC = Buffer.from('04224d18', 'hex');

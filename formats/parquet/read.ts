@@ -1,9 +1,9 @@
 import { parquetMetadataAsync, parquetSchema, type FileMetaData, type RowGroup } from 'hyparquet';
-import type { ByteSource } from '../../infra/store/open-store.js';
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Schema } from '../../ml/frame/schema.js';
-import { withPandasIndex } from '../binary/pandas-index.js';
 import { unitOf } from '../arrow/schema.js';
+import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
 import { readTypedTable, type Batch, type TypedTable } from '../binary/typed-table.js';
 import { checkHeapPiece } from '../binary/unpacking.js';

@@ -1,17 +1,16 @@
 /* Writes a model as the folder that Spark's PipelineModel.load reads. */
 import pMap from 'p-map';
-import { PARALLEL_CALLS, type ObjectStore } from '../../infra/store/object-store.js';
-import { InputError, quote, quoteAll } from '../../ml/errors.js';
+import { InputError, quote, quoteAll } from '../../core/errors.js';
+import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { Bucketizer } from '../../ml/feature/bucketizer.js';
 import { IndexToString } from '../../ml/feature/index-to-string.js';
 import { QuantileDiscretizerModel } from '../../ml/feature/quantile-discretizer.js';
 import { indexNamed, VectorSlicer } from '../../ml/feature/vector-slicer.js';
 import { fieldOf, type ColumnType, type Schema } from '../../ml/frame/schema.js';
 import { fingerprint } from '../../ml/pipeline/encoding.js';
-import { Model } from '../../ml/pipeline/model.js';
+import { Model, type Training } from '../../ml/pipeline/model.js';
 import type { Params } from '../../ml/pipeline/nested.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
-import type { Training } from '../../ml/pipeline/model.js';
 import { definitionOf, type Stage } from '../../ml/pipeline/stage.js';
 import type { Transformer } from '../../ml/pipeline/transformer.js';
 import { columnsRead, columnsWritten } from './inputs.js';

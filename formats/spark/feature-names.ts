@@ -1,5 +1,5 @@
 /* Spark renames a feature at each assembler, and a scaler makes it nameless. A saved VectorSlicer uses those names. */
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { unfoldedSlots } from '../../ml/feature/slots.js';
 import { fieldOf, sizeOf, type Schema } from '../../ml/frame/schema.js';
 import type { Params } from '../../ml/pipeline/nested.js';

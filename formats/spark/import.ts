@@ -1,8 +1,8 @@
 /* Turns what Spark saved into our stages. A model needs the schema that it reads, so they are built in order. */
 import { z } from 'zod';
-import type { ObjectStore } from '../../infra/store/object-store.js';
-import { checked } from '../../ml/checked.js';
-import { InputError, quote, within } from '../../ml/errors.js';
+import { checked } from '../../core/checked.js';
+import { InputError, quote, within } from '../../core/errors.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { ImputerModel } from '../../ml/feature/imputer.js';
 import type { Schema } from '../../ml/frame/schema.js';
 import { toJson } from '../../ml/pipeline/json.js';

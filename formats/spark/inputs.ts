@@ -1,5 +1,5 @@
 /* Spark saves no input schema. It follows from the columns that the stages read, and that none of them writes. */
-import { InputError, quote, suggest } from '../../ml/errors.js';
+import { InputError, quote, suggest } from '../../core/errors.js';
 import { columnType, type Field, type Schema } from '../../ml/frame/schema.js';
 import { spell } from '../../ml/frame/spelling.js';
 import type { Params } from '../../ml/pipeline/nested.js';

@@ -1,8 +1,8 @@
 /* The line of JSON that Spark saves for each stage, and the params in it. */
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { checked } from '../../ml/checked.js';
-import { InputError, quote } from '../../ml/errors.js';
+import { checked } from '../../core/checked.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { Params } from '../../ml/pipeline/nested.js';
 import type { StageDefinition } from '../../ml/pipeline/stage.js';
 

@@ -1,9 +1,9 @@
 /* The fitted numbers of each model that holds no trees: Spark's columns, and the way there and back. */
 import { z } from 'zod';
+import { InputError } from '../../core/errors.js';
 import { LinearSVCModel } from '../../ml/classification/linear-svc.js';
 import { LogisticRegressionModel } from '../../ml/classification/logistic-model.js';
 import { NaiveBayesModel, type NaiveBayesFitted } from '../../ml/classification/naive-bayes-model.js';
-import { InputError } from '../../ml/errors.js';
 import { CountVectorizerModel } from '../../ml/feature/count-vectorizer.js';
 import { IDFModel } from '../../ml/feature/idf.js';
 import { OneHotEncoderModel } from '../../ml/feature/one-hot-encoder.js';

@@ -1,13 +1,13 @@
 /* Reads a folder that Spark saved, and notes everything that is in the way before anything is built. */
 import pMap from 'p-map';
 import { z } from 'zod';
-import { errorText } from '../../infra/errors.js';
-import { PARALLEL_CALLS, storeBelow, type ObjectStore } from '../../infra/store/object-store.js';
-import { checked } from '../../ml/checked.js';
-import { escapeControls, InputError, quote } from '../../ml/errors.js';
+import { checked } from '../../core/checked.js';
+import { escapeControls, InputError, quote } from '../../core/errors.js';
+import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
+import { errorText } from '../../core/service-errors.js';
+import { PARALLEL_CALLS, storeBelow, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { toJson } from '../../ml/pipeline/json.js';
 import type { Params } from '../../ml/pipeline/nested.js';
-import { rethrowOutOfMemory } from '../../out-of-memory.js';
 import { CLASS_PREFIX, importedParams, parseMetadata, versionProblem, type Metadata } from './metadata.js';
 import { SPARK_CLASSES, type SparkClass } from './stages.js';
 import { decodeTable } from './tables.js';

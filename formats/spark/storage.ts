@@ -1,7 +1,7 @@
 /* How one kind of model keeps its fitted numbers in Spark's folder, in both directions. */
 import { z } from 'zod';
-import { checked } from '../../ml/checked.js';
-import { InputError } from '../../ml/errors.js';
+import { checked } from '../../core/checked.js';
+import { InputError } from '../../core/errors.js';
 import type { Params } from '../../ml/pipeline/nested.js';
 import { struct, type Columns, type RowOf } from './sql-types.js';
 import { encodeTable } from './tables.js';

@@ -1,7 +1,7 @@
 /* Spark saves a tree as a row for each node, and numbers the nodes in the order that we keep them. */
 import { z } from 'zod';
-import { checked } from '../../ml/checked.js';
-import { InputError, within } from '../../ml/errors.js';
+import { checked } from '../../core/checked.js';
+import { InputError, within } from '../../core/errors.js';
 import type { FittedEnsemble } from '../../ml/tree/ensemble.js';
 import { categoryStarts, LEAF, type Tree } from '../../ml/tree/tree.js';
 import { metadataText } from './metadata.js';

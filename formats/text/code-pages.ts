@@ -4,7 +4,7 @@
  * once, however often it occurs. Detectors built on letter frequencies need prose, and a table may have only 男 and 女.
  */
 import iconv from 'iconv-lite';
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { COMMON_HANZI, COMMON_KANJI, COMMON_TRADITIONAL } from './han.js';
 import { COMMON_HANGUL } from './hangul.js';
 import { otherLatinPage } from './latin-pages.js';

@@ -3,7 +3,7 @@
  * encoding of an unmarked file stays open until its first other byte, however late that comes.
  */
 import { isAscii, isUtf8 } from 'node:buffer';
-import { InputError, quote } from '../../ml/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { refuseBinary, refuseOtherFormats } from '../detect.js';
 
 const SAMPLE_BYTES = 2 ** 16;

@@ -1,4 +1,4 @@
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
 import type { Field } from '../../ml/frame/schema.js';
 import { lineError } from '../limits.js';
 import { FAULT_COLUMN, type Reading } from '../reading.js';

@@ -1,5 +1,5 @@
 /* The parsing threads load this, so it does without the schema checks that ml/frame/build-column.ts brings along. */
-import { quote } from '../../ml/errors.js';
+import { quote } from '../../core/errors.js';
 import type { GivenType } from '../forced-type.js';
 
 const EXPECTED: Record<GivenType, string> = {

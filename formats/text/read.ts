@@ -1,4 +1,4 @@
-import type { ByteSource } from '../../infra/store/open-store.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Schema } from '../../ml/frame/schema.js';
 import { readCsv } from '../csv/read.js';
 import { detectFormat } from '../detect.js';

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { ByteSource } from '../../infra/store/open-store.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Reading } from '../reading.js';
 import { Decoder } from './decoder.js';
 

@@ -1,9 +1,10 @@
 /* A sheet's cells are spelled as text and read as CSV is, so that titles, headers and types are found alike. */
 import { unzipSync } from 'fflate';
 import readWorkbook, { type Sheet as StoredSheet } from 'read-excel-file/universal';
-import type { ByteSource } from '../../infra/store/open-store.js';
-import { InputError, quote, suggest } from '../../ml/errors.js';
+import { InputError, quote, suggest } from '../../core/errors.js';
+import type { ByteSource } from '../../infra/object-store/open-store.js';
 import { matchName } from '../../ml/frame/names.js';
+import { COMMA, meaningOf, NUMBERS, POINT } from '../../ml/frame/notation.js';
 import { NUMERIC, type Schema } from '../../ml/frame/schema.js';
 import { seeking } from '../binary/seekable.js';
 import { checkHeapPiece, checkPiece, damaged } from '../binary/unpacking.js';
@@ -11,7 +12,6 @@ import { listWarning, provesDecimalComma } from '../csv/lists.js';
 import { readCells } from '../csv/read-cells.js';
 import { refusal } from '../detect.js';
 import { trainedDecimal, type Reading, type ReadOptions } from '../reading.js';
-import { COMMA, meaningOf, NUMBERS, POINT } from '../../ml/frame/notation.js';
 import { asShown, WORKBOOK, XML_PART } from './shown-cells.js';
 
 type Sheet = StoredSheet & { readonly isHidden: boolean };

@@ -1,10 +1,10 @@
 /* Kafka's refusals name no permission, and some come only with the first event. So work says what it needs beforehand. */
-import { SetupError } from '../errors.js';
+import { SetupError } from '../../core/service-errors.js';
+import { pause, unlessAborted, withDeadline } from '../../core/waiting.js';
 import { Client } from './client.js';
 import { isRefusal } from './errors.js';
 import { permissionPhrases, type Permission } from './permissions.js';
 import { missingPermissions } from './probes.js';
-import { pause, unlessAborted, withDeadline } from './waiting.js';
 
 const ANSWER_MS = 8000;
 const RECHECK_MS = 10_000;

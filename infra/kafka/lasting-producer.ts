@@ -4,9 +4,9 @@
  * write that is tried again may be doubled.
  */
 import type { Producer } from 'kafkajs';
+import { withDeadline } from '../../core/waiting.js';
 import { Client } from './client.js';
 import { sendAll, type Output } from './send.js';
-import { withDeadline } from './waiting.js';
 
 /** AWS's gateways silently drop a connection after 350 idle seconds, and brokers close one after 600. */
 const LONGEST_IDLE_MS = 300_000;

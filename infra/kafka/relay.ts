@@ -4,8 +4,9 @@
  * loop alone starts afresh from the group's place. The others go on, and so does the membership.
  */
 import { setMaxListeners } from 'node:events';
-import { isOutOfMemory } from '../../out-of-memory.js';
-import { memoryError, ServiceError } from '../errors.js';
+import { isOutOfMemory } from '../../core/out-of-memory.js';
+import { memoryError, ServiceError } from '../../core/service-errors.js';
+import { pause, unlessAborted, withDeadline } from '../../core/waiting.js';
 import type { Client } from './client.js';
 import type { Link } from './link.js';
 import { Member, type Membership } from './member.js';
@@ -15,7 +16,6 @@ import { PartitionReader, type Fetched, type LogListeners } from './partition-re
 import { PartitionWriter, type Writer } from './partition-writer.js';
 import { MOST_FETCH_BYTES } from './scan.js';
 import { sendAll, type Output } from './send.js';
-import { pause, unlessAborted, withDeadline } from './waiting.js';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 2000;

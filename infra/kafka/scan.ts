@@ -1,10 +1,10 @@
 /* Reads a topic without a consumer group, so that a look leaves nothing behind and needs no right to one. */
 import type { Broker } from 'kafkajs';
+import { unlessAborted } from '../../core/waiting.js';
 import type { Client } from './client.js';
 import type { Link } from './link.js';
 import type { Received, Span } from './messages.js';
 import type { FetchedPartition } from './protocol/fetch.js';
-import { unlessAborted } from './waiting.js';
 
 const FETCH = { isolationLevel: 1, minBytes: 1 };
 export const MOST_FETCH_BYTES = 2 ** 20;

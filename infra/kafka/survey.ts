@@ -1,10 +1,10 @@
 /* How a cluster stands, for `doctor`. It only reads. */
 import kafkajs from 'kafkajs';
-import { errorText } from '../errors.js';
+import { errorText } from '../../core/service-errors.js';
+import { withDeadline } from '../../core/waiting.js';
 import { Client } from './client.js';
 import { errorType, isAnswer } from './errors.js';
 import { partitionsOf } from './topics.js';
-import { withDeadline } from './waiting.js';
 
 const ANSWER_MS = 5000;
 

@@ -1,6 +1,6 @@
 import { ScheduleNotFoundError, type Client } from '@temporalio/client';
 import pMap from 'p-map';
-import { PARALLEL_CALLS } from '../store/object-store.js';
+import { PARALLEL_CALLS } from '../object-store/object-store.js';
 
 /** A schedule knows of its run at once, but not of one that was allowed to overlap. */
 async function runningActions(client: Client, scheduleId: string): Promise<string[]> {

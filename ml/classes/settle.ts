@@ -6,7 +6,7 @@
  * - where only two classes will do, other spellings join their class, and a few rows of further classes are left out;
  * - the positive class becomes class 1.
  */
-import { InputError, quote, quoteAll, suggest } from '../errors.js';
+import { InputError, quote, quoteAll, suggest } from '../../core/errors.js';
 import { inOrder, StringIndexer, type Counted } from '../feature/string-indexer.js';
 import type { Frame } from '../frame/frame.js';
 import { valueKey } from '../frame/same-value.js';

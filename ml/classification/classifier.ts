@@ -1,6 +1,6 @@
 /* What all classifiers share: their params, their three output columns, and how scores become a class. */
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asVectors, denseColumn, numberColumn, type Column, type VectorColumn } from '../frame/column.js';
 import { vectorOfSize, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep, Rows } from '../frame/step.js';

@@ -3,7 +3,7 @@
  * and the classes; then OWL-QN, whose line search copes with the hinge's kink, descends from 0.
  */
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { VectorColumn } from '../frame/column.js';
 import { fieldOf, type Schema } from '../frame/schema.js';
 import { descent, trainingHistory, type TrainingHistory } from '../linear/descent.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import type { VectorColumn } from '../frame/column.js';
 import { trainingHistory, type TrainingHistory } from '../linear/descent.js';
 import { marginOf, matrixRows, opposedMargins } from '../linear/margins.js';

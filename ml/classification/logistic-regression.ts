@@ -2,7 +2,7 @@
  * Logistic regression minimises the mean log loss plus an elastic-net penalty. One pass summarises the features and
  * the classes; then L-BFGS, or OWL-QN under an L1 penalty, descends from the model that knows only the classes' shares.
  */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { Frame } from '../frame/frame.js';
 import { fieldOf, type Schema } from '../frame/schema.js';
 import type { Linear } from '../kernels/linear-loss.js';

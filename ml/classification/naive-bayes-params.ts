@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import type { VectorColumn } from '../frame/column.js';
 import { slotAt, type Field } from '../frame/schema.js';
 import { nonFiniteFeature } from '../pipeline/examples.js';

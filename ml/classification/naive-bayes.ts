@@ -3,7 +3,7 @@
  * class, or takes its mean and variance. The complement model (Rennie et al., 2003) describes a class by what the
  * other classes lack, which copes better with uneven classes.
  */
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { checkTotalWeight } from '../evaluation/scored-rows.js';
 import type { VectorColumn } from '../frame/column.js';
 import { fieldOf, type Field, type Schema } from '../frame/schema.js';

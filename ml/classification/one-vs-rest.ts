@@ -3,7 +3,7 @@
  * that class. Those are ordinary fits, so they resume and spread as the classifier's own do.
  */
 import { z } from 'zod';
-import { InputError, quote, within } from '../errors.js';
+import { InputError, quote, within } from '../../core/errors.js';
 import { asNumbers, type VectorColumn } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { namesOf, withFields, type Field, type Schema } from '../frame/schema.js';

@@ -4,7 +4,7 @@
  * rows is compared: one pass finds each cluster's mean and variance, and a second scores the rows.
  */
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { checkTotalWeight, readPredictions } from '../evaluation/scored-rows.js';
 import { asVectors } from '../frame/column.js';
 import { fieldOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';

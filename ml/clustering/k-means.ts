@@ -1,4 +1,4 @@
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asVectors, numberColumn } from '../frame/column.js';
 import { fieldOf, vectorOfSize, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

@@ -2,7 +2,7 @@
  * The rows that are clustered. Between vectors of length 1, the cosine distance is half of the squared Euclidean one.
  * So for that measure the rows are scaled to length 1 here, and all that follows knows one distance only.
  */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { mapEntries, refuseRow, rowStart } from '../feature/entries.js';
 import { asNumbers, asVectors, type Partition, type VectorColumn } from '../frame/column.js';
 import type { Field } from '../frame/schema.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { checked } from '../checked.js';
-import { within } from '../errors.js';
+import { checked } from '../../core/checked.js';
+import { within } from '../../core/errors.js';
 import type { Partition } from '../frame/column.js';
 import type { ColumnType, Schema } from '../frame/schema.js';
 import type { Step } from '../frame/step.js';

@@ -1,7 +1,7 @@
 /* What a custom transformer and a custom estimator both declare. */
 import { z } from 'zod';
-import { rethrowOutOfMemory } from '../../out-of-memory.js';
-import { InputError, within } from '../errors.js';
+import { InputError, within } from '../../core/errors.js';
+import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
 import { columnType, type ColumnType } from '../frame/schema.js';
 import type { SparseVector } from '../frame/values.js';
 import { inputCol, outputCol } from '../pipeline/params.js';

@@ -1,6 +1,6 @@
 /* A custom stage's function of one row, as a step over columns. */
-import { rethrowOutOfMemory } from '../../out-of-memory.js';
-import { InputError, quote, quoteAll } from '../errors.js';
+import { InputError, quote, quoteAll } from '../../core/errors.js';
+import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
 import { buildColumn } from '../frame/build-column.js';
 import type { Field, Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { checked } from '../checked.js';
+import { checked } from '../../core/checked.js';
 import type { ColumnType, Schema } from '../frame/schema.js';
 import type { Step } from '../frame/step.js';
 import { Transformer } from '../pipeline/transformer.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asVectors, toDense, type Column } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { fieldOf, NUMERIC, type Schema } from '../frame/schema.js';

@@ -1,4 +1,4 @@
-import { InputError, quoteAll } from '../errors.js';
+import { InputError, quoteAll } from '../../core/errors.js';
 
 /** The weight of the rows of each true label, by what was predicted for them. */
 export type Confusion = Map<number, Map<number, number>>;

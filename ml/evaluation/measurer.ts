@@ -1,6 +1,6 @@
 /* Takes several metrics of one frame of predictions, with one pass for all that can share it. */
+import { within } from '../../core/errors.js';
 import { labelledRows } from '../classes/label-classes.js';
-import { within } from '../errors.js';
 import { asVectors, denseColumn, numberColumn, toDense, type Column } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { fieldOf } from '../frame/schema.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { InputError, quote, suggest } from '../../core/errors.js';
 import { classFinder, className, classNames, classNumber, UNKNOWN_CLASS } from '../classes/label-classes.js';
-import { InputError, quote, suggest } from '../errors.js';
 import { asVectors, toDense, type Partition, type VectorColumn } from '../frame/column.js';
 import { fieldOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
 import { Evaluator } from '../pipeline/evaluator.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { fieldOf, NUMERIC, type Schema } from '../frame/schema.js';
 import { Evaluator } from '../pipeline/evaluator.js';
 import { labelCol, predictionCol, weightCol } from '../pipeline/params.js';

@@ -1,8 +1,8 @@
 /* Two views of how a classifier did. Each is plain data, and prints as a table. */
 import type { z } from 'zod';
-import { checked } from '../checked.js';
+import { checked } from '../../core/checked.js';
+import { InputError, quote } from '../../core/errors.js';
 import { UNKNOWN_CLASS, UNKNOWN_NAME } from '../classes/label-classes.js';
-import { InputError, quote } from '../errors.js';
 import type { Frame } from '../frame/frame.js';
 import { fieldOf } from '../frame/schema.js';
 import { formatTable } from '../frame/table.js';

@@ -1,5 +1,5 @@
 /* What every evaluator reads: a label, something that a model wrote, and perhaps a weight. */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asNumbers, type Partition } from '../frame/column.js';
 import type { Field, Schema } from '../frame/schema.js';
 import { checkValues, checkWeights, labelField, noRowsError, weightColumns } from '../pipeline/examples.js';

@@ -1,5 +1,5 @@
 /* What Bucketizer and QuantileDiscretizer share: numbering the ranges between splits. */
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { asNumbers, numberColumn } from '../frame/column.js';
 import { fieldOf, NUMERIC, type Schema } from '../frame/schema.js';
 import { spell } from '../frame/spelling.js';

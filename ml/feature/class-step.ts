@@ -2,8 +2,8 @@
  * How a StringIndexer numbers a label whose classes a run has settled. A class is found however it is spelled, and
  * one that the fit never saw is neither an error nor a class of its own: its rows count as misses.
  */
+import { quote, quoteAll } from '../../core/errors.js';
 import { UNKNOWN_CLASS } from '../classes/label-classes.js';
-import { quote, quoteAll } from '../errors.js';
 import { numberColumn } from '../frame/column.js';
 import { valueFinder } from '../frame/same-value.js';
 import type { Field } from '../frame/schema.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { asTextLists, type TextListColumn } from '../frame/column.js';
 import { fieldOf, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

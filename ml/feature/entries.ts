@@ -1,5 +1,5 @@
 /* The entries of vectors, dense and sparse alike. */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { toDense, type DenseColumn, type VectorColumn } from '../frame/column.js';
 import { slotAt, type Field } from '../frame/schema.js';
 import type { Rows } from '../frame/step.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError, quote, quoteAll } from '../errors.js';
+import { InputError, quote, quoteAll } from '../../core/errors.js';
 import { asNumbers, denseColumn, numberColumn, type Partition } from '../frame/column.js';
 import { fieldOf, NUMERIC, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

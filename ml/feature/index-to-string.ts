@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asNumbers } from '../frame/column.js';
 import { fieldOf, NUMERIC, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { asVectors, type VectorColumn } from '../frame/column.js';
 import { fieldOf, rescaledField, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asNumbers, type SparseColumn } from '../frame/column.js';
 import { fieldOf, NUMERIC, placeOf, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

@@ -1,6 +1,6 @@
 /* Params that several feature stages share. */
 import { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { columnPairs } from '../pipeline/params.js';
 
 type Columns = Parameters<typeof columnPairs>[0];

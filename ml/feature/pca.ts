@@ -4,7 +4,7 @@
  * corrected for its mean at the end.
  */
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asVectors, denseColumn, type VectorColumn } from '../frame/column.js';
 import { fieldOf, vectorOfSize, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { asText, type TextColumn, type TextListColumn } from '../frame/column.js';
 import type { Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

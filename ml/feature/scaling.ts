@@ -1,6 +1,6 @@
 /* What the scalers share. Each maps a vector to one of the same size, feature by feature. */
 import { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { asVectors, denseColumn, type Column, type DenseColumn, type VectorColumn } from '../frame/column.js';
 import { fieldOf, rescaledField, vectorOfSize, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError, quote, within } from '../errors.js';
+import { InputError, quote, within } from '../../core/errors.js';
 import { numberColumn, type Column } from '../frame/column.js';
 import type { Frame } from '../frame/frame.js';
 import { lookalikes, looseForm } from '../frame/names.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { asVectors, isMissing, type Column } from '../frame/column.js';
 import { fieldOf, NUMERIC, slotsOf, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep, Rows } from '../frame/step.js';

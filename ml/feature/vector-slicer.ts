@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError, quote, suggest } from '../errors.js';
+import { InputError, quote, suggest } from '../../core/errors.js';
 import { asVectors, denseColumn, type DenseColumn, type SparseColumn } from '../frame/column.js';
 import { fieldOf, sizeOf, slotAt, slotsOf, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

@@ -1,5 +1,5 @@
 /* JavaScript values as columns. A value that does not fit is reported and left missing: it never becomes 0. */
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { denseColumn, numberColumn, type Column, type SparseColumn, type TextListColumn } from './column.js';
 import { sizeOf, type Field } from './schema.js';
 import { parseText, type NumberBackedType } from './spelling.js';

@@ -1,4 +1,4 @@
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { misfit } from './build-column.js';
 import { asNumbers, numberColumn, type Column, type TextColumn } from './column.js';
 import { fieldOf, scalarType, type Field, type ScalarType, type Schema } from './schema.js';

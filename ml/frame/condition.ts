@@ -1,6 +1,6 @@
 /* Filters that are plain data. As in SQL, a missing value passes no comparison. */
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asNumbers, isMissing, type Column } from './column.js';
 import type { Fill } from './missing.js';
 import { fieldOf, scalarType, type Field, type Schema } from './schema.js';

@@ -3,7 +3,7 @@
  * column of another type than the model's. The result is for `buildColumn`. A value that cannot be read is given back
  * as it came, so that the error shows it.
  */
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { withoutMissing } from './missing-words.js';
 import {
   ADDRESS,

@@ -1,4 +1,4 @@
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { randomStream, uniformAt } from '../random.js';
 import { asNumbers, type Column } from './column.js';
 import { keyDraws } from './key-draws.js';

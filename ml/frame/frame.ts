@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
-import { checked } from '../checked.js';
+import { checked } from '../../core/checked.js';
+import { within } from '../../core/errors.js';
 import type { LabelClasses } from '../classes/label-classes.js';
-import { within } from '../errors.js';
 import type { Execution } from '../runner/execution.js';
 import { runFit } from '../runner/run-fit.js';
 import type { Range } from '../runner/share.js';

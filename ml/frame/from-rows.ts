@@ -1,4 +1,4 @@
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { buildColumn, isNumberList, isSparseVector, isTextList } from './build-column.js';
 import type { Partition } from './column.js';
 import type { Field } from './schema.js';

@@ -1,4 +1,4 @@
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { isMissing, numberColumn, type Column } from './column.js';
 import { fieldOf, type ColumnType, type Schema } from './schema.js';
 import { parseText } from './spelling.js';

@@ -1,5 +1,5 @@
 /* A name finds a column that differs only in case, surrounding spaces or Unicode form, if only one does. */
-import { InputError, quote, quoteAll } from '../errors.js';
+import { InputError, quote, quoteAll } from '../../core/errors.js';
 
 /** Equal for names that match. Upper case first, so that ß and SS meet. */
 export function looseForm(name: string): string {

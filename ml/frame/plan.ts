@@ -2,7 +2,7 @@
  * A plan gives every column that ever exists a number, and tracks which names point at which numbers. Selecting and
  * renaming only move names. Compiling walks back from the wanted columns and keeps the steps that they depend on.
  */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { Program, type Instruction } from './program.js';
 import { append, copyOf, findPlace } from './schema-index.js';
 import { placeOf, type Field, type Schema } from './schema.js';

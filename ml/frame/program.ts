@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Column, Partition } from './column.js';
 import type { Field, Schema } from './schema.js';
 import type { ColumnStep, Rows } from './step.js';

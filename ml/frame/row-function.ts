@@ -1,5 +1,5 @@
 /* Steps that call a user's function on each row. */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { buildColumn } from './build-column.js';
 import { namesOf, noSuchColumn, type Field, type Schema } from './schema.js';
 import type { ColumnStep } from './step.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError, quote, suggest } from '../errors.js';
+import { InputError, quote, suggest } from '../../core/errors.js';
 import { append, copyOf, findPlace, reindexed } from './schema-index.js';
 
 export const scalarType = z.enum(['boolean', 'int', 'double', 'string', 'timestamp']);

@@ -1,6 +1,6 @@
 import { markdownTable } from 'markdown-table';
 import stringWidth from 'string-width';
-import { escapeControls } from '../errors.js';
+import { escapeControls } from '../../core/errors.js';
 import type { Value } from './values.js';
 
 const WIDEST_CELL = 60;

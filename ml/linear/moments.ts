@@ -2,7 +2,7 @@
  * The weighted mean and spread of each feature. A partition sums distances from its first row, which takes one read
  * and gives a constant feature a spread of exactly 0. Partitions are merged by the formula of Chan, Golub and LeVeque.
  */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { SparseColumn, VectorColumn } from '../frame/column.js';
 import { slotAt, type Field } from '../frame/schema.js';
 import { densePowerSums, type PowerSums } from '../kernels/dense-rows.js';

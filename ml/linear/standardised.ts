@@ -5,7 +5,7 @@
  * A point holds the coefficients of each output in turn, then the intercepts, if any. Constant features have no place
  * in it, as their coefficients stay 0; among hashed features they are the great majority.
  */
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Field } from '../frame/schema.js';
 import type { Linear, LossSums, PivotedLinear } from '../kernels/linear-loss.js';
 import type { Evaluation } from '../optim/minimiser.js';

@@ -1,9 +1,9 @@
 /* Stages as JSON: the form in which they are saved, sent to threads and written in recipes. */
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { checked } from '../checked.js';
+import { checked } from '../../core/checked.js';
+import { InputError, quote, quoteAll, suggest } from '../../core/errors.js';
 import { absentStages, customClass } from '../custom/registry.js';
-import { InputError, quote, quoteAll, suggest } from '../errors.js';
 import { storedSchema } from '../frame/schema.js';
 import { toJson, toMessage, type Json } from './json.js';
 import { Model, type ModelClass } from './model.js';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { within } from '../errors.js';
+import { within } from '../../core/errors.js';
 import type { Frame } from '../frame/frame.js';
 import { fieldOf, withFields, type Schema } from '../frame/schema.js';
 import type { Fit } from '../runner/fit.js';

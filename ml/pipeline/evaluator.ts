@@ -1,4 +1,4 @@
-import { within } from '../errors.js';
+import { within } from '../../core/errors.js';
 import type { Frame } from '../frame/frame.js';
 import type { Schema } from '../frame/schema.js';
 import { warn } from '../runner/execution.js';

@@ -1,6 +1,6 @@
 /* A stage's params as text, in the layout of Spark's explainParams. */
 import { z } from 'zod';
-import { InputError, quote, suggest } from '../errors.js';
+import { InputError, quote, suggest } from '../../core/errors.js';
 import { mapNested } from './nested.js';
 import { definitionOf, type Stage } from './stage.js';
 

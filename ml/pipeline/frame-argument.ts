@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { Frame } from '../frame/frame.js';
 
 /** Plain JavaScript has no compiler to catch a forgotten `await`, or rows given in place of a frame. */

@@ -1,5 +1,5 @@
 /* Turns rows, and columns of any reader, into a model's inputs, as its training data was read. Every scorer uses it. */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { buildColumn } from '../frame/build-column.js';
 import { numberColumn, type Column, type TextColumn } from '../frame/column.js';
 import { conformer, type Conform, type Conventions, type TextUse } from '../frame/conform.js';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Schema } from '../frame/schema.js';
 import { warn } from '../runner/execution.js';
 import { withMovedInputs } from './moved-inputs.js';

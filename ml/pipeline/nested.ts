@@ -1,5 +1,5 @@
 /* Stages that hold other stages in their params, as a pipeline does. */
-import { within } from '../errors.js';
+import { within } from '../../core/errors.js';
 import { definitionOf, type Stage, type StageDefinition } from './stage.js';
 
 export type Params = Record<string, unknown>;

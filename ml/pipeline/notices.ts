@@ -1,5 +1,5 @@
 /* What scoring met that gave a prediction all the same, and that somebody should hear of. */
-import { quote, quoteAll } from '../errors.js';
+import { quote, quoteAll } from '../../core/errors.js';
 
 const MOST_WARNINGS = 10;
 const MOST_UNSEEN_COLUMNS = 10;

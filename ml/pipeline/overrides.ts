@@ -1,6 +1,6 @@
 /* Params that are changed for one fit, one transform or one copy. The stages themselves stay as they are. */
 import type { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { allStages, mapNested, nestedStages } from './nested.js';
 import { definitionOf, type ParamsSchema, type Stage } from './stage.js';
 

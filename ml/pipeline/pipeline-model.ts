@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { within } from '../errors.js';
+import { within } from '../../core/errors.js';
 import { extend, stepsOf, type Operation } from '../frame/operation.js';
 import { Plan } from '../frame/plan.js';
 import { fieldOf, namesOf, type Schema } from '../frame/schema.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { within } from '../../core/errors.js';
 import { labelledRows } from '../classes/label-classes.js';
-import { within } from '../errors.js';
 import type { Frame } from '../frame/frame.js';
 import { namesOf, type Schema } from '../frame/schema.js';
 import { Estimator } from './estimator.js';

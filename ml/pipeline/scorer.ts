@@ -1,4 +1,4 @@
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { asNumbers, asVectors, denseColumn, toDense, type Column, type Partition } from '../frame/column.js';
 import { withoutMissing } from '../frame/missing-words.js';
 import { Plan } from '../frame/plan.js';

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { checked } from '../checked.js';
-import { InputError } from '../errors.js';
+import { checked } from '../../core/checked.js';
+import { InputError } from '../../core/errors.js';
 import { explainParam, explainParams } from './explain.js';
 import { overridden, Override, requireParams, type Overrides } from './overrides.js';
 

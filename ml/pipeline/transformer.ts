@@ -1,4 +1,4 @@
-import { within } from '../errors.js';
+import { within } from '../../core/errors.js';
 import type { Frame } from '../frame/frame.js';
 import { Plan } from '../frame/plan.js';
 import { withFields, type Schema } from '../frame/schema.js';

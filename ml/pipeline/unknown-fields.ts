@@ -3,7 +3,7 @@
  * compared with what was stored. That holds for every stage and at any depth, however its schemas are written.
  */
 import { z } from 'zod';
-import { InputError, quoteAll } from '../errors.js';
+import { InputError, quoteAll } from '../../core/errors.js';
 
 export const UPGRADE = 'If a newer Millrace saved it, upgrade this one.';
 

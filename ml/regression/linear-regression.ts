@@ -3,7 +3,7 @@
  * enough features, one pass gives the normal equations. Otherwise one pass gives the moments, and the optimiser
  * descends from the model that knows only the label's mean. A last pass measures the residuals for the summary.
  */
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { mergeResiduals, residualsOf, type Residuals } from '../evaluation/residuals.js';
 import { checkTotalWeight } from '../evaluation/scored-rows.js';
 import { denseColumn } from '../frame/column.js';

@@ -1,6 +1,6 @@
 /* What all regressors share: their one output column, and how a row that cannot be scored is refused. */
 import type { z } from 'zod';
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { asVectors, numberColumn, type Column, type VectorColumn } from '../frame/column.js';
 import { vectorOfSize, type Field, type Schema } from '../frame/schema.js';
 import type { ColumnStep, Rows } from '../frame/step.js';

@@ -1,5 +1,5 @@
 /* What the solvers of a linear regression share. */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { Linear } from '../kernels/linear-loss.js';
 import type { LinearRegressionParams } from './linear-regression-params.js';
 

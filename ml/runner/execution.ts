@@ -1,6 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { z } from 'zod';
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { FitRun } from './run-fit.js';
 
 /** How work is run. Nothing here can change a result. */

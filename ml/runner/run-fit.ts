@@ -1,4 +1,4 @@
-import { within } from '../errors.js';
+import { within } from '../../core/errors.js';
 import type { Frame } from '../frame/frame.js';
 import { passNamed, type Fit, type FitState, type Unfinished } from './fit.js';
 import { mergeAll, type Subtree } from './merge-tree.js';

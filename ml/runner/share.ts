@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { within } from '../errors.js';
+import { within } from '../../core/errors.js';
 import { byteSize, type Partition } from '../frame/column.js';
 import { extend, type Operation } from '../frame/operation.js';
 import { Plan } from '../frame/plan.js';

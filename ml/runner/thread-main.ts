@@ -1,6 +1,6 @@
 /* What a worker thread runs. */
 import { parentPort, type MessagePort } from 'node:worker_threads';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Partition } from '../frame/column.js';
 import type { Operation, StepMaker } from '../frame/operation.js';
 import type { Source } from '../frame/source.js';

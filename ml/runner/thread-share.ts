@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threads';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Frame } from '../frame/frame.js';
 import { extend, type Operation } from '../frame/operation.js';
 import { Plan } from '../frame/plan.js';

@@ -1,5 +1,5 @@
 /* The two passes with which every learner of trees begins: one checks and counts the rows, and one plans the bins. */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { fieldOf, sizeOf, type Schema } from '../frame/schema.js';
 import { exampleColumns, readExamples, type PredictorParams } from '../pipeline/examples.js';
 import { next, type Fit, type FitState, type Pass } from '../runner/fit.js';

@@ -1,4 +1,4 @@
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { VectorColumn } from '../frame/column.js';
 import { slotAt, type Field } from '../frame/schema.js';
 

@@ -1,5 +1,5 @@
+import { InputError, quote } from '../../core/errors.js';
 import { largestClass } from '../classification/classifier.js';
-import { InputError, quote } from '../errors.js';
 import type { Field } from '../frame/schema.js';
 
 /** Spark's bound. Labels above it are more likely amounts or ids than classes. */

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Sapling } from './growth.js';
 import type { GrowthRules } from './rules.js';
 import type { Split } from './split-search.js';

@@ -1,5 +1,5 @@
 /* Boosting may hold rows out of training, to judge when to stop. */
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asNumbers, asVectors, type Partition } from '../frame/column.js';
 import { fieldOf, type Schema } from '../frame/schema.js';
 import { take } from '../frame/take.js';

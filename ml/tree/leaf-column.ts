@@ -1,5 +1,5 @@
 /* Columns that tell of the leaves that rows reach. */
-import { quote } from '../errors.js';
+import { quote } from '../../core/errors.js';
 import { asVectors, denseColumn, numberColumn } from '../frame/column.js';
 import type { Field } from '../frame/schema.js';
 import type { ColumnStep } from '../frame/step.js';

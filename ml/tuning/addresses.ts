@@ -2,7 +2,7 @@
  * Params as plain data, each under its address: `DecisionTreeClassifier.maxDepth`. Where a pipeline has several
  * stages of a type, they are counted from 0 in the order that they run: `StringIndexer[1].handleInvalid`.
  */
-import { InputError, quote, quoteAll, suggest } from '../errors.js';
+import { InputError, quote, quoteAll, suggest } from '../../core/errors.js';
 import { allStages } from '../pipeline/nested.js';
 import type { Override } from '../pipeline/overrides.js';
 import type { Stage } from '../pipeline/stage.js';

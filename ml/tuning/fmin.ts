@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { z } from 'zod';
-import { checked } from '../checked.js';
-import { InputError, quote, within } from '../errors.js';
+import { checked } from '../../core/checked.js';
+import { InputError, quote, within } from '../../core/errors.js';
 import type { Sample } from './hp.js';
 import { Search, searchSettings } from './search.js';
 import { bestOf, storedTrial, type Proposal, type Trial } from './trial.js';

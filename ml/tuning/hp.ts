@@ -1,7 +1,7 @@
 /* The ranges that a search space is built from, with Hyperopt's names. */
 import { z } from 'zod';
-import { checked } from '../checked.js';
-import { InputError, quote } from '../errors.js';
+import { checked } from '../../core/checked.js';
+import { InputError, quote } from '../../core/errors.js';
 
 /**
  * A range of numbers, laid over [0, 1] so that the search need not know its scale. A discrete one gives each of its

@@ -1,4 +1,4 @@
-import { InputError, quote } from '../errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import type { Override } from '../pipeline/overrides.js';
 import { Stage } from '../pipeline/stage.js';
 

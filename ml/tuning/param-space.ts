@@ -1,7 +1,7 @@
 /* A search space over a pipeline's params. A key without a dot only groups params, as the options of a choice. */
 import { z } from 'zod';
-import { checked } from '../checked.js';
-import { InputError, quote, suggest, within } from '../errors.js';
+import { checked } from '../../core/checked.js';
+import { InputError, quote, suggest, within } from '../../core/errors.js';
 import { definitionOf, type Stage } from '../pipeline/stage.js';
 import { resolveAddress, type AddressedParams } from './addresses.js';
 import { dimensionsOf, middleOf, walk, type Dimension } from './space.js';

@@ -4,7 +4,7 @@
  * run, whichever ends first, and however often the search is stopped and resumed.
  */
 import { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { Draws } from './draws.js';
 import { dimensionsOf, everyPoint, walk, type Dimension, type Point } from './space.js';
 import { proposals } from './tpe.js';

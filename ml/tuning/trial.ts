@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Point } from './space.js';
 
 /** One call of the objective. It is plain JSON wherever the params are, so a list of them can be saved and resumed. */

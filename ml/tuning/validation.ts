@@ -1,5 +1,5 @@
 /* Judges params by fitting on some rows and evaluating on others. Recipes and Spark's tuners share this. */
-import { InputError } from '../errors.js';
+import { InputError } from '../../core/errors.js';
 import { Measurer, type Measure } from '../evaluation/measurer.js';
 import type { Frame } from '../frame/frame.js';
 import type { Estimator } from '../pipeline/estimator.js';

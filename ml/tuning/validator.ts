@@ -1,9 +1,9 @@
 /* What CrossValidator and TrainValidationSplit share: try each map of params on each fold, then refit the best. */
 import { z } from 'zod';
+import { InputError, within } from '../../core/errors.js';
 import { findLabel } from '../classes/find-label.js';
 import type { LabelClasses } from '../classes/label-classes.js';
 import { settleClasses } from '../classes/settle.js';
-import { InputError, within } from '../errors.js';
 import type { Measure } from '../evaluation/measurer.js';
 import type { Frame } from '../frame/frame.js';
 import type { Schema } from '../frame/schema.js';

@@ -1,5 +1,5 @@
 /* A space as JSON has it: `{ "int": [1, 10] }` is `hp.int(1, 10)`, and `{ "choice": [1, 2] }` is `hp.choice([1, 2])`. */
-import { InputError, quote, suggest, within } from '../errors.js';
+import { InputError, quote, suggest, within } from '../../core/errors.js';
 import { hp } from './hp.js';
 
 const RANGE_KINDS = Object.keys(hp);

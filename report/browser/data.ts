@@ -1,6 +1,6 @@
 /* The data: what became of the rows, and what the columns hold. */
+import { counted } from '../../core/phrases.js';
 import type { ColumnFacts, Columns, Figure, Rows } from '../facts.js';
-import { counted } from '../phrases.js';
 import { h, sized, type Child } from './dom.js';
 import { ABSENT, figure, percent, whole } from './format.js';
 import { basisText, card, code, isSampled, sparkBars, table } from './parts.js';

@@ -1,6 +1,6 @@
 /* Predictions against labels: for a classifier, a regressor or clusters. */
+import { counted } from '../../core/phrases.js';
 import type { Basis, Classification, Curves, Learner, Point, Regression } from '../facts.js';
-import { counted } from '../phrases.js';
 import { h, sized, type Child } from './dom.js';
 import { figure, percent, whole } from './format.js';
 import { bar, basisText, card, isSampled, note, row, scrolling, table } from './parts.js';

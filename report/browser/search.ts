@@ -1,6 +1,6 @@
 /* A search's trials: the loss by trial, and by each param. */
+import { counted } from '../../core/phrases.js';
 import type { Facts, Point, Trial } from '../facts.js';
-import { counted } from '../phrases.js';
 import type { Child } from './dom.js';
 import { ABSENT, duration, figure, spelled } from './format.js';
 import { card, note, row, table } from './parts.js';

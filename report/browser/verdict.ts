@@ -1,6 +1,6 @@
 /* The top of a report: what came of the run, and its metrics. */
+import { shellWord } from '../../core/phrases.js';
 import type { Facts, Outcome } from '../facts.js';
-import { shellWord } from '../phrases.js';
 import { h, sized, type Child } from './dom.js';
 import { figure, whole } from './format.js';
 import { change, code, note, notice } from './parts.js';

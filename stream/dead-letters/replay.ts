@@ -2,11 +2,11 @@
  * Sends dead letters back, each once however often it is run or cut short. Each reason has a consumer group of its
  * own, whose offset moves in the same transaction as the letters. So one reason can be replayed before the others.
  */
+import { InputError, quote } from '../../core/errors.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import { fits, type Message, type Received, type Span, type Topic } from '../../infra/kafka/messages.js';
 import { toCommit, toRead, toWrite } from '../../infra/kafka/permissions.js';
 import type { Output } from '../../infra/kafka/send.js';
-import { InputError, quote } from '../../ml/errors.js';
 import { detailsOf, originalOf } from './letter.js';
 
 export interface Replayed {

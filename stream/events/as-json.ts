@@ -1,5 +1,5 @@
 import type { Received } from '../../infra/kafka/messages.js';
-import { Rejection } from '../rejection.js';
+import { Rejection } from '../../serving/rejection.js';
 import { EventDecoder, frameOf } from './decoder.js';
 import { exactJson } from './kept-fields.js';
 

@@ -1,10 +1,10 @@
 import pMap from 'p-map';
-import { ServiceError } from '../../infra/errors.js';
+import { quote } from '../../core/errors.js';
+import { ServiceError } from '../../core/service-errors.js';
 import type { Received } from '../../infra/kafka/messages.js';
-import { quote } from '../../ml/errors.js';
-import { Rejection } from '../rejection.js';
+import { readJson } from '../../serving/json-event.js';
+import { Rejection } from '../../serving/rejection.js';
 import { framedByHeader, unframed, type Framed, type SchemaId } from './framing.js';
-import { readJson } from './json.js';
 import { SchemaRegistry } from './schema-registry.js';
 
 const PARALLEL_LOOKUPS = 8;

@@ -5,8 +5,8 @@
  */
 import { unescape } from 'node:querystring';
 import { z } from 'zod';
-import { errorText, ServiceError, SetupError } from '../../infra/errors.js';
-import { readJson } from './json.js';
+import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { readJson } from '../../serving/json-event.js';
 
 const TIMEOUT_MS = 10_000;
 export const MOST_SCHEMA_BYTES = 4 * 2 ** 20;

@@ -1,11 +1,11 @@
 /* Turns a schema's id into a reader of payloads, or into the reason why its events are dead letters. */
 import { LRUCache } from 'lru-cache';
-import { errorText } from '../../infra/errors.js';
-import { quote } from '../../ml/errors.js';
-import { rethrowOutOfMemory } from '../../out-of-memory.js';
-import { Rejection } from '../rejection.js';
+import { quote } from '../../core/errors.js';
+import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
+import { errorText } from '../../core/service-errors.js';
+import { readJson } from '../../serving/json-event.js';
+import { Rejection } from '../../serving/rejection.js';
 import type { SchemaId } from './framing.js';
-import { readJson } from './json.js';
 import type { PayloadReader } from './limits.js';
 import { MOST_SCHEMA_BYTES, RegistryClient, type Entry } from './registry-client.js';
 

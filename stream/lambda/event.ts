@@ -1,7 +1,7 @@
 /* What Lambda hands a function for MSK and for self-managed Kafka. */
 import { z } from 'zod';
+import { checked } from '../../core/checked.js';
 import type { Header, Received } from '../../infra/kafka/messages.js';
-import { checked } from '../../ml/checked.js';
 
 /** A null key or value is left out of the record. */
 const base64 = z

@@ -3,21 +3,21 @@
  * at least once. A bad event is a dead letter. Any other failure is thrown, and Lambda gives the same events again.
  */
 import { z } from 'zod';
-import { ServiceError, SetupError } from '../../infra/errors.js';
+import { checked } from '../../core/checked.js';
+import { ServiceError, SetupError } from '../../core/service-errors.js';
+import { withDeadline } from '../../core/waiting.js';
 import { kafkaAt } from '../../infra/kafka/index.js';
 import { LastingProducer } from '../../infra/kafka/lasting-producer.js';
 import { withCompression, type Output } from '../../infra/kafka/send.js';
-import { withDeadline } from '../../infra/kafka/waiting.js';
 import { createLogger } from '../../infra/log.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { kafkaBrokers, schemaRegistryUrl, setting, storeLocation } from '../../infra/settings.js';
-import { openStore } from '../../infra/store/open-store.js';
-import { checked } from '../../ml/checked.js';
 import { Notices } from '../../ml/pipeline/notices.js';
+import { openModelSource, POLL_MS, type ModelSource } from '../../serving/models/model-source.js';
+import type { ServedModel } from '../../serving/models/served-model.js';
+import { countsOf, NoticeLog, type NoticeCounts } from '../../serving/notice-log.js';
 import { ensureDestinations, outputsOf } from '../destinations.js';
 import { EventDecoder } from '../events/decoder.js';
-import { openModelSource, POLL_MS, type ModelSource } from '../models/model-source.js';
-import type { ServedModel } from '../models/served-model.js';
-import { countsOf, NoticeLog, type NoticeCounts } from '../notice-log.js';
 import { checkNoLoop, chosenCompression, scoringOptions } from '../options.js';
 import { outputPermissions } from '../permissions.js';
 import { scoreEvents, type Destinations } from '../score-events.js';

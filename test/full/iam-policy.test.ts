@@ -1,7 +1,8 @@
 /* Each role does its work under the very policy that the docs give it. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { readDrift } from '../../registry/drift-log.js';
+import { readDrift } from '../../store/models/drift-log.js';
+import { scoringSetup } from '../integration/stream/support.js';
 import { millrace, root, startMillrace } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import { s3Under } from '../support/iam.js';
@@ -9,7 +10,6 @@ import { eventually } from '../support/kafka.js';
 import { answerTo, csvOf, sizedRecipe, sizedRows } from '../support/models.js';
 import { describeWithStack } from '../support/stack.js';
 import { newEnv, startWorker, trained } from '../support/training.js';
-import { scoringSetup } from '../integration/stream/support.js';
 
 const docs = readdirSync(`${root}docs`)
   .filter((name) => name.endsWith('.md'))

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { PutObjectLockConfigurationCommand } from '@aws-sdk/client-s3';
 import { beforeEach, expect, test, vi } from 'vitest';
-import { ServiceError, SetupError } from '../../infra/errors.js';
-import { checkConditionalWrites } from '../../infra/store/conditional-writes.js';
-import { openStore } from '../../infra/store/open-store.js';
+import { ServiceError, SetupError } from '../../core/service-errors.js';
+import { checkConditionalWrites } from '../../infra/object-store/conditional-writes.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { millrace } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import { MemoryStore } from '../support/memory-store.js';

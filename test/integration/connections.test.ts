@@ -6,7 +6,7 @@ import proto from '@temporalio/proto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { hasStatus, withTemporal } from '../../infra/temporal/client.js';
 import { describeSchedule } from '../../infra/temporal/trigger.js';
-import { writeJob } from '../../registry/jobs.js';
+import { writeJob } from '../../store/runs/jobs.js';
 import { millrace } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import { uniqueName } from '../support/kafka.js';

@@ -3,7 +3,7 @@ import { afterEach, expect, it, vi } from 'vitest';
 import { encodePartition } from '../../formats/arrow/partition.js';
 import { read } from '../../formats/read.js';
 import { writeRows } from '../../formats/write.js';
-import { openStore } from '../../infra/store/open-store.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { toDense } from '../../ml/frame/column.js';
 import { everyType, partitionOf } from '../support/every-type.js';
 import { describeWithPython, runPython } from '../support/python.js';

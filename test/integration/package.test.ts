@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { stopStack } from '../../infra/stack/index.js';
+import { stopStack } from '../../infra/local-stack/index.js';
 import { root, shell } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import { asScript, codeBlocks } from '../support/markdown.js';

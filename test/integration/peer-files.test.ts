@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { inflate } from '../../infra/kafka/protocol/codecs.js';
-import { OutputTooLarge, unlz4Frames } from '../../infra/lz4.js';
+import { OutputTooLarge, unlz4Frames } from '../../infra/lz4/reader.js';
 import { millrace, root } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import { describeWithPython, runPythonScript } from '../support/python.js';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { fingerprint } from '../../ml/pipeline/encoding.js';
-import { listVersions } from '../../registry/catalogue.js';
-import { liveHistory, liveVersion } from '../../registry/live.js';
-import { prune } from '../../registry/prune/index.js';
-import { listRuns } from '../../registry/runs.js';
-import { loadVersion } from '../../registry/versions.js';
+import { listVersions } from '../../store/models/listing.js';
+import { liveHistory, liveVersion } from '../../store/models/live.js';
+import { loadVersion } from '../../store/models/versions.js';
+import { prune } from '../../store/prune/index.js';
+import { listRuns } from '../../store/runs/runs.js';
 import { startMillrace } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it, vi } from 'vitest';
-import { cachedVenv, python, venvPrerequisites } from '../../infra/python.js';
+import { cachedVenv, python, venvPrerequisites } from '../../infra/local-stack/python.js';
 import { temporaryFolder } from '../support/folder.js';
 import { describeWithPython, runPython, runPythonScript } from '../support/python.js';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { beforeEach, expect, test, vi } from 'vitest';
-import { openStore } from '../../infra/store/open-store.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { faultyProxy } from '../support/proxy.js';
 import { describeWithStack, stackEnv } from '../support/stack.js';
 import { testStore } from '../support/store-contract.js';

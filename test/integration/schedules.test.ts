@@ -1,21 +1,21 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { begin } from '../../activities/begin.js';
 import * as schedule from '../../cli/schedule/actions.js';
 import { readSchedule } from '../../cli/schedule/definition.js';
-import { begin } from '../../activities/begin.js';
 import { withTemporal } from '../../infra/temporal/client.js';
 import { describeSchedule, triggerSchedule } from '../../infra/temporal/trigger.js';
-import { readJob } from '../../registry/jobs.js';
-import { currentUses } from '../../registry/leases.js';
-import { modelFolder } from '../../registry/model-name.js';
-import { findRun, recordEnd } from '../../registry/runs.js';
-import { markedJobs } from '../../registry/schedule-marks.js';
+import { modelFolder } from '../../recipe/model-name.js';
+import { currentUses } from '../../store/leases.js';
+import { readJob } from '../../store/runs/jobs.js';
+import { findRun, recordEnd } from '../../store/runs/runs.js';
+import { markedJobs } from '../../store/runs/schedule-marks.js';
 import { millrace, startMillrace } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import { follow, jsonOf, kafka, uniqueName } from '../support/kafka.js';
 import { loneServer } from '../support/lone-server.js';
-import { closedAddress } from '../support/proxy.js';
 import { answerTo, csvOf, sizedRecipe, sizedRows, sizedStages, storeOf } from '../support/models.js';
+import { closedAddress } from '../support/proxy.js';
 import { describeWithStack } from '../support/stack.js';
 import { activitiesIn, historiesOf, newEnv, startWorker } from '../support/training.js';
 

@@ -6,12 +6,18 @@ import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
 import { Kafka, logLevel } from 'kafkajs';
 import { expect, it, onTestFinished } from 'vitest';
-import { cachedVenv } from '../../infra/python.js';
-import { stackSettings, stackStatus, startStack, stopServer, stopStack } from '../../infra/stack/index.js';
-import { isListening } from '../../infra/stack/ports.js';
-import { isRunning } from '../../infra/stack/processes.js';
-import { LOCALSTACK_REQUIREMENTS } from '../../infra/stack/servers/localstack-requirements.js';
-import { readState } from '../../infra/stack/state.js';
+import {
+  stackSettings,
+  stackStatus,
+  startStack,
+  stopServer,
+  stopStack,
+} from '../../infra/local-stack/index.js';
+import { isListening } from '../../infra/local-stack/ports.js';
+import { isRunning } from '../../infra/local-stack/processes.js';
+import { cachedVenv } from '../../infra/local-stack/python.js';
+import { LOCALSTACK_REQUIREMENTS } from '../../infra/local-stack/servers/localstack-requirements.js';
+import { readState } from '../../infra/local-stack/state.js';
 import { startMillrace } from '../support/cli.js';
 import { temporaryFolder } from '../support/folder.js';
 import { fakePrograms } from '../support/stack-programs.js';

@@ -6,7 +6,7 @@ import { describeWithStack, stackEnv } from '../support/stack.js';
 const PROBE = `
   const stock = setTimeout;
   globalThis.setTimeout = (run, ms, ...rest) => (ms < 0 && console.error('negative delay'), stock(run, ms, ...rest));
-  const { kafka } = await import('./infra/stack/servers/kafka.ts');
+  const { kafka } = await import('./infra/local-stack/servers/kafka.ts');
   await kafka.prepare(Number(process.argv[1]));`;
 
 describeWithStack("the stack's probe of Kafka", () => {

@@ -3,10 +3,10 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { address, freePorts } from '../../infra/stack/ports.js';
-import { signalGroup, startGroup, stopGroup } from '../../infra/stack/processes.js';
-import { run } from '../../infra/stack/run.js';
-import { kafkaJava } from '../../infra/stack/servers/kafka.js';
+import { address, freePorts } from '../../infra/local-stack/ports.js';
+import { signalGroup, startGroup, stopGroup } from '../../infra/local-stack/processes.js';
+import { run } from '../../infra/local-stack/run.js';
+import { kafkaJava } from '../../infra/local-stack/servers/kafka.js';
 import { withConfluent } from '../integration/stream/confluent.js';
 
 export const BROKER_IDS = [1, 2, 3];

@@ -1,7 +1,7 @@
 import { bindSteps } from '../../activities/steps.js';
-import { writeJob } from '../../registry/jobs.js';
-import { parseRecipe } from '../../registry/recipe.js';
-import { readRun } from '../../registry/runs.js';
+import { parseRecipe } from '../../recipe/recipe.js';
+import { writeJob } from '../../store/runs/jobs.js';
+import { readRun } from '../../store/runs/runs.js';
 import { runTraining } from '../../workflows/training.js';
 
 let count = 0;

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { address, freePorts } from '../../infra/stack/ports.js';
-import { startGroup, stopGroup } from '../../infra/stack/processes.js';
-import { SERVERS, untilReady, type ServerName } from '../../infra/stack/servers/index.js';
+import { address, freePorts } from '../../infra/local-stack/ports.js';
+import { startGroup, stopGroup } from '../../infra/local-stack/processes.js';
+import { SERVERS, untilReady, type ServerName } from '../../infra/local-stack/servers/index.js';
 import { temporaryFolder } from './folder.js';
 
 /** A server for one test alone, so that it may take it down. It keeps its data and its port over a kill. */

@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import { sha256 } from '../../infra/checksum.js';
-import { holds } from '../../infra/store/object-store.js';
+import { holds } from '../../infra/object-store/object-store.js';
 
 /** For tests that make hundreds of runs, which would spend their time flushing a disk. */
 export class MemoryStore {

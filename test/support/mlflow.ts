@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, vi } from 'vitest';
-import { cachedVenv, parseRequirements } from '../../infra/python.js';
-import { freePorts } from '../../infra/stack/ports.js';
-import { isRunning, startGroup, stopGroup } from '../../infra/stack/processes.js';
+import { freePorts } from '../../infra/local-stack/ports.js';
+import { isRunning, startGroup, stopGroup } from '../../infra/local-stack/processes.js';
+import { cachedVenv, parseRequirements } from '../../infra/local-stack/python.js';
 import { temporaryFolder } from './folder.js';
 
 const READ_RUNS = `

@@ -2,9 +2,9 @@ import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { errorText } from '../../infra/errors.js';
-import { cachedVenv, parseRequirements, venvPrerequisites } from '../../infra/python.js';
-import { checkPrerequisites } from '../../infra/stack/prerequisites.js';
+import { errorText } from '../../core/service-errors.js';
+import { checkPrerequisites } from '../../infra/local-stack/prerequisites.js';
+import { cachedVenv, parseRequirements, venvPrerequisites } from '../../infra/local-stack/python.js';
 import { describeUnless } from './stack-gate.js';
 
 type Options = { args?: string[]; env?: Record<string, string>; cwd?: string; input?: string | Uint8Array };

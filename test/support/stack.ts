@@ -1,5 +1,5 @@
 import { inject } from 'vitest';
-import type { StackSettings } from '../../infra/stack/index.js';
+import type { StackSettings } from '../../infra/local-stack/index.js';
 import { describeUnless } from './stack-gate.js';
 
 const { settings, missing } = inject('stack');

@@ -1,5 +1,5 @@
-import { callStep } from '../../activities/call-step.js';
-import { FolderStore } from '../../infra/store/folder-store.js';
+import { FolderStore } from '../../infra/object-store/folder-store.js';
+import { callStep } from '../../runtime/call-step.js';
 import { completeStep } from '../../workflows/fan-out.js';
 import { temporaryFolder } from './folder.js';
 

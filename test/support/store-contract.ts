@@ -2,9 +2,9 @@
 import { buffer } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { loadModel, MinMaxScaler, saveModel } from '../../index.js';
-import { openStore } from '../../infra/store/open-store.js';
-import { liveVersion, moveLive } from '../../registry/live.js';
-import { loadVersion, publishVersion } from '../../registry/versions.js';
+import { openStore } from '../../infra/object-store/open-store.js';
+import { liveVersion, moveLive } from '../../store/models/live.js';
+import { loadVersion, publishVersion } from '../../store/models/versions.js';
 import { frameOf } from './frames.js';
 
 const bytes = (text) => Buffer.from(text);

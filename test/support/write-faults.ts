@@ -2,11 +2,11 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { withStatus } from '../../cli/runs/status.js';
-import { listVersions } from '../../registry/catalogue.js';
-import { writeJob } from '../../registry/jobs.js';
-import { liveVersion } from '../../registry/live.js';
-import { parseRecipe } from '../../registry/recipe.js';
-import { findReport, listRuns, REPORT } from '../../registry/runs.js';
+import { parseRecipe } from '../../recipe/recipe.js';
+import { listVersions } from '../../store/models/listing.js';
+import { liveVersion } from '../../store/models/live.js';
+import { writeJob } from '../../store/runs/jobs.js';
+import { findReport, listRuns, REPORT } from '../../store/runs/runs.js';
 import { runList } from '../../ui/runs.js';
 import { temporaryFolder } from './folder.js';
 import { MemoryStore } from './memory-store.js';

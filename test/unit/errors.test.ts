@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CorruptError, InputError, loadModel, loadPipeline, read } from '../../index.js';
-import { parseRecipe } from '../../registry/recipe.js';
+import { parseRecipe } from '../../recipe/recipe.js';
 import { temporaryFolder } from '../support/folder.js';
 
 test.each([read, loadModel, loadPipeline])(

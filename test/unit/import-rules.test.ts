@@ -18,7 +18,7 @@ test.each([
   ['ml/x.ts', "await import('node:fs');", true],
   ['ml/x.ts', "await fetch('/');", true],
   ['ml/x.ts', "import 'zod'; import './frame/frame.js';", false],
-  ['infra/store/x.ts', "import '../../ml/errors.js';", true],
+  ['infra/store/x.ts', "import '../../core/errors.js';", true],
   ['formats/x.ts', "await import('../registry/models.js');", true],
   ['formats/x.ts', "import '../index.js';", true],
   ['registry/x.ts', "import '../formats/read.js'; import '../infra/errors.js';", false],

@@ -3,11 +3,11 @@ import { Worker } from 'node:worker_threads';
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { bindSteps, isFinal } from '../../activities/steps.js';
+import { isOutOfMemory } from '../../core/out-of-memory.js';
 import { damaged } from '../../formats/binary/unpacking.js';
 import { defineEstimator, defineTransformer, Frame, InputError, Pipeline } from '../../index.js';
-import { isOutOfMemory } from '../../out-of-memory.js';
-import { readTrials } from '../../registry/trials.js';
-import { outcomesOf } from '../../stream/models/outcomes.js';
+import { outcomesOf } from '../../serving/models/outcomes.js';
+import { readTrials } from '../../store/runs/trials.js';
 import { MemoryStore } from '../support/memory-store.js';
 import { sizedStages, trainIn } from '../support/models.js';
 

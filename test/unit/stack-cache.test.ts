@@ -1,9 +1,9 @@
 import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { cachedVenv, parseRequirements } from '../../infra/python.js';
-import { cached, isCached } from '../../infra/stack/cache.js';
-import { run } from '../../infra/stack/run.js';
+import { cached, isCached } from '../../infra/local-stack/cache.js';
+import { cachedVenv, parseRequirements } from '../../infra/local-stack/python.js';
+import { run } from '../../infra/local-stack/run.js';
 import { temporaryFolder } from '../support/folder.js';
 
 const entry = { name: 'tool', pins: ['1.0'], proof: 'tool' };

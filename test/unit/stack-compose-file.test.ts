@@ -3,10 +3,10 @@ import { createRequire } from 'node:module';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { KAFKA_VERSION, SINGLE_NODE } from '../../infra/stack/servers/kafka.js';
-import { LOCALSTACK_REQUIREMENTS } from '../../infra/stack/servers/localstack-requirements.js';
-import { S3_ONLY } from '../../infra/stack/servers/s3.js';
-import { TEMPORAL_VERSION } from '../../infra/stack/servers/temporal.js';
+import { KAFKA_VERSION, SINGLE_NODE } from '../../infra/local-stack/servers/kafka.js';
+import { LOCALSTACK_REQUIREMENTS } from '../../infra/local-stack/servers/localstack-requirements.js';
+import { S3_ONLY } from '../../infra/local-stack/servers/s3.js';
+import { TEMPORAL_VERSION } from '../../infra/local-stack/servers/temporal.js';
 import { root } from '../support/cli.js';
 
 const file = parse(readFileSync(`${root}docker-compose.yml`, 'utf8'), { merge: true });

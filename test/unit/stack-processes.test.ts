@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { isRunning, procTable, psTable, startGroup, stopGroup } from '../../infra/stack/processes.js';
-import { ask } from '../../infra/stack/run.js';
+import { isRunning, procTable, psTable, startGroup, stopGroup } from '../../infra/local-stack/processes.js';
+import { ask } from '../../infra/local-stack/run.js';
 import { temporaryFolder } from '../support/folder.js';
 
 const table = process.platform === 'linux' ? procTable : psTable;

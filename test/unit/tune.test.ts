@@ -1,20 +1,20 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { storeFrame } from '../../activities/frames.js';
-import { loggedParams } from '../../activities/track.js';
+import { loggedParams } from '../../activities/tracking/track.js';
 import { tune } from '../../activities/tune.js';
 import { DecisionTreeClassifier, Frame, read, StringIndexer } from '../../index.js';
-import { FolderStore } from '../../infra/store/folder-store.js';
+import { FolderStore } from '../../infra/object-store/folder-store.js';
 import { foldsOf } from '../../ml/tuning/folds.js';
-import { openDataset } from '../../registry/datasets.js';
-import { writeJob } from '../../registry/jobs.js';
-import { parseRecipe } from '../../registry/recipe.js';
+import { parseRecipe } from '../../recipe/recipe.js';
+import { storeFrame } from '../../runtime/frames.js';
+import { openDataset } from '../../store/datasets/datasets.js';
+import { writeJob } from '../../store/runs/jobs.js';
 import { millrace, runScript } from '../support/cli.js';
 import { partitioned, valuesOf } from '../support/frames.js';
 import { penguinsCsv, project, tunedRecipe } from '../support/recipes.js';
-import { complete, newHost, workers } from '../support/steps.js';
 import { searchHistory, trained } from '../support/runs.js';
+import { complete, newHost, workers } from '../support/steps.js';
 
 const withTune = (changes) => ({ ...tunedRecipe, tune: { ...tunedRecipe.tune, ...changes } });
 const DEPTH = 'DecisionTreeClassifier.maxDepth';

@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { takeTurn } from '../../activities/turns.js';
-import { readRun, recordEnd, recordRestart, recordStart } from '../../registry/runs.js';
+import { takeTurn } from '../../runtime/turns.js';
+import { readRun, recordEnd, recordRestart, recordStart } from '../../store/runs/runs.js';
 import { interrupted, newFolderStore } from '../support/models.js';
 
 const place = { host: hostname(), pid: process.pid };

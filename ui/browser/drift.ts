@@ -1,9 +1,9 @@
 /* How the events that scorers see stand to the training data. */
+import { counted, shellWord } from '../../core/phrases.js';
 import { h, type Child } from '../../report/browser/dom.js';
 import { ABSENT, figure, percent } from '../../report/browser/format.js';
 import { badge, bar, card, code, note, row, sparkBars, table, time } from '../../report/browser/parts.js';
 import { plot, type Series } from '../../report/browser/plot.js';
-import { counted, shellWord } from '../../report/phrases.js';
 import type { Baseline, ColumnDrift, Drift, ModelDetail } from '../answers.js';
 
 /** Twice the default threshold, so that a steady column's bar is short. */

@@ -1,7 +1,7 @@
 /* One model. */
+import { counted } from '../../core/phrases.js';
 import { h, type Child } from '../../report/browser/dom.js';
 import { chapter, notice, row } from '../../report/browser/parts.js';
-import { counted } from '../../report/phrases.js';
 import { ask, linkTo } from './api.js';
 import { drift } from './drift.js';
 import { standing } from './models.js';

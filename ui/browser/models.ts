@@ -1,8 +1,8 @@
 /* The list of models. */
+import { counted } from '../../core/phrases.js';
 import { h, type Child } from '../../report/browser/dom.js';
 import { figure } from '../../report/browser/format.js';
 import { badge, code, table } from '../../report/browser/parts.js';
-import { counted } from '../../report/phrases.js';
 import type { ModelLine } from '../answers.js';
 import { ask, linkTo } from './api.js';
 import { empty, heading, IDLE_MS, link, panel, type View } from './view.js';

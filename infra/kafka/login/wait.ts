@@ -1,6 +1,6 @@
-import { ServiceError } from '../../errors.js';
+import { ServiceError } from '../../../core/service-errors.js';
+import { pause, unlessAborted } from '../../../core/waiting.js';
 import { saslSettings } from '../security.js';
-import { pause, unlessAborted } from '../waiting.js';
 
 const PAUSE_MS = 2000;
 

@@ -2,9 +2,9 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import snappy from 'snappyjs';
-import { errorCode, errorText, SetupError } from '../../errors.js';
-import { OutputTooLarge, unlz4Frames } from '../../lz4.js';
-import { lz4Frame } from '../../lz4-writer.js';
+import { errorCode, errorText, SetupError } from '../../../core/service-errors.js';
+import { OutputTooLarge, unlz4Frames } from '../../lz4/reader.js';
+import { lz4Frame } from '../../lz4/writer.js';
 import { COMPRESSIONS, zstdCompressor, type Compression } from '../compression.js';
 
 export const MOST_INFLATED_BYTES = 128 * 2 ** 20;

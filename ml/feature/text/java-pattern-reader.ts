@@ -1,5 +1,5 @@
 /* Reads the parts of a Java pattern that match one character: literals, escapes and classes in brackets. */
-import { InputError, quote } from '../../errors.js';
+import { InputError, quote } from '../../../core/errors.js';
 import {
   complement,
   escapedClass,

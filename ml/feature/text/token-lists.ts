@@ -1,4 +1,4 @@
-import { quote } from '../../errors.js';
+import { quote } from '../../../core/errors.js';
 import type { Column, TextColumn, TextListColumn } from '../../frame/column.js';
 import { fieldOf, type ColumnType, type Schema } from '../../frame/schema.js';
 import type { ColumnStep, Rows } from '../../frame/step.js';

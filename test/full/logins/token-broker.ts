@@ -3,9 +3,9 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { address, freePorts } from '../../../infra/stack/ports.js';
-import { startGroup, stopGroup } from '../../../infra/stack/processes.js';
-import { kafka } from '../../../infra/stack/servers/kafka.js';
+import { address, freePorts } from '../../../infra/local-stack/ports.js';
+import { startGroup, stopGroup } from '../../../infra/local-stack/processes.js';
+import { kafka } from '../../../infra/local-stack/servers/kafka.js';
 import { selfSigned } from '../../integration/stream/secure-broker.js';
 import { eventually } from '../../support/kafka.js';
 import { JWKS } from '../../support/token-server.js';

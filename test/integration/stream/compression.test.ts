@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import zlib from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { lz4Frame } from '../../../infra/lz4-writer.js';
+import { lz4Frame } from '../../../infra/lz4/writer.js';
 import { millrace } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { eventually, kafka, uniqueName } from '../../support/kafka.js';

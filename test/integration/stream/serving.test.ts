@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { openStore } from '../../../infra/store/open-store.js';
-import { remember } from '../../../registry/run-steps.js';
+import { openStore } from '../../../infra/object-store/open-store.js';
+import { remember } from '../../../store/runs/steps.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { describeWithStack } from '../../support/stack.js';
 import { newEnv, startWorker, train, trained } from '../../support/training.js';

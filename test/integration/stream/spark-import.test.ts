@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { openStore } from '../../../infra/store/open-store.js';
+import { openStore } from '../../../infra/object-store/open-store.js';
 import { millrace } from '../../support/cli.js';
 import { eventually, follow, jsonOf } from '../../support/kafka.js';
 import { rowsToScore, savedCases, savedFiles } from '../../support/spark-models.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { readRecipeFile } from '../../../cli/training/recipe-file.js';
+import { readRecipeFile } from '../../../recipe/recipe-file.js';
 import { temporaryFolder } from '../../support/folder.js';
 
 const read = (content) => readRecipeFile(join(temporaryFolder({ recipe: content }), 'recipe'));

@@ -1,8 +1,8 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FolderStore } from '../../../infra/store/folder-store.js';
-import { replaceIf } from '../../../infra/store/replace-file.js';
+import { FolderStore } from '../../../infra/object-store/folder-store.js';
+import { replaceIf } from '../../../infra/object-store/replace-file.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { testStore } from '../../support/store-contract.js';
 

@@ -1,12 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { ServiceError, SetupError } from '../../../core/service-errors.js';
 import { mskIam, mskRegion } from '../../../infra/kafka/login/msk.js';
 import { tokenEndpoint } from '../../../infra/kafka/login/token-endpoint.js';
 import { tokenFile } from '../../../infra/kafka/login/token-file.js';
 import { Tokens } from '../../../infra/kafka/login/tokens.js';
 import { saslSettings, tlsSettings } from '../../../infra/kafka/security.js';
-import { ServiceError, SetupError } from '../../../infra/errors.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { CLIENT, jwt, ROLE, ROLE_PROFILE, stsServer, tokenServer } from '../../support/token-server.js';
 

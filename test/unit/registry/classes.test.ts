@@ -1,11 +1,11 @@
 /* A class's identity from one version to the next, and classes that are rare or new. */
 import { describe, expect, test } from 'vitest';
 import { Frame } from '../../../index.js';
-import { openDataset } from '../../../registry/datasets.js';
-import { showVersion } from '../../../registry/catalogue.js';
-import { readSteps, warningsOf } from '../../../registry/run-steps.js';
-import { readTrials } from '../../../registry/trials.js';
-import { loadVersion } from '../../../registry/versions.js';
+import { openDataset } from '../../../store/datasets/datasets.js';
+import { showVersion } from '../../../store/models/listing.js';
+import { loadVersion } from '../../../store/models/versions.js';
+import { readSteps, warningsOf } from '../../../store/runs/steps.js';
+import { readTrials } from '../../../store/runs/trials.js';
 import { newFolderStore, sizedRows, sizedStages, trainIn } from '../../support/models.js';
 
 const NO_WORSE = { promote: { metric: 'accuracy', maxWorseThanLive: 0.05 } };

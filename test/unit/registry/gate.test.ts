@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { listVersions, showVersion } from '../../../registry/catalogue.js';
-import { openDataset } from '../../../registry/datasets.js';
-import { liveVersion } from '../../../registry/live.js';
-import { promote, rollBack, setPin } from '../../../registry/promotion.js';
-import { readSteps } from '../../../registry/run-steps.js';
-import { readRun } from '../../../registry/runs.js';
-import { loadVersion } from '../../../registry/versions.js';
+import { openDataset } from '../../../store/datasets/datasets.js';
+import { listVersions, showVersion } from '../../../store/models/listing.js';
+import { liveVersion } from '../../../store/models/live.js';
+import { promote, rollBack, setPin } from '../../../store/models/promotion.js';
+import { loadVersion } from '../../../store/models/versions.js';
+import { readRun } from '../../../store/runs/runs.js';
+import { readSteps } from '../../../store/runs/steps.js';
 import { interrupted, newFolderStore, sizedRows, sizedStages, trainIn } from '../../support/models.js';
 
 const NO_WORSE = { promote: { metric: 'accuracy', maxWorseThanLive: 0.01 } };

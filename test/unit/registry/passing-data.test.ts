@@ -2,16 +2,16 @@
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { callStep } from '../../../activities/call-step.js';
 import { clean } from '../../../activities/clean.js';
-import { storeFrame } from '../../../activities/frames.js';
 import { split } from '../../../activities/split.js';
 import { identify, sha256, sha256Aside } from '../../../infra/checksum.js';
-import { openDataset } from '../../../registry/datasets.js';
-import { heldPartitions, holdPartitions } from '../../../registry/held-partitions.js';
-import { writeJob } from '../../../registry/jobs.js';
-import { pack, unpack } from '../../../registry/packing.js';
-import { parseRecipe } from '../../../registry/recipe.js';
+import { parseRecipe } from '../../../recipe/recipe.js';
+import { callStep } from '../../../runtime/call-step.js';
+import { storeFrame } from '../../../runtime/frames.js';
+import { pack, unpack } from '../../../runtime/serialiser.js';
+import { openDataset } from '../../../store/datasets/datasets.js';
+import { heldPartitions, holdPartitions } from '../../../store/datasets/partition-cache.js';
+import { writeJob } from '../../../store/runs/jobs.js';
 import { partitioned } from '../../support/frames.js';
 import { newHost } from '../../support/steps.js';
 

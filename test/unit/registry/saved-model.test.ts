@@ -9,7 +9,7 @@ import {
   saveModel,
   VectorAssembler,
 } from '../../../index.js';
-import { listing } from '../../../registry/documents.js';
+import { listing } from '../../../store/documents.js';
 import { root, startNode } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { frameOf, partitioned } from '../../support/frames.js';

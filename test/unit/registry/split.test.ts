@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { showVersion } from '../../../registry/catalogue.js';
-import { openDataset } from '../../../registry/datasets.js';
+import { openDataset } from '../../../store/datasets/datasets.js';
+import { showVersion } from '../../../store/models/listing.js';
 import { newFolderStore, sizedRows, sizedStages, trainIn } from '../../support/models.js';
 
 const stages = sizedStages(['size'], { maxDepth: 0 });

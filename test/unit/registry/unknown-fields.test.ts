@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { DecisionTreeRegressor, Frame, Pipeline, VectorAssembler } from '../../../index.js';
 import { encodeStage } from '../../../ml/pipeline/encoding.js';
-import { encodeDocument, listing, MANIFEST } from '../../../registry/documents.js';
-import { readModel } from '../../../registry/saved-model.js';
+import { encodeDocument, listing, MANIFEST } from '../../../store/documents.js';
+import { readModel } from '../../../store/models/saved-model.js';
 import { newFolderStore } from '../../support/models.js';
 
 const frame = Frame.fromRows([1, 2, 3, 4].map((x) => ({ x, label: x * x })));

@@ -1,10 +1,10 @@
 /* What a run says of metrics that mislead, and that it hears every warning wherever that arises. */
 import { describe, expect, test } from 'vitest';
-import { frameOf, storeFrame } from '../../../activities/frames.js';
-import { spread } from '../../../activities/spread.js';
 import { StringIndexer } from '../../../index.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
-import { readSteps, warningsOf } from '../../../registry/run-steps.js';
+import { frameOf, storeFrame } from '../../../runtime/frames.js';
+import { spread } from '../../../runtime/spread.js';
+import { readSteps, warningsOf } from '../../../store/runs/steps.js';
 import { partitioned } from '../../support/frames.js';
 import { newFolderStore, sizedRows, sizedStages, trainIn } from '../../support/models.js';
 import { complete, newHost, workers } from '../../support/steps.js';

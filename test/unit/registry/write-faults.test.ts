@@ -5,11 +5,11 @@ import { describe, expect, test, vi } from 'vitest';
 import { bindSteps } from '../../../activities/steps.js';
 import { cancelRun } from '../../../cli/runs/cancel.js';
 import { reopen } from '../../../cli/training/resubmit.js';
-import { ServiceError } from '../../../infra/errors.js';
-import { liveHistory } from '../../../registry/live.js';
-import { rollBack } from '../../../registry/promotion.js';
-import { encodeDocument } from '../../../registry/documents.js';
-import { findRecord, findReport, readRun } from '../../../registry/runs.js';
+import { ServiceError } from '../../../core/service-errors.js';
+import { encodeDocument } from '../../../store/documents.js';
+import { liveHistory } from '../../../store/models/live.js';
+import { rollBack } from '../../../store/models/promotion.js';
+import { findRecord, findReport, readRun } from '../../../store/runs/runs.js';
 import { runTraining } from '../../../workflows/training.js';
 import {
   aroundWrites,

@@ -1,11 +1,11 @@
 import { readFileSync, rmSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FolderStore } from '../../../infra/store/folder-store.js';
-import { readSteps } from '../../../registry/run-steps.js';
+import { FolderStore } from '../../../infra/object-store/folder-store.js';
 import { gatherFacts } from '../../../report/gather.js';
 import { quotas, spreadPlaces } from '../../../report/sample.js';
 import { writeReport } from '../../../report/write.js';
+import { readSteps } from '../../../store/runs/steps.js';
 import { runInProcess } from '../../support/embedded.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { penguinsRecipe, tunedRecipe } from '../../support/recipes.js';

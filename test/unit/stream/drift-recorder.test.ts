@@ -1,8 +1,8 @@
 import { expect, it, vi } from 'vitest';
-import { FolderStore } from '../../../infra/store/folder-store.js';
-import { readDrift } from '../../../registry/drift-log.js';
-import { DriftMonitor } from '../../../stream/drift/monitor.js';
-import { DriftRecorder } from '../../../stream/drift/recorder.js';
+import { FolderStore } from '../../../infra/object-store/folder-store.js';
+import { DriftMonitor } from '../../../serving/drift/monitor.js';
+import { DriftRecorder } from '../../../serving/drift/recorder.js';
+import { readDrift } from '../../../store/models/drift-log.js';
 import { temporaryFolder } from '../../support/folder.js';
 
 const served = {

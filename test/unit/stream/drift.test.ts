@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { profileOf } from '../../../activities/profile.js';
+import { profileOf } from '../../../activities/saving/profile.js';
 import {
   Frame,
   LinearRegression,
@@ -8,12 +8,12 @@ import {
   StringIndexer,
   VectorAssembler,
 } from '../../../index.js';
-import { openStore } from '../../../infra/store/open-store.js';
+import { openStore } from '../../../infra/object-store/open-store.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
-import { takeTurn } from '../../../stream/drift/cooldown.js';
-import { measureDrift } from '../../../stream/drift/measure.js';
-import { Window } from '../../../stream/drift/window.js';
-import { outcomesOf } from '../../../stream/models/outcomes.js';
+import { takeTurn } from '../../../serving/drift/cooldown.js';
+import { measureDrift } from '../../../serving/drift/measure.js';
+import { Window } from '../../../serving/drift/window.js';
+import { outcomesOf } from '../../../serving/models/outcomes.js';
 import { settingsFrom } from '../../../stream/options.js';
 import { temporaryFolder } from '../../support/folder.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { findLeak } from '../../../../cli/init/leaks.js';
+import { findLeak } from '../../../../recipe/advice/leaks.js';
 import { generate } from './support.js';
 
 function leakOf(labels, areClasses, make, columns = 10) {

@@ -1,0 +1,46 @@
+/* The classes of a run's label: settled once from the training rows, and named as the live model names them. */
+import { InputError } from '../../core/errors.js';
+import type { LabelClasses } from '../../ml/classes/label-classes.js';
+import { classesOf } from '../../ml/classes/model-classes.js';
+import { settleClasses } from '../../ml/classes/settle.js';
+import { labelOf, positiveOf, type Recipe } from '../../recipe/recipe.js';
+import type { StepContext } from '../../runtime/context.js';
+import { frameOf } from '../../runtime/frames.js';
+import type { Dataset } from '../../store/datasets/datasets.js';
+import { CorruptError } from '../../store/documents.js';
+import { liveVersion } from '../../store/models/live.js';
+import { loadVersion } from '../../store/models/versions.js';
+import { remember } from '../../store/runs/steps.js';
+
+/** A live version that cannot be loaded must not stand in the way of its replacement. */
+async function liveClasses({ store }: StepContext, name: string): Promise<readonly string[] | undefined> {
+  try {
+    const version = await liveVersion(store, name);
+    return version === undefined ? undefined : classesOf(await loadVersion(store, name, version))?.categories;
+  } catch (error) {
+    if (error instanceof InputError || error instanceof CorruptError) return undefined;
+    throw error;
+  }
+}
+
+/** Undefined unless the recipe learns classes. */
+export async function runClasses(
+  context: StepContext,
+  recipe: Recipe,
+  training: Dataset,
+): Promise<LabelClasses | undefined> {
+  const label = labelOf(recipe);
+  if (!label) return undefined;
+  const { store, runId } = context;
+  return remember(store, runId, `classes-${training.id}`, async () => {
+    const known =
+      label.indexer &&
+      (await remember(store, runId, 'classes-live', () => liveClasses(context, recipe.name)));
+    const classes = await settleClasses(await frameOf(context, training), label, {
+      positive: positiveOf(recipe),
+      known,
+    });
+    await context.keepWarnings();
+    return classes;
+  });
+}

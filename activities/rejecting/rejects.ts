@@ -1,0 +1,92 @@
+/* Rows that a run turns away. They are kept with the dataset that lacks them, and gathered into one file for each run. */
+import { escapeControls, InputError } from '../../core/errors.js';
+import { TemporaryFile } from '../../formats/temporary-file.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
+import type { StepContext } from '../../runtime/context.js';
+import { readAccountPart, writeAccount, type AccountPart, type Rejected } from '../../store/runs/accounts.js';
+import { runFolder } from '../../store/runs/runs.js';
+
+const REJECTS = 'rejects.jsonl';
+
+/** Holds any number of rejects, in bounded memory. */
+export class RejectsWriter {
+  private rows = 0;
+  private first?: string;
+  private file?: TemporaryFile;
+
+  add(place: string, reject: { readonly cause: string } & Record<string, unknown>): void {
+    this.rows++;
+    this.first ??= `${place}: ${reject.cause}`;
+    (this.file ??= new TemporaryFile()).append(Buffer.from(`${JSON.stringify(reject)}\n`));
+  }
+
+  async store(store: ObjectStore, key: string): Promise<Rejected> {
+    const { rows, first, file } = this;
+    if (!file) return { keys: [], rows };
+    try {
+      await store.put(key, file.chunks());
+    } finally {
+      file.close();
+    }
+    return { keys: [key], rows, first };
+  }
+}
+
+async function* wholeLines(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  let rest = '';
+  for await (const chunk of chunks) {
+    const text = decoder.decode(chunk, { stream: true });
+    const end = text.lastIndexOf('\n') + 1;
+    if (end > 0) yield rest + text.slice(0, end);
+    rest = end > 0 ? text.slice(end) : rest + text;
+  }
+}
+
+/**
+ * A dataset is known by its content, so its rejects do not name their file. This puts it first in each object. Those of
+ * cleaning may be of any file, and give its place in `rejected`.
+ */
+async function* gathered(
+  { store, runId }: StepContext,
+  rejected: AccountPart['rejected'],
+): AsyncGenerator<Uint8Array> {
+  // The lines of a topic's events mean nothing to the user.
+  const hasLines = (await readAccountPart(store, runId, 'ingest'))?.source?.offsets === undefined;
+  for (const { file, keys } of rejected) {
+    const named = (_start: string, before: string, part?: string, line = ''): string => {
+      const name = part === undefined ? file : rejected.at(Number(part))?.file;
+      return `${before}{${name === undefined ? '' : `"file":${JSON.stringify(name)},`}${hasLines ? line : ''}`;
+    };
+    for (const key of keys)
+      for await (const lines of wholeLines(store.stream(key)))
+        yield Buffer.from(lines.replace(/(^|\n)\{(?:"part":(\d+),("line":\d+,)?)?/g, named));
+  }
+}
+
+export const rowsIn = (rejected: readonly Rejected[]): number =>
+  rejected.reduce((sum, { rows }) => sum + rows, 0);
+
+/** Writes a step's part of the account and the run's rejects so far, and fails if they are more than is allowed. */
+export async function settleAccount(
+  context: StepContext,
+  step: 'ingest' | 'clean',
+  part: AccountPart,
+  { read, maxMalformed = 0 }: { read: number; maxMalformed?: number },
+): Promise<void> {
+  const { store, runId } = context;
+  const { rejected } = part;
+  const count = rowsIn(rejected);
+  const folder = runFolder(store, runId);
+  if (count > 0) await folder.put(REJECTS, gathered(context, rejected));
+  await writeAccount(store, runId, step, {
+    ...part,
+    rejects: count > 0 ? folder.locate(REJECTS) : undefined,
+  });
+  if (count === 0 || count / read <= maxMalformed) return;
+  const [{ file, first = '' }] = rejected.filter(({ rows }) => rows > 0);
+  throw new InputError(
+    `${count} of ${read} rows are malformed, and clean.maxMalformed allows ${maxMalformed} of them. ` +
+      `They are in ${folder.locate(REJECTS)}. The first is ${escapeControls(file === undefined ? first : `${file}, ${first}`)}`,
+  );
+}

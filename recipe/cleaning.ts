@@ -1,0 +1,59 @@
+/* The rules that judge each row by itself. */
+import { within } from '../core/errors.js';
+import { conditionStep } from '../ml/frame/condition.js';
+import type { Frame } from '../ml/frame/frame.js';
+import { stepsOf, type Operation } from '../ml/frame/operation.js';
+import type { Schema } from '../ml/frame/schema.js';
+import type { Rows, Step } from '../ml/frame/step.js';
+import type { CleanRules } from './clean-rules.js';
+
+/** The rules that change columns, and remove no row. The model carries them. */
+export function prepared(source: Frame, { select, rename, cast, fillna }: CleanRules): Frame {
+  let frame = source;
+  if (select) frame = frame.select(select);
+  if (rename) frame = frame.rename(rename);
+  if (cast) frame = frame.cast(cast);
+  return fillna ? frame.fillna(fillna) : frame;
+}
+
+/** Steps that remove rows, and hear of them by way of `redirect`. */
+function removing(plan: (schema: Schema) => Step[], redirect: (rows: Rows) => Partial<Rows>): Operation {
+  const redirected = (step: Step): Step =>
+    'run' in step
+      ? { ...step, skipsRows: true, run: (inputs, rows) => step.run(inputs, { ...rows, ...redirect(rows) }) }
+      : step;
+  return { op: 'transform', by: { plan: (schema) => plan(schema).map(redirected) } };
+}
+
+export interface Sieve {
+  readonly frame: Frame;
+  /** In their order. A row that leaves has one of them as its reason, or else the message of a cast that failed. */
+  readonly rules: readonly string[];
+}
+
+/** Every rule up to the filters. */
+export function sieveOf(source: Frame, clean: CleanRules): Sieve {
+  const { dropna, filter = [], maxMalformed } = clean;
+  const rules: string[] = [];
+  let frame = prepared(source, clean).operations.reduce((soFar, operation) => {
+    if (operation.op !== 'cast' || !maxMalformed) return soFar.with(operation);
+    rules.push('cast');
+    return soFar.with(
+      removing(
+        (schema) => stepsOf(operation, schema),
+        ({ skip }) => ({ fail: skip }),
+      ),
+    );
+  }, source);
+
+  const add = (rule: string, plan: (schema: Schema) => Step[]): void => {
+    rules.push(rule);
+    frame = within(rule, () =>
+      frame.with(removing(plan, ({ skip }) => ({ skip: (row) => skip(row, rule) }))),
+    );
+  };
+  const columns = dropna === true ? frame.columns : dropna;
+  if (columns) add('dropna', (schema) => stepsOf({ op: 'dropna', columns }, schema));
+  filter.forEach((condition, i) => add(`filter[${i}]`, (schema) => [conditionStep(schema, condition)]));
+  return { frame, rules };
+}

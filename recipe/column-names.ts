@@ -1,0 +1,45 @@
+/* Gives the source's columns the names that the recipe calls them, so that the model does not depend on the header. */
+import { columnsTestedBy } from '../ml/frame/condition.js';
+import { Frame } from '../ml/frame/frame.js';
+import { matchNames } from '../ml/frame/names.js';
+import { Stage } from '../ml/pipeline/stage.js';
+import { evaluatorsOf, pipelineOf, type Recipe } from './recipe.js';
+
+const COLUMN_PARAM = /Cols?$/;
+/** Any other column param names one that its stage writes. */
+const INPUT_PARAM = /^(input|label|features|weight|validationIndicator|offset|censor)Cols?$/;
+
+const namesIn = (value: unknown): string[] => [value].flat().filter((name) => typeof name === 'string');
+
+/** The names that the recipe expects of the source: those that it uses before anything has made them. */
+function namesNeeded(recipe: Recipe): Set<string> {
+  const { select, rename = {}, cast = {}, fillna = {}, dropna, filter = [], dropDuplicates } = recipe.clean;
+  const needed = new Set([...(select ?? []), ...Object.keys(rename)]);
+  if (select) return needed;
+
+  const made = new Set(Object.values(rename));
+  const use = (value: unknown): void => namesIn(value).forEach((name) => made.has(name) || needed.add(name));
+  const visit = (stage: Stage): void => {
+    const params = Object.entries(stage.params) as [string, unknown][];
+    for (const [key, value] of params) if (INPUT_PARAM.test(key)) use(value);
+    for (const [key, value] of params) {
+      if (COLUMN_PARAM.test(key) && !INPUT_PARAM.test(key)) for (const name of namesIn(value)) made.add(name);
+      for (const inner of [value].flat()) if (inner instanceof Stage) visit(inner as Stage);
+    }
+  };
+  [Object.keys(cast), Object.keys(fillna), dropna, ...filter.map(columnsTestedBy), dropDuplicates].forEach(
+    use,
+  );
+  Object.values(recipe.split ?? {}).forEach(use);
+  [pipelineOf(recipe), ...evaluatorsOf(recipe).values()].forEach(visit);
+  return needed;
+}
+
+/** `source` is a dataset as it was opened. It is given back as it is if no name changes. */
+export function withRecipeNames(source: Frame, recipe: Recipe): Frame {
+  const matches = matchNames(namesNeeded(recipe), source.columns);
+  if (matches.size === 0) return source;
+  const names = new Map(Array.from(matches, ([wanted, found]) => [found, wanted]));
+  const schema = source.schema.map((field) => ({ ...field, name: names.get(field.name) ?? field.name }));
+  return Frame.of({ ...source.source, schema }).withExecution(source.execution);
+}

@@ -1,0 +1,58 @@
+import { dirname, resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { isScalar, parseDocument, visit, type Document } from 'yaml';
+import { InputError } from '../core/errors.js';
+import { errorCode, errorText } from '../core/service-errors.js';
+import { byteSourceAt, isUrl } from '../infra/object-store/open-store.js';
+import { parseRecipe, type Recipe } from './recipe.js';
+import { topicLocation } from './topic-source.js';
+
+function decode(bytes: Buffer): string {
+  const utf16 = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
+  return new TextDecoder(utf16 ?? 'utf-8', { fatal: true }).decode(bytes);
+}
+
+function repeatsKey(document: Document): boolean {
+  let repeats = false;
+  visit(document, {
+    Map(_, { items }) {
+      repeats ||= new Set(items.map(({ key }) => (isScalar(key) ? key.value : key))).size < items.length;
+    },
+  });
+  return repeats;
+}
+
+/** JSON is YAML too, and the YAML parser names the line of a mistake and refuses a repeated key. */
+function parseText(bytes: Buffer, path: string): unknown {
+  try {
+    const text = decode(bytes).replace(/\r\n?/g, '\n');
+    const options = { logLevel: 'silent', merge: true } as const;
+    // The parser's own search for a repeated key is quadratic, and a rule may name every column. It only words the error.
+    let document = parseDocument(text, { ...options, uniqueKeys: false });
+    if (repeatsKey(document)) document = parseDocument(text, options);
+    if (document.errors.length > 0) throw document.errors[0];
+    return document.toJS();
+  } catch (error) {
+    if (errorCode(error) === 'ERR_ENCODING_INVALID_ENCODED_DATA')
+      throw new InputError(`${path} is not text in UTF-8. Save it as UTF-8.`);
+    const cause = errorText(error).split('\n')[0].replace(/:$/, '');
+    throw new InputError(`${path} is not valid JSON or YAML in UTF-8: ${cause}. Correct it.`);
+  }
+}
+
+export async function readRecipeFile(path: string): Promise<Recipe> {
+  const recipe = parseText(await buffer(byteSourceAt(path).open()), path);
+  if (recipe === null) throw new InputError(`${path} is empty. A recipe needs a name and stages.`);
+  return parseRecipe(recipe, path);
+}
+
+/** `--data` is relative to the current folder, and `source.path` to the recipe. */
+export function dataLocation(recipe: Recipe, recipePath: string, data: string | undefined): string {
+  if (data !== undefined) return isUrl(data) || data === '-' ? data : resolve(data);
+  const { path, topic } = recipe.source ?? {};
+  if (topic !== undefined) return topicLocation(topic);
+  if (path === undefined)
+    throw new InputError(`${recipePath} names no data. Add "source": { "path": … }, or pass --data.`);
+  if (isUrl(path)) return path;
+  return isUrl(recipePath) ? `${dirname(recipePath)}/${path}` : resolve(dirname(recipePath), path);
+}

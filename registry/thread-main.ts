@@ -1,3 +1,0 @@
-/* Where a compute thread starts: the engine's part, with the means to import custom stages. */
-import './stage-modules.js';
-import '../ml/runner/thread-main.js';

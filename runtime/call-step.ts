@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import { sha256 } from '../infra/checksum.js';
+import { journalOf, type Run } from '../store/runs/runs.js';
+import { remember } from '../store/runs/steps.js';
+import type { Host, StepContext } from './context.js';
+import { relay } from './relay.js';
+import type { Ask, Assignment } from './spread.js';
+import { StepLog } from './step-log.js';
+
+export interface StepInput {
+  readonly run: Run;
+  /** Makes this call one worker's part of what the step has asked for. */
+  readonly assignment?: Assignment;
+}
+
+/** A worker that can be given work by name, so that it finds its partitions in memory. */
+export interface Helper {
+  readonly queue: string;
+  readonly threads: number;
+}
+
+export type Answer<Result> =
+  | { readonly done: true; readonly result: Result }
+  | ({ readonly done: false; readonly workers?: readonly Helper[] } & Ask);
+
+/** What this step has done stands, even if its result cannot be kept. */
+const DECIDING_STEP = 'save';
+
+const counting = z.object({ rows: z.int() });
+
+/** The rows of the dataset that a step made, or else of the one that it was given. */
+function rowsOf(result: unknown, input: object): number | undefined {
+  return (counting.safeParse(result).data ?? counting.safeParse(Reflect.get(input, 'data')).data)?.rows;
+}
+
+/** Runs a step until it ends or pauses. A step that has ended gives the same result again, and does nothing. */
+export async function callStep<Input extends StepInput, Result>(
+  host: Host,
+  name: string,
+  step: (context: StepContext, input: Input) => Promise<Result>,
+  input: Input,
+): Promise<Answer<Result>> {
+  const { run, assignment, ...given } = input;
+  const { runId, fanOutBytes } = run;
+  const journal = journalOf(host.store, runId);
+  const log = new StepLog(host, runId, name, journal);
+  if (assignment?.edges) {
+    const record = (progress: string): Promise<void> => log.tell(progress);
+    return { done: false, ...(await relay({ host, runId, record }, assignment, assignment.edges)) };
+  }
+  const key = `${name}-${sha256(JSON.stringify(given)).slice(0, 16)}`;
+
+  try {
+    const answer = await new Promise<Answer<Result>>((resolve, reject) => {
+      const pause = (ask: Ask): Promise<never> => new Promise(() => resolve({ done: false, ...ask }));
+      const context: StepContext = {
+        ...host,
+        runId,
+        journal,
+        report: (progress) => host.report((log.progress = progress)),
+        warn: (message) => log.warn(message),
+        keepWarnings: () => log.keepWarnings(),
+        fanOut: fanOutBytes === undefined ? undefined : { bytes: fanOutBytes, assignment, pause },
+      };
+      let decided: { result: Result } | undefined;
+      remember(host.store, runId, key, async () => {
+        if (!assignment) await log.begin();
+        const result = await step(context, input);
+        if (name === DECIDING_STEP) decided = { result };
+        if (fanOutBytes !== undefined) await log.gatherWarnings();
+        await log.keepWarnings();
+        return result;
+      })
+        .catch((error: unknown) => {
+          if (decided) return decided.result;
+          throw error;
+        })
+        .then((result) => resolve({ done: true, result }), reject);
+    });
+    if (!answer.done) await log.end({ status: 'spread' });
+    else if (!assignment) await log.succeed(rowsOf(answer.result, input));
+    return answer;
+  } catch (error) {
+    if (fanOutBytes !== undefined && !assignment) await log.gatherWarnings().catch(() => undefined);
+    await log.fail(error);
+    throw error;
+  }
+}

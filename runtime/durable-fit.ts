@@ -1,0 +1,64 @@
+/* The runner that a step's fits use. It goes on from the last checkpoint, and spreads the passes where that pays. */
+import { sha256 } from '../infra/checksum.js';
+import { encodeStage } from '../ml/pipeline/encoding.js';
+import { toJson } from '../ml/pipeline/json.js';
+import { isRegistered } from '../ml/pipeline/registry.js';
+import { portable } from '../ml/runner/portable.js';
+import type { FitRun } from '../ml/runner/run-fit.js';
+import type { Dataset } from '../store/datasets/datasets.js';
+import { lastCheckpoint, Pace, passName, saveCheckpoint } from './checkpoints.js';
+import type { StepContext } from './context.js';
+import { runTurn } from './range-cache.js';
+import { forgetParts, spread, spreads } from './spread.js';
+
+/** On one worker, a checkpoint is taken at most this often. */
+const CHECKPOINT_MS = 1000;
+
+/** Names a fit by all that decides its result. One that involves a user's function has no name. */
+function nameOf({ frame, task }: FitRun<unknown>, dataset: Dataset): string | undefined {
+  const operations = frame.operations.map(portable);
+  if (!isRegistered(task) || operations.includes(undefined)) return undefined;
+  return `fit-${sha256(JSON.stringify(toJson([dataset.id, operations, encodeStage(task)]))).slice(0, 24)}`;
+}
+
+export async function fitDurably<Result>(
+  context: StepContext,
+  dataset: Dataset,
+  run: FitRun<Result>,
+): Promise<Result> {
+  const { journal, runId, signal } = context;
+  const fit = nameOf(run, dataset);
+  if (!fit) return run.here();
+  const from = await lastCheckpoint<Result>(journal, fit);
+  const extent = { count: run.frame.source.partitionCount, bytes: dataset.bytes };
+
+  if (!spreads(context, extent)) {
+    const pace = new Pace(CHECKPOINT_MS);
+    let hasSaved = from !== undefined;
+    return run.here(from, async (checkpoint) => {
+      if (!pace.isDue && !(checkpoint.state.done && hasSaved)) return;
+      await pace.time(() => saveCheckpoint(journal, fit, checkpoint));
+      hasSaved = true;
+    });
+  }
+
+  return run.loop(
+    async (state, count) => {
+      const parts = await spread(context, {
+        name: passName(fit, count),
+        ...extent,
+        relays: !run.fit.readsOnce,
+        run: (range) => runTurn({ runId, run, fit, count, state, ...range }, signal),
+      });
+      return parts.flat();
+    },
+    from,
+    async (checkpoint) => {
+      // In catching up with a relay, only the last state is worth saving.
+      const isOvertaken = (await journal.names(`${passName(fit, checkpoint.passes + 2)}.`)).length > 0;
+      if (isOvertaken) return;
+      await saveCheckpoint(journal, fit, checkpoint);
+      await forgetParts(context, passName(fit, checkpoint.passes));
+    },
+  );
+}

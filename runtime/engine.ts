@@ -1,0 +1,13 @@
+import { engineVersion, packageVersion } from '../infra/version.js';
+import { hasForeignResults } from '../store/runs/steps.js';
+import type { StepContext } from './context.js';
+
+/** What made the run's model. The work of several engines equals none, so it never counts as unchanged. */
+export async function engineOfRun({ store, runId, warn }: StepContext): Promise<string> {
+  if (!(await hasForeignResults(store, runId))) return engineVersion();
+  warn(
+    'another release of Millrace did some of the steps of this run, and may have read the data differently. ' +
+      'Train again once every worker is upgraded.',
+  );
+  return `${packageVersion()}+mixed`;
+}

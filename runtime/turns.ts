@@ -1,0 +1,89 @@
+/*
+ * A model's scheduled runs and its retries take turns. Temporal keeps a schedule's own runs apart, but does not know
+ * of a retry, which may not even be on Temporal. So one document for each model says which side has the turn, and it
+ * changes by compare-and-swap. A turn is never given back: it is free once none of its runs goes on.
+ */
+import { randomUUID } from 'node:crypto';
+import type { Client } from '@temporalio/client';
+import { z } from 'zod';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
+import { decodeDocument, encodeDocument, unlessCorrupt } from '../store/documents.js';
+import { findRun, type RunRecord } from '../store/runs/runs.js';
+import { isAlive } from './liveness.js';
+
+/** A retry takes its turn before it reopens its record and starts its workflow, and has this long for those. */
+const START_MS = 60_000;
+
+const holder = z.object({
+  runId: z.string(),
+  at: z.iso.datetime(),
+  /** As the run's record had it when it took the turn. */
+  retriedAt: z.iso.datetime().optional(),
+});
+const storedTurn = z.object({ side: z.enum(['scheduled', 'retry']), holders: z.array(holder) });
+
+type Holder = z.infer<typeof holder>;
+type Turn = z.infer<typeof storedTurn>;
+type Side = Turn['side'];
+
+interface Asker {
+  readonly store: ObjectStore;
+  readonly client?: Client;
+}
+
+const keyOf = (model: string): string => `turns/${model}.json`;
+
+async function readTurn(store: ObjectStore, model: string): Promise<{ tag?: string; turn?: Turn }> {
+  const found = await store.get(keyOf(model));
+  if (!found) return {};
+  try {
+    return { tag: found.tag, turn: decodeDocument(found.bytes, storedTurn, store.locate(keyOf(model))) };
+  } catch (error) {
+    unlessCorrupt(error);
+    return { tag: found.tag };
+  }
+}
+
+async function goesOn(
+  { store, client }: Asker,
+  side: Side,
+  { runId, at, retriedAt }: Holder,
+): Promise<boolean> {
+  const record = await findRun(store, runId).catch(unlessCorrupt);
+  if (!record) return false;
+  const [isRunning, wasReopened] = [record.status === 'running', record.retriedAt !== retriedAt];
+  if (side === 'scheduled') return isRunning && !wasReopened && isAlive(store, record, client);
+  if (Date.now() - Date.parse(at) < START_MS) return isRunning || !wasReopened;
+  return isRunning && isAlive(store, record, client);
+}
+
+async function livingHolders(asker: Asker, turn: Turn | undefined): Promise<Holder[]> {
+  if (!turn) return [];
+  const living = await Promise.all(turn.holders.map((each) => goesOn(asker, turn.side, each)));
+  return turn.holders.filter((_, i) => living[i]);
+}
+
+/** Takes the turn, or else gives the id of a run of the other side that has it. */
+export async function takeTurn(
+  asker: Asker,
+  side: Side,
+  { name, runId, retriedAt }: RunRecord,
+): Promise<string | undefined> {
+  const { store } = asker;
+  while (true) {
+    const { tag, turn } = await readTurn(store, name);
+    const others = (await livingHolders(asker, turn)).filter((each) => each.runId !== runId);
+    if (others.length > 0 && turn?.side !== side) return others[0].runId;
+    const holders = [...others, { runId, at: new Date(), retriedAt }];
+    // A tag names content, so no two writes may be alike.
+    const taken = encodeDocument({ side, holders, id: randomUUID() });
+    if (await (tag === undefined ? store.create(keyOf(name), taken) : store.swap(keyOf(name), taken, tag)))
+      return undefined;
+  }
+}
+
+/** The id of a run of the model that is being retried. */
+export async function retryUnderWay(asker: Asker, model: string): Promise<string | undefined> {
+  const { turn } = await readTurn(asker.store, model);
+  return turn?.side === 'retry' ? (await livingHolders(asker, turn)).at(0)?.runId : undefined;
+}

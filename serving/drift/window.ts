@@ -1,0 +1,80 @@
+import { buildColumn } from '../../ml/frame/build-column.js';
+import type { Conform } from '../../ml/frame/conform.js';
+import type { Field } from '../../ml/frame/schema.js';
+import { getOwn, valueReader } from '../../ml/frame/values.js';
+import { binFinder, type ColumnProfile, type Profile } from '../../store/models/profile.js';
+import type { ScoredEvents } from '../../stream/score-events.js';
+import type { ServedModel } from '../models/served-model.js';
+import { measureDrift, type ColumnDrift, type Tally } from './measure.js';
+
+/** One column's values, counted in the bins of its profile. */
+class ColumnTally implements Tally {
+  missing = 0;
+  readonly counts: number[];
+  private readonly binOf: (value: unknown) => number;
+
+  constructor(
+    readonly trained: ColumnProfile,
+    private readonly field: Field,
+    private readonly conform: Conform = (value) => value,
+  ) {
+    this.counts = trained.counts.map(() => 0);
+    this.binOf = binFinder(trained);
+  }
+
+  add(row: object): void {
+    const value = this.asModelReads(this.conform(getOwn(row, this.field.name)));
+    if (value === null) this.missing++;
+    else this.counts[this.binOf(value)]++;
+  }
+
+  /** A value of the wrong type counts as missing. */
+  private asModelReads(value: unknown): unknown {
+    const { field, trained } = this;
+    if (value === undefined || value === null || Number.isNaN(value)) return null;
+    if (!trained.bounds && !trained.values) return value;
+    if (typeof value === (field.type === 'int' || field.type === 'double' ? 'number' : field.type))
+      return value;
+    return valueReader(
+      buildColumn(field, [value], () => undefined),
+      field,
+    )(0);
+  }
+}
+
+/** Some of the events that one model was given. Those that it refused count too: they are often the drift. */
+export class Window {
+  events = 0;
+  private readonly inputs: ColumnTally[];
+  private readonly answers: ColumnTally[];
+
+  constructor(
+    readonly served: ServedModel,
+    { inputs, prediction }: Profile,
+  ) {
+    const tallies = (
+      profiles: readonly ColumnProfile[],
+      fields: readonly Field[],
+      conformerOf?: (place: number) => Conform | undefined,
+    ): ColumnTally[] => {
+      const places = new Map(fields.map(({ name }, place) => [name, place]));
+      return profiles.flatMap((trained) => {
+        const place = places.get(trained.name);
+        return place === undefined ? [] : new ColumnTally(trained, fields[place], conformerOf?.(place));
+      });
+    };
+    this.inputs = tallies(inputs, served.scorer.inputs, (place) => served.scorer.reader?.conformerOf(place));
+    this.answers = tallies(prediction ? [prediction] : [], served.scorer.outputs);
+  }
+
+  add({ rows, outcomes }: Pick<ScoredEvents, 'rows' | 'outcomes'>): void {
+    this.events += rows.length;
+    for (const tally of this.inputs) for (const row of rows) tally.add(row);
+    for (const tally of this.answers)
+      for (const outcome of outcomes) if (outcome.error === undefined) tally.add(outcome.prediction);
+  }
+
+  measure(threshold: number): ColumnDrift[] {
+    return [...this.inputs, ...this.answers].map((tally) => measureDrift(tally.trained, tally, threshold));
+  }
+}

@@ -1,0 +1,41 @@
+import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
+import { errorText } from '../../core/service-errors.js';
+import { Notices } from '../../ml/pipeline/notices.js';
+import type { Outcome, Prediction } from '../../ml/pipeline/scorer.js';
+import type { ServedModel } from './served-model.js';
+
+const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
+
+/** A row that makes a stage throw is found by halving, so that it cannot block its partition. */
+function scoreApart(served: ServedModel, rows: readonly object[], notices?: Notices): Outcome[] {
+  if (rows.length === 0) return [];
+  try {
+    // A try that throws must count nothing.
+    const own = notices && new Notices();
+    const outcomes = served.scorer.scoreRows(rows, own);
+    if (own) notices.add(own);
+    return outcomes;
+  } catch (error) {
+    // Fewer rows may fit. If one alone does not, it is still not to blame, and its batch must come again.
+    if (rows.length === 1) rethrowOutOfMemory(error);
+    if (rows.length === 1) return [{ error: `the model failed on this event: ${errorText(error)}` }];
+    const half = rows.length >> 1;
+    return scoreApart(served, rows.slice(0, half), notices).concat(
+      scoreApart(served, rows.slice(half), notices),
+    );
+  }
+}
+
+/** One outcome for each row. It throws only for want of memory. */
+export function outcomesOf(served: ServedModel, rows: readonly object[], notices?: Notices): Outcome[] {
+  const answers = served.scorer.outputs.filter(({ role }) => role === 'prediction' || role === 'probability');
+  // JSON would turn NaN and infinity into null without a word.
+  const isFinite = (prediction: Prediction): boolean =>
+    answers.every(({ name }) => {
+      const value = prediction[name];
+      return Array.isArray(value) ? value.every(Number.isFinite) : Number.isFinite(value);
+    });
+  return scoreApart(served, rows, notices).map((outcome) =>
+    outcome.error !== undefined || isFinite(outcome.prediction) ? outcome : NOT_FINITE,
+  );
+}

@@ -1,0 +1,48 @@
+import { InputError, quote } from '../../core/errors.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
+import { openStore } from '../../infra/object-store/open-store.js';
+import type { Scorer } from '../../ml/pipeline/scorer.js';
+import { loadReferenced } from '../../store/models/model-reference.js';
+import { readProfile, type Profile } from '../../store/models/profile.js';
+import { versionFolder } from '../../store/models/versions.js';
+
+/** A model that is ready to score, and what its predictions call it. */
+export interface ServedModel {
+  /** Its name in the store, or the location of a saved model. */
+  readonly name: string;
+  /** Null for a saved model. */
+  readonly version: number | null;
+  readonly scorer: Pick<Scorer, 'inputs' | 'outputs' | 'scoreRows'> & Partial<Pick<Scorer, 'reader'>>;
+  readonly profile?: Profile;
+}
+
+export type FixedReference = { name: string; version: number } | { location: string };
+
+export const ADDED_FIELDS = ['model', 'version', 'source'];
+
+/** A typical training row, as far as the profile tells. */
+function trialRow(profile: Profile | undefined): object {
+  const inputs = profile?.inputs ?? [];
+  return Object.fromEntries(
+    inputs.map(({ name, bounds, values }) => [name, bounds?.at(-1) ?? values?.at(0)]),
+  );
+}
+
+/** Loads a model and checks it: its checksum, that its stages fit together, and that they run. */
+export async function loadServed(store: ObjectStore, reference: FixedReference): Promise<ServedModel> {
+  const { scorer } = await loadReferenced(store, reference);
+  const clash = scorer.outputs.find(({ name }) => ADDED_FIELDS.includes(name));
+  if (clash) {
+    throw new InputError(
+      `the model writes a column ${quote(clash.name)}, a name that the scorer adds to each prediction. Rename the column and train again.`,
+    );
+  }
+  const isSaved = 'location' in reference;
+  const folder = isSaved
+    ? await openStore(reference.location)
+    : versionFolder(store, reference.name, reference.version);
+  const profile = await readProfile(folder);
+  // The row may be refused, but a model that throws would turn every event into a dead letter.
+  scorer.scoreRows([trialRow(profile)]);
+  return { ...(isSaved ? { name: reference.location, version: null } : reference), scorer, profile };
+}

@@ -1,0 +1,199 @@
+/* A dataset is Arrow partitions and a manifest. One lineage always gives the same bytes, so racing writers agree. */
+import { isDeepStrictEqual } from 'node:util';
+import pMap from 'p-map';
+import { z } from 'zod';
+import { decodePartition, encodePartition } from '../../formats/arrow/partition.js';
+import { sha256, sha256Aside } from '../../infra/checksum.js';
+import { storeBelow, type ObjectStore } from '../../infra/object-store/object-store.js';
+import { ENGINE_DIGEST } from '../../infra/version.js';
+import type { Partition } from '../../ml/frame/column.js';
+import { Frame } from '../../ml/frame/frame.js';
+import { extend } from '../../ml/frame/operation.js';
+import { Plan } from '../../ml/frame/plan.js';
+import { storedSchema, type Schema } from '../../ml/frame/schema.js';
+import { pickColumns } from '../../ml/frame/source.js';
+import type { Range } from '../../ml/runner/share.js';
+import {
+  CorruptError,
+  encodeDocument,
+  listedFile,
+  MANIFEST,
+  readDocument,
+  readListed,
+  unlessCorrupt,
+} from '../documents.js';
+import { heldPartitions } from './partition-cache.js';
+
+const listedPartition = listedFile.extend({ rows: z.int() });
+const datasetManifest = z.object({
+  rows: z.int(),
+  schema: storedSchema,
+  partitions: z.array(listedPartition).min(1),
+});
+type ListedPartition = z.infer<typeof listedPartition>;
+
+export interface Dataset {
+  readonly id: string;
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+/** Everything that decides a dataset's content, as plain data: the checksum or id of its input, and the settings. */
+export type Lineage = Readonly<Record<string, unknown>>;
+
+const REMEDY = 'Retry the run, or train again: the dataset will be made anew.';
+/** Enough to overlap encoding with hashing and writing, with few partitions in memory. */
+const PARALLEL_WRITES = 3;
+const MOST_OF_A_FILE = 0.9;
+
+function folderOf(store: ObjectStore, id: string): ObjectStore {
+  return storeBelow(store, `datasets/${id}`);
+}
+
+function summary(id: string, partitions: readonly ListedPartition[]): Dataset {
+  const total = (key: 'rows' | 'bytes'): number => partitions.reduce((sum, each) => sum + each[key], 0);
+  return { id, rows: total('rows'), bytes: total('bytes') };
+}
+
+/** Other code may make other rows of the same lineage, so no engine reuses another's datasets, or what lies beside them. */
+export function datasetId(lineage: Lineage): string {
+  return sha256(encodeDocument({ ...lineage, engine: ENGINE_DIGEST })).slice(0, 32);
+}
+
+/** Ids change with the engine, so unequal ones are not enough to tell. False if either dataset is gone. */
+export async function haveSameRows(store: ObjectStore, id?: string, otherId?: string): Promise<boolean> {
+  if (id === undefined || otherId === undefined) return false;
+  if (id === otherId) return true;
+  const contentOf = async (each: string): Promise<unknown> => {
+    const found = await readDocument(folderOf(store, each), MANIFEST, datasetManifest).catch(unlessCorrupt);
+    return found && [found.schema.map(({ name, type }) => [name, type]), found.partitions];
+  };
+  const [content, other] = await Promise.all([id, otherId].map(contentOf));
+  return content !== undefined && isDeepStrictEqual(content, other);
+}
+
+/** The dataset, if its manifest and every partition are there. */
+export async function findDataset(store: ObjectStore, id: string): Promise<Dataset | undefined> {
+  const folder = folderOf(store, id);
+  const manifest = await readDocument(folder, MANIFEST, datasetManifest).catch(unlessCorrupt);
+  if (!manifest) return undefined;
+  const present = new Set(await folder.list(''));
+  return manifest.partitions.every(({ name }) => present.has(name))
+    ? summary(id, manifest.partitions)
+    : undefined;
+}
+
+/** A dataset that is being written. */
+export interface Draft {
+  readonly id: string;
+  readonly frame: Frame;
+}
+
+async function writePartition(
+  store: ObjectStore,
+  { id, frame }: Draft,
+  partition: Partition,
+): Promise<ListedPartition> {
+  const content = encodePartition(frame.schema, partition);
+  const name = `part-${String(partition.index).padStart(5, '0')}.arrow`;
+  const listed = { name, bytes: content.length, sha256: await sha256Aside(content), rows: partition.rows };
+  await folderOf(store, id).put(name, content, listed.sha256);
+  heldPartitions(store)?.hold(listed.sha256, content);
+  return listed;
+}
+
+/** Each partition of each frame. The frames share a source, and each of its partitions is loaded once for all. */
+async function* partitionsOf(frames: readonly Frame[], { first, end }: Range): AsyncGenerator<Partition[]> {
+  const [{ source, execution }] = frames;
+  const programs = frames.map(({ operations, columns }) =>
+    extend(Plan.of(source.schema), operations).compile(columns),
+  );
+  const places = [...new Set(programs.flatMap((program) => program.places))];
+  const positions = new Map(places.map((place, position) => [place, position]));
+  const picks = programs.map((program) => program.places.flatMap((place) => positions.get(place) ?? []));
+  for (let index = first; index < end; index++) {
+    execution.signal?.throwIfAborted();
+    const loaded = await source.load(index, places);
+    yield programs.map((program, i) => program.run(pickColumns(loaded, picks[i])));
+  }
+}
+
+/** Writes a range of datasets whose frames share a source. Gives each partition's listings, one for each draft. */
+export function writePartitions(
+  store: ObjectStore,
+  drafts: readonly Draft[],
+  range: Range,
+  onWritten: (index: number) => void,
+): Promise<ListedPartition[][]> {
+  const frames = drafts.map(({ frame }) => frame);
+  return pMap(
+    partitionsOf(frames, range),
+    async (partitions) => {
+      const listed = await Promise.all(drafts.map((draft, i) => writePartition(store, draft, partitions[i])));
+      onWritten(partitions[0].index);
+      return listed;
+    },
+    { concurrency: PARALLEL_WRITES },
+  );
+}
+
+/** Writes the manifest, which makes the dataset visible. */
+export async function sealDataset(
+  store: ObjectStore,
+  lineage: Lineage,
+  schema: Schema,
+  partitions: readonly ListedPartition[],
+): Promise<Dataset> {
+  const dataset = summary(datasetId(lineage), partitions);
+  await folderOf(store, dataset.id).put(
+    MANIFEST,
+    encodeDocument({ lineage, engine: ENGINE_DIGEST, rows: dataset.rows, schema, partitions }),
+  );
+  return dataset;
+}
+
+async function readPartition(folder: ObjectStore, partition: ListedPartition): Promise<Uint8Array> {
+  try {
+    return await readListed(folder, partition, REMEDY);
+  } catch (error) {
+    // Without its manifest, the damaged dataset is not reused.
+    if (error instanceof CorruptError) await folder.delete(MANIFEST);
+    throw error;
+  }
+}
+
+/**
+ * A view keeps its whole buffer alive, and takes all of it along to a thread, while the budget counts only the view.
+ * So the lesser parts of a file are copied out.
+ */
+function apartFrom<Part>(file: Uint8Array, part: Part): Part {
+  if (typeof part !== 'object' || part === null) return part;
+  if (!ArrayBuffer.isView(part))
+    return Object.fromEntries(
+      Object.entries(part).map(([key, each]) => [key, apartFrom(file, each)]),
+    ) as Part;
+  const isLesser = part.buffer === file.buffer && part.byteLength < MOST_OF_A_FILE * file.length;
+  // Buffer's own `slice` makes no copy.
+  return isLesser ? (Uint8Array.prototype.slice.call(part) as Part) : part;
+}
+
+/** A frame that reads each partition when it is needed, and checks it against its checksum. */
+export async function openDataset(store: ObjectStore, { id }: Pick<Dataset, 'id'>): Promise<Frame> {
+  const folder = folderOf(store, id);
+  const manifest = await readDocument(folder, MANIFEST, datasetManifest);
+  if (!manifest) throw new CorruptError(`${folder.locate(MANIFEST)} is missing. ${REMEDY}`);
+  const { schema, partitions } = manifest;
+  const held = heldPartitions(store);
+  return Frame.of({
+    schema,
+    partitionCount: partitions.length,
+    async load(index, places) {
+      const listed = partitions[index];
+      const read = held?.find(id, listed.sha256) ?? (await readPartition(folder, listed));
+      held?.hold(listed.sha256, read);
+      const kept = held?.find(id, listed.sha256);
+      const { rows, columns } = decodePartition(schema, kept ?? read, places);
+      return { index, rows, columns: kept ? columns : columns.map((column) => apartFrom(read, column)) };
+    },
+  });
+}
