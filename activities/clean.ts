@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError, quote, quoteAll, within } from '../core/errors.js';
+import { fieldOf, type Schema } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
-import { fieldOf, type Schema } from '../ml/frame/schema.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { prepared, sieveOf, type Sieve } from '../recipe/cleaning.js';
 import { withRecipeNames } from '../recipe/column-names.js';

@@ -1,7 +1,7 @@
-import { fingerprint } from '../ml/pipeline/encoding.js';
+import { fingerprint } from '../ml/catalogue/encoding.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { PipelineModel } from '../ml/pipeline/pipeline-model.js';
-import { isPreparing, notationOf } from '../ml/pipeline/preparation.js';
+import { isPreparing, notationOf } from '../ml/scoring/preparation.js';
 import { prepared } from '../recipe/cleaning.js';
 import { withRecipeNames } from '../recipe/column-names.js';
 import type { StepContext } from '../runtime/context.js';

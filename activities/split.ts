@@ -1,6 +1,6 @@
 import { InputError, within } from '../core/errors.js';
+import { fieldOf, scalarType } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
-import { fieldOf, scalarType } from '../ml/frame/schema.js';
 import { toJson } from '../ml/pipeline/json.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { StepContext } from '../runtime/context.js';

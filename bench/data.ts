@@ -1,6 +1,6 @@
-import { denseColumn, numberColumn, type Partition } from '../ml/frame/column.js';
+import { denseColumn, numberColumn, type Partition } from '../ml/columns/column.js';
+import { memorySource, rowsPerPartition } from '../ml/columns/source.js';
 import { Frame } from '../ml/frame/frame.js';
-import { memorySource, rowsPerPartition } from '../ml/frame/source.js';
 import { randomStream, uniformAt } from '../ml/random.js';
 
 export const FEATURES = 28;

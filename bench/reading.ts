@@ -11,7 +11,7 @@ import { parseArgs, promisify } from 'node:util';
 import { z } from 'zod';
 import { checked } from '../core/checked.js';
 import { cachedVenv, parseRequirements } from '../infra/local-stack/python.js';
-import { formatTable } from '../ml/frame/table.js';
+import { formatTable } from '../ml/columns/table.js';
 import { threadCount } from '../ml/runner/execution.js';
 import { TABLES, writeTable } from './reading-data.js';
 

@@ -9,7 +9,7 @@ import { checked } from '../core/checked.js';
 import { kafkaAt, type Kafka } from '../infra/kafka/index.js';
 import { stackSettings, startStack, stopStack } from '../infra/local-stack/index.js';
 import { kafkaBrokers } from '../infra/settings.js';
-import { formatTable } from '../ml/frame/table.js';
+import { formatTable } from '../ml/columns/table.js';
 import { CONTENDERS, type Contender } from './scoring/contenders.js';
 import {
   coldStarts,

@@ -10,7 +10,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
 import { z } from 'zod';
 import { checked } from '../core/checked.js';
-import { formatTable } from '../ml/frame/table.js';
+import { formatTable } from '../ml/columns/table.js';
 import { randomStream, uniformAt } from '../ml/random.js';
 
 const WIDER = 10;

@@ -2,10 +2,10 @@
  * Cuts rows into partitions where the text readers would. A row's draws and the order of sums follow from its partition,
  * so the same table must be cut alike whatever row groups, batches or files it came in.
  */
-import { buildColumn } from '../ml/frame/build-column.js';
-import type { Column } from '../ml/frame/column.js';
-import { concat, type Span } from '../ml/frame/concat.js';
-import type { Field } from '../ml/frame/schema.js';
+import type { Column } from '../ml/columns/column.js';
+import { concat, type Span } from '../ml/columns/concat.js';
+import type { Field } from '../ml/columns/schema.js';
+import { buildColumn } from '../ml/plan/build-column.js';
 import { isPartitionFull } from './limits.js';
 import type { PartitionStore } from './partition-store.js';
 import { scatteredNumbers, scatteredTexts, type ScatteredColumn } from './scattered.js';

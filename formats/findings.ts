@@ -1,7 +1,7 @@
 /* What a reader learns of a file beyond its table. It travels with the frame's source, and is kept in the file's profile. */
 import { z } from 'zod';
 import { escapeControls } from '../core/errors.js';
-import type { Source } from '../ml/frame/source.js';
+import type { Source } from '../ml/columns/source.js';
 
 /** A choice that the file does not prove. */
 const doubt = z.object({

@@ -1,6 +1,6 @@
 import { InputError, quote, suggest } from '../core/errors.js';
-import { matchNames } from '../ml/frame/names.js';
-import { NUMERIC, type ScalarType } from '../ml/frame/schema.js';
+import { NUMERIC, type ScalarType } from '../ml/columns/schema.js';
+import { matchNames } from '../ml/spelling/names.js';
 import type { Reading } from './reading.js';
 
 /** A `number` column is int or double, as its values have it. */

@@ -1,5 +1,5 @@
 import { InputError } from '../core/errors.js';
-import { rowsPerPartition } from '../ml/frame/source.js';
+import { rowsPerPartition } from '../ml/columns/source.js';
 
 /** Bounds how much of a file an unclosed quote or a lack of line breaks can swallow. */
 export const MOST_RECORD_BYTES = 16 * 2 ** 20;

@@ -2,9 +2,9 @@
  * Keeps what a reader decodes. A partition's buffers are laid end to end: in one SharedArrayBuffer while the memory
  * budget lasts, so that threads see them with no copy, and after that in a temporary file.
  */
-import type { Column } from '../ml/frame/column.js';
-import type { Schema } from '../ml/frame/schema.js';
-import type { Source } from '../ml/frame/source.js';
+import type { Column } from '../ml/columns/column.js';
+import type { Schema } from '../ml/columns/schema.js';
+import type { Source } from '../ml/columns/source.js';
 import { memoryBudget } from '../ml/runner/execution.js';
 import type { ScatteredColumn } from './scattered.js';
 import { TemporaryFile } from './temporary-file.js';

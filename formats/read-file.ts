@@ -1,8 +1,8 @@
 /* One file of any format, which its first bytes tell. A format's library is loaded only when it is needed. */
 import { escapeControls, InputError } from '../core/errors.js';
 import type { ByteSource } from '../infra/object-store/open-store.js';
+import type { ScalarType, Schema } from '../ml/columns/schema.js';
 import { Frame } from '../ml/frame/frame.js';
-import type { ScalarType, Schema } from '../ml/frame/schema.js';
 import { gunzipped } from './binary/gzip.js';
 import { peeking } from './binary/peek.js';
 import { refusal } from './detect.js';

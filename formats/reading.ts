@@ -1,7 +1,7 @@
 /* What every reader is given, and what it tells of its work. */
 import { z } from 'zod';
-import { scalarType, type ScalarType, type Schema } from '../ml/frame/schema.js';
-import type { Notation } from '../ml/pipeline/preparation.js';
+import { scalarType, type ScalarType, type Schema } from '../ml/columns/schema.js';
+import type { Notation } from '../ml/scoring/preparation.js';
 import type { Findings } from './findings.js';
 import type { PartitionStore } from './partition-store.js';
 

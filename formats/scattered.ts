@@ -1,6 +1,6 @@
 /* Joins runs of rows without copying their numbers or text, which the store then copies only once. */
-import type { NumberColumn, TextColumn } from '../ml/frame/column.js';
-import type { Span } from '../ml/frame/concat.js';
+import type { NumberColumn, TextColumn } from '../ml/columns/column.js';
+import type { Span } from '../ml/columns/concat.js';
 
 /** A column with a list of views in place of one buffer. */
 type Scattered<Of, Key extends keyof Of> = Omit<Of, Key> & Record<Key, readonly Of[Key][]>;

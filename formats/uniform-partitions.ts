@@ -1,12 +1,12 @@
-import { buildColumn } from '../ml/frame/build-column.js';
 import {
   toDense,
   type Column,
   type DenseColumn,
   type Partition,
   type SparseColumn,
-} from '../ml/frame/column.js';
-import type { Schema } from '../ml/frame/schema.js';
+} from '../ml/columns/column.js';
+import type { Schema } from '../ml/columns/schema.js';
+import { buildColumn } from '../ml/plan/build-column.js';
 
 function toSparse({ length, size, values: slots, nulls }: DenseColumn): SparseColumn {
   const offsets = new Int32Array(length + 1);

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
-import type { Partition } from '../ml/frame/column.js';
-import type { Schema } from '../ml/frame/schema.js';
+import type { Partition } from '../ml/columns/column.js';
+import type { Schema } from '../ml/columns/schema.js';
 
 export const OUTPUT_FORMATS = ['table', 'csv', 'jsonl', 'arrow', 'parquet'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];

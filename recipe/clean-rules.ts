@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { condition } from '../ml/frame/condition.js';
+import { scalarType } from '../ml/columns/schema.js';
 import { fillValue } from '../ml/frame/frame.js';
-import { scalarType } from '../ml/frame/schema.js';
+import { condition } from '../ml/plan/condition.js';
 
 const columns = z.array(z.string());
 const share = z.number().min(0).max(1);

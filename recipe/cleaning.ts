@@ -1,10 +1,10 @@
 /* The rules that judge each row by itself. */
 import { within } from '../core/errors.js';
-import { conditionStep } from '../ml/frame/condition.js';
+import type { Schema } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
-import { stepsOf, type Operation } from '../ml/frame/operation.js';
-import type { Schema } from '../ml/frame/schema.js';
-import type { Rows, Step } from '../ml/frame/step.js';
+import { conditionStep } from '../ml/plan/condition.js';
+import { stepsOf, type Operation } from '../ml/plan/operation.js';
+import type { Rows, Step } from '../ml/plan/step.js';
 import type { CleanRules } from './clean-rules.js';
 
 /** The rules that change columns, and remove no row. The model carries them. */

@@ -1,8 +1,8 @@
 /* Gives the source's columns the names that the recipe calls them, so that the model does not depend on the header. */
-import { columnsTestedBy } from '../ml/frame/condition.js';
 import { Frame } from '../ml/frame/frame.js';
-import { matchNames } from '../ml/frame/names.js';
 import { Stage } from '../ml/pipeline/stage.js';
+import { columnsTestedBy } from '../ml/plan/condition.js';
+import { matchNames } from '../ml/spelling/names.js';
 import { evaluatorsOf, pipelineOf, type Recipe } from './recipe.js';
 
 const COLUMN_PARAM = /Cols?$/;

@@ -1,6 +1,6 @@
 /* A recipe's source may be a Kafka topic. Where a location is wanted, it goes by `kafka://TOPIC`. */
 import { z } from 'zod';
-import { parseText } from '../ml/frame/spelling.js';
+import { parseText } from '../ml/spelling/spelling.js';
 
 const SCHEME = 'kafka://';
 const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };

@@ -1,6 +1,6 @@
-import type { Column } from '../ml/frame/column.js';
+import type { Column } from '../ml/columns/column.js';
+import { distinctTexts } from '../ml/columns/text.js';
 import type { ColumnSummary } from '../ml/frame/describe.js';
-import { distinctTexts } from '../ml/frame/text.js';
 import type { Bin, Columns } from './facts.js';
 import { columnsOf, rounded, type Sample } from './sample.js';
 

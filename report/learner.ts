@@ -1,8 +1,8 @@
 /* What a report says of a pipeline's last learner. */
 import { ClassificationModel } from '../ml/classification/classifier.js';
 import { KMeansModel } from '../ml/clustering/k-means.js';
+import { memorySource } from '../ml/columns/source.js';
 import { Frame } from '../ml/frame/frame.js';
-import { memorySource } from '../ml/frame/source.js';
 import type { PredictorParams } from '../ml/pipeline/examples.js';
 import type { Model } from '../ml/pipeline/model.js';
 import { runningOrder } from '../ml/pipeline/nested.js';

@@ -1,7 +1,7 @@
 /* The loss by iteration. A linear model records it. Boosting does not, so it is measured on the sample. */
-import { asNumbers, asVectors } from '../ml/frame/column.js';
+import { asNumbers, asVectors } from '../ml/columns/column.js';
+import { take } from '../ml/columns/take.js';
 import type { Frame } from '../ml/frame/frame.js';
-import { take } from '../ml/frame/take.js';
 import type { Model } from '../ml/pipeline/model.js';
 import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../ml/tree/ensemble.js';
 import { LOSSES } from '../ml/tree/losses.js';

@@ -3,11 +3,11 @@
  * steps through the rows, and each gives rows from all along it. The same dataset always gives the same sample.
  */
 import type { ObjectStore } from '../infra/object-store/object-store.js';
-import type { Partition } from '../ml/frame/column.js';
-import { concat } from '../ml/frame/concat.js';
+import type { Partition } from '../ml/columns/column.js';
+import { concat } from '../ml/columns/concat.js';
+import { memorySource } from '../ml/columns/source.js';
+import { take } from '../ml/columns/take.js';
 import { Frame } from '../ml/frame/frame.js';
-import { memorySource } from '../ml/frame/source.js';
-import { take } from '../ml/frame/take.js';
 import { sum } from '../ml/optim/vectors.js';
 import type { Transformer } from '../ml/pipeline/transformer.js';
 import { randomStream, uniformAt } from '../ml/random.js';

@@ -1,9 +1,9 @@
 /* The words behind a vector of counts, whose slots have only numbers for names. */
-import { CountVectorizerModel } from '../ml/feature/count-vectorizer.js';
-import { HashingTF } from '../ml/feature/hashing-tf.js';
-import { asTextLists } from '../ml/frame/column.js';
+import { asTextLists } from '../ml/columns/column.js';
+import { distinctTexts } from '../ml/columns/text.js';
+import { CountVectorizerModel } from '../ml/feature/text/count-vectorizer.js';
+import { HashingTF } from '../ml/feature/text/hashing-tf.js';
 import type { Frame } from '../ml/frame/frame.js';
-import { distinctTexts } from '../ml/frame/text.js';
 import type { Transformer } from '../ml/pipeline/transformer.js';
 import type { Weights } from './facts.js';
 import { columnsOf, transformed } from './sample.js';

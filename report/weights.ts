@@ -3,7 +3,7 @@ import { ClassificationModel } from '../ml/classification/classifier.js';
 import { NaiveBayesModel } from '../ml/classification/naive-bayes-model.js';
 import { OneVsRestModel } from '../ml/classification/one-vs-rest.js';
 import { KMeansModel } from '../ml/clustering/k-means.js';
-import { fieldOf, slotAt } from '../ml/frame/schema.js';
+import { fieldOf, slotAt } from '../ml/columns/schema.js';
 import type { Model } from '../ml/pipeline/model.js';
 import type { Weights } from './facts.js';
 

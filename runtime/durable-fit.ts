@@ -1,8 +1,8 @@
 /* The runner that a step's fits use. It goes on from the last checkpoint, and spreads the passes where that pays. */
 import { sha256 } from '../infra/checksum.js';
-import { encodeStage } from '../ml/pipeline/encoding.js';
+import { isRegistered } from '../ml/catalogue/catalogue.js';
+import { encodeStage } from '../ml/catalogue/encoding.js';
 import { toJson } from '../ml/pipeline/json.js';
-import { isRegistered } from '../ml/pipeline/registry.js';
 import { portable } from '../ml/runner/portable.js';
 import type { FitRun } from '../ml/runner/run-fit.js';
 import type { Dataset } from '../store/datasets/datasets.js';

@@ -1,8 +1,8 @@
 /* Writes the JSON Schema that editors use to check and complete recipes. */
 import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
+import { STAGES } from '../ml/catalogue/catalogue.js';
 import { Evaluator } from '../ml/pipeline/evaluator.js';
-import { STAGES } from '../ml/pipeline/registry.js';
 import type { StageClass } from '../ml/pipeline/stage.js';
 import { recipeSchema } from '../recipe/recipe.js';
 

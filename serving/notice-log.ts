@@ -1,6 +1,6 @@
 /* Warns of events that got a prediction which may mislead. A fault that lasts must not flood the log. */
 import type { Logger } from '../infra/log.js';
-import { Notices } from '../ml/pipeline/notices.js';
+import { Notices } from '../ml/scoring/notices.js';
 import type { ScoredEvents } from '../stream/score-events.js';
 
 const QUIET_MS = 60_000;

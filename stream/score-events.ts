@@ -1,8 +1,8 @@
 /* The scoring core: events in, and exactly one prediction or one dead letter out for each. It does no I/O. */
 import { fits, type Message, type Received, type Topic } from '../infra/kafka/messages.js';
-import { namesOf } from '../ml/frame/schema.js';
-import { Notices } from '../ml/pipeline/notices.js';
-import type { Outcome } from '../ml/pipeline/scorer.js';
+import { namesOf } from '../ml/columns/schema.js';
+import { Notices } from '../ml/scoring/notices.js';
+import type { Outcome } from '../ml/scoring/scorer.js';
 import { outcomesOf } from '../serving/models/outcomes.js';
 import { ADDED_FIELDS, type ServedModel } from '../serving/models/served-model.js';
 import { Rejection } from '../serving/rejection.js';

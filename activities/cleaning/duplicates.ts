@@ -5,10 +5,10 @@
  */
 import pMap from 'p-map';
 import { PARALLEL_CALLS } from '../../infra/object-store/object-store.js';
-import type { Partition } from '../../ml/frame/column.js';
+import type { Partition } from '../../ml/columns/column.js';
+import { HASH_WORDS, hashRows } from '../../ml/columns/row-hash.js';
 import { Frame } from '../../ml/frame/frame.js';
-import { HASH_WORDS, hashRows } from '../../ml/frame/row-hash.js';
-import type { ColumnStep } from '../../ml/frame/step.js';
+import type { ColumnStep } from '../../ml/plan/step.js';
 import type { StepContext } from '../../runtime/context.js';
 import type { Journal } from '../../runtime/journal.js';
 import { spread } from '../../runtime/spread.js';

@@ -1,9 +1,9 @@
 /* One pass that counts the rows that each rule removes, sets aside those that fail a cast, and hashes the rest. */
 import { InputError } from '../../core/errors.js';
-import { extend } from '../../ml/frame/operation.js';
-import { Plan } from '../../ml/frame/plan.js';
-import { pickColumns } from '../../ml/frame/source.js';
-import { rowReader } from '../../ml/frame/values.js';
+import { pickColumns } from '../../ml/columns/source.js';
+import { rowReader } from '../../ml/columns/values.js';
+import { extend } from '../../ml/plan/operation.js';
+import { Plan } from '../../ml/plan/plan.js';
 import type { Sieve } from '../../recipe/cleaning.js';
 import type { StepContext } from '../../runtime/context.js';
 import { spread } from '../../runtime/spread.js';

@@ -5,7 +5,7 @@ import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js'
 import { ClassificationModel } from '../../ml/classification/classifier.js';
 import { BinaryClassificationEvaluator } from '../../ml/evaluation/binary-classification-evaluator.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
-import { IndexToString } from '../../ml/feature/index-to-string.js';
+import { IndexToString } from '../../ml/feature/categorical/index-to-string.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { runningOrder } from '../../ml/pipeline/nested.js';

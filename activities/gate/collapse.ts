@@ -5,12 +5,12 @@
  * Skill is how far a metric is above chance, which is the new model's metric on shuffled labels. If the live model had
  * skill on its own test rows, and neither model has much of that now, the comparison decides nothing.
  */
+import { fieldOf } from '../../ml/columns/schema.js';
+import { take } from '../../ml/columns/take.js';
 import { Measurer } from '../../ml/evaluation/measurer.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import { fieldOf } from '../../ml/frame/schema.js';
-import type { ColumnStep } from '../../ml/frame/step.js';
-import { take } from '../../ml/frame/take.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
+import type { ColumnStep } from '../../ml/plan/step.js';
 import { randomStream, shuffled } from '../../ml/random.js';
 
 /** A model has skill if chance errs by this many times as much. Less may be luck. */

@@ -1,9 +1,9 @@
 import { InputError, quoteAll } from '../../core/errors.js';
 import { classesOf } from '../../ml/classes/model-classes.js';
+import { isMissing } from '../../ml/columns/column.js';
+import { namesOf } from '../../ml/columns/schema.js';
 import { Measurer } from '../../ml/evaluation/measurer.js';
-import { isMissing } from '../../ml/frame/column.js';
 import { Frame } from '../../ml/frame/frame.js';
-import { namesOf } from '../../ml/frame/schema.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { classesForMetrics, type Recipe } from '../../recipe/recipe.js';

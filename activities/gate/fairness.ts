@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import { NUMERIC } from '../../ml/frame/schema.js';
-import { fingerprint } from '../../ml/pipeline/encoding.js';
+import { fingerprint } from '../../ml/catalogue/encoding.js';
+import { NUMERIC } from '../../ml/columns/schema.js';
 import { recipeSchema, type Recipe } from '../../recipe/recipe.js';
 import { haveSameRows, openDataset } from '../../store/datasets/datasets.js';
 import { unlessCorrupt } from '../../store/documents.js';

@@ -1,6 +1,6 @@
 /* The promotion gate: whether a run's model may replace a given live version. */
 import { InputError, quoteAll } from '../../core/errors.js';
-import { NUMERIC, type Field, type Schema } from '../../ml/frame/schema.js';
+import { NUMERIC, type Field, type Schema } from '../../ml/columns/schema.js';
 import { evaluatorsOf, type Recipe } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import { CorruptError, unlessCorrupt } from '../../store/documents.js';

@@ -11,17 +11,17 @@ import {
   numberColumn,
   toDense,
   type Column,
-} from '../../ml/frame/column.js';
+} from '../../ml/columns/column.js';
+import { namesOf, sizeOf, type Field, type Schema } from '../../ml/columns/schema.js';
+import { take, takeText } from '../../ml/columns/take.js';
+import { distinctTexts, textColumn } from '../../ml/columns/text.js';
+import { valueReader } from '../../ml/columns/values.js';
 import { Frame } from '../../ml/frame/frame.js';
-import { matchNames } from '../../ml/frame/names.js';
-import { extend, type Operation } from '../../ml/frame/operation.js';
-import { Plan } from '../../ml/frame/plan.js';
-import { namesOf, sizeOf, type Field, type Schema } from '../../ml/frame/schema.js';
-import { take, takeText } from '../../ml/frame/take.js';
-import { distinctTexts, textColumn } from '../../ml/frame/text.js';
-import { valueReader } from '../../ml/frame/values.js';
 import type { Model } from '../../ml/pipeline/model.js';
-import type { Scorer } from '../../ml/pipeline/scorer.js';
+import { extend, type Operation } from '../../ml/plan/operation.js';
+import { Plan } from '../../ml/plan/plan.js';
+import type { Scorer } from '../../ml/scoring/scorer.js';
+import { matchNames } from '../../ml/spelling/names.js';
 import type { Profile } from '../../store/models/profile.js';
 import { matchClasses } from './classes.js';
 

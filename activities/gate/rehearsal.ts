@@ -1,10 +1,10 @@
 /* Before a version goes live, it must give some of its training rows, sent as events, the answers of a batch. */
 import { InputError } from '../../core/errors.js';
+import { memorySource, pickColumns } from '../../ml/columns/source.js';
 import { Frame } from '../../ml/frame/frame.js';
-import { extend } from '../../ml/frame/operation.js';
-import { Plan } from '../../ml/frame/plan.js';
-import { memorySource, pickColumns } from '../../ml/frame/source.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
+import { extend } from '../../ml/plan/operation.js';
+import { Plan } from '../../ml/plan/plan.js';
 import { sieveOf } from '../../recipe/cleaning.js';
 import { withRecipeNames } from '../../recipe/column-names.js';
 import type { StepContext } from '../../runtime/context.js';

@@ -1,6 +1,6 @@
 /* Whether a run's metrics were taken on rows that its model was trained on, in spite of the split. */
 import { quoteAll } from '../../core/errors.js';
-import { namesOf } from '../../ml/frame/schema.js';
+import { namesOf } from '../../ml/columns/schema.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import type { StepContext } from '../../runtime/context.js';
 import { openDataset, type Dataset } from '../../store/datasets/datasets.js';

@@ -3,14 +3,14 @@ import { quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
 import { errorText } from '../../core/service-errors.js';
 import { parseJson } from '../../formats/jsonl/parse.js';
-import { buildColumn } from '../../ml/frame/build-column.js';
-import type { Column, Partition } from '../../ml/frame/column.js';
-import { matchNames } from '../../ml/frame/names.js';
-import { namesOf, type Schema } from '../../ml/frame/schema.js';
-import { take } from '../../ml/frame/take.js';
-import { getOwn, valueReader, type Value } from '../../ml/frame/values.js';
-import { Notices } from '../../ml/pipeline/notices.js';
-import type { Scorer } from '../../ml/pipeline/scorer.js';
+import type { Column, Partition } from '../../ml/columns/column.js';
+import { namesOf, type Schema } from '../../ml/columns/schema.js';
+import { take } from '../../ml/columns/take.js';
+import { getOwn, valueReader, type Value } from '../../ml/columns/values.js';
+import { buildColumn } from '../../ml/plan/build-column.js';
+import { Notices } from '../../ml/scoring/notices.js';
+import type { Scorer } from '../../ml/scoring/scorer.js';
+import { matchNames } from '../../ml/spelling/names.js';
 import type { Sample } from './source-sample.js';
 
 /** A custom stage may sum in another order. */

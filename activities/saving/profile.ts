@@ -4,12 +4,12 @@
  * the samples merge by joining, and the profile is the same however the work is divided.
  */
 import { setImmediate } from 'node:timers/promises';
-import { asNumbers, isMissing, type Column, type Partition } from '../../ml/frame/column.js';
+import { asNumbers, isMissing, type Column, type Partition } from '../../ml/columns/column.js';
+import { namesOf, NUMERIC, type Field } from '../../ml/columns/schema.js';
+import { take } from '../../ml/columns/take.js';
+import { compareTexts } from '../../ml/columns/text.js';
+import { valueReader } from '../../ml/columns/values.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import { namesOf, NUMERIC, type Field } from '../../ml/frame/schema.js';
-import { take } from '../../ml/frame/take.js';
-import { compareTexts } from '../../ml/frame/text.js';
-import { valueReader } from '../../ml/frame/values.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
 import type { Range } from '../../ml/runner/share.js';

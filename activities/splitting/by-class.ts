@@ -5,7 +5,7 @@
  */
 import { InputError, quote } from '../../core/errors.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import { stratumReader, type Stratum, type StratumCounts } from '../../ml/frame/stratified-folds.js';
+import { stratumReader, type Stratum, type StratumCounts } from '../../ml/plan/stratified-folds.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
 import { remember } from '../../store/runs/steps.js';
 import { dealt, survey, type Splitting, type Surveyed } from './sides.js';

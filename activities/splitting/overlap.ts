@@ -5,11 +5,11 @@
  * equal by chance, and that does no harm. To measure chance, decoys are looked up too: rows whose values come each
  * from another row of the sample. They have no label, since a true label follows from the inputs. Most training rows are ruled out by one column, so the others are seldom hashed.
  */
-import type { Partition } from '../../ml/frame/column.js';
+import type { Partition } from '../../ml/columns/column.js';
+import { HASH_WORDS, hashRows } from '../../ml/columns/row-hash.js';
+import { findPlace } from '../../ml/columns/schema-index.js';
+import { take } from '../../ml/columns/take.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import { HASH_WORDS, hashRows } from '../../ml/frame/row-hash.js';
-import { findPlace } from '../../ml/frame/schema-index.js';
-import { take } from '../../ml/frame/take.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
 import type { Range } from '../../ml/runner/share.js';
 import { sampleOf } from '../../report/sample.js';

@@ -1,4 +1,4 @@
-import type { Column } from '../../ml/frame/column.js';
+import type { Column } from '../../ml/columns/column.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import type { Range } from '../../ml/runner/share.js';
 import type { StepContext } from '../../runtime/context.js';

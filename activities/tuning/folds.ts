@@ -1,10 +1,10 @@
 /* The rows that trials fit and validate on. They come from the training rows alone. */
 import { InputError } from '../../core/errors.js';
-import type { FoldRule } from '../../ml/frame/fold.js';
-import { firstPlaces } from '../../ml/frame/stratified-folds.js';
-import { decodeStage, encodeStage } from '../../ml/pipeline/encoding.js';
+import { decodeStage, encodeStage } from '../../ml/catalogue/encoding.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import type { Pipeline } from '../../ml/pipeline/pipeline.js';
+import type { FoldRule } from '../../ml/plan/fold.js';
+import { firstPlaces } from '../../ml/plan/stratified-folds.js';
 import { foldsOf, validationSeed } from '../../ml/tuning/folds.js';
 import { through, type Fold } from '../../ml/tuning/validation.js';
 import type { Recipe } from '../../recipe/recipe.js';

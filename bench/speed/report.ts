@@ -1,6 +1,6 @@
 /* Prints each result as it comes, and all of them as one table at the end. */
 import { cpus } from 'node:os';
-import { formatTable } from '../../ml/frame/table.js';
+import { formatTable } from '../../ml/columns/table.js';
 import { WARM_UP, type Timing } from './measure.js';
 import type { Options } from './options.js';
 

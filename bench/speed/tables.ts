@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { writeRows } from '../../formats/write.js';
-import { asNumbers, asVectors, type Partition } from '../../ml/frame/column.js';
+import { asNumbers, asVectors, type Partition } from '../../ml/columns/column.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { FEATURES, generate } from '../data.js';
 import { documents } from './documents.js';

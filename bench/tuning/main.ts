@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { cachedVenv, parseRequirements } from '../../infra/local-stack/python.js';
-import { formatTable } from '../../ml/frame/table.js';
+import { formatTable } from '../../ml/columns/table.js';
 import { fmin } from '../../ml/tuning/fmin.js';
 import { spaceFromJson } from '../../ml/tuning/written-space.js';
 import { Peers } from './peers.js';

@@ -3,8 +3,8 @@ import { read } from '../../formats/read.js';
 import { DecisionTreeClassifier } from '../../ml/classification/decision-tree-classifier.js';
 import { LogisticRegression } from '../../ml/classification/logistic-regression.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
-import { StringIndexer } from '../../ml/feature/string-indexer.js';
-import { VectorAssembler } from '../../ml/feature/vector-assembler.js';
+import { StringIndexer } from '../../ml/feature/categorical/string-indexer.js';
+import { VectorAssembler } from '../../ml/feature/vectors/vector-assembler.js';
 import { Pipeline } from '../../ml/pipeline/pipeline.js';
 
 export interface Problem {

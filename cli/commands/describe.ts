@@ -49,7 +49,7 @@ async function summarise(file: string, flags: Flags): Promise<Description> {
 }
 
 async function asTable({ rows, columns, guesses }: Description): Promise<string> {
-  const { formatTable } = await import('../../ml/frame/table.js');
+  const { formatTable } = await import('../../ml/columns/table.js');
   const total = `${counted(rows, 'row')}, ${counted(columns.length, 'column')}`;
   const headings = HEADINGS.filter((heading) => columns.some((column) => column[heading] !== undefined));
   const cells = columns.map((column) => headings.map((heading) => column[heading]));

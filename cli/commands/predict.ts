@@ -4,7 +4,7 @@ import { InputError } from '../../core/errors.js';
 import { formatOfPath, OUTPUT_FORMATS, writeRows, type OutputFormat } from '../../formats/write.js';
 import { openStore, writeTo } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import { Notices } from '../../ml/pipeline/notices.js';
+import { Notices } from '../../ml/scoring/notices.js';
 import { EXIT } from '../failure.js';
 import { examples } from '../help.js';
 import { addInputFlags, type InputFlags } from '../input.js';

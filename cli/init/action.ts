@@ -2,7 +2,7 @@ import { escapeControls, InputError } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
 import { readOptions, type MalformedRow, type ReadOptions } from '../../formats/reading.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import { matchNames } from '../../ml/frame/names.js';
+import { matchNames } from '../../ml/spelling/names.js';
 import { draftRecipe, type Wishes } from '../../recipe/advice/draft.js';
 import { recipeText } from '../../recipe/advice/recipe-text.js';
 import { spelledTypes } from '../../recipe/advice/spelled-types.js';

@@ -2,7 +2,7 @@
 import { stringify } from 'yaml';
 import { escapeControls } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
-import { formatTable } from '../../ml/frame/table.js';
+import { formatTable } from '../../ml/columns/table.js';
 import type { ModelView, VersionView } from '../../store/models/listing.js';
 import type { Move } from '../../store/models/live.js';
 import type { Standing } from '../../store/models/promotion.js';

@@ -1,6 +1,6 @@
 /* Runs, as text for people. */
 import { escapeControls } from '../../core/errors.js';
-import { formatTable } from '../../ml/frame/table.js';
+import { formatTable } from '../../ml/columns/table.js';
 import { secondsOf, type StepView } from '../../report/steps.js';
 import { warningsOf } from '../../store/runs/steps.js';
 import type { Account } from '../../store/train-result.js';

@@ -1,5 +1,5 @@
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import { formatTable } from '../../ml/frame/table.js';
+import { formatTable } from '../../ml/columns/table.js';
 import { findRun } from '../../store/runs/runs.js';
 import { waitOf } from '../runs/waiting.js';
 import type { Schedule } from './definition.js';

@@ -8,7 +8,7 @@ import { importSpark, recipeEntry } from '../../formats/spark/import.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import { fingerprint } from '../../ml/pipeline/encoding.js';
+import { fingerprint } from '../../ml/catalogue/encoding.js';
 import { Model } from '../../ml/pipeline/model.js';
 import { Pipeline } from '../../ml/pipeline/pipeline.js';
 import type { Stage } from '../../ml/pipeline/stage.js';

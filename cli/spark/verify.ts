@@ -1,7 +1,7 @@
 import { InputError, quote, quoteAll } from '../../core/errors.js';
 import { agrees, TOLERANCE } from '../../formats/spark/verify.js';
-import { namesOf } from '../../ml/frame/schema.js';
-import { valueReader } from '../../ml/frame/values.js';
+import { namesOf } from '../../ml/columns/schema.js';
+import { valueReader } from '../../ml/columns/values.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { createProgress } from '../progress.js';
 import { readToScore, ScoredFile } from '../score-file.js';

@@ -7,7 +7,7 @@ import { fits, type Message, type Topic } from '../../infra/kafka/messages.js';
 import { toWrite } from '../../infra/kafka/permissions.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { byteSourceAt } from '../../infra/object-store/open-store.js';
-import { fieldOf } from '../../ml/frame/schema.js';
+import { fieldOf } from '../../ml/columns/schema.js';
 import { readJson } from '../../serving/json-event.js';
 import { Rejection } from '../../serving/rejection.js';
 import { keptJson } from '../../stream/events/kept-fields.js';

@@ -1,6 +1,6 @@
 import { escapeControls } from '../../core/errors.js';
-import { formatTable } from '../../ml/frame/table.js';
-import type { Value } from '../../ml/frame/values.js';
+import { formatTable } from '../../ml/columns/table.js';
+import type { Value } from '../../ml/columns/values.js';
 import { ranking } from '../../ml/tuning/trial.js';
 import type { TrialLog } from '../../store/runs/trials.js';
 

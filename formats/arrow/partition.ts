@@ -2,8 +2,8 @@
 import { InputError, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
 import { errorText } from '../../core/service-errors.js';
-import type { Column, Partition } from '../../ml/frame/column.js';
-import type { Schema } from '../../ml/frame/schema.js';
+import type { Column, Partition } from '../../ml/columns/column.js';
+import type { Schema } from '../../ml/columns/schema.js';
 import { readBatches } from './file-reader.js';
 import { ArrowFileWriter } from './file-writer.js';
 import { toRecordBatch } from './to-arrow.js';

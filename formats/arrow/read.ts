@@ -4,7 +4,7 @@
  */
 import { InputError } from '../../core/errors.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
-import type { Schema } from '../../ml/frame/schema.js';
+import type { Schema } from '../../ml/columns/schema.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
 import { readTypedTable, type Batch, type TypedTable } from '../binary/typed-table.js';

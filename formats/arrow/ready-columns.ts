@@ -1,5 +1,5 @@
 /* Numbers and vectors with no gaps lie in Arrow as they do in our columns, so they need no step for each value. */
-import { denseColumn, numberColumn, type DenseColumn, type NumberColumn } from '../../ml/frame/column.js';
+import { denseColumn, numberColumn, type DenseColumn, type NumberColumn } from '../../ml/columns/column.js';
 import { numbersIn, type ArrowData } from './batch.js';
 import { isBool8, type ArrowField } from './schema.js';
 

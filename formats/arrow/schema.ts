@@ -1,6 +1,6 @@
 /* The schema of others' Arrow data. Tables' fields are named by their places in Arrow's Schema.fbs. */
 import { InputError, quote } from '../../core/errors.js';
-import { TIME_UNITS, type Field } from '../../ml/frame/schema.js';
+import { TIME_UNITS, type Field } from '../../ml/columns/schema.js';
 import type { Table } from './flatbuffer.js';
 
 /** In the order of their numbers, each with how many buffers it has, counting a validity bitmap. */

@@ -7,8 +7,8 @@ import {
   type SparseColumn,
   type TextColumn,
   type TextListColumn,
-} from '../../ml/frame/column.js';
-import type { Field, Schema } from '../../ml/frame/schema.js';
+} from '../../ml/columns/column.js';
+import type { Field, Schema } from '../../ml/columns/schema.js';
 import { toInt64 } from '../int64.js';
 import type { ArrowArray, ArrowType, RecordBatch } from './array.js';
 import { packBooleans, validityOf, type Validity } from './bitmap.js';

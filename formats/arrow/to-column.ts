@@ -1,6 +1,6 @@
 /* The reverse of to-arrow.ts. Arrow pads its buffers, so each is cut to the length that the column needs. */
-import { denseColumn, numberColumn, type Column, type TextColumn } from '../../ml/frame/column.js';
-import { sizeOf, type ColumnType, type Field } from '../../ml/frame/schema.js';
+import { denseColumn, numberColumn, type Column, type TextColumn } from '../../ml/columns/column.js';
+import { sizeOf, type ColumnType, type Field } from '../../ml/columns/schema.js';
 import { fromInt64 } from '../int64.js';
 import type { ArrowArray, ArrowType } from './array.js';
 import { bitAt, nullsFrom } from './bitmap.js';

@@ -1,5 +1,5 @@
 /* Arrow's types as ours, and its data as plain values. This is for others' files: to-column.ts reads our own. */
-import type { ColumnType } from '../../ml/frame/schema.js';
+import type { ColumnType } from '../../ml/columns/schema.js';
 import { isVectorStruct, listTypeOf } from '../binary/columns.js';
 import { decimal, instant, interval, mapOf, timeOfDay, uuid } from '../binary/values.js';
 import { checkedBytes, numbersIn, type ArrowData } from './batch.js';

@@ -1,5 +1,5 @@
-import type { Partition } from '../../ml/frame/column.js';
-import type { Schema } from '../../ml/frame/schema.js';
+import type { Partition } from '../../ml/columns/column.js';
+import type { Schema } from '../../ml/columns/schema.js';
 import { uniformPartitions } from '../uniform-partitions.js';
 import { ArrowFileWriter } from './file-writer.js';
 import { toRecordBatch } from './to-arrow.js';

@@ -1,9 +1,9 @@
 /* Decoded values as columns. A file declares its types, but only the values tell whether ours can hold them. */
-import { buildColumn, isSparseVector, isTextList } from '../../ml/frame/build-column.js';
-import { numberColumn, type Column } from '../../ml/frame/column.js';
-import { NUMERIC, type ColumnType } from '../../ml/frame/schema.js';
-import { textColumn } from '../../ml/frame/text.js';
-import type { SparseVector } from '../../ml/frame/values.js';
+import { numberColumn, type Column } from '../../ml/columns/column.js';
+import { NUMERIC, type ColumnType } from '../../ml/columns/schema.js';
+import { textColumn } from '../../ml/columns/text.js';
+import type { SparseVector } from '../../ml/columns/values.js';
+import { buildColumn, isSparseVector, isTextList } from '../../ml/plan/build-column.js';
 import { inForm, missingColumn, type Form } from '../cutting.js';
 import { textOf } from './values.js';
 

@@ -4,17 +4,17 @@
  */
 import { setImmediate } from 'node:timers/promises';
 import { InputError, quote } from '../../core/errors.js';
-import { buildColumn, misfit } from '../../ml/frame/build-column.js';
 import {
   asNumbers,
   byteSize,
   type Column,
   type DenseColumn,
   type NumberColumn,
-} from '../../ml/frame/column.js';
-import { withoutMissing } from '../../ml/frame/missing-words.js';
-import { namesOf, type Field, type Schema } from '../../ml/frame/schema.js';
-import { rowsPerPartition } from '../../ml/frame/source.js';
+} from '../../ml/columns/column.js';
+import { namesOf, type Field, type Schema } from '../../ml/columns/schema.js';
+import { rowsPerPartition } from '../../ml/columns/source.js';
+import { buildColumn, misfit } from '../../ml/plan/build-column.js';
+import { withoutMissing } from '../../ml/spelling/missing-words.js';
 import { fieldsOf, PartitionFiller, type Form } from '../cutting.js';
 import { givenTypes, type GivenType } from '../forced-type.js';
 import { MOST_COLUMNS, MOST_RECORD_BYTES } from '../limits.js';

@@ -2,11 +2,11 @@
  * Parses a block of whole lines that starts with a record. The result depends on nothing but the arguments, so any
  * thread may do it. Lines count from 0, since only the blocks before can say where this one starts.
  */
-import { numberColumn, type Column, type TextColumn } from '../../ml/frame/column.js';
-import { misfitOf } from '../text/misfit.js';
+import { numberColumn, type Column, type TextColumn } from '../../ml/columns/column.js';
 import { MOST_RECORD_BYTES } from '../limits.js';
 import { whyNoText } from '../text/bytes.js';
 import type { Fault } from '../text/malformed.js';
+import { misfitOf } from '../text/misfit.js';
 import { BlockMemory } from './block-memory.js';
 import { finishValues, requestFor, type ColumnPlan, type Sighting } from './column-reader.js';
 import { quoteFault, raggedFault } from './faults.js';

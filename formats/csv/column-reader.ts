@@ -1,5 +1,4 @@
 /* Turns one column of a split block into values or text. */
-import type { GivenType } from '../forced-type.js';
 import {
   BOOLEAN,
   CODE,
@@ -11,7 +10,8 @@ import {
   TIMES,
   valueOf,
   type Meaning,
-} from '../../ml/frame/notation.js';
+} from '../../ml/spelling/notation.js';
+import type { GivenType } from '../forced-type.js';
 import type { Splitter, ValuesRequest } from './splitter.js';
 
 export interface ColumnPlan {

@@ -1,6 +1,6 @@
 /* What one column's cells have shown. It is the same wherever the file was cut into blocks. */
 import { quote } from '../../core/errors.js';
-import { ADDRESS, BOOLEAN, CODE, NOTATIONS, NUMBERS, TIMES, TWO_WAYS } from '../../ml/frame/notation.js';
+import { ADDRESS, BOOLEAN, CODE, NOTATIONS, NUMBERS, TIMES, TWO_WAYS } from '../../ml/spelling/notation.js';
 import type { GivenType } from '../forced-type.js';
 import { strayNote } from '../text/misfit.js';
 import type { Sighting } from './column-reader.js';

@@ -4,7 +4,7 @@
  * emptier than the header, since a row of data that is taken for one would be lost in silence.
  */
 import { quote } from '../../core/errors.js';
-import { meaningOf, NOTATIONS, NUMBERS, POINT, valueOf } from '../../ml/frame/notation.js';
+import { meaningOf, NOTATIONS, NUMBERS, POINT, valueOf } from '../../ml/spelling/notation.js';
 import { lineError } from '../limits.js';
 import { filledWidth, isFilled, type Sampled } from './sample.js';
 

@@ -1,4 +1,4 @@
-import type { Schema } from '../../ml/frame/schema.js';
+import type { Schema } from '../../ml/columns/schema.js';
 import type { Reading, ReadOptions } from '../reading.js';
 import { readText } from '../text/read.js';
 

@@ -3,10 +3,10 @@
  * late cell overturns it, the pass goes on only to learn about the other columns, and the next pass stores them.
  */
 import { InputError } from '../../core/errors.js';
-import { asNumbers, type Column } from '../../ml/frame/column.js';
-import type { Schema } from '../../ml/frame/schema.js';
-import { take } from '../../ml/frame/take.js';
-import { textColumn } from '../../ml/frame/text.js';
+import { asNumbers, type Column } from '../../ml/columns/column.js';
+import type { Schema } from '../../ml/columns/schema.js';
+import { take } from '../../ml/columns/take.js';
+import { textColumn } from '../../ml/columns/text.js';
 import { PartitionFiller } from '../cutting.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { givenTypes } from '../forced-type.js';

@@ -2,11 +2,11 @@
  * Files that are joined end to end repeat their header. A repeat makes its columns text, so only a table with no column
  * of values under a word is searched for one. It is then read again with those lines blank, which keeps the lines' numbers.
  */
-import { asNumbers, asText, type Column } from '../../ml/frame/column.js';
-import type { Source } from '../../ml/frame/source.js';
+import { asNumbers, asText, type Column } from '../../ml/columns/column.js';
+import type { Source } from '../../ml/columns/source.js';
+import { meaningOf } from '../../ml/spelling/notation.js';
 import { CR, LF } from '../text/bytes.js';
 import { blocksOf } from '../text/lines.js';
-import { meaningOf } from '../../ml/frame/notation.js';
 
 const BLOCK_BYTES = 2 ** 18;
 const MARK = Buffer.from('\ufeff');

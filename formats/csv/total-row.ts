@@ -1,7 +1,7 @@
 /* A spreadsheet's row of totals parses without fault, and would count as data. */
-import { asNumbers } from '../../ml/frame/column.js';
-import type { Source } from '../../ml/frame/source.js';
-import { meaningOf } from '../../ml/frame/notation.js';
+import { asNumbers } from '../../ml/columns/column.js';
+import type { Source } from '../../ml/columns/source.js';
+import { meaningOf } from '../../ml/spelling/notation.js';
 
 const TOTAL = /^((grand )?totals?|sum|summe|gesamt|totale|合计|总计|合計|総計|總計)\s*[:：]?$/i;
 /** A sheet sums its cells before it rounds them for display. */

@@ -4,7 +4,9 @@
  * but nothing speaks for dates.
  */
 import { quote } from '../../core/errors.js';
-import { MAY_GROUP_BY_POINTS } from '../../ml/frame/cast.js';
+import type { Field, ScalarType } from '../../ml/columns/schema.js';
+import { MAY_GROUP_BY_POINTS } from '../../ml/plan/cast.js';
+import type { Notation } from '../../ml/scoring/preparation.js';
 import {
   BOOLEAN,
   COMMA,
@@ -16,9 +18,7 @@ import {
   TIMES,
   WHOLE_WITH_COMMA,
   WHOLE_WITH_POINT,
-} from '../../ml/frame/notation.js';
-import type { Field, ScalarType } from '../../ml/frame/schema.js';
-import type { Notation } from '../../ml/pipeline/preparation.js';
+} from '../../ml/spelling/notation.js';
 import type { Doubt } from '../findings.js';
 import { lineError } from '../limits.js';
 import type { ReadOptions } from '../reading.js';

@@ -1,7 +1,7 @@
-import { asNumbers, asText, isMissing, type Column, type Partition } from '../../ml/frame/column.js';
-import type { Field, Schema } from '../../ml/frame/schema.js';
-import { spell } from '../../ml/frame/spelling.js';
-import { textReader } from '../../ml/frame/text.js';
+import { asNumbers, asText, isMissing, type Column, type Partition } from '../../ml/columns/column.js';
+import type { Field, Schema } from '../../ml/columns/schema.js';
+import { textReader } from '../../ml/columns/text.js';
+import { spell } from '../../ml/spelling/spelling.js';
 import { jsonSpeller } from '../jsonl/json-speller.js';
 import { writeLines } from '../text/write-lines.js';
 import type { WriteOptions } from '../write.js';

@@ -1,7 +1,7 @@
 /* Hive and Spark leave a partition column out of the files, and write it in their folders' names as `key=value`. */
 import { unescape } from 'node:querystring';
-import type { Field, ScalarType } from '../../ml/frame/schema.js';
-import { parseText } from '../../ml/frame/spelling.js';
+import type { Field, ScalarType } from '../../ml/columns/schema.js';
+import { parseText } from '../../ml/spelling/spelling.js';
 
 const MISSING = ['', '__HIVE_DEFAULT_PARTITION__'];
 const CODE = /^[+-]?0\d|^[+-]?\d{16,}$/;

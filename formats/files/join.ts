@@ -2,11 +2,11 @@
 import pMap from 'p-map';
 import { InputError } from '../../core/errors.js';
 import { PARALLEL_CALLS } from '../../infra/object-store/object-store.js';
-import { buildColumn } from '../../ml/frame/build-column.js';
-import type { Column } from '../../ml/frame/column.js';
-import { concat } from '../../ml/frame/concat.js';
-import { rowsPerPartition, type Source } from '../../ml/frame/source.js';
-import { take } from '../../ml/frame/take.js';
+import type { Column } from '../../ml/columns/column.js';
+import { concat } from '../../ml/columns/concat.js';
+import { rowsPerPartition, type Source } from '../../ml/columns/source.js';
+import { take } from '../../ml/columns/take.js';
+import { buildColumn } from '../../ml/plan/build-column.js';
 import { cellsPerRow, fieldsOf, Gauge, inForm, missingColumn, type Form } from '../cutting.js';
 import { isPartitionFull } from '../limits.js';
 import type { Layout, ProfiledFile } from './layout.js';

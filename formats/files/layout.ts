@@ -1,7 +1,7 @@
 /* The one table that many files make: its columns, their types, and where each file has them. */
 import { escapeControls, InputError, quote, quoteAll, within } from '../../core/errors.js';
-import { matchNames } from '../../ml/frame/names.js';
-import { namesOf, NUMERIC, type Field, type ScalarType } from '../../ml/frame/schema.js';
+import { namesOf, NUMERIC, type Field, type ScalarType } from '../../ml/columns/schema.js';
+import { matchNames } from '../../ml/spelling/names.js';
 import type { Form } from '../cutting.js';
 import { FAULT_COLUMN } from '../reading.js';
 import { folderField, folderValuesOf } from './folder-columns.js';

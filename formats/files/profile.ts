@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { isMissing, type Column } from '../../ml/frame/column.js';
-import { storedSchema } from '../../ml/frame/schema.js';
+import { isMissing, type Column } from '../../ml/columns/column.js';
+import { storedSchema } from '../../ml/columns/schema.js';
 import { looseBytes } from '../cutting.js';
 import { findings, type ReadSource } from '../findings.js';
 

@@ -1,8 +1,8 @@
 import pMap from 'p-map';
 import type { FoundFile } from '../../infra/object-store/find-files.js';
 import { byteSourceAt } from '../../infra/object-store/open-store.js';
+import type { Source } from '../../ml/columns/source.js';
 import { Frame } from '../../ml/frame/frame.js';
-import type { Source } from '../../ml/frame/source.js';
 import { warn } from '../../ml/runner/execution.js';
 import { readFrom, typesWith, type ReadFromOptions } from '../read-file.js';
 import type { MalformedRow } from '../reading.js';

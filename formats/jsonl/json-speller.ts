@@ -1,6 +1,6 @@
-import { isMissing, type Column } from '../../ml/frame/column.js';
-import type { Field } from '../../ml/frame/schema.js';
-import { valueReader } from '../../ml/frame/values.js';
+import { isMissing, type Column } from '../../ml/columns/column.js';
+import type { Field } from '../../ml/columns/schema.js';
+import { valueReader } from '../../ml/columns/values.js';
 
 /** JSON has no infinity, and null would pass for a missing value, so it is written as text. */
 function spellNumber(value: number): string {

@@ -1,7 +1,7 @@
-import { isNumberList, isTextList } from '../../ml/frame/build-column.js';
-import type { Field } from '../../ml/frame/schema.js';
-import { parseText } from '../../ml/frame/spelling.js';
-import { isGap } from '../../ml/frame/notation.js';
+import type { Field } from '../../ml/columns/schema.js';
+import { isNumberList, isTextList } from '../../ml/plan/build-column.js';
+import { isGap } from '../../ml/spelling/notation.js';
+import { parseText } from '../../ml/spelling/spelling.js';
 import { strayNote } from '../text/misfit.js';
 
 type Form = Omit<Field, 'name'>;

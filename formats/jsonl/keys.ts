@@ -1,6 +1,6 @@
 /* Keys that differ only in case, surrounding spaces or Unicode form are one column, unless some row has two of them. */
 import { quote } from '../../core/errors.js';
-import { looseForm } from '../../ml/frame/names.js';
+import { looseForm } from '../../ml/spelling/names.js';
 import type { Doubt } from '../findings.js';
 import { KeyForm } from './key-form.js';
 

@@ -1,14 +1,14 @@
 /* JSON takes two passes: one to find the columns and their types, and one to fill them. */
 import { InputError, quote } from '../../core/errors.js';
-import { buildColumn } from '../../ml/frame/build-column.js';
-import { asNumbers } from '../../ml/frame/column.js';
-import type { ConformedField } from '../../ml/frame/conform.js';
-import { withoutMissing } from '../../ml/frame/missing-words.js';
-import { matchNames } from '../../ml/frame/names.js';
-import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../../ml/frame/notation.js';
-import { namesOf, NUMERIC, type Field, type Schema } from '../../ml/frame/schema.js';
-import { getOwn } from '../../ml/frame/values.js';
-import { KnownFields } from '../../ml/pipeline/known-fields.js';
+import { asNumbers } from '../../ml/columns/column.js';
+import { namesOf, NUMERIC, type Field, type Schema } from '../../ml/columns/schema.js';
+import { getOwn } from '../../ml/columns/values.js';
+import { buildColumn } from '../../ml/plan/build-column.js';
+import { KnownFields } from '../../ml/scoring/known-fields.js';
+import type { ConformedField } from '../../ml/spelling/conform.js';
+import { withoutMissing } from '../../ml/spelling/missing-words.js';
+import { matchNames } from '../../ml/spelling/names.js';
+import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../../ml/spelling/notation.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { givenTypes } from '../forced-type.js';
 import { changedWhileRead, lineError, MOST_COLUMNS, tooManyColumns } from '../limits.js';

@@ -1,5 +1,5 @@
-import { buildColumn, isTextList } from '../../ml/frame/build-column.js';
-import type { Schema } from '../../ml/frame/schema.js';
+import type { Schema } from '../../ml/columns/schema.js';
+import { buildColumn, isTextList } from '../../ml/plan/build-column.js';
 import { changedWhileRead, isPartitionFull } from '../limits.js';
 import type { PartitionStore } from '../partition-store.js';
 

@@ -2,7 +2,7 @@
  * A line with none of a model's columns is whole, but once it is in a table it looks like one whose values are null. So
  * the fault column of a file to be scored notes it, behind a mark that no fault starts with.
  */
-import type { KnownFields } from '../../ml/pipeline/known-fields.js';
+import type { KnownFields } from '../../ml/scoring/known-fields.js';
 
 const [BARE, WRAPPED] = ['\0', '\0in '];
 

@@ -1,9 +1,9 @@
 /* LIBSVM, into Spark's columns: `label`, and sparse `features`. A first pass finds their size, unless it is known. */
 import { quote } from '../../core/errors.js';
-import { numberColumn, type Column } from '../../ml/frame/column.js';
-import type { Schema } from '../../ml/frame/schema.js';
-import { parseText } from '../../ml/frame/spelling.js';
-import { textColumn } from '../../ml/frame/text.js';
+import { numberColumn, type Column } from '../../ml/columns/column.js';
+import type { Schema } from '../../ml/columns/schema.js';
+import { textColumn } from '../../ml/columns/text.js';
+import { parseText } from '../../ml/spelling/spelling.js';
 import { PartitionFiller } from '../cutting.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { lineError } from '../limits.js';

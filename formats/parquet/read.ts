@@ -1,7 +1,7 @@
 import { parquetMetadataAsync, parquetSchema, type FileMetaData, type RowGroup } from 'hyparquet';
 import { InputError, quote } from '../../core/errors.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
-import type { Schema } from '../../ml/frame/schema.js';
+import type { Schema } from '../../ml/columns/schema.js';
 import { unitOf } from '../arrow/schema.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';

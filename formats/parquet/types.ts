@@ -1,7 +1,7 @@
 /* Parquet's logical types, as ours. */
 import type { DecodedArray, ParquetParsers, SchemaElement } from 'hyparquet';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import type { ColumnType } from '../../ml/frame/schema.js';
+import type { ColumnType } from '../../ml/columns/schema.js';
 import { isBool8, isUuid, type ArrowField } from '../arrow/schema.js';
 import { isVectorStruct, listTypeOf } from '../binary/columns.js';
 import { decimal, instant, interval, textOfBytes, timeOfDay, uuid } from '../binary/values.js';

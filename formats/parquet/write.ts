@@ -1,7 +1,7 @@
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
-import { asNumbers, isMissing, type Column, type Partition } from '../../ml/frame/column.js';
-import type { Field, ScalarType, Schema } from '../../ml/frame/schema.js';
-import { valueReader } from '../../ml/frame/values.js';
+import { asNumbers, isMissing, type Column, type Partition } from '../../ml/columns/column.js';
+import type { Field, ScalarType, Schema } from '../../ml/columns/schema.js';
+import { valueReader } from '../../ml/columns/values.js';
 import { toInt64 } from '../int64.js';
 import { uniformPartitions } from '../uniform-partitions.js';
 

@@ -2,12 +2,12 @@
 import pMap from 'p-map';
 import { InputError, quote, quoteAll } from '../../core/errors.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
-import { Bucketizer } from '../../ml/feature/bucketizer.js';
-import { IndexToString } from '../../ml/feature/index-to-string.js';
-import { QuantileDiscretizerModel } from '../../ml/feature/quantile-discretizer.js';
-import { indexNamed, VectorSlicer } from '../../ml/feature/vector-slicer.js';
-import { fieldOf, type ColumnType, type Schema } from '../../ml/frame/schema.js';
-import { fingerprint } from '../../ml/pipeline/encoding.js';
+import { fingerprint } from '../../ml/catalogue/encoding.js';
+import { fieldOf, type ColumnType, type Schema } from '../../ml/columns/schema.js';
+import { Bucketizer } from '../../ml/feature/bucketing/bucketizer.js';
+import { QuantileDiscretizerModel } from '../../ml/feature/bucketing/quantile-discretizer.js';
+import { IndexToString } from '../../ml/feature/categorical/index-to-string.js';
+import { indexNamed, VectorSlicer } from '../../ml/feature/vectors/vector-slicer.js';
 import { Model, type Training } from '../../ml/pipeline/model.js';
 import type { Params } from '../../ml/pipeline/nested.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';

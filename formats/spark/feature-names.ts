@@ -1,7 +1,7 @@
 /* Spark renames a feature at each assembler, and a scaler makes it nameless. A saved VectorSlicer uses those names. */
 import { InputError, quote } from '../../core/errors.js';
+import { fieldOf, sizeOf, type Schema } from '../../ml/columns/schema.js';
 import { unfoldedSlots } from '../../ml/feature/slots.js';
-import { fieldOf, sizeOf, type Schema } from '../../ml/frame/schema.js';
 import type { Params } from '../../ml/pipeline/nested.js';
 import type { Stage } from '../../ml/pipeline/stage.js';
 import { columnsRead, columnsWritten } from './inputs.js';

@@ -1,8 +1,8 @@
 /* Spark saves no input schema. It follows from the columns that the stages read, and that none of them writes. */
 import { InputError, quote, suggest } from '../../core/errors.js';
-import { columnType, type Field, type Schema } from '../../ml/frame/schema.js';
-import { spell } from '../../ml/frame/spelling.js';
+import { columnType, type Field, type Schema } from '../../ml/columns/schema.js';
 import type { Params } from '../../ml/pipeline/nested.js';
+import { spell } from '../../ml/spelling/spelling.js';
 import type { SavedStage } from './read-folder.js';
 
 /** Corrections, by column: a type such as `int`, or `vector:SIZE`. */

@@ -1,6 +1,6 @@
 /* Every stage that has a Spark form. An entry serves an estimator and its model, for import and for export. */
-import type { ColumnType } from '../../ml/frame/schema.js';
-import { STAGES } from '../../ml/pipeline/registry.js';
+import { STAGES } from '../../ml/catalogue/catalogue.js';
+import type { ColumnType } from '../../ml/columns/schema.js';
 import type { StageClass } from '../../ml/pipeline/stage.js';
 import * as stored from './models.js';
 import type { Storage } from './storage.js';

@@ -1,7 +1,7 @@
-import type { Partition } from '../../ml/frame/column.js';
-import { namesOf, type Schema } from '../../ml/frame/schema.js';
-import { formatTable } from '../../ml/frame/table.js';
-import { valueReader, type Value } from '../../ml/frame/values.js';
+import type { Partition } from '../../ml/columns/column.js';
+import { namesOf, type Schema } from '../../ml/columns/schema.js';
+import { formatTable } from '../../ml/columns/table.js';
+import { valueReader, type Value } from '../../ml/columns/values.js';
 
 /** Lining up columns needs all of a table's rows at once, so long output is a series of tables. */
 const ROWS_PER_TABLE = 1000;

@@ -1,5 +1,5 @@
 import { quote } from '../../core/errors.js';
-import type { Field } from '../../ml/frame/schema.js';
+import type { Field } from '../../ml/columns/schema.js';
 import { lineError } from '../limits.js';
 import { FAULT_COLUMN, type Reading } from '../reading.js';
 

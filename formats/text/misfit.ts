@@ -1,4 +1,4 @@
-/* The parsing threads load this, so it does without the schema checks that ml/frame/build-column.ts brings along. */
+/* The parsing threads load this, so it does without the schema checks that ml/plan/build-column.ts brings along. */
 import { quote } from '../../core/errors.js';
 import type { GivenType } from '../forced-type.js';
 

@@ -1,5 +1,5 @@
 import type { ByteSource } from '../../infra/object-store/open-store.js';
-import type { Schema } from '../../ml/frame/schema.js';
+import type { Schema } from '../../ml/columns/schema.js';
 import { readCsv } from '../csv/read.js';
 import { detectFormat } from '../detect.js';
 import type { Doubt, LineRun } from '../findings.js';

@@ -1,4 +1,4 @@
-import type { Column, Partition } from '../../ml/frame/column.js';
+import type { Column, Partition } from '../../ml/columns/column.js';
 
 const CHUNK_LENGTH = 2 ** 18;
 

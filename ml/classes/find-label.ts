@@ -3,7 +3,7 @@ import { Classifier } from '../classification/classifier.js';
 import { OneVsRest } from '../classification/one-vs-rest.js';
 import { BinaryClassificationEvaluator } from '../evaluation/binary-classification-evaluator.js';
 import { MulticlassClassificationEvaluator } from '../evaluation/multiclass-classification-evaluator.js';
-import { StringIndexer } from '../feature/string-indexer.js';
+import { StringIndexer } from '../feature/categorical/string-indexer.js';
 import type { Evaluator } from '../pipeline/evaluator.js';
 import { runningOrder, type Params } from '../pipeline/nested.js';
 import { columnPairs } from '../pipeline/params.js';

@@ -2,11 +2,11 @@
  * A label's classes, settled once for all the fits on one set of training rows. A frame carries them to the stages,
  * so the folds of a search and the last fit all give a class the same number and the same name.
  */
-import { asNumbers } from '../frame/column.js';
+import { asNumbers } from '../columns/column.js';
+import type { Field } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { numberKey, valueFinder, valueKey } from '../frame/same-value.js';
-import type { Field } from '../frame/schema.js';
-import type { ColumnStep } from '../frame/step.js';
+import type { ColumnStep } from '../plan/step.js';
+import { numberKey, valueFinder, valueKey } from '../spelling/same-value.js';
 
 export interface LabelClasses {
   /** The column of class numbers that the learner reads. */

@@ -1,5 +1,5 @@
 import { ClassificationModel } from '../classification/classifier.js';
-import type { Field } from '../frame/schema.js';
+import type { Field } from '../columns/schema.js';
 import type { Model } from '../pipeline/model.js';
 import { runningOrder } from '../pipeline/nested.js';
 import { className } from './label-classes.js';

@@ -7,13 +7,13 @@
  * - the positive class becomes class 1.
  */
 import { InputError, quote, quoteAll, suggest } from '../../core/errors.js';
-import { inOrder, StringIndexer, type Counted } from '../feature/string-indexer.js';
+import { inOrder, StringIndexer, type Counted } from '../feature/categorical/string-indexer.js';
 import type { Frame } from '../frame/frame.js';
-import { valueKey } from '../frame/same-value.js';
 import type { Params } from '../pipeline/nested.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import { warn } from '../runner/execution.js';
 import { runFit } from '../runner/run-fit.js';
+import { valueKey } from '../spelling/same-value.js';
 import type { Label } from './find-label.js';
 import { classFinder, classNumber, RARE_CLASS_ROWS, type LabelClasses } from './label-classes.js';
 

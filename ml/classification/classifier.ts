@@ -1,13 +1,13 @@
 /* What all classifiers share: their params, their three output columns, and how scores become a class. */
 import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
-import { asVectors, denseColumn, numberColumn, type Column, type VectorColumn } from '../frame/column.js';
-import { vectorOfSize, type Field, type Schema } from '../frame/schema.js';
-import type { ColumnStep, Rows } from '../frame/step.js';
+import { asVectors, denseColumn, numberColumn, type Column, type VectorColumn } from '../columns/column.js';
+import { vectorOfSize, type Field, type Schema } from '../columns/schema.js';
 import { PassEstimator } from '../pipeline/estimator.js';
 import { checkValues, exampleColumns, nonFiniteFeature, predictorParams } from '../pipeline/examples.js';
 import { Model } from '../pipeline/model.js';
 import { probabilityCol, rawPredictionCol } from '../pipeline/params.js';
+import type { ColumnStep, Rows } from '../plan/step.js';
 
 export const classifierParams = predictorParams.extend({ rawPredictionCol });
 

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import type { VectorColumn } from '../frame/column.js';
-import { fieldOf, type Schema } from '../frame/schema.js';
-import type { ColumnStep } from '../frame/step.js';
+import type { VectorColumn } from '../columns/column.js';
+import { fieldOf, type Schema } from '../columns/schema.js';
+import type { ColumnStep } from '../plan/step.js';
 import type { Fit } from '../runner/fit.js';
 import { classShares } from '../tree/class-labels.js';
 import { bySlotName, depthOf, importancesOf, treeText } from '../tree/explain.js';

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import type { Schema } from '../frame/schema.js';
-import type { ColumnStep } from '../frame/step.js';
+import type { Schema } from '../columns/schema.js';
+import type { ColumnStep } from '../plan/step.js';
 import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/ensemble.js';
 import { ClassificationModel, type probabilisticParams } from './classifier.js';
 

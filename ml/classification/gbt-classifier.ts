@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import type { VectorColumn } from '../frame/column.js';
-import type { Schema } from '../frame/schema.js';
+import type { VectorColumn } from '../columns/column.js';
+import type { Schema } from '../columns/schema.js';
 import { checkValues } from '../pipeline/examples.js';
 import { choiceInAnyCase } from '../pipeline/params.js';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor.js';

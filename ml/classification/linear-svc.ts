@@ -4,8 +4,8 @@
  */
 import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
-import type { VectorColumn } from '../frame/column.js';
-import { fieldOf, type Schema } from '../frame/schema.js';
+import type { VectorColumn } from '../columns/column.js';
+import { fieldOf, type Schema } from '../columns/schema.js';
 import { descent, trainingHistory, type TrainingHistory } from '../linear/descent.js';
 import { opposedMargins } from '../linear/margins.js';
 import { linearParams, singleOutput as fitted } from '../linear/params.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
-import type { VectorColumn } from '../frame/column.js';
+import type { VectorColumn } from '../columns/column.js';
 import { trainingHistory, type TrainingHistory } from '../linear/descent.js';
 import { marginOf, matrixRows, opposedMargins } from '../linear/margins.js';
 import { finiteDoubles } from '../linear/params.js';

@@ -3,8 +3,8 @@
  * the classes; then L-BFGS, or OWL-QN under an L1 penalty, descends from the model that knows only the classes' shares.
  */
 import { InputError, quote } from '../../core/errors.js';
+import { fieldOf, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { fieldOf, type Schema } from '../frame/schema.js';
 import type { Linear } from '../kernels/linear-loss.js';
 import { descent } from '../linear/descent.js';
 import { checkModelSize, standardise } from '../linear/standardised.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { VectorColumn } from '../frame/column.js';
-import type { Field } from '../frame/schema.js';
+import type { VectorColumn } from '../columns/column.js';
+import type { Field } from '../columns/schema.js';
 import { matrixRows } from '../linear/margins.js';
 import { sum } from '../optim/vectors.js';
 import { doubles } from '../pipeline/json.js';

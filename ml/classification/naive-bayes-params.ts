@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { quote } from '../../core/errors.js';
-import type { VectorColumn } from '../frame/column.js';
-import { slotAt, type Field } from '../frame/schema.js';
+import type { VectorColumn } from '../columns/column.js';
+import { slotAt, type Field } from '../columns/schema.js';
 import { nonFiniteFeature } from '../pipeline/examples.js';
 import { probabilisticParams } from './classifier.js';
 

@@ -4,10 +4,10 @@
  * other classes lack, which copes better with uneven classes.
  */
 import { InputError } from '../../core/errors.js';
+import type { VectorColumn } from '../columns/column.js';
+import { fieldOf, type Field, type Schema } from '../columns/schema.js';
+import { take } from '../columns/take.js';
 import { checkTotalWeight } from '../evaluation/scored-rows.js';
-import type { VectorColumn } from '../frame/column.js';
-import { fieldOf, type Field, type Schema } from '../frame/schema.js';
-import { take } from '../frame/take.js';
 import { checkSpreads, mergeMoments, momentsOf, type Moments } from '../linear/moments.js';
 import { checkModelSize } from '../linear/standardised.js';
 import { classWeightsOf } from '../linear/summary.js';

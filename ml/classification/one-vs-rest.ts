@@ -4,9 +4,9 @@
  */
 import { z } from 'zod';
 import { InputError, quote, within } from '../../core/errors.js';
-import { asNumbers, type VectorColumn } from '../frame/column.js';
+import { asNumbers, type VectorColumn } from '../columns/column.js';
+import { namesOf, withFields, type Field, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { namesOf, withFields, type Field, type Schema } from '../frame/schema.js';
 import { Estimator } from '../pipeline/estimator.js';
 import { exampleColumns, labelField, noRowsError } from '../pipeline/examples.js';
 import { requireFrame } from '../pipeline/frame-argument.js';

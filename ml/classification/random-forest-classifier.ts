@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import type { VectorColumn } from '../frame/column.js';
-import type { Schema } from '../frame/schema.js';
+import type { VectorColumn } from '../columns/column.js';
+import type { Schema } from '../columns/schema.js';
 import type { Fit } from '../runner/fit.js';
 import { classShares } from '../tree/class-labels.js';
 import { fitForest } from '../tree/fit-forest.js';

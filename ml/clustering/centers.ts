@@ -1,5 +1,5 @@
 /* Squared Euclidean distances from rows to centres. */
-import type { SparseColumn, VectorColumn } from '../frame/column.js';
+import type { SparseColumn, VectorColumn } from '../columns/column.js';
 import { denseNearest, suitsKernel, type Nearest } from '../kernels/nearest.js';
 import { rowAt } from '../linear/moments.js';
 

@@ -5,10 +5,10 @@
  */
 import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
+import { asVectors } from '../columns/column.js';
+import { fieldOf, NUMERIC, type Field, type Schema } from '../columns/schema.js';
+import { take } from '../columns/take.js';
 import { checkTotalWeight, readPredictions } from '../evaluation/scored-rows.js';
-import { asVectors } from '../frame/column.js';
-import { fieldOf, NUMERIC, type Field, type Schema } from '../frame/schema.js';
-import { take } from '../frame/take.js';
 import { checkSpreads, mergeMoments, momentsOf, type Moments } from '../linear/moments.js';
 import { Evaluator } from '../pipeline/evaluator.js';
 import { weightColumns } from '../pipeline/examples.js';

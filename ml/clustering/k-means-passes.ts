@@ -1,6 +1,6 @@
 /* The passes of k-means: draw candidates, weigh them, move the centres until they rest, and count their rows. */
+import { fieldOf, type Schema } from '../columns/schema.js';
 import { checkTotalWeight } from '../evaluation/scored-rows.js';
-import { fieldOf, type Schema } from '../frame/schema.js';
 import { weightColumns } from '../pipeline/examples.js';
 import { randomStream } from '../random.js';
 import { done, next, type Fit, type FitState, type Pass, type Scratch } from '../runner/fit.js';

@@ -1,11 +1,11 @@
 import { InputError, quote } from '../../core/errors.js';
-import { asVectors, numberColumn } from '../frame/column.js';
-import { fieldOf, vectorOfSize, type Field, type Schema } from '../frame/schema.js';
-import type { ColumnStep } from '../frame/step.js';
+import { asVectors, numberColumn } from '../columns/column.js';
+import { fieldOf, vectorOfSize, type Field, type Schema } from '../columns/schema.js';
 import { matrixRows } from '../linear/margins.js';
 import { PassEstimator } from '../pipeline/estimator.js';
 import { nonFiniteFeature, weightColumns } from '../pipeline/examples.js';
 import { Model } from '../pipeline/model.js';
+import type { ColumnStep } from '../plan/step.js';
 import type { Fit } from '../runner/fit.js';
 import { centersAt, nearest, type Centers } from './centers.js';
 import { fitted, params, type Fitted, type Params } from './k-means-params.js';

@@ -3,9 +3,9 @@
  * So for that measure the rows are scaled to length 1 here, and all that follows knows one distance only.
  */
 import { InputError, quote } from '../../core/errors.js';
+import { asNumbers, asVectors, type Partition, type VectorColumn } from '../columns/column.js';
+import type { Field } from '../columns/schema.js';
 import { mapEntries, refuseRow, rowStart } from '../feature/entries.js';
-import { asNumbers, asVectors, type Partition, type VectorColumn } from '../frame/column.js';
-import type { Field } from '../frame/schema.js';
 import { checkFinite, checkPresent, checkWeights } from '../pipeline/examples.js';
 
 /** Centres are dense, and a start holds about four candidates for each. This many numbers make that a gigabyte. */

@@ -6,7 +6,7 @@
  * A draw keeps the rows whose random number over their chance is least (Ohlsson's sequential Poisson sampling). That
  * needs no sum of the chances beforehand, so a round is one pass.
  */
-import { denseColumn, type VectorColumn } from '../frame/column.js';
+import { denseColumn, type VectorColumn } from '../columns/column.js';
 import { rowAt } from '../linear/moments.js';
 import { uniformAt } from '../random.js';
 import { centersAt, squaredDistance } from './centers.js';

@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { within } from '../../core/errors.js';
-import type { Partition } from '../frame/column.js';
-import type { ColumnType, Schema } from '../frame/schema.js';
-import type { Step } from '../frame/step.js';
+import type { Partition } from '../columns/column.js';
+import type { ColumnType, Schema } from '../columns/schema.js';
 import { PassEstimator, type Estimator } from '../pipeline/estimator.js';
 import { noRowsError } from '../pipeline/examples.js';
 import type { Json } from '../pipeline/json.js';
 import { Model } from '../pipeline/model.js';
 import { labelCol } from '../pipeline/params.js';
 import type { ParamsSchema } from '../pipeline/stage.js';
+import type { Step } from '../plan/step.js';
 import { singlePass, type Fit } from '../runner/fit.js';
 import { Inputs, inputType, type Input, type InputType, type InputValue } from './inputs.js';
 import { plainData } from './plain.js';

@@ -1,8 +1,8 @@
 /* The columns that a custom stage reads, as plain values. */
 import { z } from 'zod';
-import type { Column } from '../frame/column.js';
-import { fieldOf, NUMERIC, type ColumnType, type Field, type Schema } from '../frame/schema.js';
-import { valueReader, type SparseVector } from '../frame/values.js';
+import type { Column } from '../columns/column.js';
+import { fieldOf, NUMERIC, type ColumnType, type Field, type Schema } from '../columns/schema.js';
+import { valueReader, type SparseVector } from '../columns/values.js';
 
 interface InputValues {
   boolean: boolean;

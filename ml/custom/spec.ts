@@ -2,10 +2,10 @@
 import { z } from 'zod';
 import { InputError, within } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { columnType, type ColumnType } from '../frame/schema.js';
-import type { SparseVector } from '../frame/values.js';
+import { findClass } from '../catalogue/catalogue.js';
+import { columnType, type ColumnType } from '../columns/schema.js';
+import type { SparseVector } from '../columns/values.js';
 import { inputCol, outputCol } from '../pipeline/params.js';
-import { findClass } from '../pipeline/registry.js';
 import type { StageClass } from '../pipeline/stage.js';
 import { inputType, type Input, type InputValue } from './inputs.js';
 import { plainData } from './plain.js';

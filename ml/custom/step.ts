@@ -1,9 +1,9 @@
 /* A custom stage's function of one row, as a step over columns. */
 import { InputError, quote, quoteAll } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { buildColumn } from '../frame/build-column.js';
-import type { Field, Schema } from '../frame/schema.js';
-import type { ColumnStep } from '../frame/step.js';
+import type { Field, Schema } from '../columns/schema.js';
+import { buildColumn } from '../plan/build-column.js';
+import type { ColumnStep } from '../plan/step.js';
 import { Inputs } from './inputs.js';
 import { calling, thrownBy, type AnySpec, type ColumnParams } from './spec.js';
 

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
 import { checked } from '../../core/checked.js';
-import type { ColumnType, Schema } from '../frame/schema.js';
-import type { Step } from '../frame/step.js';
+import type { ColumnType, Schema } from '../columns/schema.js';
 import { Transformer } from '../pipeline/transformer.js';
+import type { Step } from '../plan/step.js';
 import type { Input } from './inputs.js';
 import {
   paramsOf,

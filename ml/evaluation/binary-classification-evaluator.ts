@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
-import { asVectors, toDense, type Column } from '../frame/column.js';
+import { asVectors, toDense, type Column } from '../columns/column.js';
+import { fieldOf, NUMERIC, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { fieldOf, NUMERIC, type Schema } from '../frame/schema.js';
 import { sum } from '../optim/vectors.js';
 import { Evaluator } from '../pipeline/evaluator.js';
 import { checkPresent, checkValues } from '../pipeline/examples.js';

@@ -1,9 +1,9 @@
 /* Takes several metrics of one frame of predictions, with one pass for all that can share it. */
 import { within } from '../../core/errors.js';
 import { labelledRows } from '../classes/label-classes.js';
-import { asVectors, denseColumn, numberColumn, toDense, type Column } from '../frame/column.js';
+import { asVectors, denseColumn, numberColumn, toDense, type Column } from '../columns/column.js';
+import { fieldOf } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { fieldOf } from '../frame/schema.js';
 import { metricOf, type Evaluator } from '../pipeline/evaluator.js';
 import type { ParamsSchema } from '../pipeline/stage.js';
 import { warnOnce } from '../runner/execution.js';

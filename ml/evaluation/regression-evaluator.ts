@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { quote } from '../../core/errors.js';
-import { fieldOf, NUMERIC, type Schema } from '../frame/schema.js';
+import { fieldOf, NUMERIC, type Schema } from '../columns/schema.js';
 import { Evaluator } from '../pipeline/evaluator.js';
 import { labelCol, predictionCol, weightCol } from '../pipeline/params.js';
 import { singlePass, type Fit } from '../runner/fit.js';

@@ -1,7 +1,7 @@
 /* What every evaluator reads: a label, something that a model wrote, and perhaps a weight. */
 import { InputError, quote } from '../../core/errors.js';
-import { asNumbers, type Partition } from '../frame/column.js';
-import type { Field, Schema } from '../frame/schema.js';
+import { asNumbers, type Partition } from '../columns/column.js';
+import type { Field, Schema } from '../columns/schema.js';
 import { checkValues, checkWeights, labelField, noRowsError, weightColumns } from '../pipeline/examples.js';
 
 interface Params {

@@ -1,9 +1,9 @@
 /* The entries of vectors, dense and sparse alike. */
 import { InputError, quote } from '../../core/errors.js';
-import { toDense, type DenseColumn, type VectorColumn } from '../frame/column.js';
-import { slotAt, type Field } from '../frame/schema.js';
-import type { Rows } from '../frame/step.js';
+import { toDense, type DenseColumn, type VectorColumn } from '../columns/column.js';
+import { slotAt, type Field } from '../columns/schema.js';
 import { allFinite } from '../pipeline/examples.js';
+import type { Rows } from '../plan/step.js';
 
 /** Two gigabytes, for one partition. */
 const MOST_DENSE_CELLS = 2 ** 28;

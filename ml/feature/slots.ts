@@ -1,5 +1,5 @@
 /* Finding slots by index and by name, where runs such as 2^18 hashed terms must stay folded. */
-import { slotsOf, startsOf, type Field, type Slot } from '../frame/schema.js';
+import { slotsOf, startsOf, type Field, type Slot } from '../columns/schema.js';
 
 /** Every slot of a vector, one by one. */
 export function unfoldedSlots(field: Field): Slot[] {

@@ -1,7 +1,7 @@
+import { isMissing, type Column } from '../columns/column.js';
+import { namesOf, type ColumnType, type Field, type Schema } from '../columns/schema.js';
+import { compareTexts, distinctTexts } from '../columns/text.js';
 import { singlePass, type Fit } from '../runner/fit.js';
-import { isMissing, type Column } from './column.js';
-import { namesOf, type ColumnType, type Field, type Schema } from './schema.js';
-import { compareTexts, distinctTexts } from './text.js';
 
 /** A statistic is absent where the column's type lacks it, or where too few values are present. */
 export interface ColumnSummary {

@@ -3,16 +3,7 @@ import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { within } from '../../core/errors.js';
 import type { LabelClasses } from '../classes/label-classes.js';
-import type { Execution } from '../runner/execution.js';
-import { runFit } from '../runner/run-fit.js';
-import type { Range } from '../runner/share.js';
-import type { Partition } from './column.js';
-import { describeFit, type Summary } from './describe.js';
-import { rowSource } from './from-rows.js';
-import { typesFilledBy, type Fill } from './missing.js';
-import { extend, type Operation } from './operation.js';
-import { Plan } from './plan.js';
-import { filterStep, withColumnStep } from './row-function.js';
+import type { Partition } from '../columns/column.js';
 import {
   columnType,
   fieldOf,
@@ -21,9 +12,18 @@ import {
   type ColumnType,
   type ScalarType,
   type Schema,
-} from './schema.js';
-import type { Source } from './source.js';
-import { rowReader, type Row } from './values.js';
+} from '../columns/schema.js';
+import type { Source } from '../columns/source.js';
+import { rowReader, type Row } from '../columns/values.js';
+import { typesFilledBy, type Fill } from '../plan/missing.js';
+import { extend, type Operation } from '../plan/operation.js';
+import { Plan } from '../plan/plan.js';
+import { filterStep, withColumnStep } from '../plan/row-function.js';
+import type { Execution } from '../runner/execution.js';
+import { runFit } from '../runner/run-fit.js';
+import type { Range } from '../runner/share.js';
+import { describeFit, type Summary } from './describe.js';
+import { rowSource } from './from-rows.js';
 
 const names = z.array(z.string());
 const anySeed = z.int().default(() => randomInt(2 ** 31));
@@ -185,7 +185,7 @@ export class Frame {
 
   /** Prints the first rows as a table. */
   async show(limit = 20): Promise<void> {
-    const { formatTable } = await import('./table.js');
+    const { formatTable } = await import('../columns/table.js');
     const { columns } = this;
     const rows = await this.collect(limit + 1);
     const cells = rows.slice(0, limit).map((row) => columns.map((name) => row[name]));

@@ -1,9 +1,9 @@
 import { InputError, quote } from '../../core/errors.js';
-import { buildColumn, isNumberList, isSparseVector, isTextList } from './build-column.js';
-import type { Partition } from './column.js';
-import type { Field } from './schema.js';
-import { memorySource, rowsPerPartition, type Source } from './source.js';
-import { getOwn } from './values.js';
+import type { Partition } from '../columns/column.js';
+import type { Field } from '../columns/schema.js';
+import { memorySource, rowsPerPartition, type Source } from '../columns/source.js';
+import { getOwn } from '../columns/values.js';
+import { buildColumn, isNumberList, isSparseVector, isTextList } from '../plan/build-column.js';
 
 function inferField(name: string, values: readonly unknown[]): Field {
   const present = values.filter((value) => value !== null && value !== undefined && !Number.isNaN(value));

@@ -1,5 +1,5 @@
 /* Feeds dense rows to the kernels of assembly/dense-rows.ts, a cache-sized block at a time. */
-import type { DenseColumn } from '../frame/column.js';
+import type { DenseColumn } from '../columns/column.js';
 import { allocate, kernels } from './machine.js';
 
 export const denseKernels = kernels<{

@@ -1,5 +1,5 @@
 /* Scores dense rows by many trees, a cache-sized block of rows at a time. */
-import type { DenseColumn } from '../frame/column.js';
+import type { DenseColumn } from '../columns/column.js';
 import { blocksOf, loadBlock, rowsPerBlock } from './dense-rows.js';
 import { allocate, kernels } from './machine.js';
 

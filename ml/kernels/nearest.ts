@@ -1,5 +1,5 @@
 /* Feeds dense rows and centres to the kernel of assembly/nearest.ts. */
-import type { DenseColumn } from '../frame/column.js';
+import type { DenseColumn } from '../columns/column.js';
 import { blocksOf, loadBlock, roundUp, rowsPerBlock } from './dense-rows.js';
 import { allocate, kernels } from './machine.js';
 

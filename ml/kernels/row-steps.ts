@@ -1,5 +1,5 @@
 /* The steps of a linear model that depend on whether its rows are dense: from features to margins, and back. */
-import type { DenseColumn, SparseColumn, VectorColumn } from '../frame/column.js';
+import type { DenseColumn, SparseColumn, VectorColumn } from '../columns/column.js';
 import { blocksOf, copyInto, denseKernels, loadBlock, rowsPerBlock, type Block } from './dense-rows.js';
 import { kernels } from './machine.js';
 

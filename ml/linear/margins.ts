@@ -1,4 +1,4 @@
-import type { VectorColumn } from '../frame/column.js';
+import type { VectorColumn } from '../columns/column.js';
 import type { Linear } from '../kernels/linear-loss.js';
 
 /**

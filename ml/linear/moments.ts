@@ -3,8 +3,8 @@
  * and gives a constant feature a spread of exactly 0. Partitions are merged by the formula of Chan, Golub and LeVeque.
  */
 import { InputError, quote } from '../../core/errors.js';
-import type { SparseColumn, VectorColumn } from '../frame/column.js';
-import { slotAt, type Field } from '../frame/schema.js';
+import type { SparseColumn, VectorColumn } from '../columns/column.js';
+import { slotAt, type Field } from '../columns/schema.js';
 import { densePowerSums, type PowerSums } from '../kernels/dense-rows.js';
 import { allFinite, checkFinite } from '../pipeline/examples.js';
 

@@ -6,7 +6,7 @@
  * in it, as their coefficients stay 0; among hashed features they are the great majority.
  */
 import { InputError } from '../../core/errors.js';
-import type { Field } from '../frame/schema.js';
+import type { Field } from '../columns/schema.js';
 import type { Linear, LossSums, PivotedLinear } from '../kernels/linear-loss.js';
 import type { Evaluation } from '../optim/minimiser.js';
 import { deviationsOf, type Moments } from './moments.js';

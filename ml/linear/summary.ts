@@ -1,7 +1,7 @@
 /* The first pass of a linear classifier: the features' moments, and the weight of each class. */
 import { InputError, quote } from '../../core/errors.js';
 import { largestClass } from '../classification/classifier.js';
-import { fieldOf, type Field, type Schema } from '../frame/schema.js';
+import { fieldOf, type Field, type Schema } from '../columns/schema.js';
 import {
   exampleColumns,
   labelField,

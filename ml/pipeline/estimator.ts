@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { within } from '../../core/errors.js';
+import { fieldOf, withFields, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { fieldOf, withFields, type Schema } from '../frame/schema.js';
 import type { Fit } from '../runner/fit.js';
 import { runFit } from '../runner/run-fit.js';
 import { requireFrame } from './frame-argument.js';

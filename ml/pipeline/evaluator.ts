@@ -1,6 +1,6 @@
 import { within } from '../../core/errors.js';
+import type { Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import type { Schema } from '../frame/schema.js';
 import { warn } from '../runner/execution.js';
 import type { Fit } from '../runner/fit.js';
 import { runFit } from '../runner/run-fit.js';

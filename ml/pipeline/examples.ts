@@ -1,8 +1,8 @@
 /* What every supervised learner reads: features, labels and weights. */
 import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
-import { asNumbers, asVectors, type Partition, type VectorColumn } from '../frame/column.js';
-import { fieldOf, NUMERIC, slotAt, type Field, type Schema } from '../frame/schema.js';
+import { asNumbers, asVectors, type Partition, type VectorColumn } from '../columns/column.js';
+import { fieldOf, NUMERIC, slotAt, type Field, type Schema } from '../columns/schema.js';
 import { featuresCol, labelCol, predictionCol, weightCol } from './params.js';
 
 export const predictorParams = z.strictObject({ featuresCol, labelCol, weightCol, predictionCol });

@@ -1,11 +1,11 @@
 import type { z } from 'zod';
 import { InputError } from '../../core/errors.js';
-import type { Schema } from '../frame/schema.js';
+import type { Schema } from '../columns/schema.js';
 import { warn } from '../runner/execution.js';
+import { Notices } from '../scoring/notices.js';
+import type { Origin } from '../scoring/preparation.js';
+import { Scorer, type Prediction } from '../scoring/scorer.js';
 import { withMovedInputs } from './moved-inputs.js';
-import { Notices } from './notices.js';
-import type { Origin } from './preparation.js';
-import { Scorer, type Prediction } from './scorer.js';
 import type { ParamsSchema } from './stage.js';
 import { Transformer } from './transformer.js';
 

@@ -1,6 +1,6 @@
 /* A model knows the columns that it was fitted on. A copy that reads other columns takes them to be like those. */
-import { findPlace } from '../frame/schema-index.js';
-import { namesOf, type Schema } from '../frame/schema.js';
+import { findPlace } from '../columns/schema-index.js';
+import { namesOf, type Schema } from '../columns/schema.js';
 import { allStages, type Params } from './nested.js';
 import type { Transformer } from './transformer.js';
 

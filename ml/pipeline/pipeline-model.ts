@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { within } from '../../core/errors.js';
-import { extend, stepsOf, type Operation } from '../frame/operation.js';
-import { Plan } from '../frame/plan.js';
-import { fieldOf, namesOf, type Schema } from '../frame/schema.js';
-import type { Step } from '../frame/step.js';
+import { fieldOf, namesOf, type Schema } from '../columns/schema.js';
+import { extend, stepsOf, type Operation } from '../plan/operation.js';
+import { Plan } from '../plan/plan.js';
+import type { Step } from '../plan/step.js';
+import { originOf, preparationFor, type Preparation, type SourceNotation } from '../scoring/preparation.js';
 import { Model } from './model.js';
-import { originOf, preparationFor, type Preparation, type SourceNotation } from './preparation.js';
 import { Transformer } from './transformer.js';
 
 const params = z.strictObject({

@@ -1,8 +1,8 @@
 import { within } from '../../core/errors.js';
+import { withFields, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { Plan } from '../frame/plan.js';
-import { withFields, type Schema } from '../frame/schema.js';
-import type { ColumnStep, Step } from '../frame/step.js';
+import { Plan } from '../plan/plan.js';
+import type { ColumnStep, Step } from '../plan/step.js';
 import { requireFrame } from './frame-argument.js';
 import { overridden, type Overrides } from './overrides.js';
 import { Stage, type ParamsSchema } from './stage.js';

@@ -1,8 +1,8 @@
 import type { z } from 'zod';
-import type { VectorColumn } from '../frame/column.js';
-import type { Schema } from '../frame/schema.js';
-import type { ColumnStep } from '../frame/step.js';
+import type { VectorColumn } from '../columns/column.js';
+import type { Schema } from '../columns/schema.js';
 import type { PredictorParams } from '../pipeline/examples.js';
+import type { ColumnStep } from '../plan/step.js';
 import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/ensemble.js';
 import { DecisionTreeRegressionModel } from './decision-tree-regressor.js';
 import { RegressionModel } from './regressor.js';

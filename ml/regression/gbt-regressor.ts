@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Schema } from '../frame/schema.js';
+import type { Schema } from '../columns/schema.js';
 import { predictorParams } from '../pipeline/examples.js';
 import { choiceInAnyCase } from '../pipeline/params.js';
 import type { Fit } from '../runner/fit.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { VectorColumn } from '../frame/column.js';
+import type { VectorColumn } from '../columns/column.js';
 import { marginsOf } from '../linear/margins.js';
 import { singleOutput } from '../linear/params.js';
 import { linearRegressionParams } from './linear-regression-params.js';

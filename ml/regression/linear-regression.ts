@@ -4,10 +4,10 @@
  * descends from the model that knows only the label's mean. A last pass measures the residuals for the summary.
  */
 import { InputError } from '../../core/errors.js';
+import { denseColumn } from '../columns/column.js';
+import { fieldOf, sizeOf, type Field, type Schema } from '../columns/schema.js';
 import { mergeResiduals, residualsOf, type Residuals } from '../evaluation/residuals.js';
 import { checkTotalWeight } from '../evaluation/scored-rows.js';
-import { denseColumn } from '../frame/column.js';
-import { fieldOf, sizeOf, type Field, type Schema } from '../frame/schema.js';
 import { denseMarginsOf } from '../kernels/dense-rows.js';
 import { coMomentsOf, mergeCoMoments, type CoMoments } from '../linear/co-moments.js';
 import { descent, exampleScratch, type Descent } from '../linear/descent.js';

@@ -3,7 +3,7 @@
  * there is an intercept, the objective is ½ xᵀAx - bᵀx + c. Cholesky solves Ax = b. Under an L1 penalty, or where
  * A is singular, the minimiser descends from 0 as it does in Spark, and so shares a weight among duplicates.
  */
-import type { Field } from '../frame/schema.js';
+import type { Field } from '../columns/schema.js';
 import { cholesky, diagonalAt, inverseDiagonal } from '../kernels/cholesky.js';
 import { rowStart } from '../kernels/gram.js';
 import type { CoMoments } from '../linear/co-moments.js';

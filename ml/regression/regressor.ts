@@ -1,12 +1,12 @@
 /* What all regressors share: their one output column, and how a row that cannot be scored is refused. */
 import type { z } from 'zod';
 import { quote } from '../../core/errors.js';
-import { asVectors, numberColumn, type Column, type VectorColumn } from '../frame/column.js';
-import { vectorOfSize, type Field, type Schema } from '../frame/schema.js';
-import type { ColumnStep, Rows } from '../frame/step.js';
+import { asVectors, numberColumn, type Column, type VectorColumn } from '../columns/column.js';
+import { vectorOfSize, type Field, type Schema } from '../columns/schema.js';
 import { PassEstimator } from '../pipeline/estimator.js';
 import { exampleColumns, nonFiniteFeature, type PredictorParams } from '../pipeline/examples.js';
 import { Model } from '../pipeline/model.js';
+import type { ColumnStep, Rows } from '../plan/step.js';
 
 /** As in Spark, an empty name leaves the column out. */
 function outputFields({ predictionCol: name }: PredictorParams): Field[] {

@@ -7,7 +7,7 @@
  * A learner describes its passes once, and any runner can execute them. Inputs, memos, partials and results must
  * survive `structuredClone`: plain objects, arrays, Maps and typed arrays, but no class of ours and no function.
  */
-import type { Partition } from '../frame/column.js';
+import type { Partition } from '../columns/column.js';
 
 export interface Unfinished {
   readonly done: false;

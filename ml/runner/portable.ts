@@ -1,6 +1,6 @@
-import type { BuiltInOperation, Operation } from '../frame/operation.js';
-import { stageMessage } from '../pipeline/encoding.js';
-import { isRegistered } from '../pipeline/registry.js';
+import { isRegistered } from '../catalogue/catalogue.js';
+import { stageMessage } from '../catalogue/encoding.js';
+import type { BuiltInOperation, Operation } from '../plan/operation.js';
 
 export type PortableOperation = BuiltInOperation | { readonly op: 'transform'; readonly by: unknown };
 

@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import { within } from '../../core/errors.js';
-import { byteSize, type Partition } from '../frame/column.js';
-import { extend, type Operation } from '../frame/operation.js';
-import { Plan } from '../frame/plan.js';
-import type { Program } from '../frame/program.js';
-import type { Schema } from '../frame/schema.js';
-import type { Source } from '../frame/source.js';
+import { byteSize, type Partition } from '../columns/column.js';
+import type { Schema } from '../columns/schema.js';
+import type { Source } from '../columns/source.js';
+import { extend, type Operation } from '../plan/operation.js';
+import { Plan } from '../plan/plan.js';
+import type { Program } from '../plan/program.js';
 import { passNamed, type AnyPass, type Fit } from './fit.js';
 import { MergeTree, type Subtree } from './merge-tree.js';
 

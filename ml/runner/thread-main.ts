@@ -1,11 +1,11 @@
 /* What a worker thread runs. */
 import { parentPort, type MessagePort } from 'node:worker_threads';
 import { InputError } from '../../core/errors.js';
-import type { Partition } from '../frame/column.js';
-import type { Operation, StepMaker } from '../frame/operation.js';
-import type { Source } from '../frame/source.js';
-import { decodeStage, requireCustomStages } from '../pipeline/encoding.js';
+import { decodeStage, requireCustomStages } from '../catalogue/encoding.js';
+import type { Partition } from '../columns/column.js';
+import type { Source } from '../columns/source.js';
 import type { Stage } from '../pipeline/stage.js';
+import type { Operation, StepMaker } from '../plan/operation.js';
 import { warnOnce } from './execution.js';
 import { LocalShare, type ShareOptions, type Task } from './share.js';
 import type { FromThread, Job, Opening, ToThread } from './thread-protocol.js';

@@ -1,8 +1,8 @@
 /* Each fit opens a channel to each thread. The thread asks for partitions as it needs them; closing ends its part. */
 import type { MessagePort } from 'node:worker_threads';
-import type { Partition } from '../frame/column.js';
-import type { Schema } from '../frame/schema.js';
-import type { EncodedStage } from '../pipeline/encoding.js';
+import type { EncodedStage } from '../catalogue/encoding.js';
+import type { Partition } from '../columns/column.js';
+import type { Schema } from '../columns/schema.js';
 import type { Subtree } from './merge-tree.js';
 import type { PortableOperation } from './portable.js';
 import type { ShareOptions } from './share.js';

@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threads';
 import { InputError } from '../../core/errors.js';
+import { isRegistered } from '../catalogue/catalogue.js';
+import { encodeStage } from '../catalogue/encoding.js';
+import type { Source } from '../columns/source.js';
 import type { Frame } from '../frame/frame.js';
-import { extend, type Operation } from '../frame/operation.js';
-import { Plan } from '../frame/plan.js';
-import type { Source } from '../frame/source.js';
-import { encodeStage } from '../pipeline/encoding.js';
-import { isRegistered } from '../pipeline/registry.js';
+import { extend, type Operation } from '../plan/operation.js';
+import { Plan } from '../plan/plan.js';
 import type { Subtree } from './merge-tree.js';
 import { portable } from './portable.js';
 import type { Share, ShareOptions, Task } from './share.js';

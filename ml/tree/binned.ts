@@ -1,6 +1,6 @@
 /* A partition's features as bin numbers, in the narrowest type that holds them. */
-import type { SparseColumn, VectorColumn } from '../frame/column.js';
-import type { Field } from '../frame/schema.js';
+import type { SparseColumn, VectorColumn } from '../columns/column.js';
+import type { Field } from '../columns/schema.js';
 import { fillBins, type BinArray } from '../kernels/bins.js';
 import { checkFinite } from '../pipeline/examples.js';
 import { binOf, type Binning } from './binning.js';

@@ -1,6 +1,6 @@
 /* The two passes with which every learner of trees begins: one checks and counts the rows, and one plans the bins. */
 import { InputError, quote } from '../../core/errors.js';
-import { fieldOf, sizeOf, type Schema } from '../frame/schema.js';
+import { fieldOf, sizeOf, type Schema } from '../columns/schema.js';
 import { exampleColumns, readExamples, type PredictorParams } from '../pipeline/examples.js';
 import { next, type Fit, type FitState, type Pass } from '../runner/fit.js';
 import { planBins, type Binning } from './binning.js';

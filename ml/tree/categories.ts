@@ -1,6 +1,6 @@
 import { InputError, quote } from '../../core/errors.js';
-import type { VectorColumn } from '../frame/column.js';
-import { slotAt, type Field } from '../frame/schema.js';
+import type { VectorColumn } from '../columns/column.js';
+import { slotAt, type Field } from '../columns/schema.js';
 
 /** The number of categories of each categorical feature, by the feature's index. */
 export type CategoryCounts = ReadonlyMap<number, number>;

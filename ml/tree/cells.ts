@@ -1,5 +1,5 @@
 /* Reads vectors, dense and sparse alike. */
-import type { VectorColumn } from '../frame/column.js';
+import type { VectorColumn } from '../columns/column.js';
 
 /** The first place from `start` up to `end` where the rising `list` reaches `value`, or else `end`. */
 export function firstAtLeast(

@@ -1,6 +1,6 @@
 import { InputError, quote } from '../../core/errors.js';
 import { largestClass } from '../classification/classifier.js';
-import type { Field } from '../frame/schema.js';
+import type { Field } from '../columns/schema.js';
 
 /** Spark's bound. Labels above it are more likely amounts or ids than classes. */
 const MOST_UNINDEXED_CLASSES = 100;

@@ -1,8 +1,8 @@
 /* What the models of forests and of boosting share, be they classifiers or regressors. */
 import type { z } from 'zod';
-import { fieldOf } from '../frame/schema.js';
-import type { ColumnStep } from '../frame/step.js';
+import { fieldOf } from '../columns/schema.js';
 import type { Model, Training } from '../pipeline/model.js';
+import type { ColumnStep } from '../plan/step.js';
 import { bySlotName, ensembleText, importancesOf } from './explain.js';
 import { Grove, nodeTable } from './grove.js';
 import { leafSteps } from './leaf-column.js';

@@ -1,6 +1,6 @@
 /* What a fitted tree tells of itself. */
-import { slotsOf, type Field } from '../frame/schema.js';
-import { spellDouble } from '../frame/spelling.js';
+import { slotsOf, type Field } from '../columns/schema.js';
+import { spellDouble } from '../spelling/spelling.js';
 import { categoryStarts, LEAF, type Tree } from './tree.js';
 
 export function depthOf(tree: Tree, node = 0): number {

@@ -6,7 +6,7 @@
  * On large data without weights, histograms leave out the labels' squares, which only the nodes' impurities need. A
  * tree's leaves sum them in the next tree's first pass, and the last tree's in a pass of their own.
  */
-import { fieldOf, type Schema } from '../frame/schema.js';
+import { fieldOf, type Schema } from '../columns/schema.js';
 import { readExamples, type PredictorParams } from '../pipeline/examples.js';
 import { done, next, type Fit, type FitState, type Pass, type Scratch } from '../runner/fit.js';
 import { bagOf, everyRow } from './bag.js';

@@ -4,7 +4,7 @@
  * feature and bin. The merged histograms hold both sides of every possible split, so the best ones are chosen without
  * the rows. Many trees grow in the same passes.
  */
-import { fieldOf, type Schema } from '../frame/schema.js';
+import { fieldOf, type Schema } from '../columns/schema.js';
 import { readExamples, type PredictorParams } from '../pipeline/examples.js';
 import { done, next, type Fit, type FitState, type Pass } from '../runner/fit.js';
 import { bagOf } from './bag.js';

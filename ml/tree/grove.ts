@@ -3,7 +3,7 @@
  * categorical split, NaN and any unknown category take the side with more categories, or the right one if both have
  * as many.
  */
-import type { VectorColumn } from '../frame/column.js';
+import type { VectorColumn } from '../columns/column.js';
 import { CATEGORIES, denseLeafSums, FEATURE, RIGHT, SIDES, type FlatTrees } from '../kernels/leaves.js';
 import { valueAt } from './cells.js';
 import { categoryStarts, LEAF, type Tree } from './tree.js';

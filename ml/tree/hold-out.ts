@@ -1,8 +1,8 @@
 /* Boosting may hold rows out of training, to judge when to stop. */
 import { InputError, quote } from '../../core/errors.js';
-import { asNumbers, asVectors, type Partition } from '../frame/column.js';
-import { fieldOf, type Schema } from '../frame/schema.js';
-import { take } from '../frame/take.js';
+import { asNumbers, asVectors, type Partition } from '../columns/column.js';
+import { fieldOf, type Schema } from '../columns/schema.js';
+import { take } from '../columns/take.js';
 import { noRowsError, type Examples } from '../pipeline/examples.js';
 
 export interface HoldOut {

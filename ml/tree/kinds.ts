@@ -1,6 +1,6 @@
 /* Trees of classes and trees of amounts. */
 import { checkThresholds } from '../classification/classifier.js';
-import { fieldOf, type Schema } from '../frame/schema.js';
+import { fieldOf, type Schema } from '../columns/schema.js';
 import { labelField } from '../pipeline/examples.js';
 import { categoryCounts } from './categories.js';
 import { ClassCriterion } from './class-criterion.js';

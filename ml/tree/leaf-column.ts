@@ -1,8 +1,8 @@
 /* Columns that tell of the leaves that rows reach. */
 import { quote } from '../../core/errors.js';
-import { asVectors, denseColumn, numberColumn } from '../frame/column.js';
-import type { Field } from '../frame/schema.js';
-import type { ColumnStep } from '../frame/step.js';
+import { asVectors, denseColumn, numberColumn } from '../columns/column.js';
+import type { Field } from '../columns/schema.js';
+import type { ColumnStep } from '../plan/step.js';
 import { nodeTable, type Grove } from './grove.js';
 import { LEAF, type Tree } from './tree.js';
 

@@ -1,5 +1,5 @@
-import type { FoldRule } from '../frame/fold.js';
 import type { Frame } from '../frame/frame.js';
+import type { FoldRule } from '../plan/fold.js';
 import { randomStream } from '../random.js';
 import type { Fold } from './validation.js';
 

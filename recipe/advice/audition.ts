@@ -2,10 +2,10 @@
  * Picks a learner by trying each on the sample. The score is the squared error on held-out rows: of the prediction, or
  * of the classes' probabilities (Brier's score), which tells learners apart where accuracy is too coarse.
  */
-import { asNumbers, asVectors, toDense, type Column } from '../../ml/frame/column.js';
+import { asNumbers, asVectors, toDense, type Column } from '../../ml/columns/column.js';
+import { fieldOf, sizeOf, type Schema } from '../../ml/columns/schema.js';
+import { take } from '../../ml/columns/take.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import { fieldOf, sizeOf, type Schema } from '../../ml/frame/schema.js';
-import { take } from '../../ml/frame/take.js';
 import { pipelineOf, parseRecipe } from '../recipe.js';
 import type { Candidate } from './learners.js';
 import { labelColumn, preparationOf, type Family, type Problem, type Step } from './preparation.js';

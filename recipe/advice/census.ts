@@ -1,8 +1,8 @@
 /* The facts about a column that a sample could miss. They take one pass over all rows, in bounded memory. */
-import { byteSize, isMissing, type Column } from '../../ml/frame/column.js';
+import { byteSize, isMissing, type Column } from '../../ml/columns/column.js';
+import type { Field } from '../../ml/columns/schema.js';
+import { distinctTexts } from '../../ml/columns/text.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import type { Field } from '../../ml/frame/schema.js';
-import { distinctTexts } from '../../ml/frame/text.js';
 
 export type Cell = string | number;
 

@@ -1,9 +1,9 @@
 /* From a frame to all that a recipe will say: the label, then the columns, then the learner. */
 import { InputError, quote, within } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
+import { fieldOf, type Field } from '../../ml/columns/schema.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import { matchName } from '../../ml/frame/names.js';
-import { fieldOf, type Field } from '../../ml/frame/schema.js';
+import { matchName } from '../../ml/spelling/names.js';
 import type { CleanRules } from '../clean-rules.js';
 import { sieveOf } from '../cleaning.js';
 import type { Recipe } from '../recipe.js';

@@ -2,11 +2,11 @@
 import { InputError, quote, quoteAll } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
 import { RARE_CLASS_ROWS } from '../../ml/classes/label-classes.js';
-import { inOrder } from '../../ml/feature/string-indexer.js';
-import type { Condition } from '../../ml/frame/condition.js';
+import type { Field } from '../../ml/columns/schema.js';
+import { inOrder } from '../../ml/feature/categorical/string-indexer.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import type { Field } from '../../ml/frame/schema.js';
-import { parseText } from '../../ml/frame/spelling.js';
+import type { Condition } from '../../ml/plan/condition.js';
+import { parseText } from '../../ml/spelling/spelling.js';
 import { takeCensus, type Cell, type Facts } from './census.js';
 
 export type Task = 'classification' | 'regression';

@@ -1,5 +1,5 @@
 /* The learners that are worth trying, and the metrics that suit the label. */
-import { asNumbers, type Column } from '../../ml/frame/column.js';
+import { asNumbers, type Column } from '../../ml/columns/column.js';
 import { havingRole, labelColumn, type Family, type Problem, type Step } from './preparation.js';
 
 export interface Candidate {

@@ -1,4 +1,4 @@
-import { looseForm } from '../../ml/frame/names.js';
+import { looseForm } from '../../ml/spelling/names.js';
 
 /** What a model writes, and the name that a stage would take for none. */
 const RESERVED = ['prediction', 'rawPrediction', 'probability', 'predictedLabel', 'probabilityByLabel', ''];

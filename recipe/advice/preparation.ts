@@ -1,5 +1,5 @@
 /* The cleaning and the stages that turn the chosen columns into a vector of features and a label. */
-import type { ScalarType } from '../../ml/frame/schema.js';
+import type { ScalarType } from '../../ml/columns/schema.js';
 import type { CleanRules } from '../clean-rules.js';
 import type { Label } from './label.js';
 import type { Names } from './names.js';

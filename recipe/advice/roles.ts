@@ -1,7 +1,7 @@
 /* How a column would be used as a feature, and whether it should be. */
-import { isMissing, type Column } from '../../ml/frame/column.js';
-import { parseText } from '../../ml/frame/spelling.js';
-import { distinctTexts } from '../../ml/frame/text.js';
+import { isMissing, type Column } from '../../ml/columns/column.js';
+import { distinctTexts } from '../../ml/columns/text.js';
+import { parseText } from '../../ml/spelling/spelling.js';
 import type { Cell, Facts } from './census.js';
 import { cellsOf, rowsWhere } from './sample.js';
 

@@ -1,10 +1,10 @@
-import { asNumbers, type Column } from '../../ml/frame/column.js';
-import { concat } from '../../ml/frame/concat.js';
+import { asNumbers, type Column } from '../../ml/columns/column.js';
+import { concat } from '../../ml/columns/concat.js';
+import type { Schema } from '../../ml/columns/schema.js';
+import { memorySource } from '../../ml/columns/source.js';
+import { take } from '../../ml/columns/take.js';
+import { textReader } from '../../ml/columns/text.js';
 import { Frame } from '../../ml/frame/frame.js';
-import type { Schema } from '../../ml/frame/schema.js';
-import { memorySource } from '../../ml/frame/source.js';
-import { take } from '../../ml/frame/take.js';
-import { textReader } from '../../ml/frame/text.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
 import type { Cell, Census } from './census.js';
 import type { Label } from './label.js';

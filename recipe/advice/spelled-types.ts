@@ -1,9 +1,9 @@
 /* JSON has no times, and some writers quote every number. Such columns are read as text unless a recipe says otherwise. */
-import { asText } from '../../ml/frame/column.js';
+import { asText } from '../../ml/columns/column.js';
+import type { ScalarType } from '../../ml/columns/schema.js';
+import { distinctTexts } from '../../ml/columns/text.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import type { ScalarType } from '../../ml/frame/schema.js';
-import { parseText } from '../../ml/frame/spelling.js';
-import { distinctTexts } from '../../ml/frame/text.js';
+import { parseText } from '../../ml/spelling/spelling.js';
 
 /** Digits that a number would not keep. */
 const CODE = /^\s*(0\d|\+|\d{16})/;

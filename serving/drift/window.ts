@@ -1,7 +1,7 @@
-import { buildColumn } from '../../ml/frame/build-column.js';
-import type { Conform } from '../../ml/frame/conform.js';
-import type { Field } from '../../ml/frame/schema.js';
-import { getOwn, valueReader } from '../../ml/frame/values.js';
+import type { Field } from '../../ml/columns/schema.js';
+import { getOwn, valueReader } from '../../ml/columns/values.js';
+import { buildColumn } from '../../ml/plan/build-column.js';
+import type { Conform } from '../../ml/spelling/conform.js';
 import { binFinder, type ColumnProfile, type Profile } from '../../store/models/profile.js';
 import type { ScoredEvents } from '../../stream/score-events.js';
 import type { ServedModel } from '../models/served-model.js';

@@ -1,7 +1,7 @@
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
 import { errorText } from '../../core/service-errors.js';
-import { Notices } from '../../ml/pipeline/notices.js';
-import type { Outcome, Prediction } from '../../ml/pipeline/scorer.js';
+import { Notices } from '../../ml/scoring/notices.js';
+import type { Outcome, Prediction } from '../../ml/scoring/scorer.js';
 import type { ServedModel } from './served-model.js';
 
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };

@@ -1,5 +1,5 @@
 import { errorText } from '../../core/service-errors.js';
-import type { Outcome } from '../../ml/pipeline/scorer.js';
+import type { Outcome } from '../../ml/scoring/scorer.js';
 import { answerField, isClassifier } from '../../store/models/profile.js';
 import type { ScoredEvents } from '../../stream/score-events.js';
 import type { ModelSource } from './model-source.js';

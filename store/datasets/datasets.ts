@@ -6,12 +6,12 @@ import { decodePartition, encodePartition } from '../../formats/arrow/partition.
 import { sha256, sha256Aside } from '../../infra/checksum.js';
 import { storeBelow, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { ENGINE_DIGEST } from '../../infra/version.js';
-import type { Partition } from '../../ml/frame/column.js';
+import type { Partition } from '../../ml/columns/column.js';
+import { storedSchema, type Schema } from '../../ml/columns/schema.js';
+import { pickColumns } from '../../ml/columns/source.js';
 import { Frame } from '../../ml/frame/frame.js';
-import { extend } from '../../ml/frame/operation.js';
-import { Plan } from '../../ml/frame/plan.js';
-import { storedSchema, type Schema } from '../../ml/frame/schema.js';
-import { pickColumns } from '../../ml/frame/source.js';
+import { extend } from '../../ml/plan/operation.js';
+import { Plan } from '../../ml/plan/plan.js';
 import type { Range } from '../../ml/runner/share.js';
 import {
   CorruptError,

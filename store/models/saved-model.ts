@@ -7,13 +7,13 @@ import { errorText } from '../../core/service-errors.js';
 import { sha256 } from '../../infra/checksum.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
-import { decodeStage, encodeStage, fingerprint, requireCustomStages } from '../../ml/pipeline/encoding.js';
+import { decodeStage, encodeStage, fingerprint, requireCustomStages } from '../../ml/catalogue/encoding.js';
+import { UPGRADE } from '../../ml/catalogue/unknown-fields.js';
 import { Estimator } from '../../ml/pipeline/estimator.js';
 import { Model } from '../../ml/pipeline/model.js';
 import type { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import type { Pipeline } from '../../ml/pipeline/pipeline.js';
 import type { Stage } from '../../ml/pipeline/stage.js';
-import { UPGRADE } from '../../ml/pipeline/unknown-fields.js';
 import {
   CorruptError,
   encodeDocument,

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
 import { storeBelow, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { engineVersion } from '../../infra/version.js';
-import { storedSchema, type Schema } from '../../ml/frame/schema.js';
+import { storedSchema, type Schema } from '../../ml/columns/schema.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { modelFolder } from '../../recipe/model-name.js';
 import { encodeDocument, MANIFEST, readDocument } from '../documents.js';

@@ -4,8 +4,8 @@
  */
 import avro from 'avsc';
 import { timeOfDay } from '../../formats/binary/values.js';
-import { TimeOfDay } from '../../ml/frame/conform.js';
-import { setOwn } from '../../ml/frame/values.js';
+import { setOwn } from '../../ml/columns/values.js';
+import { TimeOfDay } from '../../ml/spelling/conform.js';
 import { limitedReader, type Limits, type PayloadReader } from './limits.js';
 import { decimalOfBytes, narrowed } from './numbers.js';
 

@@ -4,8 +4,8 @@
  */
 import { randomUUID } from 'node:crypto';
 import { parseJson } from '../../formats/jsonl/parse.js';
-import { namesBeside } from '../../ml/frame/names.js';
-import { getOwn } from '../../ml/frame/values.js';
+import { getOwn } from '../../ml/columns/values.js';
+import { namesBeside } from '../../ml/spelling/names.js';
 import { unframed } from './framing.js';
 
 const MARK = randomUUID();

@@ -12,7 +12,7 @@ import { withCompression, type Output } from '../../infra/kafka/send.js';
 import { createLogger } from '../../infra/log.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { kafkaBrokers, schemaRegistryUrl, setting, storeLocation } from '../../infra/settings.js';
-import { Notices } from '../../ml/pipeline/notices.js';
+import { Notices } from '../../ml/scoring/notices.js';
 import { openModelSource, POLL_MS, type ModelSource } from '../../serving/models/model-source.js';
 import type { ServedModel } from '../../serving/models/served-model.js';
 import { countsOf, NoticeLog, type NoticeCounts } from '../../serving/notice-log.js';

@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { begin } from '../../activities/begin.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { withTemporal } from '../../infra/temporal/client.js';
-import { fingerprint } from '../../ml/pipeline/encoding.js';
+import { fingerprint } from '../../ml/catalogue/encoding.js';
 import { parseRecipe, pipelineOf } from '../../recipe/recipe.js';
 import { callStep } from '../../runtime/call-step.js';
 import { storeFrame } from '../../runtime/frames.js';

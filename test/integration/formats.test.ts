@@ -4,7 +4,7 @@ import { encodePartition } from '../../formats/arrow/partition.js';
 import { read } from '../../formats/read.js';
 import { writeRows } from '../../formats/write.js';
 import { openStore } from '../../infra/object-store/open-store.js';
-import { toDense } from '../../ml/frame/column.js';
+import { toDense } from '../../ml/columns/column.js';
 import { everyType, partitionOf } from '../support/every-type.js';
 import { describeWithPython, runPython } from '../support/python.js';
 import { bytesOf, readText, streamOf } from '../support/reading.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fingerprint } from '../../ml/pipeline/encoding.js';
+import { fingerprint } from '../../ml/catalogue/encoding.js';
 import { listVersions } from '../../store/models/listing.js';
 import { liveHistory, liveVersion } from '../../store/models/live.js';
 import { loadVersion } from '../../store/models/versions.js';

@@ -1,7 +1,7 @@
 /* docs/stages.md, from each stage's zod params and the comments on its classes. */
 import ts from 'typescript';
 import { Evaluator, Pipeline } from '../../index.js';
-import { STAGES } from '../../ml/pipeline/registry.js';
+import { STAGES } from '../../ml/catalogue/catalogue.js';
 import { checker, documentation, entryPoints, ownMembers, resolved } from './declarations.js';
 import { allowed, recipeSchema } from './json-schema.js';
 

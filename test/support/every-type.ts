@@ -1,4 +1,4 @@
-import { buildColumn } from '../../ml/frame/build-column.js';
+import { buildColumn } from '../../ml/plan/build-column.js';
 
 /** A column of every type and layout, each with a missing value and its awkward cases. */
 export const everyType = {

@@ -1,6 +1,6 @@
+import { take } from '../../ml/columns/take.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { rowSource } from '../../ml/frame/from-rows.js';
-import { take } from '../../ml/frame/take.js';
 
 /** The rows cut into a few small partitions, so that little data exercises merges and threads. */
 export function partitioned(rows, partitionCount = 5) {

@@ -6,7 +6,7 @@ import { clean } from '../../activities/clean.js';
 import { ingest } from '../../activities/ingest.js';
 import { Frame, Pipeline, StringIndexer } from '../../index.js';
 import { FolderStore } from '../../infra/object-store/folder-store.js';
-import { textColumn } from '../../ml/frame/text.js';
+import { textColumn } from '../../ml/columns/text.js';
 import { modelFolder } from '../../recipe/model-name.js';
 import { parseRecipe } from '../../recipe/recipe.js';
 import { callStep } from '../../runtime/call-step.js';

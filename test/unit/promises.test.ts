@@ -4,7 +4,7 @@
  */
 import { expect, test } from 'vitest';
 import { createProgram } from '../../cli/program.js';
-import { STAGES } from '../../ml/pipeline/registry.js';
+import { STAGES } from '../../ml/catalogue/catalogue.js';
 import { apiText } from '../promises/api.js';
 import { recipeKeys } from '../promises/json-schema.js';
 import { stageReference } from '../promises/stage-reference.js';

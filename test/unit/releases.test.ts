@@ -4,7 +4,7 @@ import { gunzipSync } from 'node:zlib';
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
 import { describe, expect, test } from 'vitest';
 import { FolderStore } from '../../infra/object-store/folder-store.js';
-import { decodeStage } from '../../ml/pipeline/encoding.js';
+import { decodeStage } from '../../ml/catalogue/encoding.js';
 import { openDataset } from '../../store/datasets/datasets.js';
 import { HISTORIES } from '../releases/histories.js';
 import { millrace, root } from '../support/cli.js';

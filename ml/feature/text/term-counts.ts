@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { SparseColumn, TextListColumn } from '../../frame/column.js';
+import type { SparseColumn, TextListColumn } from '../../columns/column.js';
 
 export const binary = z.boolean().default(false).describe('Whether every count above 0 becomes 1.');
 

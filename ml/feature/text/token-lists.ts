@@ -1,7 +1,7 @@
 import { quote } from '../../../core/errors.js';
-import type { Column, TextColumn, TextListColumn } from '../../frame/column.js';
-import { fieldOf, type ColumnType, type Schema } from '../../frame/schema.js';
-import type { ColumnStep, Rows } from '../../frame/step.js';
+import type { Column, TextColumn, TextListColumn } from '../../columns/column.js';
+import { fieldOf, type ColumnType, type Schema } from '../../columns/schema.js';
+import type { ColumnStep, Rows } from '../../plan/step.js';
 
 const MOST_BYTES_PER_UNIT = 3;
 const LAST_ASCII = 0x7f;

@@ -4,7 +4,7 @@
  */
 import protobuf from 'protobufjs';
 import { mapOf } from '../../../formats/binary/values.js';
-import { setOwn } from '../../../ml/frame/values.js';
+import { setOwn } from '../../../ml/columns/values.js';
 import { limitedReader, type Limits, type PayloadReader } from '../limits.js';
 import { narrowed } from '../numbers.js';
 import type { SchemaFile } from '../schema-registry.js';

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { read } from '../../../index.js';
-import { fingerprint } from '../../../ml/pipeline/encoding.js';
+import { fingerprint } from '../../../ml/catalogue/encoding.js';
 import { millrace, startMillrace } from '../../support/cli.js';
 import { longCsv, longRecipe, penguinsCsv, penguinsRecipe, project } from '../../support/recipes.js';
 import { pipelineOf } from '../../support/spark.js';

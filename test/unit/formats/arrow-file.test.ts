@@ -6,7 +6,7 @@ import { ArrowFileWriter } from '../../../formats/arrow/file-writer.js';
 import { decodePartition, encodePartition } from '../../../formats/arrow/partition.js';
 import { toRecordBatch } from '../../../formats/arrow/to-arrow.js';
 import { writeArrow } from '../../../formats/arrow/write.js';
-import { take } from '../../../ml/frame/take.js';
+import { take } from '../../../ml/columns/take.js';
 import { everyType, partitionOf } from '../../support/every-type.js';
 import { bytesOf } from '../../support/reading.js';
 

@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { DELIMITERS } from '../../../formats/reading.js';
-import { parseText } from '../../../ml/frame/spelling.js';
+import { parseText } from '../../../ml/spelling/spelling.js';
 import { columnsOf, every, readText } from '../../support/reading.js';
 
 // A real block is too large for a test to try each place at which one might end.

@@ -1,8 +1,8 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { parseBlock } from '../../../formats/csv/block.js';
 import { BlockThreads } from '../../../formats/csv/threads.js';
-import { NOTATIONS, POINT } from '../../../ml/frame/notation.js';
-import { rowReader } from '../../../ml/frame/values.js';
+import { rowReader } from '../../../ml/columns/values.js';
+import { NOTATIONS, POINT } from '../../../ml/spelling/notation.js';
 
 const schema = [
   { name: 'x', type: 'double' },

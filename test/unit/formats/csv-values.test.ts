@@ -1,7 +1,7 @@
 /* The kernel reads the usual cells and JavaScript the others, so each case is read many to a column. */
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseText } from '../../../ml/frame/spelling.js';
+import { parseText } from '../../../ml/spelling/spelling.js';
 import { readText } from '../../support/reading.js';
 
 /** The values of cells that follow one of each usual kind, with null for those that do not fit the type. */

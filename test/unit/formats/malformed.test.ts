@@ -2,7 +2,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { ScoredFile } from '../../../cli/score-file.js';
 import { readFrom } from '../../../formats/read.js';
 import { Frame, Pipeline, VectorAssembler } from '../../../index.js';
-import { rowReader } from '../../../ml/frame/values.js';
+import { rowReader } from '../../../ml/columns/values.js';
 import { root, startNode } from '../../support/cli.js';
 import { columnsOf, readText } from '../../support/reading.js';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { decodePartition, encodePartition } from '../../../formats/arrow/partition.js';
-import { numberColumn } from '../../../ml/frame/column.js';
-import { take } from '../../../ml/frame/take.js';
-import { rowReader } from '../../../ml/frame/values.js';
+import { numberColumn } from '../../../ml/columns/column.js';
+import { take } from '../../../ml/columns/take.js';
+import { rowReader } from '../../../ml/columns/values.js';
 import { everyType, partitionOf } from '../../support/every-type.js';
 
 const { schema } = everyType;

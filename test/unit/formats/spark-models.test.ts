@@ -8,7 +8,7 @@ import { SPARK_CLASSES } from '../../../formats/spark/stages.js';
 import { decodeTable } from '../../../formats/spark/tables.js';
 import { defineTransformer, Frame, loadModel, loadPipeline, Pipeline, saveModel } from '../../../index.js';
 import { openStore } from '../../../infra/object-store/open-store.js';
-import { STAGES } from '../../../ml/pipeline/registry.js';
+import { STAGES } from '../../../ml/catalogue/catalogue.js';
 import * as serve from '../../../serve.js';
 import { millrace } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';

@@ -1,6 +1,6 @@
 /* A file to be scored follows the model's training data, but only where it leaves its own notation open. */
 import { describe, expect, it } from 'vitest';
-import { notationOf } from '../../../ml/pipeline/preparation.js';
+import { notationOf } from '../../../ml/scoring/preparation.js';
 import { readWarned } from '../../support/read-warned.js';
 
 const scoring = [

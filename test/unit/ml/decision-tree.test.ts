@@ -1,7 +1,7 @@
 /* What Spark's recorded answers cannot show: refusals, large data, bounded memory and damaged models. */
 import { describe, expect, test } from 'vitest';
 import { DecisionTreeClassifier, Frame, InputError } from '../../../index.js';
-import { decodeStage, encodeStage, fingerprint } from '../../../ml/pipeline/encoding.js';
+import { decodeStage, encodeStage, fingerprint } from '../../../ml/catalogue/encoding.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
 import { runFit } from '../../../ml/runner/run-fit.js';
 import { fitForest, LONE_TREE } from '../../../ml/tree/fit-forest.js';

@@ -8,10 +8,10 @@ import {
   RandomForestClassifier,
   RandomForestRegressor,
 } from '../../../index.js';
-import { denseColumn, numberColumn } from '../../../ml/frame/column.js';
-import { memorySource } from '../../../ml/frame/source.js';
+import { decodeStage, encodeStage, fingerprint } from '../../../ml/catalogue/encoding.js';
+import { denseColumn, numberColumn } from '../../../ml/columns/column.js';
+import { memorySource } from '../../../ml/columns/source.js';
 import { COUNT_SHIFT } from '../../../ml/kernels/histogram.js';
-import { decodeStage, encodeStage, fingerprint } from '../../../ml/pipeline/encoding.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
 import { passNamed } from '../../../ml/runner/fit.js';
 import { bagOf } from '../../../ml/tree/bag.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { eigenpairs } from '../../../ml/feature/eigen.js';
-import { quantileFit } from '../../../ml/feature/quantiles.js';
-import { sparkRanks } from '../../../ml/feature/spark-ranks.js';
-import { mergeTallies, tallyOf } from '../../../ml/feature/tally.js';
+import { mergeTallies, tallyOf } from '../../../ml/feature/imputing/tally.js';
+import { quantileFit } from '../../../ml/feature/quantiles/quantiles.js';
+import { sparkRanks } from '../../../ml/feature/quantiles/spark-ranks.js';
+import { eigenpairs } from '../../../ml/feature/vectors/eigen.js';
 import { dot } from '../../../ml/optim/vectors.js';
 import { uniformAt } from '../../../ml/random.js';
 import { runFit } from '../../../ml/runner/run-fit.js';

@@ -6,8 +6,8 @@ import {
   MulticlassClassificationEvaluator,
   BinaryClassificationEvaluator,
 } from '../../../index.js';
-import { firstPlaces, stratifiedFolds } from '../../../ml/frame/stratified-folds.js';
-import { textColumn } from '../../../ml/frame/text.js';
+import { textColumn } from '../../../ml/columns/text.js';
+import { firstPlaces, stratifiedFolds } from '../../../ml/plan/stratified-folds.js';
 import { pipelineOf } from '../../support/spark.js';
 
 test('stratified folds differ by one row at most, in each class and in all', () => {

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { Frame } from '../../../index.js';
-import { take } from '../../../ml/frame/take.js';
-import { compareTexts, distinctTexts, textColumn } from '../../../ml/frame/text.js';
+import { take } from '../../../ml/columns/take.js';
+import { compareTexts, distinctTexts, textColumn } from '../../../ml/columns/text.js';
 import { frameOf, partitioned, valuesOf } from '../../support/frames.js';
 
 const rows = [

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Frame, LinearRegression } from '../../../index.js';
-import { denseColumn } from '../../../ml/frame/column.js';
+import { denseColumn } from '../../../ml/columns/column.js';
 import { coMomentsOf, mergeCoMoments } from '../../../ml/linear/co-moments.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
 import { partitioned } from '../../support/frames.js';

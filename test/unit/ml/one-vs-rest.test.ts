@@ -7,7 +7,7 @@ import {
   Pipeline,
   StringIndexer,
 } from '../../../index.js';
-import { decodeStage, encodeStage } from '../../../ml/pipeline/encoding.js';
+import { decodeStage, encodeStage } from '../../../ml/catalogue/encoding.js';
 
 const classifier = new LogisticRegression({ regParam: 0.1 });
 const corners = [

@@ -13,7 +13,7 @@ import {
   StringIndexer,
   VectorAssembler,
 } from '../../../index.js';
-import { fingerprint } from '../../../ml/pipeline/encoding.js';
+import { fingerprint } from '../../../ml/catalogue/encoding.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { frameOf, valuesOf } from '../../support/frames.js';
 

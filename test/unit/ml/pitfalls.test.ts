@@ -13,8 +13,8 @@ import {
   StringIndexer,
   VectorAssembler,
 } from '../../../index.js';
-import { stageFromRecipe } from '../../../ml/pipeline/encoding.js';
-import { STAGES } from '../../../ml/pipeline/registry.js';
+import { STAGES } from '../../../ml/catalogue/catalogue.js';
+import { stageFromRecipe } from '../../../ml/catalogue/encoding.js';
 import { startNode } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { frameOf, partitioned, valuesOf } from '../../support/frames.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { conformer } from '../../../ml/frame/conform.js';
-import { respellingsAmong } from '../../../ml/frame/respelling.js';
+import { conformer } from '../../../ml/spelling/conform.js';
+import { respellingsAmong } from '../../../ml/spelling/respelling.js';
 
 test.each([
   ['0.1', '0.10000000149011612'],

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { Frame, InputError, LogisticRegression, MinMaxScaler, VectorAssembler } from '../../../index.js';
-import { fingerprint } from '../../../ml/pipeline/encoding.js';
+import { fingerprint } from '../../../ml/catalogue/encoding.js';
 import { MergeTree } from '../../../ml/runner/merge-tree.js';
 import { root, startNode } from '../../support/cli.js';
 import { partitioned } from '../../support/frames.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { valueFinder, valueKey } from '../../../ml/frame/same-value.js';
+import { valueFinder, valueKey } from '../../../ml/spelling/same-value.js';
 
 test.each([
   ['1', '1.0'],

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { fieldOf, namesOf, placeOf, slotAt, withFields } from '../../../ml/columns/schema.js';
 import { slotIndex, unfoldedSlots } from '../../../ml/feature/slots.js';
 import { Frame } from '../../../ml/frame/frame.js';
-import { fieldOf, namesOf, placeOf, slotAt, withFields } from '../../../ml/frame/schema.js';
 
 const fields = (...names) => names.map((name) => ({ name, type: 'double' }));
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Frame, Pipeline, VectorAssembler } from '../../../index.js';
-import { numberColumn } from '../../../ml/frame/column.js';
+import { numberColumn } from '../../../ml/columns/column.js';
 
 async function assembling(name, missing?) {
   const frame = Frame.fromRows([{ [name]: 0.5 }]);

@@ -2,8 +2,8 @@
 import { deserialize, serialize } from 'node:v8';
 import { describe, expect, test } from 'vitest';
 import * as millrace from '../../../index.js';
-import { decodeStage, encodeStage, fingerprint, stageFromRecipe } from '../../../ml/pipeline/encoding.js';
-import { STAGES } from '../../../ml/pipeline/registry.js';
+import { STAGES } from '../../../ml/catalogue/catalogue.js';
+import { decodeStage, encodeStage, fingerprint, stageFromRecipe } from '../../../ml/catalogue/encoding.js';
 import { passNamed } from '../../../ml/runner/fit.js';
 import { openShare } from '../../../ml/runner/open-share.js';
 import { customExamples } from '../../support/custom-examples.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { DecisionTreeRegressor, Frame, Pipeline, VectorAssembler } from '../../../index.js';
-import { encodeStage } from '../../../ml/pipeline/encoding.js';
+import { encodeStage } from '../../../ml/catalogue/encoding.js';
 import { encodeDocument, listing, MANIFEST } from '../../../store/documents.js';
 import { readModel } from '../../../store/models/saved-model.js';
 import { newFolderStore } from '../../support/models.js';

@@ -2,7 +2,7 @@ import * as arrow from 'apache-arrow';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, it } from 'vitest';
 import { newInputs } from '../../../activities/gate/judge.js';
-import { decodeStage, encodeStage } from '../../../ml/pipeline/encoding.js';
+import { decodeStage, encodeStage } from '../../../ml/catalogue/encoding.js';
 import { runOn, scoredFile, trainedOn } from '../../support/serving.js';
 
 const stages = [{ type: 'VectorAssembler', inputCols: ['wait'], outputCol: 'v' }];

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { writeRows } from '../../../formats/write.js';
 import { Frame, StringIndexer } from '../../../index.js';
-import { decodeStage, encodeStage } from '../../../ml/pipeline/encoding.js';
+import { decodeStage, encodeStage } from '../../../ml/catalogue/encoding.js';
 import { NoticeLog } from '../../../serving/notice-log.js';
 import { avroReader } from '../../../stream/events/avro.js';
 import { inputsOf, scoreEvent } from '../../../ui/scoring.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { TimeOfDay } from '../../../ml/frame/conform.js';
+import { TimeOfDay } from '../../../ml/spelling/conform.js';
 import { EventDecoder } from '../../../stream/events/decoder.js';
 import { protobufReader } from '../../../stream/events/protobuf/reader.js';
 import { protobufEvent, protobufPayload, protobufRegistry, SIGHTING_GUID } from '../../support/protobuf.js';

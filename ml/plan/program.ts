@@ -1,0 +1,72 @@
+import { InputError } from '../../core/errors.js';
+import type { Column, Partition } from '../columns/column.js';
+import type { Field, Schema } from '../columns/schema.js';
+import { take } from '../columns/take.js';
+import type { ColumnStep, Rows } from './step.js';
+
+export interface Instruction {
+  readonly step: ColumnStep;
+  readonly inputs: readonly number[];
+  readonly outputs: readonly number[];
+}
+
+/** Hears of each row that leaves, by its place in the input. */
+export type Rejections = (row: number, message: string) => void;
+
+function keptRows(gone: Uint8Array): Int32Array {
+  const kept = new Int32Array(gone.length);
+  let count = 0;
+  for (let row = 0; row < gone.length; row++) if (!gone[row]) kept[count++] = row;
+  return kept.subarray(0, count);
+}
+
+function stop(_row: number, message: string): never {
+  throw new InputError(message);
+}
+
+/** A compiled plan: the steps that some columns need, with every name resolved. */
+export class Program {
+  readonly schema: Schema;
+  /** For each column, the last instruction that reads it. When rows leave, only those still needed are copied. */
+  private readonly lastReads = new Map<number, number>();
+
+  constructor(
+    /** The places in the source's schema of the columns that `run` takes. */
+    readonly places: readonly number[],
+    private readonly instructions: readonly Instruction[],
+    private readonly outputs: readonly { readonly field: Field; readonly id: number }[],
+  ) {
+    this.schema = outputs.map(({ field }) => field);
+    instructions.forEach(({ inputs }, at) => inputs.forEach((id) => this.lastReads.set(id, at)));
+    for (const { id } of outputs) this.lastReads.set(id, Infinity);
+  }
+
+  /** Without `rejections`, a row that fails stops the run. Rows that remain keep their order. */
+  run(input: Partition, rejections?: Rejections, warn?: Rows['warn']): Partition {
+    const columns: Column[] = [];
+    this.places.forEach((place, i) => (columns[place] = input.columns[i]));
+    let count = input.rows;
+    let origins: Int32Array | undefined;
+
+    for (let at = 0; at < this.instructions.length; at++) {
+      const { step, inputs, outputs } = this.instructions[at];
+      let gone: Uint8Array | undefined;
+      const skip = (row: number, reason: string): void => {
+        gone ??= new Uint8Array(count);
+        if (!gone[row]) rejections?.(origins?.[row] ?? row, reason);
+        gone[row] = 1;
+      };
+      const rows: Rows = { count, partition: input.index, skip, fail: rejections ? skip : stop, warn };
+      const given = inputs.map((id) => columns[id]);
+      step.run(given, rows).forEach((column, i) => (columns[outputs[i]] = column));
+      if (!gone) continue;
+
+      const kept = keptRows(gone);
+      for (const [id, last] of this.lastReads)
+        if (last > at && id in columns) columns[id] = take(columns[id], kept);
+      origins = rejections && kept.map((row) => origins?.[row] ?? row);
+      count = kept.length;
+    }
+    return { index: input.index, rows: count, columns: this.outputs.map(({ id }) => columns[id]) };
+  }
+}

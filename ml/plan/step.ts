@@ -1,0 +1,31 @@
+import type { Column } from '../columns/column.js';
+import type { Schema } from '../columns/schema.js';
+
+/** The rows that a step is working on, and how it turns one away. What it writes for such a row is ignored. */
+export interface Rows {
+  readonly count: number;
+  readonly partition: number;
+  /** Leaves the row out. Only a step with `skipsRows` may. */
+  readonly skip: (row: number, reason: string) => void;
+  /** Stops a frame's action with this message. In scoring, only that row fails. */
+  readonly fail: (row: number, message: string) => void;
+  /** Tells of values that are taken, but may be mistakes. Absent where nobody listens. */
+  readonly warn?: (message: string) => void;
+}
+
+/**
+ * Computes columns from columns, row for row. It is the only form of a transform: a partition, a batch of events
+ * and a single event all run the same step.
+ */
+export interface ColumnStep {
+  readonly inputs: readonly string[];
+  /** An output replaces the column of the same name, if there is one. */
+  readonly outputs: Schema;
+  readonly skipsRows?: boolean;
+  run(inputs: readonly Column[], rows: Rows): Column[];
+}
+
+export type Step =
+  | ColumnStep
+  | { readonly select: readonly string[] }
+  | { readonly rename: readonly (readonly [from: string, to: string])[] };

@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { NUMERIC, scalarType, type Schema } from '../columns/schema.js';
+import { fillValue } from '../frame/frame.js';
+import type { Operation } from '../plan/operation.js';
+import type { Conventions } from '../spelling/conform.js';
+
+/** What the training data's reader did that a scorer must do too, and could not tell from a value alone. */
+const reading = z
+  .object({ trim: z.boolean(), groupsByPoints: z.literal(true), convertsUnits: z.literal(true) })
+  .partial();
+
+export type Reading = z.infer<typeof reading>;
+
+/**
+ * A recipe's renames, casts and fills. The model carries them, so that serving prepares a row as training did. Its
+ * reading is stored among them, since a scorer that is too old for it refuses an `op` and would ignore a field.
+ */
+export const preparation = z.array(
+  z.discriminatedUnion('op', [
+    reading.extend({ op: z.literal('read') }),
+    z.object({ op: z.literal('rename'), names: z.array(z.tuple([z.string(), z.string()])) }),
+    z.object({ op: z.literal('cast'), types: z.array(z.tuple([z.string(), scalarType])) }),
+    z.object({ op: z.literal('fillna'), fills: z.array(z.tuple([z.string(), fillValue])) }),
+  ]),
+);
+
+export type Preparation = readonly Extract<Operation, { op: 'rename' | 'cast' | 'fillna' }>[];
+
+/** How a table writes numbers and dates as text. Only a CSV file has a delimiter. */
+export const notation = z
+  .object({ delimiter: z.string(), decimal: z.enum(['.', ',']), dateOrder: z.enum(['dmy', 'mdy']) })
+  .partial();
+
+export type Notation = z.infer<typeof notation>;
+
+/** What a model keeps of how its source was read and prepared. */
+export interface Origin {
+  readonly reading?: Reading;
+  readonly preparation?: Preparation;
+  /** The source's words for no value, such as -999. A served row may hold them too. */
+  readonly missing?: readonly string[];
+  /** The source's, for a file that is written alike and does not show its own, and for text in an event. */
+  readonly notation?: Notation;
+}
+
+type Stored<T> = Omit<T, 'reading' | 'preparation'> & {
+  preparation?: readonly z.infer<typeof preparation>[number][];
+};
+
+export function storedOrigin({ reading: read, ...rest }: Origin): object {
+  return read ? { ...rest, preparation: [{ op: 'read', ...read }, ...(rest.preparation ?? [])] } : rest;
+}
+
+export function originFrom<T extends Stored<Origin>>({
+  preparation: steps,
+  ...rest
+}: T): Omit<T, 'preparation'> & Origin {
+  const { op, ...read } = steps?.find((step) => step.op === 'read') ?? {};
+  return {
+    ...rest,
+    ...(steps && { preparation: steps.filter((step) => step.op !== 'read') }),
+    ...(op && { reading: read }),
+  };
+}
+
+export type SourceNotation = Notation & Pick<Reading, 'trim'>;
+
+const sourceOptions = notation.extend({ trim: z.boolean(), header: z.boolean() }).partial();
+
+/** Of the options that a source was read by, given or detected, what a model should keep. */
+export function notationOf(options: object): SourceNotation | undefined {
+  const { header, ...found } = sourceOptions.parse(options);
+  const isTold = found.decimal === ',' || (found.decimal === '.' && found.delimiter !== ',');
+  if (isTold || found.dateOrder) return found;
+  // Only a table of cells has a header, or none. A sheet is read as cells between commas.
+  return header === undefined ? undefined : { delimiter: ',', ...found };
+}
+
+/** Leaves out what none of the inputs needs, so that older scorers can read as many models as can be. */
+export function originOf(
+  { trim, ...kept }: SourceNotation,
+  inputs: Schema,
+  missing: Origin['missing'],
+): Origin {
+  const trims =
+    trim !== undefined && (inputs.some(({ type }) => type === 'string') || (trim && missing !== undefined));
+  const groups = kept.decimal === ',' && inputs.some(({ type }) => NUMERIC.includes(type));
+  const read: Reading = {
+    ...(trims && { trim }),
+    ...(groups && { groupsByPoints: true }),
+    ...(inputs.some(({ timeUnit }) => timeUnit) && { convertsUnits: true }),
+  };
+  return {
+    ...(Object.keys(read).length > 0 && { reading: read }),
+    ...(missing && { missing }),
+    ...(Object.keys(kept).length > 0 && { notation: kept }),
+  };
+}
+
+export function conventionsOf({ reading: read, notation: written = {}, missing }: Origin): Conventions {
+  // Text in JSON or in a sheet has always been read by the mark of such a source.
+  const groupsByPoints = written.decimal === ',' && written.delimiter === undefined;
+  return { groupsByPoints, ...written, ...read, missing };
+}
+
+export function isPreparing(operation: Operation): operation is Preparation[number] {
+  return operation.op === 'rename' || operation.op === 'cast' || operation.op === 'fillna';
+}
+
+/** Leaves out what concerns any column but the given ones. */
+export function preparationFor(columns: readonly string[], whole: Preparation): Preparation {
+  let present = new Set(columns);
+  const about = <T>(entries: readonly (readonly [string, T])[]): (readonly [string, T])[] =>
+    entries.filter(([name]) => present.has(name));
+  return whole.map((operation) => {
+    if (operation.op === 'cast') return { op: 'cast', types: about(operation.types) };
+    if (operation.op === 'fillna') return { op: 'fillna', fills: about(operation.fills) };
+    const names = about(operation.names);
+    const newNames = new Map(names);
+    present = new Set(Array.from(present, (name) => newNames.get(name) ?? name));
+    return { op: 'rename', names };
+  });
+}

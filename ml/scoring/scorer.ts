@@ -1,0 +1,182 @@
+import { quote } from '../../core/errors.js';
+import {
+  asNumbers,
+  asVectors,
+  denseColumn,
+  toDense,
+  type Column,
+  type Partition,
+} from '../columns/column.js';
+import { namesOf, type Schema } from '../columns/schema.js';
+import { take, takeText } from '../columns/take.js';
+import { textColumn } from '../columns/text.js';
+import { rowReader, type Value } from '../columns/values.js';
+import { Plan } from '../plan/plan.js';
+import type { Program } from '../plan/program.js';
+import type { ColumnStep, Rows, Step } from '../plan/step.js';
+import { withoutMissing } from '../spelling/missing-words.js';
+import { mapIndexSteps, textUses, watched } from './categories.js';
+import { InputReader } from './input-reader.js';
+import { noKnownField, type Notices } from './notices.js';
+import { conventionsOf, type Origin } from './preparation.js';
+
+/** The model's output columns for one row, under the names that its params give them. */
+export interface Prediction {
+  prediction: number;
+  rawPrediction?: number[];
+  probability?: number[];
+  /** Where the label was indexed. A retrain may renumber the classes, but these two keep their meaning. */
+  predictedLabel?: string;
+  probabilityByLabel?: Record<string, number>;
+  [column: string]: Value | undefined;
+}
+
+export type Outcome = { prediction: Prediction; error?: undefined } | { error: string };
+
+/** One row out for each row in. A row with an error is missing in every column. */
+export interface Scored {
+  readonly columns: readonly Column[];
+  readonly errors: readonly (string | null)[];
+}
+
+/** A binomial model scores two classes even if it saw one, and the other has no label. */
+function labelledPart(column: Column, count: number): Column {
+  const { length, size, values, nulls } = toDense(asVectors(column));
+  if (size === count) return column;
+  const part = values.filter((_, at) => at % size < count);
+  return denseColumn(length, count, part, nulls);
+}
+
+function labelSteps(schema: Schema): ColumnStep[] {
+  const prediction = schema.findLast(({ role }) => role === 'prediction');
+  const probability = schema.findLast(({ role }) => role === 'probability');
+  // An int is a cluster's number, which stands for no label.
+  if (!prediction?.categories || prediction.type === 'int') return [];
+  const { categories } = prediction;
+  const labels = textColumn(categories);
+  const lone: (Column | undefined)[] = [];
+  const labelsOf = (indices: Float64Array): Column =>
+    indices.length === 1 && indices[0] < categories.length
+      ? (lone[indices[0]] ??= textColumn([categories[indices[0]]]))
+      : takeText(labels, new Int32Array(indices));
+  const steps: ColumnStep[] = [
+    {
+      inputs: [prediction.name],
+      outputs: [{ name: 'predictedLabel', type: 'string' }],
+      run: ([indices]) => [labelsOf(asNumbers(indices))],
+    },
+  ];
+  if (probability?.size !== undefined && probability.size >= categories.length) {
+    const field = {
+      name: 'probabilityByLabel',
+      type: 'vector',
+      size: categories.length,
+      keys: categories,
+    } as const;
+    steps.push({
+      inputs: [probability.name],
+      outputs: [field],
+      run: ([column]) => [labelledPart(column, categories.length)],
+    });
+  }
+  return steps.filter(({ outputs }) => !namesOf(schema).includes(outputs[0].name));
+}
+
+/** A prediction is the first predictor's columns and all after them. With no predictor, it is every new column. */
+function outputsOf(schema: Schema, steps: readonly Step[], inputCount: number): Schema {
+  const computed = new Set(steps.flatMap((step) => ('run' in step ? step.outputs : [])));
+  const added = schema.slice(inputCount).filter((field) => computed.has(field));
+  const firstPredicted = added.findIndex(({ role }) => role !== undefined);
+  return added.slice(Math.max(0, firstPredicted));
+}
+
+/** A model's plan, compiled once for serving. A bad row fails alone. */
+export class Scorer {
+  readonly inputs: Schema;
+  readonly outputs: Schema;
+  /** Gives null for one of the training source's words for no value. Unset where it had none. */
+  readonly present?: (value: unknown) => unknown;
+  readonly reader: InputReader;
+  private readonly program: Program;
+  /** Of the call that is running. */
+  private notices?: Notices;
+
+  constructor(schema: Schema, ownSteps: readonly Step[], origin: Origin = {}) {
+    if (origin.missing?.length) this.present = withoutMissing(origin.missing);
+    // Only a recipe's model has a preparation. Any other answers as its `transform` does, which is as Spark does.
+    const respells = origin.preparation !== undefined;
+    const modelSteps = mapIndexSteps(ownSteps, (step, column) =>
+      watched(step, respells, (unseen) => this.notices?.addUnseen(column, unseen)),
+    );
+    const modelPlan = Plan.of(schema).with(modelSteps);
+    const labels = labelSteps(modelPlan.schema);
+    const plan = modelPlan.with(labels);
+    this.outputs = outputsOf(plan.schema, [...modelSteps, ...labels], schema.length);
+    this.program = plan.compile(namesOf(this.outputs), { onlyWhatIsNeeded: true });
+    this.inputs = this.program.places.map((place) => schema[place]);
+    this.reader = new InputReader(
+      this.inputs,
+      conventionsOf(origin),
+      textUses(ownSteps, origin.preparation ?? []),
+    );
+  }
+
+  /** Values are read by the model's schema. An absent field is a missing value, and other fields are ignored. */
+  scoreRows(rows: readonly unknown[], notices?: Notices): Outcome[] {
+    const errors = rows.map((row) =>
+      typeof row === 'object' && row !== null && !Array.isArray(row)
+        ? null
+        : `a row must be an object with the model's columns as keys, not ${quote(row)}.`,
+    );
+    const objects = rows.map((row, i) => (errors[i] === null ? (row as object) : {}));
+    const { known } = this.reader;
+    const warn = notices?.warn.bind(notices);
+    const unknown: number[] = [];
+    objects.forEach((row, i) => errors[i] !== null || known.areIn(row) || unknown.push(i));
+    const columns = this.reader.fromRows(objects, (row, message) => (errors[row] ??= message), warn);
+    const read = rowReader(
+      this.outputs,
+      this.run({ index: 0, rows: rows.length, columns }, errors, warn, notices),
+    );
+    for (const row of unknown) {
+      const wrapper = known.wrapperIn(objects[row]);
+      notices?.addUnknownRows(1, wrapper, known.names);
+      if (wrapper !== undefined) errors[row] &&= `the row has ${noKnownField(wrapper, known.names)}`;
+    }
+    return errors.map((error, row) => (error === null ? { prediction: read(row) as Prediction } : { error }));
+  }
+
+  /** `partition` holds the columns named in `inputs`, with the types in `schema`, which may differ from the model's. */
+  scorePartition(schema: Schema, partition: Partition, warn?: Rows['warn'], notices?: Notices): Scored {
+    const errors = new Array<string | null>(partition.rows).fill(null);
+    const columns = this.reader.fromColumns(
+      schema,
+      partition.columns,
+      (row, message) => (errors[row] ??= message),
+      warn,
+    );
+    return { columns: this.run({ ...partition, columns }, errors, warn, notices), errors };
+  }
+
+  private run(
+    partition: Partition,
+    errors: (string | null)[],
+    warn?: Rows['warn'],
+    notices?: Notices,
+  ): readonly Column[] {
+    this.notices = notices;
+    let dropped: Set<number> | undefined;
+    const reject = (row: number, message: string): void => {
+      errors[row] ??= message;
+      (dropped ??= new Set()).add(row);
+    };
+    const { columns } = this.program.run(partition, reject, warn);
+    if (errors.every((error) => error === null)) return columns;
+    let kept = 0;
+    const places = Int32Array.from(errors, (error, row) => {
+      const place = dropped?.has(row) ? -1 : kept++;
+      return error === null ? place : -1;
+    });
+    return columns.map((column) => take(column, places));
+  }
+}
