@@ -62,7 +62,7 @@ export { LinearRegression } from './ml/regression/linear-regression.js';
 
 export { read } from './formats/read.js';
 export { write } from './formats/write-frame.js';
-export { ServiceError } from './core/service-errors.js';
+export { ServiceError } from './core/errors.js';
 export { defineEstimator, type CustomModel, type EstimatorClass } from './ml/custom/estimator.js';
 export { defineTransformer, type TransformerClass } from './ml/custom/transformer.js';
 export { InputError } from './core/errors.js';

@@ -1,5 +1,5 @@
 /* Load and predict only: this entry point needs no native add-on and no Temporal. */
-export { ServiceError } from './core/service-errors.js';
+export { ServiceError } from './core/errors.js';
 export { defineEstimator } from './ml/custom/estimator.js';
 export { defineTransformer } from './ml/custom/transformer.js';
 export { InputError } from './core/errors.js';

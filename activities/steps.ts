@@ -1,5 +1,5 @@
+import { memoryError } from '../core/errors.js';
 import { isOutOfMemory } from '../core/out-of-memory.js';
-import { memoryError } from '../core/service-errors.js';
 import { importStageModules } from '../recipe/stage-modules.js';
 import { callStep, type Answer, type StepInput } from '../runtime/call-step.js';
 import type { Host, StepContext } from '../runtime/context.js';

@@ -8,7 +8,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { errorText } from '../core/service-errors.js';
+import { errorText } from '../core/errors.js';
 import { Arena } from './speed/arena.js';
 import { compareWithPeers } from './speed/comparison.js';
 import { readOptions } from './speed/options.js';

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { errorText } from '../core/service-errors.js';
+import { errorText } from '../core/errors.js';
 
 export const EXIT = { done: 0, fault: 1, badInput: 2, refused: 3 } as const;
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { createProgram } from './program.js';
 import { reportFailure } from './failure.js';
+import { createProgram } from './program.js';
 
 // A reader that stops early, such as `head`, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,5 +1,3 @@
-/* It stands outside the folders because both `ml` and `infra` need it, and neither may import the other. */
-
 const CODES = ['ENOMEM', 'ERR_MEMORY_ALLOCATION_FAILED', 'ERR_WORKER_OUT_OF_MEMORY', 'Z_MEM_ERROR'];
 /** V8 gives these no code. A length that no machine could allocate is worded otherwise, and is a bug. */
 const WORDING = /allocation failed|(could not|cannot|failed to) allocate|out of memory|unable to grow/i;

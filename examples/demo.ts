@@ -12,7 +12,7 @@ import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { read } from 'millrace';
 import { z } from 'zod';
-import { errorText } from '../core/service-errors.js';
+import { errorText } from '../core/errors.js';
 import { kafkaAt } from '../infra/kafka/index.js';
 import { startStack, stopStack, type StackSettings } from '../infra/local-stack/index.js';
 

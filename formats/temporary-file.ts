@@ -3,7 +3,7 @@ import { close, openSync, read, unlinkSync, writevSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { errorText, ServiceError } from '../core/service-errors.js';
+import { errorText, ServiceError } from '../core/errors.js';
 
 const CHUNK_BYTES = 2 ** 20;
 

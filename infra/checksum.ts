@@ -1,5 +1,5 @@
 import { createCipheriv, createHash, webcrypto } from 'node:crypto';
-import { ServiceError } from '../core/service-errors.js';
+import { ServiceError } from '../core/errors.js';
 
 /** Below this, handing the bytes to another thread costs more than hashing them. */
 const LEAST_BYTES_ASIDE = 2 ** 18;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { errorCode, errorText, SetupError } from '../core/service-errors.js';
+import { errorCode, errorText, SetupError } from '../core/errors.js';
 
 /**
  * The variable holds a file's path, or the PEM text itself, as secret managers hand it over. That may be a key, so no

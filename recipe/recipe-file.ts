@@ -1,8 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { isScalar, parseDocument, visit, type Document } from 'yaml';
-import { InputError } from '../core/errors.js';
-import { errorCode, errorText } from '../core/service-errors.js';
+import { errorCode, errorText, InputError } from '../core/errors.js';
 import { byteSourceAt, isUrl } from '../infra/object-store/open-store.js';
 import { parseRecipe, type Recipe } from './recipe.js';
 import { topicLocation } from './topic-source.js';

@@ -3,8 +3,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { quote } from '../core/errors.js';
-import { errorText, SetupError } from '../core/service-errors.js';
+import { errorText, quote, SetupError } from '../core/errors.js';
 import { stageModules } from '../infra/settings.js';
 import { importStagesWith, shareStages } from '../ml/custom/registry.js';
 

@@ -1,4 +1,4 @@
-import { errorText } from '../core/service-errors.js';
+import { errorText } from '../core/errors.js';
 
 /** A part of a report that cannot be made costs that part alone, and the report says why. */
 export class Gaps {

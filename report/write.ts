@@ -1,4 +1,4 @@
-import { errorText } from '../core/service-errors.js';
+import { errorText } from '../core/errors.js';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { readRun, REPORT, runFolder } from '../store/runs/runs.js';
 import { writeStep } from '../store/runs/steps.js';

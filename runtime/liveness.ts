@@ -1,7 +1,7 @@
 /* A record says "running" until its run ends it. Whether anything still runs it has to be found out. */
 import { hostname } from 'node:os';
 import type { Client } from '@temporalio/client';
-import { errorCode } from '../core/service-errors.js';
+import { errorCode } from '../core/errors.js';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { RunRecord } from '../store/runs/runs.js';
 import { readSteps } from '../store/runs/steps.js';

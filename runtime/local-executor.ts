@@ -7,7 +7,7 @@ import { setTimeout } from 'node:timers/promises';
 import { bindSteps, isFinal, type Activities, type TrainResult } from '../activities/steps.js';
 import type { Attendance, Prepared } from '../cli/training/launch.js';
 import type { RunProgress } from '../cli/training/run-progress.js';
-import { errorText, SetupError } from '../core/service-errors.js';
+import { errorText, SetupError } from '../core/errors.js';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { memoryBudget, threadCount } from '../ml/runner/execution.js';
 import { poolThread } from '../ml/runner/thread-pool.js';

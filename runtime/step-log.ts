@@ -1,4 +1,4 @@
-import { errorText } from '../core/service-errors.js';
+import { errorText } from '../core/errors.js';
 import { sha256 } from '../infra/checksum.js';
 import { readStep, writeStep, type StepRecord } from '../store/runs/steps.js';
 import type { Host } from './context.js';

@@ -1,5 +1,5 @@
+import { errorText } from '../core/errors.js';
 import { rethrowOutOfMemory } from '../core/out-of-memory.js';
-import { errorText } from '../core/service-errors.js';
 import { parseJson } from '../formats/jsonl/parse.js';
 import { Rejection, tooDeep } from './rejection.js';
 

@@ -1,8 +1,8 @@
 /* The store's JSON documents, and the checksums that they keep for other objects. */
 import { z } from 'zod';
 import { checked } from '../core/checked.js';
+import { errorText, SetupError } from '../core/errors.js';
 import { rethrowOutOfMemory } from '../core/out-of-memory.js';
-import { errorText, SetupError } from '../core/service-errors.js';
 import { sha256, sha256Aside } from '../infra/checksum.js';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 

@@ -9,7 +9,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import pMap from 'p-map';
 import { z } from 'zod';
-import { ServiceError } from '../core/service-errors.js';
+import { ServiceError } from '../core/errors.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../infra/object-store/object-store.js';
 import { modelFolder } from '../recipe/model-name.js';
 import { encodeDocument, readDocument, unlessCorrupt } from './documents.js';

@@ -2,8 +2,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP, isIPv6, type AddressInfo } from 'node:net';
-import { InputError, quote } from '../core/errors.js';
-import { errorText, SetupError } from '../core/service-errors.js';
+import { errorText, InputError, quote, SetupError } from '../core/errors.js';
 import { asJson, PAGE_POLICY, routesOver, type Reply, type Route } from './routes.js';
 import type { RunSource } from './runs.js';
 import { viewedStore } from './viewed-store.js';

@@ -1,6 +1,6 @@
 /* Temporal's server does not say where its UI is. So it is given, or known from the stack, or where it usually is. */
 import { z } from 'zod';
-import { SetupError } from '../core/service-errors.js';
+import { SetupError } from '../core/errors.js';
 import { STACK_FOLDER } from '../infra/local-stack/default-folder.js';
 import { readState } from '../infra/local-stack/state.js';
 import { setting, temporalAddress } from '../infra/settings.js';

@@ -1,7 +1,6 @@
 /* Scores a sample in one batch, as training would, and then each row alone as an event, and says how the two differ. */
-import { quote } from '../../core/errors.js';
+import { errorText, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { errorText } from '../../core/service-errors.js';
 import { parseJson } from '../../formats/jsonl/parse.js';
 import type { Column, Partition } from '../../ml/columns/column.js';
 import { namesOf, type Schema } from '../../ml/columns/schema.js';

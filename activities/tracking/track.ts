@@ -1,5 +1,5 @@
 /* Copies what the store says of a run to MLflow. It may be called any number of times, and never fails the run. */
-import { errorText } from '../../core/service-errors.js';
+import { errorText } from '../../core/errors.js';
 import { sha256 } from '../../infra/checksum.js';
 import type { Mirrored } from '../../infra/mlflow/mirror.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';

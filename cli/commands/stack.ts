@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { ServiceError } from '../../core/errors.js';
 import { shellWord } from '../../core/phrases.js';
-import { ServiceError } from '../../core/service-errors.js';
 import { STACK_FOLDER } from '../../infra/local-stack/default-folder.js';
 import { EXIT } from '../failure.js';
 import { JSON_FLAG } from '../flags.js';

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { storeLocation, taskQueue, temporalAddress } from '../../infra/settings.js';
 import { seconds } from '../flags.js';
 import { examples } from '../help.js';

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { checked } from '../../core/checked.js';
-import { escapeControls, InputError } from '../../core/errors.js';
-import { errorText } from '../../core/service-errors.js';
+import { errorText, escapeControls, InputError } from '../../core/errors.js';
 import { schemaRegistryUrl, temporalAddress } from '../../infra/settings.js';
 import { checkNoLoop, scoringOptions, topicName } from '../../stream/options.js';
 import { EXIT } from '../failure.js';

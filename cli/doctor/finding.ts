@@ -1,6 +1,5 @@
 /* What `doctor` finds, and how a check that throws or hangs becomes a finding. */
-import { InputError } from '../../core/input-error.js';
-import { errorText, ServiceError } from '../../core/service-errors.js';
+import { errorText, InputError, ServiceError } from '../../core/errors.js';
 import { withDeadline } from '../../core/waiting.js';
 
 /** Longer than the clients' own limits, whose messages say more. */

@@ -1,5 +1,5 @@
+import { ServiceError, SetupError } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
-import { ServiceError, SetupError } from '../../core/service-errors.js';
 import { withDeadline } from '../../core/waiting.js';
 import { missingPermissionsError } from '../../infra/kafka/access.js';
 import { kafkaAt, type Kafka } from '../../infra/kafka/index.js';

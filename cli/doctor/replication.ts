@@ -1,5 +1,5 @@
+import { ServiceError, SetupError } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
-import { ServiceError, SetupError } from '../../core/service-errors.js';
 import type { Replication, Survey } from '../../infra/kafka/survey.js';
 import type { Outcome } from './finding.js';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Client } from '@temporalio/client';
+import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
-import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
 import { isUrl } from '../../infra/object-store/open-store.js';
 import { storeLocation, taskQueue } from '../../infra/settings.js';
 import { hasStatus, STATUS, withTemporal } from '../../infra/temporal/client.js';

@@ -2,8 +2,7 @@
 import { mkdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { checked } from '../../core/checked.js';
-import { escapeControls, InputError } from '../../core/errors.js';
-import { errorCode } from '../../core/service-errors.js';
+import { errorCode, escapeControls, InputError } from '../../core/errors.js';
 import { fileError } from '../../infra/object-store/file-errors.js';
 import { isUrl } from '../../infra/object-store/open-store.js';
 import { modelName } from '../../recipe/model-name.js';

@@ -1,6 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { InputError } from '../../core/errors.js';
-import { SetupError } from '../../core/service-errors.js';
+import { InputError, SetupError } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
 import { readRun, recordEnd, requestCancel } from '../../store/runs/runs.js';

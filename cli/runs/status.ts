@@ -1,7 +1,6 @@
 /* How runs stand now, which their records alone cannot tell. */
 import type { Client } from '@temporalio/client';
-import { escapeControls } from '../../core/errors.js';
-import { errorText } from '../../core/service-errors.js';
+import { errorText, escapeControls } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
 import { isAlive } from '../../runtime/liveness.js';

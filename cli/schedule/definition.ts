@@ -1,8 +1,7 @@
 /* Millrace's schedules as Temporal holds them. */
 import type { Client, ScheduleDescription, ScheduleOptions } from '@temporalio/client';
 import { z } from 'zod';
-import { InputError, quote } from '../../core/errors.js';
-import { errorText, SetupError } from '../../core/service-errors.js';
+import { errorText, InputError, quote, SetupError } from '../../core/errors.js';
 import { hasStatus, STATUS } from '../../infra/temporal/client.js';
 import { describeSchedule } from '../../infra/temporal/trigger.js';
 import { specOf, timing } from './timing.js';

@@ -11,7 +11,7 @@ import {
   type WorkflowHandle,
 } from '@temporalio/client';
 import type { TrainResult } from '../../activities/steps.js';
-import { errorText, ServiceError } from '../../core/service-errors.js';
+import { errorText, ServiceError } from '../../core/errors.js';
 import { heartbeatSeconds, taskQueue } from '../../infra/settings.js';
 import { writeReport } from '../../report/write.js';
 import { readRun, recordEnd, settled } from '../../store/runs/runs.js';

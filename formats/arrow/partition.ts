@@ -1,7 +1,6 @@
 /* A stored partition is an Arrow IPC file of one record batch. */
-import { InputError, quote } from '../../core/errors.js';
+import { errorText, InputError, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { errorText } from '../../core/service-errors.js';
 import type { Column, Partition } from '../../ml/columns/column.js';
 import type { Schema } from '../../ml/columns/schema.js';
 import { readBatches } from './file-reader.js';

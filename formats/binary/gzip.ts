@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { errorCode } from '../../core/service-errors.js';
+import { errorCode } from '../../core/errors.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
 import { damaged, Unpacking } from './unpacking.js';
 

@@ -1,8 +1,7 @@
 /* Limits on what a small file may turn into, and the error for one that its library cannot decode. */
 import { getHeapStatistics } from 'node:v8';
-import { escapeControls, InputError } from '../../core/errors.js';
+import { errorText, escapeControls, InputError, ServiceError, SetupError } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
 
 /** Any file may unpack to this much. Past it, the ratio counts. */
 const FREE_BYTES = 256 * 2 ** 20;

@@ -1,5 +1,4 @@
-import { escapeControls, quote } from '../../core/errors.js';
-import { errorText } from '../../core/service-errors.js';
+import { errorText, escapeControls, quote } from '../../core/errors.js';
 import type { TextRecord } from '../text/lines.js';
 import { Nesting } from './items.js';
 

@@ -2,9 +2,8 @@
 import pMap from 'p-map';
 import { z } from 'zod';
 import { checked } from '../../core/checked.js';
-import { escapeControls, InputError, quote } from '../../core/errors.js';
+import { errorText, escapeControls, InputError, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { errorText } from '../../core/service-errors.js';
 import { PARALLEL_CALLS, storeBelow, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { toJson } from '../../ml/pipeline/json.js';
 import type { Params } from '../../ml/pipeline/nested.js';

@@ -1,6 +1,6 @@
 /* The choice of compression for what is written. It loads no codec, since the commands' help needs only the names. */
 import zlib from 'node:zlib';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 
 /** Each at its number in a batch's attributes. */
 export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'lz4', 'zstd'] as const;

@@ -1,4 +1,4 @@
-import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 
 /** What waiting cannot cure, by Kafka's error type or KafkaJS's error name, with the remedy. */
 const LASTING: readonly (readonly [RegExp, string])[] = [

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ServiceError } from '../../core/service-errors.js';
+import { ServiceError } from '../../core/errors.js';
 import { Client } from './client.js';
 import { isOutsideLog } from './offsets.js';
 

@@ -6,7 +6,7 @@
  * Whenever the epoch may have changed, the leader is asked where that one ends in its log (KIP-320). If that is before
  * the place, the logs part there, and reading goes on from there: nothing is read twice, and nothing new is skipped.
  */
-import { ServiceError } from '../../core/service-errors.js';
+import { ServiceError } from '../../core/errors.js';
 import type { Client } from './client.js';
 import type { Place, Received, Source, Span } from './messages.js';
 import { isOutsideLog, spansOf } from './offsets.js';

@@ -4,8 +4,8 @@
  * loop alone starts afresh from the group's place. The others go on, and so does the membership.
  */
 import { setMaxListeners } from 'node:events';
+import { memoryError, ServiceError } from '../../core/errors.js';
 import { isOutOfMemory } from '../../core/out-of-memory.js';
-import { memoryError, ServiceError } from '../../core/service-errors.js';
 import { pause, unlessAborted, withDeadline } from '../../core/waiting.js';
 import type { Client } from './client.js';
 import type { Link } from './link.js';

@@ -2,7 +2,7 @@
 import { createSecureContext, type SecureContext } from 'node:tls';
 import type { SASLOptions } from 'kafkajs';
 import { z } from 'zod';
-import { errorText, SetupError } from '../../core/service-errors.js';
+import { errorText, SetupError } from '../../core/errors.js';
 import { pemSetting } from '../pem.js';
 import { setting } from '../settings.js';
 import { bearerLogin } from './login/bearer.js';

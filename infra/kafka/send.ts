@@ -1,6 +1,6 @@
 import kafkajs, { type CompressionTypes, type Producer } from 'kafkajs';
 import pMap from 'p-map';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import type { Client } from './client.js';
 import type { Compression } from './compression.js';
 import { toKafkaJs } from './convert.js';

@@ -1,6 +1,6 @@
 /* How a cluster stands, for `doctor`. It only reads. */
 import kafkajs from 'kafkajs';
-import { errorText } from '../../core/service-errors.js';
+import { errorText } from '../../core/errors.js';
 import { withDeadline } from '../../core/waiting.js';
 import { Client } from './client.js';
 import { errorType, isAnswer } from './errors.js';

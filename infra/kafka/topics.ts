@@ -1,6 +1,6 @@
 import kafkajs, { type PartitionMetadata } from 'kafkajs';
 import pRetry from 'p-retry';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import type { Client } from './client.js';
 import { errorType } from './errors.js';
 import type { Topic } from './messages.js';

@@ -7,7 +7,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rm, symlink } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import envPaths from 'env-paths';
-import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 import { withLock } from './lock.js';
 import type { Task } from './run.js';
 

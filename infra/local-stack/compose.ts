@@ -1,7 +1,7 @@
 import { appendFile, mkdir } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { errorText, ServiceError } from '../../core/service-errors.js';
+import { errorText, ServiceError } from '../../core/errors.js';
 import { shortHash } from './cache.js';
 import { ask, lastLines, run, type RunOptions, type Task } from './run.js';
 import { SERVER_NAMES, untilReady } from './servers/index.js';

@@ -1,6 +1,6 @@
 /* Temporal, Kafka and S3 on this machine. A stack is named by the folder that holds its state, data and logs. */
 import { resolve } from 'node:path';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { makeFolder } from './cache.js';
 import { composeAnswers, startCompose, stopCompose } from './compose.js';
 import { withLock } from './lock.js';

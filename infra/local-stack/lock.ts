@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lock } from 'proper-lockfile';
-import { errorCode } from '../../core/service-errors.js';
+import { errorCode } from '../../core/errors.js';
 import type { Task } from './run.js';
 
 const RETRY_MS = 200;

@@ -1,6 +1,6 @@
 import { appendFile, mkdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 import { address, areFree, freePorts } from './ports.js';
 import { checkPrerequisites } from './prerequisites.js';
 import { isRunning, startGroup, stopGroup } from './processes.js';

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { errorCode } from '../../core/service-errors.js';
+import { errorCode } from '../../core/errors.js';
 
 export const LOOPBACK = '127.0.0.1';
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { ask } from './run.js';
 
 /** A program that the user has to install. */

@@ -8,7 +8,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorCode, ServiceError } from '../../core/service-errors.js';
+import { errorCode, ServiceError } from '../../core/errors.js';
 
 export interface Group {
   pid: number;

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { cached, isCached, type CacheEntry } from './cache.js';
 import { locate, type Prerequisite } from './prerequisites.js';
 import { ask, run, type Task } from './run.js';

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { basename } from 'node:path';
-import { ServiceError } from '../../core/service-errors.js';
+import { ServiceError } from '../../core/errors.js';
 import { signalGroup } from './processes.js';
 
 /** What long work takes from its caller: a way to be interrupted, and a place to say how it is going. */

@@ -1,7 +1,7 @@
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { errorCode, SetupError } from '../../core/service-errors.js';
+import { errorCode, SetupError } from '../../core/errors.js';
 import { SERVER_NAMES } from './servers/index.js';
 
 const stateSchema = z.object({

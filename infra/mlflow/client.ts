@@ -1,7 +1,7 @@
 /* MLflow's REST API, set up by MLflow's own variables. */
 import pRetry from 'p-retry';
 import { z } from 'zod';
-import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 
 const TIMEOUT_MS = 10_000;
 const LONGEST_REPLY = 300;

@@ -3,7 +3,7 @@
  * to ignore them.
  */
 import { randomUUID } from 'node:crypto';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { NO_SUCH_TAG, unconditionalError, type ObjectStore } from './object-store.js';
 import { isUrl, openBucket } from './open-store.js';
 

@@ -1,4 +1,4 @@
-import { errorCode, errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { errorCode, errorText, ServiceError, SetupError } from '../../core/errors.js';
 
 const SETUP_PROBLEMS: Partial<Record<string, string>> = {
   ENOENT: 'does not exist. Check the path.',

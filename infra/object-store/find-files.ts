@@ -2,7 +2,7 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import pMap from 'p-map';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { fileError, ignoring } from './file-errors.js';
 import { PARALLEL_CALLS } from './object-store.js';
 import { isUrl, openBucket } from './open-store.js';

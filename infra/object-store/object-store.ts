@@ -1,4 +1,4 @@
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 
 /** How many small calls one task makes at a time. */
 export const PARALLEL_CALLS = 8;

@@ -1,6 +1,6 @@
 import { realpath, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { fileError } from './file-errors.js';
 import { FolderStore } from './folder-store.js';
 import { storeBelow, type ObjectStore } from './object-store.js';

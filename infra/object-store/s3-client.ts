@@ -1,6 +1,6 @@
 import { S3Client } from '@aws-sdk/client-s3';
 import pLimit from 'p-limit';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { credentialsGuard } from './s3-credentials.js';
 import { customEndpoint } from './s3-errors.js';
 

@@ -4,7 +4,7 @@
  */
 import type { S3Client } from '@aws-sdk/client-s3';
 import pRetry from 'p-retry';
-import { errorCode, errorText } from '../../core/service-errors.js';
+import { errorCode, errorText } from '../../core/errors.js';
 
 const EXPIRED = /^(ExpiredToken|TokenRefreshRequired)/;
 

@@ -1,6 +1,6 @@
 /* Tells the faults of S3 that last from those that pass, and says what to do about each. */
 import { S3ServiceException } from '@aws-sdk/client-s3';
-import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 import { CredentialsFault } from './s3-credentials.js';
 
 /** S3 sends these with a 400 too: a slow or damaged upload, throttling, or a fault within KMS. */

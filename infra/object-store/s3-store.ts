@@ -13,7 +13,7 @@ import {
 import { Upload } from '@aws-sdk/lib-storage';
 import pLimit from 'p-limit';
 import pMap from 'p-map';
-import { errorText, ServiceError } from '../../core/service-errors.js';
+import { errorText, ServiceError } from '../../core/errors.js';
 import {
   holds,
   NO_SUCH_TAG,

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createConnection } from 'node:net';
 import { Client, Connection } from '@temporalio/client';
-import { errorCode } from '../../core/service-errors.js';
+import { errorCode } from '../../core/errors.js';
 import { temporalAccess, type Access } from './connection.js';
 import { noNamespaceError, unreachableError } from './unreachable.js';
 

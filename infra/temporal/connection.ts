@@ -2,7 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import type { TLSConfig } from '@temporalio/client';
-import { errorText, SetupError } from '../../core/service-errors.js';
+import { errorText, SetupError } from '../../core/errors.js';
 import { pemSetting } from '../pem.js';
 
 export interface Access {

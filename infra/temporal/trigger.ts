@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { ScheduleNotFoundError, type Client, type ScheduleDescription } from '@temporalio/client';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 
 const PATIENCE_MS = 10_000;
 const POLL_MS = 100;

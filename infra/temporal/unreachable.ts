@@ -1,4 +1,4 @@
-import { ServiceError, SetupError } from '../../core/service-errors.js';
+import { ServiceError, SetupError } from '../../core/errors.js';
 import type { Access } from './connection.js';
 
 /** The client gives gRPC's code, and the worker's native connection only its name. */

@@ -8,7 +8,7 @@ import {
   type LogEntry,
   type WorkerOptions,
 } from '@temporalio/worker';
-import { errorText } from '../../core/service-errors.js';
+import { errorText } from '../../core/errors.js';
 import type { Logger } from '../log.js';
 import { withTemporal } from './client.js';
 import { temporalAccess } from './connection.js';

@@ -2,8 +2,8 @@
  * What a cell could mean. `3.750` is a number in two notations and `01/02/2024` a date in two, so a cell alone says only
  * which notations it fits. Its column is then read in one that all of its cells fit.
  */
-import { parseText } from './spelling.js';
 import { readDate } from './dates.js';
+import { parseText } from './spelling.js';
 
 export const POINT = 1;
 export const COMMA = 2;

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { foldsOf } from './folds.js';
 import type { Frame } from '../frame/frame.js';
 import { doubles } from '../pipeline/json.js';
 import type { Model } from '../pipeline/model.js';
+import { foldsOf } from './folds.js';
 import { mean, type Fold } from './validation.js';
 import { bestModelParam, ValidatedModel, Validator, validatorParams, withAddresses } from './validator.js';
 

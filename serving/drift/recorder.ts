@@ -1,4 +1,4 @@
-import { errorText } from '../../core/service-errors.js';
+import { errorText } from '../../core/errors.js';
 import type { Logger } from '../../infra/log.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { recordDrift } from '../../store/models/drift-log.js';

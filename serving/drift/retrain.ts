@@ -1,5 +1,4 @@
-import { InputError } from '../../core/errors.js';
-import { errorText, SetupError } from '../../core/service-errors.js';
+import { errorText, InputError, SetupError } from '../../core/errors.js';
 import type { Logger } from '../../infra/log.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';

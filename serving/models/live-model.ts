@@ -1,4 +1,4 @@
-import { errorText, ServiceError } from '../../core/service-errors.js';
+import { errorText, ServiceError } from '../../core/errors.js';
 import type { Logger } from '../../infra/log.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { liveVersion } from '../../store/models/live.js';

@@ -1,5 +1,5 @@
+import { errorText } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { errorText } from '../../core/service-errors.js';
 import { Notices } from '../../ml/scoring/notices.js';
 import type { Outcome, Prediction } from '../../ml/scoring/scorer.js';
 import type { ServedModel } from './served-model.js';

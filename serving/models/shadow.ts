@@ -1,4 +1,4 @@
-import { errorText } from '../../core/service-errors.js';
+import { errorText } from '../../core/errors.js';
 import type { Outcome } from '../../ml/scoring/scorer.js';
 import { answerField, isClassifier } from '../../store/models/profile.js';
 import type { ScoredEvents } from '../../stream/score-events.js';

@@ -1,7 +1,6 @@
 /* Moving the live pointer by hand. */
 import { randomUUID } from 'node:crypto';
-import { InputError, quote } from '../../core/errors.js';
-import { ServiceError } from '../../core/service-errors.js';
+import { InputError, quote, ServiceError } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { modelFolder } from '../../recipe/model-name.js';
 import { whileUsing } from '../leases.js';

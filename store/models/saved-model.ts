@@ -1,9 +1,8 @@
 /* A saved model is a data file named after its checksum, and a manifest that is written last and points to it. */
 import { z } from 'zod';
 import { checked } from '../../core/checked.js';
-import { InputError } from '../../core/errors.js';
+import { errorText, InputError } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { errorText } from '../../core/service-errors.js';
 import { sha256 } from '../../infra/checksum.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';

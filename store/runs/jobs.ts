@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import pMap from 'p-map';
 import { z } from 'zod';
-import { SetupError } from '../../core/service-errors.js';
+import { SetupError } from '../../core/errors.js';
 import { sha256OfStream, unchanged } from '../../infra/checksum.js';
 import type { FoundFile } from '../../infra/object-store/find-files.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';

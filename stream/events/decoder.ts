@@ -1,6 +1,5 @@
 import pMap from 'p-map';
-import { quote } from '../../core/errors.js';
-import { ServiceError } from '../../core/service-errors.js';
+import { quote, ServiceError } from '../../core/errors.js';
 import type { Received } from '../../infra/kafka/messages.js';
 import { readJson } from '../../serving/json-event.js';
 import { Rejection } from '../../serving/rejection.js';

@@ -2,8 +2,8 @@
  * Bounds on a value that is read by a schema. A null, an empty record or a field's default takes no bytes, and a name
  * is spelled once in the schema but again in each value. So an odd schema could make a few bytes fill the memory.
  */
+import { errorText } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { errorText } from '../../core/service-errors.js';
 import { Rejection, tooDeep, type Reason } from '../../serving/rejection.js';
 
 /** Sizes are roughly in characters of JSON. */

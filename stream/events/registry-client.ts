@@ -5,7 +5,7 @@
  */
 import { unescape } from 'node:querystring';
 import { z } from 'zod';
-import { errorText, ServiceError, SetupError } from '../../core/service-errors.js';
+import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 import { readJson } from '../../serving/json-event.js';
 
 const TIMEOUT_MS = 10_000;

@@ -1,8 +1,7 @@
 /* Turns a schema's id into a reader of payloads, or into the reason why its events are dead letters. */
 import { LRUCache } from 'lru-cache';
-import { quote } from '../../core/errors.js';
+import { errorText, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { errorText } from '../../core/service-errors.js';
 import { readJson } from '../../serving/json-event.js';
 import { Rejection } from '../../serving/rejection.js';
 import type { SchemaId } from './framing.js';

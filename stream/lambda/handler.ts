@@ -4,7 +4,7 @@
  */
 import { z } from 'zod';
 import { checked } from '../../core/checked.js';
-import { ServiceError, SetupError } from '../../core/service-errors.js';
+import { ServiceError, SetupError } from '../../core/errors.js';
 import { withDeadline } from '../../core/waiting.js';
 import { kafkaAt } from '../../infra/kafka/index.js';
 import { LastingProducer } from '../../infra/kafka/lasting-producer.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { errorText, SetupError } from '../../core/service-errors.js';
+import { errorText, SetupError } from '../../core/errors.js';
 import { metricsOf } from './metrics.js';
 import type { Status } from './status.js';
 

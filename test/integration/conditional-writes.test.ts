@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { PutObjectLockConfigurationCommand } from '@aws-sdk/client-s3';
 import { beforeEach, expect, test, vi } from 'vitest';
-import { ServiceError, SetupError } from '../../core/service-errors.js';
+import { ServiceError, SetupError } from '../../core/errors.js';
 import { checkConditionalWrites } from '../../infra/object-store/conditional-writes.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { millrace } from '../support/cli.js';

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
-import { errorText } from '../../core/service-errors.js';
+import { errorText } from '../../core/errors.js';
 import { exportSpark } from '../../formats/spark/export.js';
 import { Frame } from '../../index.js';
 import { checkPrerequisites, java } from '../../infra/local-stack/prerequisites.js';

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { errorText } from '../../core/service-errors.js';
+import { errorText } from '../../core/errors.js';
 import { checkPrerequisites } from '../../infra/local-stack/prerequisites.js';
 import { cachedVenv, parseRequirements, venvPrerequisites } from '../../infra/local-stack/python.js';
 import { describeUnless } from './stack-gate.js';

@@ -4,7 +4,7 @@
  */
 import type { AuthenticationProviderArgs } from 'kafkajs';
 import Encoder from 'kafkajs/src/protocol/encoder.js';
-import { errorText, ServiceError, SetupError } from '../../../core/service-errors.js';
+import { errorText, ServiceError, SetupError } from '../../../core/errors.js';
 import type { Login } from '../protocol/sessions.js';
 import type { Tokens } from './tokens.js';
 

@@ -5,7 +5,7 @@
 import { defaultProvider } from '@aws-sdk/credential-provider-node';
 import { Sha256 } from '@smithy/core/checksum';
 import { SignatureV4 } from '@smithy/signature-v4';
-import { errorCode, ServiceError, SetupError } from '../../../core/service-errors.js';
+import { errorCode, ServiceError, SetupError } from '../../../core/errors.js';
 import type { Token, TokenSource } from './tokens.js';
 
 const LIFE_SECONDS = 900;

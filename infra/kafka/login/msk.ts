@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SetupError } from '../../../core/service-errors.js';
+import { SetupError } from '../../../core/errors.js';
 import { setting } from '../../settings.js';
 import type { TokenSource } from './tokens.js';
 

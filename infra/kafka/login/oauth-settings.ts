@@ -1,6 +1,6 @@
 /* The MILLRACE_KAFKA_OAUTH_* variables. */
 import { z } from 'zod';
-import { SetupError } from '../../../core/service-errors.js';
+import { SetupError } from '../../../core/errors.js';
 import { setting } from '../../settings.js';
 import type { OAuthClient } from './token-endpoint.js';
 

@@ -1,6 +1,6 @@
 /* OAuth 2's client credentials grant (RFC 6749, 4.4). */
 import { z } from 'zod';
-import { errorCode, ServiceError, SetupError } from '../../../core/service-errors.js';
+import { errorCode, ServiceError, SetupError } from '../../../core/errors.js';
 import { claimedExpiry, TOKEN_TEXT, type TokenSource } from './tokens.js';
 
 const ANSWER_MS = 10_000;

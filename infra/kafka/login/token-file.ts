@@ -1,6 +1,6 @@
 /* A token that something else keeps fresh in a file, as Kubernetes does a service account's. */
 import { readFile } from 'node:fs/promises';
-import { errorCode, ServiceError, SetupError } from '../../../core/service-errors.js';
+import { errorCode, ServiceError, SetupError } from '../../../core/errors.js';
 import { claimedExpiry, TOKEN_TEXT, type TokenSource } from './tokens.js';
 
 /** The variable may hold a token by mistake, so no message quotes it. */

@@ -1,6 +1,6 @@
 /* One token serves all of a process's connections. It is renewed ahead of its end, which leaves time for an outage. */
 import pRetry from 'p-retry';
-import { errorText, ServiceError } from '../../../core/service-errors.js';
+import { errorText, ServiceError } from '../../../core/errors.js';
 import { withDeadline } from '../../../core/waiting.js';
 
 /** Less than a client waits for a broker, so that the failure which shows is the token's. A later one is still kept. */

@@ -1,4 +1,4 @@
-import { ServiceError } from '../../../core/service-errors.js';
+import { ServiceError } from '../../../core/errors.js';
 import { pause, unlessAborted } from '../../../core/waiting.js';
 import { saslSettings } from '../security.js';
 

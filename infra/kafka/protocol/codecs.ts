@@ -2,7 +2,7 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import snappy from 'snappyjs';
-import { errorCode, errorText, SetupError } from '../../../core/service-errors.js';
+import { errorCode, errorText, SetupError } from '../../../core/errors.js';
 import { OutputTooLarge, unlz4Frames } from '../../lz4/reader.js';
 import { lz4Frame } from '../../lz4/writer.js';
 import { COMPRESSIONS, zstdCompressor, type Compression } from '../compression.js';

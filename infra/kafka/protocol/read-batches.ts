@@ -2,7 +2,7 @@
  * A partition's log, as committed messages. With each answer the broker lists the aborted transactions in it, by
  * producer and first offset. A producer's batches from that offset on are left out, up to its next abort marker.
  */
-import { SetupError } from '../../../core/service-errors.js';
+import { SetupError } from '../../../core/errors.js';
 import type { Header, Received } from '../messages.js';
 import { AT, ATTRIBUTE, FORMAT } from './batch-layout.js';
 import { inflate, MOST_INFLATED_BYTES } from './codecs.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorText, ServiceError } from '../../../core/service-errors.js';
+import { errorText, ServiceError } from '../../../core/errors.js';
 import { kafka } from './kafka.js';
 import { s3 } from './s3.js';
 import type { Server } from './server.js';

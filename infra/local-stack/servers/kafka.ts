@@ -4,7 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import type { Admin } from 'kafkajs';
-import { ServiceError } from '../../../core/service-errors.js';
+import { ServiceError } from '../../../core/errors.js';
 import { cached, isCached } from '../cache.js';
 import { address } from '../ports.js';
 import { java, locate, maven } from '../prerequisites.js';

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { writeFile } from 'node:fs/promises';
 import { request, type IncomingMessage } from 'node:http';
 import { join } from 'node:path';
-import { ServiceError } from '../../../core/service-errors.js';
+import { ServiceError } from '../../../core/errors.js';
 import { address, LOOPBACK } from '../ports.js';
 import { cachedVenv, venvPrerequisites } from '../python.js';
 import { LOCALSTACK_REQUIREMENTS } from './localstack-requirements.js';

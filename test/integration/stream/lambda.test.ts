@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { root } from '../../support/cli.js';
 import { eventually } from '../../support/kafka.js';
-import { faultyProxy } from '../../support/proxy.js';
 import { protobufEvent, protobufRegistry } from '../../support/protobuf.js';
+import { faultyProxy } from '../../support/proxy.js';
 import { describeWithPython, runPython } from '../../support/python.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
 import { readCommitted } from './confluent.js';

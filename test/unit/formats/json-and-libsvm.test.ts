@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { columnsOf, every, readText } from '../../support/reading.js';
 import { readWarned } from '../../support/read-warned.js';
+import { columnsOf, every, readText } from '../../support/reading.js';
 
 const bytewise = (text, options?) => columnsOf(readText(text, options, every(1, Buffer.byteLength(text))));
 

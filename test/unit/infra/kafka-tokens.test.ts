@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { ServiceError, SetupError } from '../../../core/service-errors.js';
+import { ServiceError, SetupError } from '../../../core/errors.js';
 import { mskIam, mskRegion } from '../../../infra/kafka/login/msk.js';
 import { tokenEndpoint } from '../../../infra/kafka/login/token-endpoint.js';
 import { tokenFile } from '../../../infra/kafka/login/token-file.js';

@@ -8,8 +8,8 @@ import {
   Frame,
   RegressionEvaluator,
 } from '../../../index.js';
-import { Measurer } from '../../../ml/evaluation/measurer.js';
 import { curvesOf } from '../../../ml/evaluation/curves.js';
+import { Measurer } from '../../../ml/evaluation/measurer.js';
 import { mergeRankings, rank } from '../../../ml/evaluation/ranking.js';
 import { mergeResiduals, residualsOf } from '../../../ml/evaluation/residuals.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';

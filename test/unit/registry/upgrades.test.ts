@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { reopen } from '../../../cli/training/resubmit.js';
 import { RunProgress } from '../../../cli/training/run-progress.js';
-import { SetupError } from '../../../core/service-errors.js';
+import { SetupError } from '../../../core/errors.js';
 import { engineVersion } from '../../../infra/version.js';
 import { runEmbedded } from '../../../runtime/local-executor.js';
 import { engineDigest } from '../../../scripts/engine-digest.js';

@@ -5,7 +5,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { bindSteps } from '../../../activities/steps.js';
 import { cancelRun } from '../../../cli/runs/cancel.js';
 import { reopen } from '../../../cli/training/resubmit.js';
-import { ServiceError } from '../../../core/service-errors.js';
+import { ServiceError } from '../../../core/errors.js';
 import { encodeDocument } from '../../../store/documents.js';
 import { liveHistory } from '../../../store/models/live.js';
 import { rollBack } from '../../../store/models/promotion.js';
