@@ -6,15 +6,15 @@ const NEED_OWN_PROCESS = [
   'formats/csv-properties',
   'formats/spark-models',
   'formats/storage',
-  'ml/custom-stages',
-  'ml/stage-contract',
-  'out-of-memory',
-  'registry/upgrades',
-  'stage-modules',
+  'ml/custom/custom-stages',
+  'ml/catalogue/stage-contract',
+  'core/out-of-memory',
+  'runtime/upgrades',
+  'recipe/stage-modules',
 ].map((name) => `test/unit/${name}.test.ts`);
 
 /** On a new machine these install for minutes. Started last, one would run on alone while the other cores idle. */
-const INSTALLS = /integration\/(package|spark-export|tuning)\.test/;
+const INSTALLS = /\/full\/.*\/(package|spark-export|tuning)\.test/;
 
 class InstallsFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {

@@ -19,8 +19,10 @@ const CHECKS = [
     'run',
     '--project',
     'integration',
+    '--project',
+    'full',
     'demo.test',
-    'stack-warnings.test',
+    'local-stack/warnings.test',
     'stream/lambda.test',
   ],
 ];

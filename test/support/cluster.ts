@@ -7,7 +7,7 @@ import { address, freePorts } from '../../infra/local-stack/ports.js';
 import { signalGroup, startGroup, stopGroup } from '../../infra/local-stack/processes.js';
 import { run } from '../../infra/local-stack/run.js';
 import { kafkaJava } from '../../infra/local-stack/servers/kafka.js';
-import { withConfluent } from '../integration/stream/confluent.js';
+import { withConfluent } from './confluent.js';
 
 export const BROKER_IDS = [1, 2, 3];
 const CONTROLLER_ID = 0;

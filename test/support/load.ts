@@ -2,7 +2,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { withConfluent } from '../integration/stream/confluent.js';
+import { withConfluent } from './confluent.js';
 import { temporaryFolder } from './folder.js';
 
 /** Every 101st is not JSON, so that dead letters are counted too. */

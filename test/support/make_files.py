@@ -1,4 +1,4 @@
-"""Writes, into the given folder, the files that test/integration/binary-formats.test.ts reads."""
+"""Writes, into the given folder, the files that test/full/formats/binary-formats.test.ts reads."""
 import datetime as dt
 import os
 import sys

@@ -3,8 +3,8 @@ import { millrace, startMillrace } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { eventually, follow, jsonOf, uniqueName } from '../../support/kafka.js';
 import { jsonLines } from '../../support/recipes.js';
+import { fit, scoringSetup } from '../../support/scoring.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
-import { fit, scoringSetup } from './support.js';
 
 async function run(args: string[], options = {}) {
   const { code, stdout, stderr } = await millrace(args, { env: stackEnv, ...options });

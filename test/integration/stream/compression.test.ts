@@ -6,13 +6,13 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { lz4Frame } from '../../../infra/lz4/writer.js';
 import { millrace } from '../../support/cli.js';
+import { readCommitted } from '../../support/confluent.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { eventually, kafka, uniqueName } from '../../support/kafka.js';
 import { describeWithPython, runPython } from '../../support/python.js';
+import { events, fit, scoringSetup } from '../../support/scoring.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
-import { readCommitted } from './confluent.js';
-import { storedCodecs } from './stored-batches.js';
-import { events, fit, scoringSetup } from './support.js';
+import { storedCodecs } from '../../support/stored-batches.js';
 
 const hasZstd = 'zstdCompressSync' in zlib;
 const CODECS = ['none', 'gzip', 'snappy', 'lz4', ...(hasZstd ? ['zstd'] : [])];

@@ -2,10 +2,10 @@ import { expect, it, onTestFinished } from 'vitest';
 import { Client } from '../../../infra/kafka/client.js';
 import { stablePlace } from '../../../infra/kafka/offsets.js';
 import { PartitionWriter } from '../../../infra/kafka/partition-writer.js';
+import { withConfluent } from '../../support/confluent.js';
 import { eventually, follow, headersOf, jsonOf, kafka, uniqueName } from '../../support/kafka.js';
+import { events, fit, scoringSetup } from '../../support/scoring.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
-import { withConfluent } from './confluent.js';
-import { events, fit, scoringSetup } from './support.js';
 
 const PARTITIONS = 3;
 const isBad = (offset: number) => offset % 100 === 99;

@@ -5,9 +5,9 @@ import { withTemporal } from '../../../infra/temporal/client.js';
 import { millrace } from '../../support/cli.js';
 import { eventually, follow, jsonOf } from '../../support/kafka.js';
 import { penguinsCsv, project } from '../../support/recipes.js';
+import { scoringSetup } from '../../support/scoring.js';
 import { describeWithStack } from '../../support/stack.js';
 import { newEnv, startWorker, trained } from '../../support/training.js';
-import { scoringSetup } from './support.js';
 
 describeWithStack('millrace score: drift', () => {
   it('retrains once on shifted events, among two scorers, and never on unshifted ones', async () => {

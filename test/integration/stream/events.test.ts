@@ -1,8 +1,8 @@
 import { CompressionTypes, Kafka, logLevel } from 'kafkajs';
 import { expect, it, onTestFinished } from 'vitest';
 import { eventually, follow, headersOf, jsonOf, kafka } from '../../support/kafka.js';
+import { event, events, fit, scoringSetup } from '../../support/scoring.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
-import { event, events, fit, scoringSetup } from './support.js';
 
 const plainClient = () => new Kafka({ brokers: [stackEnv.MILLRACE_KAFKA], logLevel: logLevel.NOTHING });
 

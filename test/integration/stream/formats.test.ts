@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, it, onTestFinished } from 'vitest';
+import { readCommitted, withConfluent } from '../../support/confluent.js';
 import { eventually, follow, headersOf, jsonOf } from '../../support/kafka.js';
+import { event, events, fit, scoringSetup } from '../../support/scoring.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
-import { readCommitted, withConfluent } from './confluent.js';
-import { event, events, fit, scoringSetup } from './support.js';
 
 const place = { type: 'enum', name: 'Place', symbols: ['north', 'south', 'east'] };
 const sighting = {

@@ -4,8 +4,8 @@ import { saveModel } from '../../../index.js';
 import { startNode } from '../../support/cli.js';
 import { eventually, follow, jsonOf, uniqueName } from '../../support/kafka.js';
 import { faultyProxy } from '../../support/proxy.js';
+import { event, events, fit, scoringSetup, switchableS3 } from '../../support/scoring.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
-import { event, events, fit, scoringSetup, switchableS3 } from './support.js';
 
 describeWithStack('millrace score: models', () => {
   it('waits for a model, then follows the live pointer past a corrupt version, an outage and a rollback', async () => {

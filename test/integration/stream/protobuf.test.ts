@@ -3,8 +3,8 @@ import { millrace } from '../../support/cli.js';
 import { eventually, follow, headersOf, jsonOf } from '../../support/kafka.js';
 import { protobufEvent, protobufRegistry } from '../../support/protobuf.js';
 import { framed } from '../../support/schema-registry.js';
+import { fit, scoringSetup } from '../../support/scoring.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
-import { fit, scoringSetup } from './support.js';
 
 describeWithStack('Protobuf events', () => {
   it('are scored past events that name no schema, and shown by tail', async () => {

@@ -2,9 +2,9 @@ import { expect, it } from 'vitest';
 import { openStore } from '../../../infra/object-store/open-store.js';
 import { remember } from '../../../store/runs/steps.js';
 import { temporaryFolder } from '../../support/folder.js';
+import { scoringSetup } from '../../support/scoring.js';
 import { describeWithStack } from '../../support/stack.js';
 import { newEnv, startWorker, train, trained } from '../../support/training.js';
-import { scoringSetup } from './support.js';
 
 describeWithStack('training and serving', () => {
   it("a worker tries a topic's events and an S3 file's cells, and the scorer counts what it does not know", async () => {

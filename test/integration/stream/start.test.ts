@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { millrace } from '../../support/cli.js';
 import { uniqueName } from '../../support/kafka.js';
+import { listen } from '../../support/scoring.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
-import { listen } from './support.js';
 
 const score = (env = {}, model = uniqueName('model')) =>
   millrace(['score', model, '--from', uniqueName('events'), '--to', uniqueName('predictions')], {

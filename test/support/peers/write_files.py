@@ -1,4 +1,4 @@
-"""Writes, into the given folder, the files that test/integration/peer-files.test.ts reads."""
+"""Writes, into the given folder, the files that test/full/formats/peer-files.test.ts reads."""
 import base64
 import datetime as dt
 import itertools

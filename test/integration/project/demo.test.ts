@@ -1,0 +1,16 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { shell } from '../../support/cli.js';
+import { temporaryFolder } from '../../support/folder.js';
+import { describeWithStack } from '../../support/stack.js';
+
+describeWithStack('the demo', () => {
+  test('trains on Temporal and S3, scores from Kafka across a retrain, and cleans up', async () => {
+    const TMPDIR = temporaryFolder();
+    const { code, stdout, stderr } = await shell('npm run demo', { env: { TMPDIR } });
+    expect([code, stderr]).toEqual([0, '+ npm run demo\n']);
+    expect(stdout).toMatch(/penguins@1 is live.*version 1: Adelie.*version 2: /s);
+    expect(stdout).toMatch(/ (\d+) events in, \1 predictions out: \d+ by version 1, \d+ by version 2/);
+    expect(readdirSync(TMPDIR).filter((name) => name.startsWith('millrace'))).toEqual([]);
+  });
+});
