@@ -2,35 +2,42 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** Imports point one way. Each folder lists the others that it may use. */
-const mayImport = {
-  cli: ['ui', 'workflows', 'stream', 'activities', 'report', 'registry', 'formats', 'ml', 'infra'],
-  ui: ['workflows', 'stream', 'activities', 'report', 'registry', 'formats', 'ml', 'infra'],
-  workflows: [],
-  stream: ['activities', 'registry', 'formats', 'ml', 'infra'],
-  activities: ['report', 'registry', 'formats', 'ml', 'infra'],
-  report: ['registry', 'formats', 'ml', 'infra'],
-  registry: ['formats', 'ml', 'infra'],
-  formats: ['ml', 'infra'],
-  ml: [],
-  infra: [],
-};
+/** Imports point one way: a folder may use those after it. */
+const LAYERS = [
+  'cli',
+  'ui',
+  'workflows',
+  'stream',
+  'serving',
+  'activities',
+  'report',
+  'runtime',
+  'store',
+  'recipe',
+  'formats',
+  'ml',
+  'infra',
+  'core',
+];
+
+/** These may use less than that. */
+const onlyFolders = { workflows: [], serving: LAYERS.slice(LAYERS.indexOf('store')), ml: ['core'] };
 
 /** The folders that must stay pure name the only packages that they may use. */
 const onlyPackages = {
   ml: 'zod|fastest-levenshtein|string-width|markdown-table|cephes|#kernel-binary|node:(crypto|module|os|timers.promises|worker_threads)',
   workflows: '@temporalio.workflow',
+  core: 'zod|fastest-levenshtein|node:timers.promises',
 };
 
 function importRules(folder) {
-  const others = Object.keys(mayImport).filter(
-    (other) => other !== folder && !mayImport[folder].includes(other),
-  );
+  const allowed = [folder, ...(onlyFolders[folder] ?? LAYERS.slice(LAYERS.indexOf(folder)))];
+  const others = LAYERS.filter((other) => !allowed.includes(other));
   const patterns = [
     ...others.map((other) => ({
       regex: `^(\\.\\.\\x2f)+${other}\\x2f`,
       message: `${folder} may not import ${other}: see docs/architecture.md.`,
-      allowTypeImports: folder === 'workflows' && other === 'activities',
+      allowTypeImports: folder === 'workflows' && ['activities', 'runtime'].includes(other),
     })),
     {
       regex: '^(millrace|(\\.\\.\\x2f)+(index|serve)\\.js)',
@@ -80,5 +87,5 @@ export default defineConfig(
     extends: [tseslint.configs.disableTypeChecked],
     rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
   },
-  Object.keys(mayImport).map(importRules),
+  LAYERS.map(importRules),
 );
