@@ -6,9 +6,9 @@ import type { Column } from '../ml/columns/column.js';
 import type { Schema } from '../ml/columns/schema.js';
 import type { Source } from '../ml/columns/source.js';
 import { memoryBudget } from '../ml/runner/execution.js';
+import { bytesOf, copyBytes } from './bytes.js';
 import type { ScatteredColumn } from './scattered.js';
 import { TemporaryFile } from './temporary-file.js';
-import { bytesOf, copyBytes } from './text/bytes.js';
 
 type View = Float64Array | Int32Array | Uint8Array;
 type ViewType = new (buffer: ArrayBufferLike, offset: number, length: number) => View;

@@ -8,8 +8,8 @@ import { peeking } from './binary/peek.js';
 import { refusal } from './detect.js';
 import { warningsOf, type Findings, type ReadSource } from './findings.js';
 import { PartitionStore, readingBudget } from './partition-store.js';
+import { readText } from './read-text.js';
 import type { Reading, ReadOptions, Watching } from './reading.js';
-import { readText } from './text/read.js';
 
 export interface ReadFromOptions extends ReadOptions, Watching {
   /** Columns whose type is given, not inferred. A name that the file lacks is ignored. */

@@ -1,8 +1,8 @@
 import { unlessAborted, withDeadline } from '../core/waiting.js';
+import type { Relay } from '../infra/kafka/group/relay.js';
 import { kafkaAt } from '../infra/kafka/index.js';
-import { waitForToken } from '../infra/kafka/login/wait.js';
-import type { Relay } from '../infra/kafka/relay.js';
 import { withCompression } from '../infra/kafka/send.js';
+import { waitForToken } from '../infra/kafka/wait-for-token.js';
 import { createLogger, type Logger } from '../infra/log.js';
 import { openStore } from '../infra/object-store/open-store.js';
 import { kafkaBrokers, storeLocation } from '../infra/settings.js';

@@ -3,9 +3,9 @@ import { fits, type Message, type Received, type Topic } from '../infra/kafka/me
 import { namesOf } from '../ml/columns/schema.js';
 import { Notices } from '../ml/scoring/notices.js';
 import type { Outcome } from '../ml/scoring/scorer.js';
-import { outcomesOf } from '../serving/models/outcomes.js';
 import { ADDED_FIELDS, type ServedModel } from '../serving/models/served-model.js';
 import { Rejection } from '../serving/rejection.js';
+import { outcomesOf } from '../serving/score-batch.js';
 import { deadLetter, type DeadLetter } from './dead-letters/letter.js';
 import { rowsIn, type Decoded } from './events/decoder.js';
 import { withoutSchemaHeader } from './events/framing.js';

@@ -5,12 +5,12 @@
 import { Readable } from 'node:stream';
 import { gunzipped } from '../../formats/binary/gzip.js';
 import { peeking } from '../../formats/binary/peek.js';
+import { wholeLines } from '../../formats/bytes.js';
 import { detectFormat } from '../../formats/detect.js';
 import { folderValuesOf } from '../../formats/files/folder-columns.js';
 import { itemsOf } from '../../formats/jsonl/items.js';
 import { readFrom, type ReadFromOptions, type ReadOptions } from '../../formats/read.js';
 import { FAULT_COLUMN, type Reading } from '../../formats/reading.js';
-import { wholeLines } from '../../formats/text/bytes.js';
 import { linesOf, type TextRecord } from '../../formats/text/lines.js';
 import { TextInput } from '../../formats/text/text-input.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';

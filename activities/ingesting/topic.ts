@@ -1,9 +1,9 @@
 /* A topic is read as one JSON Lines file for each partition. Offsets are no part of it, so equal events give equal bytes. */
 import { InputError } from '../../core/errors.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
+import { toRead } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import type { Span } from '../../infra/kafka/messages.js';
-import { toRead } from '../../infra/kafka/permissions.js';
 import { kafkaBrokers } from '../../infra/settings.js';
 import { timeSince } from '../../recipe/topic-source.js';
 import type { StepContext } from '../../runtime/context.js';

@@ -1,10 +1,10 @@
 import { ServiceError, SetupError } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
 import { withDeadline } from '../../core/waiting.js';
-import { missingPermissionsError } from '../../infra/kafka/access.js';
+import { missingPermissionsError } from '../../infra/kafka/acls/access.js';
+import { permissionPhrases, toRead, type Permission } from '../../infra/kafka/acls/permissions.js';
+import type { Delivery } from '../../infra/kafka/group/relay.js';
 import { kafkaAt, type Kafka } from '../../infra/kafka/index.js';
-import { permissionPhrases, toRead, type Permission } from '../../infra/kafka/permissions.js';
-import type { Delivery } from '../../infra/kafka/relay.js';
 import { surveyOf, type Survey } from '../../infra/kafka/survey.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { kafkaBrokers, storeLocation } from '../../infra/settings.js';

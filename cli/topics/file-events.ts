@@ -2,9 +2,9 @@
 import { InputError, quote } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
 import { formatOfPath, writeRows } from '../../formats/write.js';
+import { toWrite } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import { fits, type Message, type Topic } from '../../infra/kafka/messages.js';
-import { toWrite } from '../../infra/kafka/permissions.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { byteSourceAt } from '../../infra/object-store/open-store.js';
 import { fieldOf } from '../../ml/columns/schema.js';

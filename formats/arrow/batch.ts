@@ -2,7 +2,7 @@
 import { decompress as unzstd } from 'fzstd';
 import { unlz4Frames } from '../../infra/lz4/reader.js';
 import { checkPiece } from '../binary/unpacking.js';
-import { bytesOf } from '../text/bytes.js';
+import { bytesOf } from '../bytes.js';
 import type { Table } from './flatbuffer.js';
 import type { Message } from './messages.js';
 import type { ArrowField, Kind } from './schema.js';

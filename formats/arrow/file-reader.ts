@@ -1,5 +1,5 @@
 /* Reads what file-writer.ts writes, with no copy. Tables' fields are named by their places, as in metadata.ts. */
-import { bytesOf } from '../text/bytes.js';
+import { bytesOf } from '../bytes.js';
 import {
   ALIGNMENT,
   ARROW_TYPES,

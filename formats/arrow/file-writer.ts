@@ -1,4 +1,4 @@
-import { copyBytes } from '../text/bytes.js';
+import { copyBytes } from '../bytes.js';
 import { ALIGNMENT, MAGIC, type ArrowArray, type RecordBatch } from './array.js';
 import { batchHeader, footer, schemaHeader, type BatchPlace, type Pair } from './metadata.js';
 

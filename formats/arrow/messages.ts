@@ -4,7 +4,7 @@
  */
 import { InputError } from '../../core/errors.js';
 import type { Seekable } from '../binary/seekable.js';
-import { bytesOf } from '../text/bytes.js';
+import { bytesOf } from '../bytes.js';
 import { MAGIC } from './array.js';
 import { Table } from './flatbuffer.js';
 

@@ -1,4 +1,4 @@
-import { copyBytes } from '../text/bytes.js';
+import { copyBytes } from '../bytes.js';
 
 type View = Float64Array | Int32Array | Uint8Array;
 type ViewType<Of> = new (buffer: ArrayBufferLike, offset: number, length: number) => Of;

@@ -3,8 +3,8 @@
  * thread may do it. Lines count from 0, since only the blocks before can say where this one starts.
  */
 import { numberColumn, type Column, type TextColumn } from '../../ml/columns/column.js';
+import { whyNoText } from '../bytes.js';
 import { MOST_RECORD_BYTES } from '../limits.js';
-import { whyNoText } from '../text/bytes.js';
 import type { Fault } from '../text/malformed.js';
 import { misfitOf } from '../text/misfit.js';
 import { BlockMemory } from './block-memory.js';

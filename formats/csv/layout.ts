@@ -1,9 +1,9 @@
 /* Finds, from the start of a file, how it is written and where its table begins. */
+import { afterBreak, endingInBreak, nextBreak, whyNoText, wholeLines } from '../bytes.js';
 import { emptyFile } from '../detect.js';
 import type { Doubt } from '../findings.js';
 import { lineError, MOST_COLUMNS, MOST_RECORD_BYTES, recordTooLong, tooManyColumns } from '../limits.js';
 import type { ReadOptions } from '../reading.js';
-import { afterBreak, endingInBreak, nextBreak, whyNoText, wholeLines } from '../text/bytes.js';
 import { HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { detectDialect, isPadded } from './dialect.js';
 import { quoteFault } from './faults.js';

@@ -5,7 +5,7 @@
 import { asNumbers, asText, type Column } from '../../ml/columns/column.js';
 import type { Source } from '../../ml/columns/source.js';
 import { meaningOf } from '../../ml/spelling/notation.js';
-import { CR, LF } from '../text/bytes.js';
+import { CR, LF } from '../bytes.js';
 import { blocksOf } from '../text/lines.js';
 
 const BLOCK_BYTES = 2 ** 18;

@@ -4,7 +4,7 @@
  * thread, so a splitter is good only until the next is made or the caller awaits.
  */
 import { allocate, kernels } from '../../ml/kernels/machine.js';
-import { copyBytes, nextBreak } from '../text/bytes.js';
+import { copyBytes, nextBreak } from '../bytes.js';
 
 export interface Dialect {
   readonly delimiter: string;

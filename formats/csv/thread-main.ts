@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import { bytesOf } from '../text/bytes.js';
+import { bytesOf } from '../bytes.js';
 import { parseBlock } from './block.js';
 import type { BlockRequest } from './threads.js';
 

@@ -2,8 +2,8 @@
  * Finds the items of a JSON array, or objects that follow each other over many lines, without holding the file. Only
  * brackets and strings are followed here. JSON.parse judges each item.
  */
+import { CR, LF, whyNoText } from '../bytes.js';
 import { lineError, MOST_RECORD_BYTES, recordTooLong } from '../limits.js';
-import { CR, LF, whyNoText } from '../text/bytes.js';
 import type { TextRecord } from '../text/lines.js';
 import type { TextInput } from '../text/text-input.js';
 

@@ -12,11 +12,11 @@ import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../../ml/spelling/notati
 import { noteLine, type LineRun } from '../findings.js';
 import { givenTypes } from '../forced-type.js';
 import { changedWhileRead, lineError, MOST_COLUMNS, tooManyColumns } from '../limits.js';
+import type { Table } from '../read-text.js';
 import { trainedDecimal, type Reading } from '../reading.js';
 import type { TextRecord } from '../text/lines.js';
 import { FAULT_FIELD, faultText, Rejects, type Fault } from '../text/malformed.js';
 import { misfitOf } from '../text/misfit.js';
-import type { Table } from '../text/read.js';
 import type { TextInput } from '../text/text-input.js';
 import { Keys, sharedForms } from './keys.js';
 import { parseObject, type JsonObject } from './parse.js';

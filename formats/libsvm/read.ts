@@ -7,10 +7,10 @@ import { parseText } from '../../ml/spelling/spelling.js';
 import { PartitionFiller } from '../cutting.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { lineError } from '../limits.js';
+import type { Table } from '../read-text.js';
 import { MOST_FEATURES, type Reading } from '../reading.js';
 import { linesOf, type TextRecord } from '../text/lines.js';
 import { FAULT_FIELD, faultText, Rejects } from '../text/malformed.js';
-import type { Table } from '../text/read.js';
 import type { TextInput } from '../text/text-input.js';
 
 interface Example {

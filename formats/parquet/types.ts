@@ -5,7 +5,7 @@ import type { ColumnType } from '../../ml/columns/schema.js';
 import { isBool8, isUuid, type ArrowField } from '../arrow/schema.js';
 import { isVectorStruct, listTypeOf } from '../binary/columns.js';
 import { decimal, instant, interval, textOfBytes, timeOfDay, uuid } from '../binary/values.js';
-import { bytesOf } from '../text/bytes.js';
+import { bytesOf } from '../bytes.js';
 import { annotationOf, type Leaf, type Shape } from './shape.js';
 
 /** From a page's stored values to what they stand for. */

@@ -1,5 +1,5 @@
+import { afterBreak, endingInBreak, nextBreak, whyNoText, wholeLines } from '../bytes.js';
 import { MOST_RECORD_BYTES, recordTooLong } from '../limits.js';
-import { afterBreak, endingInBreak, nextBreak, whyNoText, wholeLines } from './bytes.js';
 import type { TextInput } from './text-input.js';
 
 const BLOCK_BYTES = 2 ** 18;

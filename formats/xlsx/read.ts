@@ -9,8 +9,8 @@ import { COMMA, meaningOf, NUMBERS, POINT } from '../../ml/spelling/notation.js'
 import { seeking } from '../binary/seekable.js';
 import { checkHeapPiece, checkPiece, damaged } from '../binary/unpacking.js';
 import { listWarning, provesDecimalComma } from '../csv/lists.js';
-import { readCells } from '../csv/read-cells.js';
 import { refusal } from '../detect.js';
+import { readCells } from '../read-cells.js';
 import { trainedDecimal, type Reading, type ReadOptions } from '../reading.js';
 import { asShown, WORKBOOK, XML_PART } from './shown-cells.js';
 

@@ -1,12 +1,12 @@
 /* All that Millrace asks of Kafka. KafkaJS is no longer maintained, so none of its types or errors leave this folder. */
-import { accessAt, type Access } from './access.js';
+import { accessAt, type Access } from './acls/access.js';
 import { Client } from './client.js';
 import type { Compression } from './compression.js';
+import { PartitionWriter, type Writer } from './group/partition-writer.js';
+import { runRelay, type Relay } from './group/relay.js';
 import { Link } from './link.js';
 import type { Message, Source, Span, Topic } from './messages.js';
 import { groupOffsets, spansOf } from './offsets.js';
-import { PartitionWriter, type Writer } from './partition-writer.js';
-import { runRelay, type Relay } from './relay.js';
 import { scan, type OnBatch } from './scan.js';
 import { sendAll, type Output } from './send.js';
 import { spansSince } from './since.js';

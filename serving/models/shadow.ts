@@ -2,8 +2,8 @@ import { errorText } from '../../core/errors.js';
 import type { Outcome } from '../../ml/scoring/scorer.js';
 import { answerField, isClassifier } from '../../store/models/profile.js';
 import type { ScoredEvents } from '../../stream/score-events.js';
+import { outcomesOf } from '../score-batch.js';
 import type { ModelSource } from './model-source.js';
-import { outcomesOf } from './outcomes.js';
 import type { ServedModel } from './served-model.js';
 
 /** Two quantities agree if they differ by at most this share of the larger. */

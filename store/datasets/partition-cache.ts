@@ -5,7 +5,7 @@
  * The garbage collector is in no hurry to free a shared buffer. So none is ever let go to make room for another, and
  * a worker, which outlives its runs, holds none.
  */
-import { copyBytes } from '../../formats/text/bytes.js';
+import { copyBytes } from '../../formats/bytes.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 
 class HeldPartitions {

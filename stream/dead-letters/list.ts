@@ -1,6 +1,6 @@
+import { toRead, toSeeOffsets } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import type { Received } from '../../infra/kafka/messages.js';
-import { toRead, toSeeOffsets } from '../../infra/kafka/permissions.js';
 import { detailsOf, type Details } from './letter.js';
 import { replayGroup } from './replay.js';
 

@@ -3,9 +3,9 @@
  * own, whose offset moves in the same transaction as the letters. So one reason can be replayed before the others.
  */
 import { InputError, quote } from '../../core/errors.js';
+import { toCommit, toRead, toWrite } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
 import { fits, type Message, type Received, type Span, type Topic } from '../../infra/kafka/messages.js';
-import { toCommit, toRead, toWrite } from '../../infra/kafka/permissions.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { detailsOf, originalOf } from './letter.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { toCommit } from '../../../infra/kafka/acls/permissions.js';
 import { kafkaAt } from '../../../infra/kafka/index.js';
-import { toCommit } from '../../../infra/kafka/permissions.js';
 import { scorerPermissions } from '../../../stream/permissions.js';
 import { deny, naming, revoke, scorerAcls } from '../../support/acls.js';
 import { millrace, startMillrace, startNode } from '../../support/cli.js';

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { Client } from '../../../infra/kafka/client.js';
+import { PartitionWriter } from '../../../infra/kafka/group/partition-writer.js';
 import { stablePlace } from '../../../infra/kafka/offsets.js';
-import { PartitionWriter } from '../../../infra/kafka/partition-writer.js';
 import { withConfluent } from '../../support/confluent.js';
 import { eventually, follow, headersOf, jsonOf, kafka, uniqueName } from '../../support/kafka.js';
 import { events, fit, scoringSetup } from '../../support/scoring.js';

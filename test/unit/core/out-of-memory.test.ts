@@ -6,7 +6,7 @@ import { bindSteps, isFinal } from '../../../activities/steps.js';
 import { isOutOfMemory } from '../../../core/out-of-memory.js';
 import { damaged } from '../../../formats/binary/unpacking.js';
 import { defineEstimator, defineTransformer, Frame, InputError, Pipeline } from '../../../index.js';
-import { outcomesOf } from '../../../serving/models/outcomes.js';
+import { outcomesOf } from '../../../serving/score-batch.js';
 import { readTrials } from '../../../store/runs/trials.js';
 import { MemoryStore } from '../../support/memory-store.js';
 import { sizedStages, trainIn } from '../../support/models.js';

@@ -13,7 +13,7 @@ import { randomStream, uniformAt } from '../../../ml/random.js';
 import { takeTurn } from '../../../serving/drift/cooldown.js';
 import { measureDrift } from '../../../serving/drift/measure.js';
 import { Window } from '../../../serving/drift/window.js';
-import { outcomesOf } from '../../../serving/models/outcomes.js';
+import { outcomesOf } from '../../../serving/score-batch.js';
 import { settingsFrom } from '../../../stream/options.js';
 import { temporaryFolder } from '../../support/folder.js';
 

@@ -1,6 +1,6 @@
-import { ServiceError } from '../../../core/errors.js';
-import { pause, unlessAborted } from '../../../core/waiting.js';
-import { saslSettings } from '../security.js';
+import { ServiceError } from '../../core/errors.js';
+import { pause, unlessAborted } from '../../core/waiting.js';
+import { saslSettings } from './security.js';
 
 const PAUSE_MS = 2000;
 

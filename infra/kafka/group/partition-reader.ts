@@ -6,13 +6,13 @@
  * Whenever the epoch may have changed, the leader is asked where that one ends in its log (KIP-320). If that is before
  * the place, the logs part there, and reading goes on from there: nothing is read twice, and nothing new is skipped.
  */
-import { ServiceError } from '../../core/errors.js';
-import type { Client } from './client.js';
-import type { Place, Received, Source, Span } from './messages.js';
-import { isOutsideLog, spansOf } from './offsets.js';
-import { endOfEpoch } from './protocol/epoch-end.js';
-import type { FetchedPartition } from './protocol/fetch.js';
-import { fetchOnce } from './scan.js';
+import { ServiceError } from '../../../core/errors.js';
+import type { Client } from '../client.js';
+import type { Place, Received, Source, Span } from '../messages.js';
+import { isOutsideLog, spansOf } from '../offsets.js';
+import { endOfEpoch } from '../protocol/epoch-end.js';
+import type { FetchedPartition } from '../protocol/fetch.js';
+import { fetchOnce } from '../scan.js';
 
 const FETCH_WAIT_MS = 1000;
 /** A deposed leader soon learns of it. One that stays behind the place for this long holds some other log. */

@@ -5,11 +5,11 @@
  * and only then reads the group's offset. From then on the offset moves through this writer, or this writer fails.
  */
 import type { Producer } from 'kafkajs';
-import type { Client } from './client.js';
-import type { Place, Source } from './messages.js';
-import { committable, onceSettled, stablePlace } from './offsets.js';
-import { transactionalIdPrefix } from './permissions.js';
-import { sendAll, type Output } from './send.js';
+import { transactionalIdPrefix } from '../acls/permissions.js';
+import type { Client } from '../client.js';
+import type { Place, Source } from '../messages.js';
+import { committable, onceSettled, stablePlace } from '../offsets.js';
+import { sendAll, type Output } from '../send.js';
 
 /** Moves a group's place in one partition, together with what is made of the messages. */
 export interface Writer {

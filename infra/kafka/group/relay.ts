@@ -4,18 +4,18 @@
  * loop alone starts afresh from the group's place. The others go on, and so does the membership.
  */
 import { setMaxListeners } from 'node:events';
-import { memoryError, ServiceError } from '../../core/errors.js';
-import { isOutOfMemory } from '../../core/out-of-memory.js';
-import { pause, unlessAborted, withDeadline } from '../../core/waiting.js';
-import type { Client } from './client.js';
-import type { Link } from './link.js';
+import { memoryError, ServiceError } from '../../../core/errors.js';
+import { isOutOfMemory } from '../../../core/out-of-memory.js';
+import { pause, unlessAborted, withDeadline } from '../../../core/waiting.js';
+import type { Client } from '../client.js';
+import type { Link } from '../link.js';
+import type { Received, Source } from '../messages.js';
+import { stablePlace } from '../offsets.js';
+import { MOST_FETCH_BYTES } from '../scan.js';
+import { sendAll, type Output } from '../send.js';
 import { Member, type Membership } from './member.js';
-import type { Received, Source } from './messages.js';
-import { stablePlace } from './offsets.js';
 import { PartitionReader, type Fetched, type LogListeners } from './partition-reader.js';
 import { PartitionWriter, type Writer } from './partition-writer.js';
-import { MOST_FETCH_BYTES } from './scan.js';
-import { sendAll, type Output } from './send.js';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 2000;

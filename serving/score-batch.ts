@@ -1,8 +1,8 @@
-import { errorText } from '../../core/errors.js';
-import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { Notices } from '../../ml/scoring/notices.js';
-import type { Outcome, Prediction } from '../../ml/scoring/scorer.js';
-import type { ServedModel } from './served-model.js';
+import { errorText } from '../core/errors.js';
+import { rethrowOutOfMemory } from '../core/out-of-memory.js';
+import { Notices } from '../ml/scoring/notices.js';
+import type { Outcome, Prediction } from '../ml/scoring/scorer.js';
+import type { ServedModel } from './models/served-model.js';
 
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
 

@@ -7,10 +7,10 @@
  * "authorized operations" of Metadata could not promise that, and have nothing for transactional ids.
  */
 import type { Broker } from 'kafkajs';
-import type { Client } from './client.js';
-import { errorType, isAnswer, isRefusal } from './errors.js';
+import type { Client } from '../client.js';
+import { errorType, isAnswer, isRefusal } from '../errors.js';
+import { describeTransaction, type Sender } from '../protocol/describe-transactions.js';
 import type { Permission } from './permissions.js';
-import { describeTransaction, type Sender } from './protocol/describe-transactions.js';
 
 const NO_PARTITION = 2 ** 31 - 1;
 const NO_MEMBER = { memberId: 'millrace-permission-check', groupGenerationId: 0 };

@@ -1,8 +1,8 @@
 /* Kafka's refusals name no permission, and some come only with the first event. So work says what it needs beforehand. */
-import { SetupError } from '../../core/errors.js';
-import { pause, unlessAborted, withDeadline } from '../../core/waiting.js';
-import { Client } from './client.js';
-import { isRefusal } from './errors.js';
+import { SetupError } from '../../../core/errors.js';
+import { pause, unlessAborted, withDeadline } from '../../../core/waiting.js';
+import { Client } from '../client.js';
+import { isRefusal } from '../errors.js';
 import { permissionPhrases, type Permission } from './permissions.js';
 import { missingPermissions } from './probes.js';
 

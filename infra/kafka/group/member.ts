@@ -4,14 +4,14 @@
  * can be lost without a rebalance. It speaks KafkaJS's round-robin protocol, and can share a group with its consumers.
  */
 import kafkajs, { type Assigner } from 'kafkajs';
-import { withDeadline } from '../../core/waiting.js';
-import type { Client } from './client.js';
-import { errorType } from './errors.js';
-import type { Link } from './link.js';
-import type { Place } from './messages.js';
-import { committable, onceSettled } from './offsets.js';
-import type { Coordinator, Identity } from './protocol/coordinator.js';
-import { partitionsOf } from './topics.js';
+import { withDeadline } from '../../../core/waiting.js';
+import type { Client } from '../client.js';
+import { errorType } from '../errors.js';
+import type { Link } from '../link.js';
+import type { Place } from '../messages.js';
+import { committable, onceSettled } from '../offsets.js';
+import type { Coordinator, Identity } from '../protocol/coordinator.js';
+import { partitionsOf } from '../topics.js';
 
 /** How long the group waits for a live member to finish its work and join again. */
 const REBALANCE_MS = 60_000;

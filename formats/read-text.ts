@@ -1,14 +1,14 @@
-import type { ByteSource } from '../../infra/object-store/open-store.js';
-import type { Schema } from '../../ml/columns/schema.js';
-import { readCsv } from '../csv/read.js';
-import { detectFormat } from '../detect.js';
-import type { Doubt, LineRun } from '../findings.js';
-import { itemsOf } from '../jsonl/items.js';
-import { readJson } from '../jsonl/read.js';
-import { readLibsvm } from '../libsvm/read.js';
-import type { Reading, ReadOptions, TextFormat } from '../reading.js';
-import { linesOf } from './lines.js';
-import { TextInput } from './text-input.js';
+import type { ByteSource } from '../infra/object-store/open-store.js';
+import type { Schema } from '../ml/columns/schema.js';
+import { readCsv } from './csv/read.js';
+import { detectFormat } from './detect.js';
+import type { Doubt, LineRun } from './findings.js';
+import { itemsOf } from './jsonl/items.js';
+import { readJson } from './jsonl/read.js';
+import { readLibsvm } from './libsvm/read.js';
+import type { Reading, ReadOptions, TextFormat } from './reading.js';
+import { linesOf } from './text/lines.js';
+import { TextInput } from './text/text-input.js';
 
 /** What a reader found, once it has filled the store. */
 export interface Table {

@@ -1,6 +1,6 @@
-import type { Schema } from '../../ml/columns/schema.js';
-import type { Reading, ReadOptions } from '../reading.js';
-import { readText } from '../text/read.js';
+import type { Schema } from '../ml/columns/schema.js';
+import { readText } from './read-text.js';
+import type { Reading, ReadOptions } from './reading.js';
 
 type Rows = Iterable<readonly string[]> | AsyncIterable<readonly string[]>;
 
