@@ -1,5 +1,5 @@
 # `docker compose up` runs all five services. `millrace stack up` runs the three servers, on free ports.
-# docs/stack.md lists the variables.
+# docs/reference/stack.md lists the variables.
 
 x-millrace: &millrace
   build: .

@@ -6,7 +6,7 @@ import { rethrowOutOfMemory } from '../core/out-of-memory.js';
 import { sha256, sha256Aside } from '../infra/checksum.js';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 
-/** See docs/storage.md before changing what is stored: every earlier format must still open. */
+/** See docs/reference/storage.md before changing what is stored: every earlier format must still open. */
 const FORMAT_VERSION = 1;
 
 /** Something stored is not what was written. Trying again cannot help. */

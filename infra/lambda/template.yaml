@@ -1,6 +1,6 @@
 AWSTemplateFormatVersion: '2010-09-09'
 Transform: AWS::Serverless-2016-10-31
-Description: Scores a Kafka topic's events with a Millrace model, at least once. docs/lambda.md explains it.
+Description: Scores a Kafka topic's events with a Millrace model, at least once. docs/reference/lambda.md explains it.
 
 Parameters:
   Model:

@@ -1,4 +1,4 @@
-/* What a version's training data looked like. It is kept in the version's manifest, and docs/drift.md explains it. */
+/* What a version's training data looked like. It is kept in the version's manifest, and docs/reference/drift.md explains it. */
 import { z } from 'zod';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import type { Field, Schema } from '../../ml/columns/schema.js';

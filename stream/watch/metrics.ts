@@ -1,4 +1,4 @@
-/* The scorer's status, as Prometheus metrics. docs/scoring.md lists them. */
+/* The scorer's status, as Prometheus metrics. docs/reference/scoring.md lists them. */
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { ColumnDrift } from '../../serving/drift/measure.js';
 import { REASONS } from '../../serving/rejection.js';

@@ -32,7 +32,7 @@ export function apiText() {
 
   function classLines(symbol: ts.Symbol) {
     const { parent, members } = ownMembers(symbol);
-    // A stage's `definition` is its params, which docs/stages.md holds.
+    // A stage's `definition` is its params, which docs/reference/stages.md holds.
     const statics = membersOf(checker.getTypeOfSymbol(symbol)).filter(({ name }) => name !== 'definition');
     const constructors = (symbol.declarations[0] as ts.ClassDeclaration).members.filter(
       ts.isConstructorDeclaration,

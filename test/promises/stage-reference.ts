@@ -1,4 +1,4 @@
-/* docs/stages.md, from each stage's zod params and the comments on its classes. */
+/* docs/reference/stages.md, from each stage's zod params and the comments on its classes. */
 import ts from 'typescript';
 import { Evaluator, Pipeline } from '../../index.js';
 import { STAGES } from '../../ml/catalogue/catalogue.js';

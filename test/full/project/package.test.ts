@@ -72,7 +72,7 @@ describe('the package', () => {
   describeWithStack('with servers', () => {
     test('the tutorial works as it is written', async () => {
       onTestFinished(() => stopStack(join(project, '.millrace/stack'), { removeVolumes: true }));
-      const stdout = await run(asScript(codeBlocks('docs/tutorial.md')), project);
+      const stdout = await run(asScript(codeBlocks('docs/guides/first-model.md')), project);
       expect(readFileSync(join(project, 'scored.csv'), 'utf8').trim().split('\n')).toHaveLength(345);
       expect(stdout).toMatch(/^A Gentoo, with probability (0\.[6-9]\d|1\.00)$/m);
       const predictions = stdout.match(/^\{.*"predictedLabel".*/gm).map((line) => JSON.parse(line));

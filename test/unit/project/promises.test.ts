@@ -42,5 +42,5 @@ test("a recipe's keys are as promised", async () => {
 test('the stage reference has every stage, and is not stale', async () => {
   const page = stageReference();
   expect(STAGES.filter(({ name }) => !page.includes(`\n### ${name}\n`))).toEqual([]);
-  await expect(page).toMatchFileSnapshot('../../../docs/stages.md');
+  await expect(page).toMatchFileSnapshot('../../../docs/reference/stages.md');
 });
