@@ -3,8 +3,8 @@ import { asNumbers, asVectors } from '../ml/columns/column.js';
 import { take } from '../ml/columns/take.js';
 import type { Frame } from '../ml/frame/frame.js';
 import type { Model } from '../ml/pipeline/model.js';
-import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../ml/tree/ensemble.js';
-import { LOSSES } from '../ml/tree/losses.js';
+import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../ml/tree/model/ensemble.js';
+import { LOSSES } from '../ml/tree/model/losses.js';
 import type { Basis, Loss, Point } from './facts.js';
 import { columnsOf, spreadPlaces } from './sample.js';
 

@@ -3,7 +3,7 @@
  * until a record is out of the ordinary, and the caller says what becomes of that one. There is one such memory on a
  * thread, so a splitter is good only until the next is made or the caller awaits.
  */
-import { allocate, kernels } from '../../ml/kernels/machine.js';
+import { allocate, kernels } from '../../ml/kernels/wasm.js';
 import { copyBytes, nextBreak } from '../bytes.js';
 
 export interface Dialect {

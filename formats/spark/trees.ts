@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { InputError, within } from '../../core/errors.js';
-import type { FittedEnsemble } from '../../ml/tree/ensemble.js';
-import { categoryStarts, LEAF, type Tree } from '../../ml/tree/tree.js';
+import type { FittedEnsemble } from '../../ml/tree/model/ensemble.js';
+import { categoryStarts, LEAF, type Tree } from '../../ml/tree/model/tree.js';
 import { metadataText } from './metadata.js';
 import { double, int, list, long, optional, struct, text, type RowOf } from './sql-types.js';
 import { rowsOf, type Contents, type Storage } from './storage.js';

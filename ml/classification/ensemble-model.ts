@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Schema } from '../columns/schema.js';
 import type { ColumnStep } from '../plan/step.js';
-import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/ensemble.js';
+import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/model/ensemble.js';
 import { ClassificationModel, type probabilisticParams } from './classifier.js';
 
 export abstract class EnsembleClassificationModel<

@@ -5,11 +5,11 @@ import { checkValues } from '../pipeline/examples.js';
 import { choiceInAnyCase } from '../pipeline/params.js';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor.js';
 import type { Fit } from '../runner/fit.js';
-import { fitBoosted } from '../tree/fit-boosted.js';
-import { indicatorColumns } from '../tree/hold-out.js';
-import { treeOutputs } from '../tree/kinds.js';
-import { boostingParams } from '../tree/params.js';
-import { storedBoosted as fitted } from '../tree/stored.js';
+import { indicatorColumns } from '../tree/binning/hold-out.js';
+import { fitBoosted } from '../tree/boosting/fit-boosted.js';
+import { boostingParams } from '../tree/model/params.js';
+import { storedBoosted as fitted } from '../tree/model/stored.js';
+import { treeOutputs } from './class-trees.js';
 import { checkThresholds, Classifier, probabilisticParams } from './classifier.js';
 import { EnsembleClassificationModel } from './ensemble-model.js';
 

@@ -10,8 +10,8 @@ import { descent, trainingHistory, type TrainingHistory } from '../linear/descen
 import { opposedMargins } from '../linear/margins.js';
 import { linearParams, singleOutput as fitted } from '../linear/params.js';
 import { checkModelSize, standardise } from '../linear/standardised.js';
-import { classifierFit } from '../linear/summary.js';
 import { done, type Fit } from '../runner/fit.js';
+import { classifierFit } from './class-summary.js';
 import { ClassificationModel, Classifier, classifierParams } from './classifier.js';
 
 const params = z.strictObject({

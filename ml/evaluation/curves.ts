@@ -1,4 +1,4 @@
-import { sum } from '../optim/vectors.js';
+import { sum } from '../vector-math.js';
 import type { Ranking } from './ranking.js';
 
 type Point = [x: number, y: number];

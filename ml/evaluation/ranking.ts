@@ -3,7 +3,7 @@
  * neighbours are pooled into runs of about equal weight, so the error in a row's rank is a few parts in a million,
  * whatever the scores' scale.
  */
-import { sum } from '../optim/vectors.js';
+import { sum } from '../vector-math.js';
 
 const MOST_SCORES = 2 ** 18;
 

@@ -1,5 +1,5 @@
 import { blocksOf, loadBlock, rowsPerBlock } from './dense-rows.js';
-import { allocate, kernels } from './machine.js';
+import { allocate, kernels } from './wasm.js';
 
 export type BinArray = Uint8Array | Uint16Array | Uint32Array;
 

@@ -3,7 +3,7 @@
  * inverse, each come from a forward substitution through L. Both take 16 at a time, for one read of L.
  */
 import { rowStart } from './gram.js';
-import { allocate, kernels } from './machine.js';
+import { allocate, kernels } from './wasm.js';
 
 const choleskyKernels = kernels<{ eliminate(factors: number, sides: number, count: number): void }>();
 

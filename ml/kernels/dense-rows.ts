@@ -1,6 +1,6 @@
 /* Feeds dense rows to the kernels of assembly/dense-rows.ts, a cache-sized block at a time. */
 import type { DenseColumn } from '../columns/column.js';
-import { allocate, kernels } from './machine.js';
+import { allocate, kernels } from './wasm.js';
 
 export const denseKernels = kernels<{
   centreRows(rows: number, count: number, size: number, pivots: number): void;

@@ -2,7 +2,7 @@
 import type { DenseColumn, SparseColumn } from '../columns/column.js';
 import type { Examples } from '../pipeline/examples.js';
 import { blocksOf, loadBlock, loadWeights, rowsPerBlock } from './dense-rows.js';
-import { allocate, kernels } from './machine.js';
+import { allocate, kernels } from './wasm.js';
 
 const gramKernels = kernels<{
   packPanels(

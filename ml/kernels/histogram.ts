@@ -5,7 +5,7 @@
  * A node lists its rows as entries. An entry is a row's number, with the times that it was drawn in its top byte.
  */
 import { bytesOf, type BinArray } from './bins.js';
-import { kernels, lasting } from './machine.js';
+import { kernels, lasting } from './wasm.js';
 
 export const COUNT_SHIFT = 24;
 export const ROW_MASK = (1 << COUNT_SHIFT) - 1;

@@ -1,7 +1,7 @@
 /* Scores dense rows by many trees, a cache-sized block of rows at a time. */
 import type { DenseColumn } from '../columns/column.js';
 import { blocksOf, loadBlock, rowsPerBlock } from './dense-rows.js';
-import { allocate, kernels } from './machine.js';
+import { allocate, kernels } from './wasm.js';
 
 /** The places of a fork's four words. A threshold, which is a double, takes those of the first two. */
 export const [CATEGORIES, SIDES, FEATURE, RIGHT] = [0, 1, 2, 3];

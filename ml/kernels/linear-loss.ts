@@ -5,8 +5,8 @@
  */
 import type { Examples } from '../pipeline/examples.js';
 import { blocksOf, denseKernels, loadBlock, loadWeights, paddedSize } from './dense-rows.js';
-import { allocate, kernels } from './machine.js';
 import { roomFor, rowSteps } from './row-steps.js';
+import { allocate, kernels } from './wasm.js';
 
 /** The name of a kernel that sums the losses of a block, and turns its margins into slopes. */
 export type Loss = 'binomialLoss' | 'multinomialLoss' | 'hingeLoss' | 'squaredLoss' | 'huberLoss';

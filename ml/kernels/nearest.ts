@@ -1,7 +1,7 @@
 /* Feeds dense rows and centres to the kernel of assembly/nearest.ts. */
 import type { DenseColumn } from '../columns/column.js';
 import { blocksOf, loadBlock, roundUp, rowsPerBlock } from './dense-rows.js';
-import { allocate, kernels } from './machine.js';
+import { allocate, kernels } from './wasm.js';
 
 const { findNearest } = kernels<{
   findNearest: (

@@ -1,6 +1,6 @@
 /* Feeds labels and predictions to the kernel of assembly/residuals.ts. */
 import { blocksOf, loadBlock, loadWeights, rowsPerBlock } from './dense-rows.js';
-import { allocate, kernels } from './machine.js';
+import { allocate, kernels } from './wasm.js';
 
 const { addResiduals } = kernels<{
   addResiduals: (

@@ -1,7 +1,7 @@
 /* The steps of a linear model that depend on whether its rows are dense: from features to margins, and back. */
 import type { DenseColumn, SparseColumn, VectorColumn } from '../columns/column.js';
 import { blocksOf, copyInto, denseKernels, loadBlock, rowsPerBlock, type Block } from './dense-rows.js';
-import { kernels } from './machine.js';
+import { kernels } from './wasm.js';
 
 const sparseKernels = kernels<{
   centreEntries(indices: number, values: number, count: number, pivots: number): void;

@@ -8,9 +8,9 @@ import {
   type PivotedLinear,
 } from '../kernels/linear-loss.js';
 import { minimise, tell, type Asking, type Evaluation } from '../optim/minimiser.js';
-import { addScaled } from '../optim/vectors.js';
 import { readExamples, type Examples, type PredictorParams } from '../pipeline/examples.js';
 import { next, type FitState, type Pass, type Scratch } from '../runner/fit.js';
+import { addScaled } from '../vector-math.js';
 import { narrowed, renumber, widened, type Narrowing, type Renumbered } from './narrowing.js';
 import type { LinearParams } from './params.js';
 import {

@@ -1,7 +1,7 @@
 /* Symmetric matrices and their Cholesky factors, each as a lower triangle packed row after row. */
 import { diagonalAt } from '../kernels/cholesky.js';
 import { rowStart } from '../kernels/gram.js';
-import { addScaled, dot } from '../optim/vectors.js';
+import { addScaled, dot } from '../vector-math.js';
 
 /** The numbers before the diagonal. */
 const rowOf = (triangle: Float64Array, row: number): Float64Array =>

@@ -2,7 +2,7 @@
  * The memory of L-BFGS. The last few steps, and how the gradient changed over each, stand in for the inverse Hessian,
  * which the two-loop recursion applies to a gradient (Nocedal and Wright, Numerical Optimization, algorithm 7.4).
  */
-import { addScaled, dot } from './vectors.js';
+import { addScaled, dot } from '../vector-math.js';
 
 const MEMORY = 10;
 

@@ -8,11 +8,11 @@
  * First steps, stopping rules and the recovery from a failed search are those that Spark gets from Breeze: a fit that
  * is cut short by `maxIter` must end where Spark's does.
  */
+import { addScaled, areEqual, difference, dot, norm } from '../vector-math.js';
 import { continueBacktracking, startBacktracking, type BacktrackingSearch } from './backtracking-search.js';
 import { descentDirection, remember, type Curvature } from './curvature.js';
-import { flooredDirection, isLevel, liftToFloor, longestStep } from './floor.js';
+import { flooredDirection, isLevel, liftToFloor, longestStep } from './lower-bound.js';
 import { downhillPart, l1Penalty, pseudoGradient, stopAtZero } from './orthant.js';
-import { addScaled, areEqual, difference, dot, norm } from './vectors.js';
 import { continueWolfe, startWolfe, type WolfeSearch } from './wolfe-search.js';
 
 /** The objective has settled when it has moved by less than `tol` over this many iterations. */

@@ -1,16 +1,16 @@
 import { z } from 'zod';
+import { REGRESSION_TREES, treeOutputs } from '../classification/class-trees.js';
 import type { VectorColumn } from '../columns/column.js';
 import { fieldOf, type Schema } from '../columns/schema.js';
 import { predictorParams } from '../pipeline/examples.js';
 import type { ColumnStep } from '../plan/step.js';
 import type { Fit } from '../runner/fit.js';
-import { bySlotName, depthOf, importancesOf, treeText } from '../tree/explain.js';
-import { fitForest, LONE_TREE } from '../tree/fit-forest.js';
-import { Grove } from '../tree/grove.js';
-import { REGRESSION_TREES, treeOutputs } from '../tree/kinds.js';
-import { leafSteps, lookUpStep, optionalField } from '../tree/leaf-column.js';
-import { regressionTreeParams } from '../tree/params.js';
-import { storedRegressionTree as fitted } from '../tree/stored.js';
+import { fitForest, LONE_TREE } from '../tree/growing/fit-forest.js';
+import { bySlotName, depthOf, importancesOf, treeText } from '../tree/model/explain.js';
+import { leafSteps, lookUpStep, optionalField } from '../tree/model/leaf-column.js';
+import { regressionTreeParams } from '../tree/model/params.js';
+import { Grove } from '../tree/model/predictor.js';
+import { storedRegressionTree as fitted } from '../tree/model/stored.js';
 import { RegressionModel, Regressor } from './regressor.js';
 
 const params = predictorParams.extend({

@@ -3,7 +3,7 @@ import type { VectorColumn } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
 import type { PredictorParams } from '../pipeline/examples.js';
 import type { ColumnStep } from '../plan/step.js';
-import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/ensemble.js';
+import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/model/ensemble.js';
 import { DecisionTreeRegressionModel } from './decision-tree-regressor.js';
 import { RegressionModel } from './regressor.js';
 

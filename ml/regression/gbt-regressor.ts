@@ -1,13 +1,13 @@
 import type { z } from 'zod';
+import { treeOutputs } from '../classification/class-trees.js';
 import type { Schema } from '../columns/schema.js';
 import { predictorParams } from '../pipeline/examples.js';
 import { choiceInAnyCase } from '../pipeline/params.js';
 import type { Fit } from '../runner/fit.js';
-import { fitBoosted } from '../tree/fit-boosted.js';
-import { indicatorColumns } from '../tree/hold-out.js';
-import { treeOutputs } from '../tree/kinds.js';
-import { boostingParams } from '../tree/params.js';
-import { storedBoosted as fitted } from '../tree/stored.js';
+import { indicatorColumns } from '../tree/binning/hold-out.js';
+import { fitBoosted } from '../tree/boosting/fit-boosted.js';
+import { boostingParams } from '../tree/model/params.js';
+import { storedBoosted as fitted } from '../tree/model/stored.js';
 import { EnsembleRegressionModel } from './ensemble-model.js';
 import { Regressor } from './regressor.js';
 

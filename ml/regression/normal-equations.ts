@@ -10,7 +10,7 @@ import type { CoMoments } from '../linear/co-moments.js';
 import { checkSpreads } from '../linear/moments.js';
 import { inverseForm, solve, times } from '../linear/symmetric.js';
 import { minimise, tell, type Asking, type Minimum, type Settings } from '../optim/minimiser.js';
-import { addScaled, dot } from '../optim/vectors.js';
+import { addScaled, dot } from '../vector-math.js';
 import type { LinearRegressionParams } from './linear-regression-params.js';
 import { constantSolution, labelUnitOf, type Solution } from './solution.js';
 

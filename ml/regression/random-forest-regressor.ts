@@ -1,12 +1,12 @@
 import type { z } from 'zod';
+import { REGRESSION_TREES, treeOutputs } from '../classification/class-trees.js';
 import type { VectorColumn } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
 import { predictorParams } from '../pipeline/examples.js';
 import type { Fit } from '../runner/fit.js';
-import { fitForest } from '../tree/fit-forest.js';
-import { REGRESSION_TREES, treeOutputs } from '../tree/kinds.js';
-import { forestParams, regressionTreeParams } from '../tree/params.js';
-import { storedRegressionForest as fitted } from '../tree/stored.js';
+import { fitForest } from '../tree/growing/fit-forest.js';
+import { forestParams, regressionTreeParams } from '../tree/model/params.js';
+import { storedRegressionForest as fitted } from '../tree/model/stored.js';
 import { EnsembleRegressionModel } from './ensemble-model.js';
 import { Regressor } from './regressor.js';
 

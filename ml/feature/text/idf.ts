@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import type { VectorColumn } from '../../columns/column.js';
 import { fieldOf, type Schema } from '../../columns/schema.js';
-import { addScaled } from '../../optim/vectors.js';
 import { PassEstimator } from '../../pipeline/estimator.js';
 import { noRowsError } from '../../pipeline/examples.js';
 import { doubles } from '../../pipeline/json.js';
@@ -9,6 +8,7 @@ import { Model } from '../../pipeline/model.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { singlePass, type Fit } from '../../runner/fit.js';
+import { addScaled } from '../../vector-math.js';
 import { multiplied, scaledFields, scalingStep, vectorsToFit } from '../per-feature.js';
 
 const params = z.strictObject({

@@ -3,7 +3,7 @@
  * (the implicit QR method, with Wilkinson's shift) then wear away what is left beside the diagonal. The same
  * reflections and rotations, applied to the identity, give the eigenvectors. Matrices are lists of rows.
  */
-import { addScaled, dot, norm } from '../../optim/vectors.js';
+import { addScaled, dot, norm } from '../../vector-math.js';
 
 export interface Eigenpair {
   readonly value: number;

@@ -63,7 +63,7 @@ test('the digest follows the code that computes and its packages, and nothing el
     'formats/read-file.ts',
     'formats/csv/thread-main.ts',
     'activities/split.ts',
-    'ml/tree/tree.ts',
+    'ml/tree/model/tree.ts',
     'dist/ml/kernels/binary.js',
   ]) {
     appendFileSync(join(copy, file), 'console.log(1);');

@@ -4,9 +4,9 @@ import { mergeTallies, tallyOf } from '../../../../ml/feature/imputing/tally.js'
 import { quantileFit } from '../../../../ml/feature/quantiles/quantiles.js';
 import { sparkRanks } from '../../../../ml/feature/quantiles/spark-ranks.js';
 import { eigenpairs } from '../../../../ml/feature/vectors/eigen.js';
-import { dot } from '../../../../ml/optim/vectors.js';
 import { uniformAt } from '../../../../ml/random.js';
 import { runFit } from '../../../../ml/runner/run-fit.js';
+import { dot } from '../../../../ml/vector-math.js';
 import { partitioned } from '../../../support/frames.js';
 
 const seeded = { seed: 5, numRuns: 60 };

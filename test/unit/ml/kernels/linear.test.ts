@@ -3,9 +3,9 @@ import { cholesky, inverseDiagonal } from '../../../../ml/kernels/cholesky.js';
 import { denseMarginsOf, densePowerSums, rowsPerBlock } from '../../../../ml/kernels/dense-rows.js';
 import { gramOf } from '../../../../ml/kernels/gram.js';
 import { lossSums } from '../../../../ml/kernels/linear-loss.js';
-import { allocate } from '../../../../ml/kernels/machine.js';
 import { residualSums } from '../../../../ml/kernels/residuals.js';
 import { blockRowsFor } from '../../../../ml/kernels/row-steps.js';
+import { allocate } from '../../../../ml/kernels/wasm.js';
 import { solve, times } from '../../../../ml/linear/symmetric.js';
 import { draws } from '../../../support/draws.js';
 

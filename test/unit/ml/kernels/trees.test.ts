@@ -1,13 +1,13 @@
 /* The trees' WebAssembly kernels, against plain loops. Both add in the same order, so the bits must agree. */
 import { describe, expect, test } from 'vitest';
+import { drawRows } from '../../../../ml/kernels/bagging.js';
 import { fillBins } from '../../../../ml/kernels/bins.js';
-import { logisticDescents } from '../../../../ml/kernels/descents.js';
-import { drawRows } from '../../../../ml/kernels/draws.js';
+import { logisticDescents } from '../../../../ml/kernels/gradients.js';
 import { COUNT_SHIFT, DenseTable, ROW_MASK } from '../../../../ml/kernels/histogram.js';
 import { randomStream, uniformAt } from '../../../../ml/random.js';
-import { ClassCriterion } from '../../../../ml/tree/class-criterion.js';
-import { MeanCriterion } from '../../../../ml/tree/mean-criterion.js';
-import { VarianceCriterion } from '../../../../ml/tree/variance-criterion.js';
+import { ClassCriterion } from '../../../../ml/tree/splitting/class-criterion.js';
+import { MeanCriterion } from '../../../../ml/tree/splitting/mean-criterion.js';
+import { VarianceCriterion } from '../../../../ml/tree/splitting/variance-criterion.js';
 
 /** Rows and features. The last two cross the edge of a block, and have a row longer than a block. */
 const SHAPES = [

@@ -14,8 +14,8 @@ import { memorySource } from '../../../../ml/columns/source.js';
 import { COUNT_SHIFT } from '../../../../ml/kernels/histogram.js';
 import { randomStream, uniformAt } from '../../../../ml/random.js';
 import { passNamed } from '../../../../ml/runner/fit.js';
-import { bagOf } from '../../../../ml/tree/bag.js';
-import { drawFeatures, subsetSize } from '../../../../ml/tree/feature-subsets.js';
+import { bagOf } from '../../../../ml/tree/growing/bag.js';
+import { drawFeatures, subsetSize } from '../../../../ml/tree/growing/feature-subsets.js';
 import { partitioned, valuesOf } from '../../../support/frames.js';
 import { expectClose, pipelineOf, rowsOf, sparkCases } from '../../../support/spark.js';
 

@@ -1,0 +1,79 @@
+/* What the models of forests and of boosting share, be they classifiers or regressors. */
+import type { z } from 'zod';
+import { fieldOf } from '../../columns/schema.js';
+import type { Model, Training } from '../../pipeline/model.js';
+import type { ColumnStep } from '../../plan/step.js';
+import { bySlotName, ensembleText, importancesOf } from './explain.js';
+import { leafSteps } from './leaf-column.js';
+import { Grove, nodeTable } from './predictor.js';
+import type { Tree } from './tree.js';
+
+export interface EnsembleParams {
+  readonly featuresCol: string;
+  readonly leafCol: string;
+}
+
+export interface FittedEnsemble {
+  readonly numFeatures: number;
+  readonly numClasses?: number;
+  readonly trees: readonly Tree[];
+  /** Absent in a forest, whose trees count alike. */
+  readonly treeWeights?: Float64Array;
+}
+
+interface MemberClass<Member> {
+  new (params: never, fitted: never, training: Training): Member;
+  readonly definition: { readonly params: z.ZodObject };
+}
+
+export class Ensemble extends Grove {
+  constructor(
+    private readonly params: EnsembleParams,
+    private readonly fitted: FittedEnsemble,
+    private readonly training: Training,
+  ) {
+    super(fitted.trees);
+  }
+
+  get weights(): number[] {
+    return this.trees.map((_, tree) => this.fitted.treeWeights?.[tree] ?? 1);
+  }
+
+  get nodeCount(): number {
+    return this.trees.reduce((sum, { feature }) => sum + feature.length, 0);
+  }
+
+  /** As in Spark, each tree of a forest has the same say, and a boosted one as much as the impurity that it removed. */
+  get importances(): number[] {
+    return importancesOf(this.trees, this.fitted.numFeatures, !this.fitted.treeWeights);
+  }
+
+  get namedImportances(): Record<string, number> {
+    return bySlotName(this.importances, fieldOf(this.training.schema, this.params.featuresCol));
+  }
+
+  /** What each node adds to the weighted sum of the trees. */
+  weightedPredictions(): Float64Array {
+    return nodeTable(
+      this.weights.map((weight, tree) => this.trees[tree].prediction.map((own) => own * weight)),
+    );
+  }
+
+  /** Each tree as a model of its own, with those of the params that it takes. */
+  members<Member extends Model>(memberClass: MemberClass<Member>): Member[] {
+    const { shape } = memberClass.definition.params;
+    const params = Object.fromEntries(Object.entries(this.params).filter(([name]) => name in shape));
+    const { numFeatures, numClasses } = this.fitted;
+    return this.trees.map(
+      (tree) => new memberClass(params as never, { numFeatures, numClasses, tree } as never, this.training),
+    );
+  }
+
+  text(type: string, sizes: Record<string, number>): string {
+    return ensembleText(type, this.trees, this.weights, sizes);
+  }
+
+  leafSteps(): ColumnStep[] {
+    return leafSteps(this, this.params, 'vector');
+  }
+}
