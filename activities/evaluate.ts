@@ -1,8 +1,8 @@
 import { quote, quoteAll } from '../core/errors.js';
-import { className, UNKNOWN_CLASS } from '../ml/classes/label-classes.js';
 import { classesOf } from '../ml/classes/model-classes.js';
-import { Measurer } from '../ml/evaluation/measurer.js';
 import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
+import { Measurer } from '../ml/evaluation/prediction-metrics.js';
+import { className, UNKNOWN_CLASS } from '../ml/frame/label-classes.js';
 import type { Model } from '../ml/pipeline/model.js';
 import { classesForMetrics, evaluatorsOf, labelOf, type Recipe } from '../recipe/recipe.js';
 import type { StepContext } from '../runtime/context.js';

@@ -1,5 +1,5 @@
 import { InputError, within } from '../core/errors.js';
-import type { Measure } from '../ml/evaluation/measurer.js';
+import type { Measure } from '../ml/evaluation/prediction-metrics.js';
 import { runTrial } from '../ml/tuning/fmin.js';
 import { ungrouped } from '../ml/tuning/param-space.js';
 import { bestOf, ranking, type Proposal } from '../ml/tuning/trial.js';

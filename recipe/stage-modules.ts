@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { errorText, quote, SetupError } from '../core/errors.js';
 import { stageModules } from '../infra/settings.js';
-import { importStagesWith, shareStages } from '../ml/custom/registry.js';
+import { importStagesWith, shareStages } from '../ml/pipeline/registry.js';
 
 function refusal(name: string, problem: string, cause?: unknown): SetupError {
   return new SetupError(`MILLRACE_STAGES names ${quote(name)}, ${problem}`, { cause });

@@ -1,10 +1,10 @@
 /* How a model's predictions stand to the labels. Every row counts alike, whatever its weight. */
-import { className } from '../ml/classes/label-classes.js';
 import { asNumbers, asVectors, toDense, type DenseColumn } from '../ml/columns/column.js';
 import { fieldOf, type Field } from '../ml/columns/schema.js';
 import { curvesOf } from '../ml/evaluation/curves.js';
 import { rank } from '../ml/evaluation/ranking.js';
 import type { Frame } from '../ml/frame/frame.js';
+import { className } from '../ml/frame/label-classes.js';
 import type { Classification, Curves, Point, Regression } from './facts.js';
 import { columnsOf, rounded } from './sample.js';
 

@@ -1,5 +1,5 @@
 /* A fit's entries in the journal: `FIT@7` is its state after pass 7, and `FIT-7.0-16` a worker's part of that pass. */
-import type { Checkpoint } from '../ml/runner/run-fit.js';
+import type { Checkpoint } from '../ml/runner/fit-run.js';
 import type { Journal } from './journal.js';
 
 const WORK_PER_CHECKPOINT = 20;

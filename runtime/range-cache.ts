@@ -1,9 +1,9 @@
 /* In a fit that fans out, each pass is an activity of its own. A worker keeps its share open from one to the next. */
+import type { FitRun } from '../ml/runner/fit-run.js';
 import type { Unfinished } from '../ml/runner/fit.js';
 import type { Subtree } from '../ml/runner/merge-tree.js';
-import { openShare } from '../ml/runner/open-share.js';
-import type { FitRun } from '../ml/runner/run-fit.js';
-import type { Range, Share } from '../ml/runner/share.js';
+import { openShare } from '../ml/runner/open-shard.js';
+import type { Range, Share } from '../ml/runner/shard.js';
 import { Pace, passName } from './checkpoints.js';
 import type { Assignment } from './spread.js';
 

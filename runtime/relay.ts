@@ -6,9 +6,9 @@
  * cannot go on, the step is called from its top as usual, and catches up.
  */
 import { within } from '../core/errors.js';
+import type { Checkpoint } from '../ml/runner/fit-run.js';
 import { passNamed } from '../ml/runner/fit.js';
 import { mergeAll, type Subtree } from '../ml/runner/merge-tree.js';
-import type { Checkpoint } from '../ml/runner/run-fit.js';
 import { journalOf } from '../store/runs/runs.js';
 import { passName, saveCheckpoint } from './checkpoints.js';
 import type { Host } from './context.js';

@@ -8,7 +8,7 @@
  */
 import pMap from 'p-map';
 import { PARALLEL_CALLS } from '../infra/object-store/object-store.js';
-import type { Range } from '../ml/runner/share.js';
+import type { Range } from '../ml/runner/shard.js';
 import type { StepContext } from './context.js';
 import type { Journal } from './journal.js';
 

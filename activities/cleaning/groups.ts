@@ -1,4 +1,4 @@
-import type { Range } from '../../ml/runner/share.js';
+import type { Range } from '../../ml/runner/shard.js';
 import type { Dataset } from '../../store/datasets/datasets.js';
 
 /** Their hashes take 50 MB. */

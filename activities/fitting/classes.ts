@@ -1,8 +1,8 @@
 /* The classes of a run's label: settled once from the training rows, and named as the live model names them. */
 import { InputError } from '../../core/errors.js';
-import type { LabelClasses } from '../../ml/classes/label-classes.js';
 import { classesOf } from '../../ml/classes/model-classes.js';
 import { settleClasses } from '../../ml/classes/settle.js';
+import type { LabelClasses } from '../../ml/frame/label-classes.js';
 import { labelOf, positiveOf, type Recipe } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf } from '../../runtime/frames.js';

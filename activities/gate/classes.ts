@@ -1,11 +1,11 @@
 /* What the gate asks of a classifier: that its classes are the live model's, and mean what the recipe takes them to. */
 import { quote, quoteAll } from '../../core/errors.js';
-import { classFinder, RARE_CLASS_ROWS } from '../../ml/classes/label-classes.js';
 import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
 import { ClassificationModel } from '../../ml/classification/classifier.js';
 import { BinaryClassificationEvaluator } from '../../ml/evaluation/binary-classification-evaluator.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
 import { IndexToString } from '../../ml/feature/categorical/index-to-string.js';
+import { classFinder, RARE_CLASS_ROWS } from '../../ml/frame/label-classes.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { runningOrder } from '../../ml/pipeline/nested.js';

@@ -7,7 +7,7 @@
  */
 import { fieldOf } from '../../ml/columns/schema.js';
 import { take } from '../../ml/columns/take.js';
-import { Measurer } from '../../ml/evaluation/measurer.js';
+import { Measurer } from '../../ml/evaluation/prediction-metrics.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { ColumnStep } from '../../ml/plan/step.js';

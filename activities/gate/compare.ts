@@ -2,7 +2,7 @@ import { InputError, quoteAll } from '../../core/errors.js';
 import { classesOf } from '../../ml/classes/model-classes.js';
 import { isMissing } from '../../ml/columns/column.js';
 import { namesOf } from '../../ml/columns/schema.js';
-import { Measurer } from '../../ml/evaluation/measurer.js';
+import { Measurer } from '../../ml/evaluation/prediction-metrics.js';
 import { Frame } from '../../ml/frame/frame.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';

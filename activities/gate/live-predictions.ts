@@ -2,7 +2,6 @@
  * The live model's predictions, beside the test rows. It has its own renames, casts and fills, and may read columns
  * that the new recipe leaves out. So it is given each test row as the source had it, as a scorer would give it.
  */
-import { classNumber, UNKNOWN_CLASS } from '../../ml/classes/label-classes.js';
 import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
 import {
   asNumbers,
@@ -17,6 +16,7 @@ import { take, takeText } from '../../ml/columns/take.js';
 import { distinctTexts, textColumn } from '../../ml/columns/text.js';
 import { valueReader } from '../../ml/columns/values.js';
 import { Frame } from '../../ml/frame/frame.js';
+import { classNumber, UNKNOWN_CLASS } from '../../ml/frame/label-classes.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { extend, type Operation } from '../../ml/plan/operation.js';
 import { Plan } from '../../ml/plan/plan.js';

@@ -1,10 +1,10 @@
 /* The classes among a run's test rows. */
 import { quote } from '../../core/errors.js';
-import { className } from '../../ml/classes/label-classes.js';
 import { classesOf } from '../../ml/classes/model-classes.js';
 import { fieldOf } from '../../ml/columns/schema.js';
-import { Measurer } from '../../ml/evaluation/measurer.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
+import { Measurer } from '../../ml/evaluation/prediction-metrics.js';
+import { className } from '../../ml/frame/label-classes.js';
 import { classesForMetrics } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf } from '../../runtime/frames.js';

@@ -12,7 +12,7 @@ import { valueReader } from '../../ml/columns/values.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
-import type { Range } from '../../ml/runner/share.js';
+import type { Range } from '../../ml/runner/shard.js';
 import {
   answerField,
   binFinder,

@@ -11,7 +11,7 @@ import { findPlace } from '../../ml/columns/schema-index.js';
 import { take } from '../../ml/columns/take.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
-import type { Range } from '../../ml/runner/share.js';
+import type { Range } from '../../ml/runner/shard.js';
 import { sampleOf } from '../../report/sample.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf } from '../../runtime/frames.js';

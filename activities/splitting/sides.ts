@@ -1,6 +1,6 @@
 import type { Column } from '../../ml/columns/column.js';
 import type { Frame } from '../../ml/frame/frame.js';
-import type { Range } from '../../ml/runner/share.js';
+import type { Range } from '../../ml/runner/shard.js';
 import type { StepContext } from '../../runtime/context.js';
 import { spread } from '../../runtime/spread.js';
 import type { Dataset } from '../../store/datasets/datasets.js';

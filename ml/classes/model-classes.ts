@@ -1,8 +1,8 @@
 import { ClassificationModel } from '../classification/classifier.js';
 import type { Field } from '../columns/schema.js';
+import { className } from '../frame/label-classes.js';
 import type { Model } from '../pipeline/model.js';
 import { runningOrder } from '../pipeline/nested.js';
-import { className } from './label-classes.js';
 
 export interface ModelClasses {
   /** Only where the label was indexed. */

@@ -9,13 +9,13 @@
 import { InputError, quote, quoteAll, suggest } from '../../core/errors.js';
 import { inOrder, StringIndexer, type Counted } from '../feature/categorical/string-indexer.js';
 import type { Frame } from '../frame/frame.js';
+import { classFinder, classNumber, RARE_CLASS_ROWS, type LabelClasses } from '../frame/label-classes.js';
 import type { Params } from '../pipeline/nested.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import { warn } from '../runner/execution.js';
-import { runFit } from '../runner/run-fit.js';
+import { runFit } from '../runner/fit-run.js';
 import { valueKey } from '../spelling/same-value.js';
 import type { Label } from './find-label.js';
-import { classFinder, classNumber, RARE_CLASS_ROWS, type LabelClasses } from './label-classes.js';
 
 export interface Wishes {
   readonly positive?: string;

@@ -13,8 +13,8 @@ import { requireFrame } from '../pipeline/frame-argument.js';
 import type { Model } from '../pipeline/model.js';
 import { overridden, standingFor, type Overrides } from '../pipeline/overrides.js';
 import { sparkOnly } from '../pipeline/params.js';
+import { runFit } from '../runner/fit-run.js';
 import { singlePass, type Fit } from '../runner/fit.js';
-import { runFit } from '../runner/run-fit.js';
 import {
   ClassificationModel,
   Classifier,

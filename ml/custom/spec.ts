@@ -6,10 +6,10 @@ import { findClass } from '../catalogue/catalogue.js';
 import { columnType, type ColumnType } from '../columns/schema.js';
 import type { SparseVector } from '../columns/values.js';
 import { inputCol, outputCol } from '../pipeline/params.js';
+import { addCustomStage, withModel } from '../pipeline/registry.js';
 import type { StageClass } from '../pipeline/stage.js';
 import { inputType, type Input, type InputValue } from './inputs.js';
 import { plainData } from './plain.js';
-import { addCustomStage, withModel } from './registry.js';
 
 interface OutputValues {
   boolean: boolean;

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { InputError, quote, suggest } from '../../core/errors.js';
-import { classFinder, className, classNames, classNumber, UNKNOWN_CLASS } from '../classes/label-classes.js';
 import { asVectors, toDense, type Partition, type VectorColumn } from '../columns/column.js';
 import { fieldOf, NUMERIC, type Field, type Schema } from '../columns/schema.js';
+import { classFinder, className, classNames, classNumber, UNKNOWN_CLASS } from '../frame/label-classes.js';
 import { Evaluator } from '../pipeline/evaluator.js';
 import { checkPresent, checkValues, labelField } from '../pipeline/examples.js';
 import { labelCol, predictionCol, probabilityCol, weightCol } from '../pipeline/params.js';

@@ -2,13 +2,13 @@
 import type { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { InputError, quote } from '../../core/errors.js';
-import { UNKNOWN_CLASS, UNKNOWN_NAME } from '../classes/label-classes.js';
 import { fieldOf } from '../columns/schema.js';
 import { formatTable } from '../columns/table.js';
 import type { Frame } from '../frame/frame.js';
+import { UNKNOWN_CLASS, UNKNOWN_NAME } from '../frame/label-classes.js';
 import { predictorParams } from '../pipeline/examples.js';
 import { requireFrame } from '../pipeline/frame-argument.js';
-import { runFit } from '../runner/run-fit.js';
+import { runFit } from '../runner/fit-run.js';
 import { ClassTable, type ClassCounts, type Confusion } from './confusion.js';
 import { MulticlassClassificationEvaluator } from './multiclass-classification-evaluator.js';
 

@@ -2,7 +2,6 @@ import { randomInt } from 'node:crypto';
 import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { within } from '../../core/errors.js';
-import type { LabelClasses } from '../classes/label-classes.js';
 import type { Partition } from '../columns/column.js';
 import {
   columnType,
@@ -20,10 +19,11 @@ import { extend, type Operation } from '../plan/operation.js';
 import { Plan } from '../plan/plan.js';
 import { filterStep, withColumnStep } from '../plan/row-function.js';
 import type { Execution } from '../runner/execution.js';
-import { runFit } from '../runner/run-fit.js';
-import type { Range } from '../runner/share.js';
+import { runFit } from '../runner/fit-run.js';
+import type { Range } from '../runner/shard.js';
 import { describeFit, type Summary } from './describe.js';
 import { rowSource } from './from-rows.js';
+import type { LabelClasses } from './label-classes.js';
 
 const names = z.array(z.string());
 const anySeed = z.int().default(() => randomInt(2 ** 31));

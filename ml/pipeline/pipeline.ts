@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { within } from '../../core/errors.js';
-import { labelledRows } from '../classes/label-classes.js';
 import { namesOf, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
+import { labelledRows } from '../frame/label-classes.js';
 import { Estimator } from './estimator.js';
 import { requireFrame } from './frame-argument.js';
 import { Model } from './model.js';

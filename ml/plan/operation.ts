@@ -1,5 +1,5 @@
-import { twoClassesStep } from '../classes/label-classes.js';
 import type { ScalarType, Schema } from '../columns/schema.js';
+import { twoClassesStep } from '../frame/label-classes.js';
 import { randomStream, uniformAt } from '../random.js';
 import { castSteps } from './cast.js';
 import { foldStep, type FoldSide } from './fold.js';

@@ -1,7 +1,7 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
-import type { FitRun } from './run-fit.js';
+import type { FitRun } from './fit-run.js';
 
 /** How work is run. Nothing here can change a result. */
 export interface Execution {

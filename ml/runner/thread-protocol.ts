@@ -4,8 +4,8 @@ import type { EncodedStage } from '../catalogue/encoding.js';
 import type { Partition } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
 import type { Subtree } from './merge-tree.js';
-import type { PortableOperation } from './portable.js';
-import type { ShareOptions } from './share.js';
+import type { ShareOptions } from './shard.js';
+import type { PortableOperation } from './task-encoder.js';
 
 export interface Job {
   readonly schema: Schema;

@@ -1,6 +1,6 @@
 /* Judges params by fitting on some rows and evaluating on others. Recipes and Spark's tuners share this. */
 import { InputError } from '../../core/errors.js';
-import { Measurer, type Measure } from '../evaluation/measurer.js';
+import { Measurer, type Measure } from '../evaluation/prediction-metrics.js';
 import type { Frame } from '../frame/frame.js';
 import type { Estimator } from '../pipeline/estimator.js';
 import type { Evaluator } from '../pipeline/evaluator.js';

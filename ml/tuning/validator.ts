@@ -2,11 +2,11 @@
 import { z } from 'zod';
 import { InputError, within } from '../../core/errors.js';
 import { findLabel } from '../classes/find-label.js';
-import type { LabelClasses } from '../classes/label-classes.js';
 import { settleClasses } from '../classes/settle.js';
 import type { Schema } from '../columns/schema.js';
-import type { Measure } from '../evaluation/measurer.js';
+import type { Measure } from '../evaluation/prediction-metrics.js';
 import type { Frame } from '../frame/frame.js';
+import type { LabelClasses } from '../frame/label-classes.js';
 import { Estimator } from '../pipeline/estimator.js';
 import { Evaluator } from '../pipeline/evaluator.js';
 import { requireFrame } from '../pipeline/frame-argument.js';

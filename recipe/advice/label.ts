@@ -1,10 +1,10 @@
 /* Whether the label holds classes or a quantity, and which rows have one. */
 import { InputError, quote, quoteAll } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
-import { RARE_CLASS_ROWS } from '../../ml/classes/label-classes.js';
 import type { Field } from '../../ml/columns/schema.js';
 import { inOrder } from '../../ml/feature/categorical/string-indexer.js';
 import type { Frame } from '../../ml/frame/frame.js';
+import { RARE_CLASS_ROWS } from '../../ml/frame/label-classes.js';
 import type { Condition } from '../../ml/plan/condition.js';
 import { parseText } from '../../ml/spelling/spelling.js';
 import { takeCensus, type Cell, type Facts } from './census.js';

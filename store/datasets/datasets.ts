@@ -12,7 +12,7 @@ import { pickColumns } from '../../ml/columns/source.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { extend } from '../../ml/plan/operation.js';
 import { Plan } from '../../ml/plan/plan.js';
-import type { Range } from '../../ml/runner/share.js';
+import type { Range } from '../../ml/runner/shard.js';
 import {
   CorruptError,
   encodeDocument,

@@ -3,9 +3,9 @@
  * one that the fit never saw is neither an error nor a class of its own: its rows count as misses.
  */
 import { quote, quoteAll } from '../../../core/errors.js';
-import { UNKNOWN_CLASS } from '../../classes/label-classes.js';
 import { numberColumn } from '../../columns/column.js';
 import type { Field } from '../../columns/schema.js';
+import { UNKNOWN_CLASS } from '../../frame/label-classes.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { valueFinder } from '../../spelling/same-value.js';
 import { distinctLabels } from './distinct-labels.js';

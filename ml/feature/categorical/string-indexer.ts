@@ -12,8 +12,8 @@ import { overridden, standingFor, type Overrides } from '../../pipeline/override
 import { checkColumnPairs, columnPairs, handleInvalid, oneOrManyColumns } from '../../pipeline/params.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { warn } from '../../runner/execution.js';
+import { runFit } from '../../runner/fit-run.js';
 import { singlePass, type Fit } from '../../runner/fit.js';
-import { runFit } from '../../runner/run-fit.js';
 import type { IndexStep } from '../../scoring/categories.js';
 import { lookalikes, looseForm } from '../../spelling/names.js';
 import { respellingsAmong } from '../../spelling/respelling.js';

@@ -5,7 +5,7 @@ import * as millrace from '../../../../index.js';
 import { STAGES } from '../../../../ml/catalogue/catalogue.js';
 import { decodeStage, encodeStage, fingerprint, stageFromRecipe } from '../../../../ml/catalogue/encoding.js';
 import { passNamed } from '../../../../ml/runner/fit.js';
-import { openShare } from '../../../../ml/runner/open-share.js';
+import { openShare } from '../../../../ml/runner/open-shard.js';
 import { customExamples } from '../../../support/custom-examples.js';
 import { partitioned } from '../../../support/frames.js';
 import { exampleOf, pipelineOf } from '../../../support/spark.js';

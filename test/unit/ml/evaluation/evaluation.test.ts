@@ -9,7 +9,7 @@ import {
   RegressionEvaluator,
 } from '../../../../index.js';
 import { curvesOf } from '../../../../ml/evaluation/curves.js';
-import { Measurer } from '../../../../ml/evaluation/measurer.js';
+import { Measurer } from '../../../../ml/evaluation/prediction-metrics.js';
 import { mergeRankings, rank } from '../../../../ml/evaluation/ranking.js';
 import { mergeResiduals, residualsOf } from '../../../../ml/evaluation/residuals.js';
 import { randomStream, uniformAt } from '../../../../ml/random.js';

@@ -5,7 +5,7 @@ import { quantileFit } from '../../../../ml/feature/quantiles/quantiles.js';
 import { sparkRanks } from '../../../../ml/feature/quantiles/spark-ranks.js';
 import { eigenpairs } from '../../../../ml/feature/vectors/eigen.js';
 import { uniformAt } from '../../../../ml/random.js';
-import { runFit } from '../../../../ml/runner/run-fit.js';
+import { runFit } from '../../../../ml/runner/fit-run.js';
 import { dot } from '../../../../ml/vector-math.js';
 import { partitioned } from '../../../support/frames.js';
 

@@ -4,7 +4,7 @@ import { DecisionTreeClassifier, Frame, InputError } from '../../../../index.js'
 import { decodeStage, encodeStage, fingerprint } from '../../../../ml/catalogue/encoding.js';
 import { classTrees } from '../../../../ml/classification/class-trees.js';
 import { randomStream, uniformAt } from '../../../../ml/random.js';
-import { runFit } from '../../../../ml/runner/run-fit.js';
+import { runFit } from '../../../../ml/runner/fit-run.js';
 import { fitForest, LONE_TREE } from '../../../../ml/tree/growing/fit-forest.js';
 import { partitioned, valuesOf } from '../../../support/frames.js';
 import { pipelineOf, rowsOf } from '../../../support/spark.js';

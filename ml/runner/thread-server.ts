@@ -7,7 +7,7 @@ import type { Source } from '../columns/source.js';
 import type { Stage } from '../pipeline/stage.js';
 import type { Operation, StepMaker } from '../plan/operation.js';
 import { warnOnce } from './execution.js';
-import { LocalShare, type ShareOptions, type Task } from './share.js';
+import { LocalShare, type ShareOptions, type Task } from './shard.js';
 import type { FromThread, Job, Opening, ToThread } from './thread-protocol.js';
 
 const STARVED = new Error('a partition could not be loaded');

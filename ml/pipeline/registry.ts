@@ -2,7 +2,7 @@
  * The stages that users have defined on this thread. Code comes only from the user's own imports, or from the modules
  * that MILLRACE_STAGES names. A saved model holds a custom stage's type, and never where its code is.
  */
-import type { StageClass } from '../pipeline/stage.js';
+import type { StageClass } from './stage.js';
 
 const defined = new Map<string, StageClass>();
 const shared = new Set<unknown>();

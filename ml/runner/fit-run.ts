@@ -2,8 +2,8 @@ import { within } from '../../core/errors.js';
 import type { Frame } from '../frame/frame.js';
 import { passNamed, type Fit, type FitState, type Unfinished } from './fit.js';
 import { mergeAll, type Subtree } from './merge-tree.js';
-import { openShare } from './open-share.js';
-import type { Task } from './share.js';
+import { openShare } from './open-shard.js';
+import type { Task } from './shard.js';
 
 /** How far a fit has come. Any runner can go on from it. */
 export interface Checkpoint<Result> {

@@ -1,13 +1,13 @@
 /* Takes several metrics of one frame of predictions, with one pass for all that can share it. */
 import { within } from '../../core/errors.js';
-import { labelledRows } from '../classes/label-classes.js';
 import { asVectors, denseColumn, numberColumn, toDense, type Column } from '../columns/column.js';
 import { fieldOf } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
+import { labelledRows } from '../frame/label-classes.js';
 import { metricOf, type Evaluator } from '../pipeline/evaluator.js';
 import type { ParamsSchema } from '../pipeline/stage.js';
 import { warnOnce } from '../runner/execution.js';
-import { runFit } from '../runner/run-fit.js';
+import { runFit } from '../runner/fit-run.js';
 import { BinaryClassificationEvaluator } from './binary-classification-evaluator.js';
 
 export interface Measure {

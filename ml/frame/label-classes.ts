@@ -4,9 +4,9 @@
  */
 import { asNumbers } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
-import type { Frame } from '../frame/frame.js';
 import type { ColumnStep } from '../plan/step.js';
 import { numberKey, valueFinder, valueKey } from '../spelling/same-value.js';
+import type { Frame } from './frame.js';
 
 export interface LabelClasses {
   /** The column of class numbers that the learner reads. */

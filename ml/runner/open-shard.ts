@@ -1,8 +1,8 @@
-import { findSharedStages } from '../custom/registry.js';
 import type { Frame } from '../frame/frame.js';
+import { findSharedStages } from '../pipeline/registry.js';
 import { memoryBudget, threadCount, warnOnce } from './execution.js';
 import type { Subtree } from './merge-tree.js';
-import { LocalShare, type Range, type Share, type Task } from './share.js';
+import { LocalShare, type Range, type Share, type Task } from './shard.js';
 
 function together(shares: readonly Share[]): Share {
   return {
@@ -31,7 +31,7 @@ export async function openShare(frame: Frame, task: Task, { first, end }: Range)
   };
   if (threads > 1 || execution.sparesMainThread) {
     await findSharedStages();
-    const { threadShares } = await import('./thread-share.js');
+    const { threadShares } = await import('./thread-shard.js');
     const shares = threadShares(frame, task, threads, options);
     if (shares) return together(shares);
   }

@@ -8,8 +8,8 @@ import type { Frame } from '../frame/frame.js';
 import { extend, type Operation } from '../plan/operation.js';
 import { Plan } from '../plan/plan.js';
 import type { Subtree } from './merge-tree.js';
-import { portable } from './portable.js';
-import type { Share, ShareOptions, Task } from './share.js';
+import type { Share, ShareOptions, Task } from './shard.js';
+import { portable } from './task-encoder.js';
 import { poolThread } from './thread-pool.js';
 import type { FromThread, Job, Opening, ToThread } from './thread-protocol.js';
 
