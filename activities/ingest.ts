@@ -6,7 +6,7 @@ import pMap from 'p-map';
 import { InputError } from '../core/errors.js';
 import { folderValuesOf } from '../formats/files/folder-columns.js';
 import { Join } from '../formats/files/join.js';
-import type { Layout } from '../formats/files/layout.js';
+import type { JoinLayout } from '../formats/files/layout.js';
 import { commonGuesses, PARALLEL_FILES, settle } from '../formats/files/settle.js';
 import { sha256 } from '../infra/checksum.js';
 import type { Source } from '../ml/columns/source.js';
@@ -57,7 +57,7 @@ async function storeFiles(
   return parts.flat().filter((file) => file !== undefined);
 }
 
-function storeJoin(context: StepContext, files: readonly StoredFile[], layout: Layout): Promise<Dataset> {
+function storeJoin(context: StepContext, files: readonly StoredFile[], layout: JoinLayout): Promise<Dataset> {
   const { store, runId } = context;
   const parts = files.map(({ dataset, path }) => [dataset.id, ...folderValuesOf(path)]);
   if (parts.length === 1 && parts[0].length === 1) return Promise.resolve(files[0].dataset);

@@ -3,13 +3,13 @@ import { isUtf8 } from 'node:buffer';
 export const LF = 0x0a;
 export const CR = 0x0d;
 
-export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {
+export function bufferOver({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {
   return Buffer.from(buffer, byteOffset, byteLength);
 }
 
 /** Where either side is shared memory, `set` copies a word or even a byte at a time. `fill` is one memcpy. */
 export function copyBytes(from: ArrayBufferView, to: ArrayBufferView, at = 0): void {
-  if (from.byteLength > 0) bytesOf(to).fill(bytesOf(from), at, at + from.byteLength);
+  if (from.byteLength > 0) bufferOver(to).fill(bufferOver(from), at, at + from.byteLength);
 }
 
 /** The start of the next line, given the place of a line break. */

@@ -27,7 +27,7 @@ export interface ReadSource extends Source {
 const MOST_WARNINGS = 5;
 const MOST_RUNS = 1000;
 
-export function warningsOf(files: readonly { location: string; findings?: Findings }[]): string[] {
+export function fileWarnings(files: readonly { location: string; findings?: Findings }[]): string[] {
   const warnings = files.flatMap(({ location, findings: { doubts = [] } = {} }) =>
     doubts.flatMap(({ warning }) => (warning ? `${escapeControls(location)}: ${warning}` : [])),
   );

@@ -1,7 +1,7 @@
 import { InputError, quote, suggest } from '../core/errors.js';
 import { NUMERIC, type ScalarType } from '../ml/columns/schema.js';
 import { matchNames } from '../ml/spelling/names.js';
-import type { Reading } from './reading.js';
+import type { ReadContext } from './reading.js';
 
 /** A `number` column is int or double, as its values have it. */
 export type GivenType = ScalarType | 'number';
@@ -9,7 +9,7 @@ export type GivenType = ScalarType | 'number';
 /** The types that are not to be inferred, by the file's own names. */
 export function givenTypes(
   names: readonly string[],
-  { options, types, scoring }: Reading,
+  { options, types, scoring }: ReadContext,
 ): Map<string, GivenType> {
   const present = new Set(names);
   const inFile = (wanted: readonly (readonly [string, GivenType])[]): [string, GivenType][] => {

@@ -6,7 +6,7 @@ import type { Column } from '../ml/columns/column.js';
 import type { Schema } from '../ml/columns/schema.js';
 import type { Source } from '../ml/columns/source.js';
 import { memoryBudget } from '../ml/runner/execution.js';
-import { bytesOf, copyBytes } from './bytes.js';
+import { bufferOver, copyBytes } from './bytes.js';
 import type { ScatteredColumn } from './scattered.js';
 import { TemporaryFile } from './temporary-file.js';
 
@@ -75,7 +75,7 @@ function layOut(columns: readonly (Column | ScatteredColumn)[]): {
     const extentOf = (views: readonly View[]): Extent => {
       const length = views.reduce((sum, view) => sum + view.length, 0);
       const extent = new Extent(typeOf(views[0]), size - start, length);
-      for (const view of views) pieces.push(bytesOf(view));
+      for (const view of views) pieces.push(bufferOver(view));
       const end = size + length * views[0].BYTES_PER_ELEMENT;
       size = aligned(end);
       if (size > end) pieces.push(PADDING.subarray(0, size - end));

@@ -1,6 +1,6 @@
 import type { Schema } from '../ml/columns/schema.js';
 import { readText } from './read-text.js';
-import type { Reading, ReadOptions } from './reading.js';
+import type { ReadContext, ReadOptions } from './reading.js';
 
 type Rows = Iterable<readonly string[]> | AsyncIterable<readonly string[]>;
 
@@ -37,7 +37,7 @@ export function readCells(
   name: string,
   rows: () => Rows,
   decimal: ReadOptions['decimal'],
-  reading: Reading,
+  reading: ReadContext,
 ): Promise<Schema> {
   const options = { ...reading.options, ...WRITTEN_AS, decimal };
   // The delimiter is ours, so it says nothing of who wrote the cells.

@@ -6,10 +6,10 @@ import { Frame } from '../ml/frame/frame.js';
 import { gunzipped } from './binary/gzip.js';
 import { peeking } from './binary/peek.js';
 import { refusal } from './detect.js';
-import { warningsOf, type Findings, type ReadSource } from './findings.js';
+import { fileWarnings, type Findings, type ReadSource } from './findings.js';
 import { PartitionStore, readingBudget } from './partition-store.js';
 import { readText } from './read-text.js';
-import type { Reading, ReadOptions, Watching } from './reading.js';
+import type { ReadContext, ReadOptions, Watching } from './reading.js';
 
 export interface ReadFromOptions extends ReadOptions, Watching {
   /** Columns whose type is given, not inferred. A name that the file lacks is ignored. */
@@ -17,7 +17,7 @@ export interface ReadFromOptions extends ReadOptions, Watching {
   readonly onWarning?: (message: string) => void;
 }
 
-type Reader = (source: ByteSource, reading: Reading) => Promise<Schema>;
+type Reader = (source: ByteSource, reading: ReadContext) => Promise<Schema>;
 
 const refusing = (what: string, remedy: string) => (): never => {
   throw refusal(what, remedy);
@@ -38,12 +38,12 @@ const BINARY: readonly (readonly [signature: RegExp, load: () => Promise<Reader>
 ];
 /* eslint-enable no-control-regex */
 
-async function readUnpacked(start: string, source: ByteSource, reading: Reading): Promise<Schema> {
+async function readUnpacked(start: string, source: ByteSource, reading: ReadContext): Promise<Schema> {
   const load = BINARY.find(([signature]) => signature.test(start))?.[1];
   return (load ? await load() : readText)(source, reading);
 }
 
-function readAny(source: ByteSource, reading: Reading): Promise<Schema> {
+function readAny(source: ByteSource, reading: ReadContext): Promise<Schema> {
   return peeking(source, (start, peeked) =>
     GZIP.test(start)
       ? peeking(gunzipped(peeked), (inner, unpacked) => readUnpacked(inner, unpacked, reading))
@@ -64,7 +64,7 @@ export async function readFrom(source: ByteSource, options: ReadFromOptions = {}
     const types = new Map([...Object.entries(options.columnTypes ?? {}), ...(options.types ?? [])]);
     const findings: Findings = { doubts: [], lines: [] };
     const schema = await readAny(source, { ...options, options, types, store, findings });
-    for (const warning of warningsOf([{ location: source.name, findings }])) options.onWarning?.(warning);
+    for (const warning of fileWarnings([{ location: source.name, findings }])) options.onWarning?.(warning);
     const table: ReadSource = { ...store.source(schema), findings };
     return Frame.of(table);
   } catch (error) {

@@ -2,23 +2,14 @@ import type { ByteSource } from '../infra/object-store/open-store.js';
 import type { Schema } from '../ml/columns/schema.js';
 import { readCsv } from './csv/read.js';
 import { detectFormat } from './detect.js';
-import type { Doubt, LineRun } from './findings.js';
 import { itemsOf } from './jsonl/items.js';
 import { readJson } from './jsonl/read.js';
 import { readLibsvm } from './libsvm/read.js';
-import type { Reading, ReadOptions, TextFormat } from './reading.js';
+import type { ReadContext, ReadOptions, TextTable, TextFormat } from './reading.js';
 import { linesOf } from './text/lines.js';
 import { TextInput } from './text/text-input.js';
 
-/** What a reader found, once it has filled the store. */
-export interface Table {
-  readonly schema: Schema;
-  readonly guesses?: ReadOptions;
-  readonly doubts?: readonly Doubt[];
-  readonly lines?: LineRun[];
-}
-
-const READERS: Record<TextFormat, (input: TextInput, reading: Reading) => Promise<Table>> = {
+const READERS: Record<TextFormat, (input: TextInput, reading: ReadContext) => Promise<TextTable>> = {
   csv: readCsv,
   jsonl: (input, reading) => readJson(input, reading, () => linesOf(input, reading.options.skipRows)),
   json: (input, reading) => readJson(input, reading, () => itemsOf(input, reading.options.skipRows)),
@@ -26,7 +17,7 @@ const READERS: Record<TextFormat, (input: TextInput, reading: Reading) => Promis
 };
 
 /** Reads a file in any of the text formats. The caller puts the file's name before an InputError. */
-export async function readText(source: ByteSource, reading: Reading): Promise<Schema> {
+export async function readText(source: ByteSource, reading: ReadContext): Promise<Schema> {
   const { options, onGuesses, findings } = reading;
   const input = new TextInput(source, reading);
   try {

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { scalarType, type ScalarType, type Schema } from '../ml/columns/schema.js';
 import type { Notation } from '../ml/scoring/preparation.js';
-import type { Findings } from './findings.js';
+import type { Doubt, Findings, LineRun } from './findings.js';
 import type { PartitionStore } from './partition-store.js';
 
 const TEXT_FORMATS = ['csv', 'jsonl', 'json', 'libsvm'] as const;
@@ -104,11 +104,19 @@ export function trainedDecimal({ trainedOn }: Watching): Notation['decimal'] {
 }
 
 /** What a format's reader is given. It fills the store, which is its own to clear, and returns the schema. */
-export interface Reading extends Watching {
+export interface ReadContext extends Watching {
   readonly options: ReadOptions;
   /** Columns whose type is given, not inferred. A name that the file lacks is ignored. */
   readonly types: ReadonlyMap<string, ScalarType>;
   readonly store: PartitionStore;
   /** The reader adds to these. */
   readonly findings: Findings;
+}
+
+/** What a text format's reader found, once it has filled the store. */
+export interface TextTable {
+  readonly schema: Schema;
+  readonly guesses?: ReadOptions;
+  readonly doubts?: readonly Doubt[];
+  readonly lines?: LineRun[];
 }

@@ -4,7 +4,8 @@ import { InputError, quote } from '../core/errors.js';
 import { writeTo } from '../infra/object-store/open-store.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { requireFrame } from '../ml/pipeline/frame-argument.js';
-import { formatOfPath, OUTPUT_FORMATS, writeRows, type OutputFormat, type WriteOptions } from './write.js';
+import { formatOfPath, OUTPUT_FORMATS, writeRows, type OutputFormat } from './write.js';
+import type { WriteOptions } from './writing.js';
 
 const writing = z.object({
   location: z.string().min(1),

@@ -1,14 +1,10 @@
 import { extname } from 'node:path';
 import type { Partition } from '../ml/columns/column.js';
 import type { Schema } from '../ml/columns/schema.js';
+import type { WriteOptions } from './writing.js';
 
 export const OUTPUT_FORMATS = ['table', 'csv', 'jsonl', 'arrow', 'parquet'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
-
-export interface WriteOptions {
-  /** Writes CSV text as it is, even where a spreadsheet would run it as a formula. */
-  readonly raw?: boolean;
-}
 
 type Writer = (
   schema: Schema,

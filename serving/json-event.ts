@@ -1,6 +1,6 @@
 import { errorText } from '../core/errors.js';
 import { rethrowOutOfMemory } from '../core/out-of-memory.js';
-import { parseJson } from '../formats/jsonl/parse.js';
+import { parseRowJson } from '../formats/jsonl/parse.js';
 import { Rejection, tooDeep } from './rejection.js';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
@@ -20,10 +20,10 @@ function nestsBeyond(json: Uint8Array, maxDepth: number): boolean {
 }
 
 /** The value, or a Rejection. */
-export function readJson(json: Uint8Array, maxDepth: number): unknown {
+export function readJsonEvent(json: Uint8Array, maxDepth: number): unknown {
   if (nestsBeyond(json, maxDepth)) return tooDeep(maxDepth);
   try {
-    return parseJson(utf8.decode(json));
+    return parseRowJson(utf8.decode(json));
   } catch (error) {
     rethrowOutOfMemory(error);
     return error instanceof SyntaxError

@@ -1,7 +1,7 @@
 /* Warns of events that got a prediction which may mislead. A fault that lasts must not flood the log. */
 import type { Logger } from '../infra/log.js';
 import { Notices } from '../ml/scoring/notices.js';
-import type { ScoredEvents } from '../stream/score-events.js';
+import type { ScoredBatch } from './score-batch.js';
 
 const QUIET_MS = 60_000;
 
@@ -27,7 +27,7 @@ export class NoticeLog {
 
   constructor(private readonly log: Pick<Logger, 'warn'>) {}
 
-  add({ served, notices }: Pick<ScoredEvents, 'served' | 'notices'>): void {
+  add({ served, notices }: Pick<ScoredBatch, 'served' | 'notices'>): void {
     if (notices.isEmpty) return;
     this.total.add(notices);
     const now = Date.now();

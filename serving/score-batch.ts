@@ -1,13 +1,24 @@
+/* What every scorer does with rows, wherever they come from. It does no I/O. */
 import { errorText } from '../core/errors.js';
 import { rethrowOutOfMemory } from '../core/out-of-memory.js';
 import { Notices } from '../ml/scoring/notices.js';
 import type { Outcome, Prediction } from '../ml/scoring/scorer.js';
 import type { ServedModel } from './models/served-model.js';
 
+/** `outcomes` has one for each of `rows`. */
+export interface ScoredBatch {
+  readonly served: ServedModel;
+  readonly rows: readonly object[];
+  readonly outcomes: readonly Outcome[];
+  readonly notices: Notices;
+}
+
+type Scoring = Pick<ServedModel, 'scorer'>;
+
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
 
 /** A row that makes a stage throw is found by halving, so that it cannot block its partition. */
-function scoreApart(served: ServedModel, rows: readonly object[], notices?: Notices): Outcome[] {
+function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices): Outcome[] {
   if (rows.length === 0) return [];
   try {
     // A try that throws must count nothing.
@@ -27,7 +38,7 @@ function scoreApart(served: ServedModel, rows: readonly object[], notices?: Noti
 }
 
 /** One outcome for each row. It throws only for want of memory. */
-export function outcomesOf(served: ServedModel, rows: readonly object[], notices?: Notices): Outcome[] {
+export function outcomesOf(served: Scoring, rows: readonly object[], notices?: Notices): Outcome[] {
   const answers = served.scorer.outputs.filter(({ role }) => role === 'prediction' || role === 'probability');
   // JSON would turn NaN and infinity into null without a word.
   const isFinite = (prediction: Prediction): boolean =>
@@ -38,4 +49,9 @@ export function outcomesOf(served: ServedModel, rows: readonly object[], notices
   return scoreApart(served, rows, notices).map((outcome) =>
     outcome.error !== undefined || isFinite(outcome.prediction) ? outcome : NOT_FINITE,
   );
+}
+
+export function scoreBatch(served: ServedModel, rows: readonly object[]): ScoredBatch {
+  const notices = new Notices();
+  return { served, rows, outcomes: outcomesOf(served, rows, notices), notices };
 }

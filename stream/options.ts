@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { checked } from '../core/checked.js';
 import { InputError, quote } from '../core/errors.js';
 import { COMPRESSIONS, zstdCompressor, type Compression } from '../infra/kafka/compression.js';
-import type { Delivery } from '../infra/kafka/group/relay.js';
+import type { Delivery } from '../infra/kafka/messages.js';
 import { schemaRegistryUrl, setting } from '../infra/settings.js';
 import { LEAST_WINDOW } from '../serving/drift/measure.js';
 import { deadLetterTopic } from './dead-letters/letter.js';

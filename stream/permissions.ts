@@ -1,5 +1,5 @@
 import { toCommit, toEnsure, toRead, toWrite, type Permission } from '../infra/kafka/acls/permissions.js';
-import type { Delivery } from '../infra/kafka/group/relay.js';
+import type { Delivery } from '../infra/kafka/messages.js';
 import { deadLetterTopic } from './dead-letters/letter.js';
 
 interface Route {

@@ -17,13 +17,13 @@ import { EventDecoder } from './events/decoder.js';
 import { settingsFrom, type ScorerOptions, type ScorerSettings } from './options.js';
 import { defaultGroup, scorerPermissions } from './permissions.js';
 import { scoreEvents, type Destinations } from './score-events.js';
-import { Status } from './watch/status.js';
+import { ScorerStatus } from './watch/status.js';
 
 const RETRAIN_FINISH_MS = 8000;
 
 interface Scoring {
   readonly settings: ScorerSettings;
-  readonly status: Status;
+  readonly status: ScorerStatus;
   readonly log: Logger;
   readonly signal: AbortSignal;
 }
@@ -142,7 +142,7 @@ export async function runScorer(options: ScorerOptions): Promise<void> {
   const ended = new AbortController();
   const signal = AbortSignal.any([ended.signal, settings.signal ?? ended.signal]);
   const log = createLogger('scorer');
-  const scoring = { settings, status: new Status(log), log, signal };
+  const scoring = { settings, status: new ScorerStatus(log), log, signal };
   const server = await openPort(scoring);
   try {
     await score(scoring);

@@ -1,13 +1,12 @@
-/* The scoring core: events in, and exactly one prediction or one dead letter out for each. It does no I/O. */
+/* Kafka's events in, and exactly one prediction or one dead letter out for each. It does no I/O. */
 import { fits, type Message, type Received, type Topic } from '../infra/kafka/messages.js';
 import { namesOf } from '../ml/columns/schema.js';
-import { Notices } from '../ml/scoring/notices.js';
 import type { Outcome } from '../ml/scoring/scorer.js';
 import { ADDED_FIELDS, type ServedModel } from '../serving/models/served-model.js';
 import { Rejection } from '../serving/rejection.js';
-import { outcomesOf } from '../serving/score-batch.js';
+import { scoreBatch, type ScoredBatch } from '../serving/score-batch.js';
 import { deadLetter, type DeadLetter } from './dead-letters/letter.js';
-import { rowsIn, type Decoded } from './events/decoder.js';
+import { decodedRows, type Decoded } from './events/decoder.js';
 import { withoutSchemaHeader } from './events/framing.js';
 import { keptFieldsWriter } from './events/kept-fields.js';
 
@@ -17,20 +16,15 @@ export interface Destinations {
 }
 
 /** Events of one partition, and what each was decoded to. */
-export interface Batch {
+export interface DecodedBatch {
   readonly events: readonly Received[];
   readonly decoded: readonly Decoded[];
 }
 
 /** Every list keeps the events' order. */
-export interface ScoredEvents {
-  readonly served: ServedModel;
+export interface ScoredEvents extends ScoredBatch {
   readonly predictions: Message[];
   readonly deadLetters: DeadLetter[];
-  /** The events that held a row, and what the model made of each. */
-  readonly rows: readonly object[];
-  readonly outcomes: readonly Outcome[];
-  readonly notices: Notices;
 }
 
 function predictionTooLarge({ name, maxMessageBytes }: Topic): Rejection {
@@ -42,14 +36,15 @@ function predictionTooLarge({ name, maxMessageBytes }: Topic): Rejection {
 
 export function scoreEvents(
   served: ServedModel,
-  { events, decoded }: Batch,
+  { events, decoded }: DecodedBatch,
   to: Destinations,
   keep: readonly string[],
 ): ScoredEvents {
-  const rows = rowsIn(decoded);
-  const notices = new Notices();
-  const outcomes = outcomesOf(served, rows, notices);
-  const scored: ScoredEvents = { served, predictions: [], deadLetters: [], rows, outcomes, notices };
+  const scored: ScoredEvents = {
+    ...scoreBatch(served, decodedRows(decoded)),
+    predictions: [],
+    deadLetters: [],
+  };
   if (events.length === 0) return scored;
 
   const keptFields = keptFieldsWriter(keep, [...namesOf(served.scorer.outputs), ...ADDED_FIELDS]);
@@ -76,7 +71,7 @@ export function scoreEvents(
   let next = 0;
   events.forEach((event, i) => {
     const row = decoded[i];
-    const result = row instanceof Rejection ? row : predictionFor(event, row, outcomes[next++]);
+    const result = row instanceof Rejection ? row : predictionFor(event, row, scored.outcomes[next++]);
     if (result instanceof Rejection)
       scored.deadLetters.push(deadLetter(event, result, served, to.deadLetters));
     else scored.predictions.push(result);

@@ -53,7 +53,7 @@ export interface MoveLine {
   readonly reason?: string;
 }
 
-export interface ColumnDrift {
+export interface ColumnDriftView {
   readonly column: string;
   readonly psi?: number;
   readonly nullRate: number;
@@ -68,7 +68,7 @@ interface Window {
 }
 
 export interface Drift {
-  readonly latest: Window & { readonly columns: readonly ColumnDrift[] };
+  readonly latest: Window & { readonly columns: readonly ColumnDriftView[] };
   readonly windows: readonly (Window & { readonly psi: number; readonly drifted: number })[];
 }
 
@@ -95,7 +95,7 @@ export interface ModelDetail {
   readonly gaps: readonly string[];
 }
 
-export interface Input {
+export interface FormInput {
   readonly name: string;
   readonly type: string;
   readonly size?: number;
@@ -103,7 +103,8 @@ export interface Input {
   readonly examples: readonly string[];
 }
 
-export type Scored = { readonly prediction: Readonly<Record<string, unknown>> } | { readonly error: string };
+export type FormAnswer =
+  { readonly prediction: Readonly<Record<string, unknown>> } | { readonly error: string };
 
 /** By the name that follows `api/`. */
 export interface Answers {
@@ -111,6 +112,6 @@ export interface Answers {
   readonly run: RunDetail;
   readonly models: readonly ModelLine[];
   readonly model: ModelDetail;
-  readonly inputs: readonly Input[];
-  readonly score: Scored;
+  readonly inputs: readonly FormInput[];
+  readonly score: FormAnswer;
 }

@@ -8,7 +8,7 @@ import { findReport, REPORT, runFolder } from '../store/runs/runs.js';
 import type { Answers } from './answers.js';
 import { modelDetail } from './models.js';
 import { runDetail, runList, type RunSource } from './runs.js';
-import { inputsOf, scoreEvent } from './scoring.js';
+import { formInputs, scoreEvent } from './scoring.js';
 
 export interface Reply {
   readonly type: string;
@@ -56,7 +56,7 @@ export async function routesOver(source: RunSource): Promise<Map<string, Route>>
     run: api(byId, ({ id }) => runDetail(source, id)),
     models: api(z.object({}), (): Promise<Answers['models']> => listModels(store)),
     model: api(byName, ({ name }) => modelDetail(store, name)),
-    inputs: api(byVersion, (version) => inputsOf(store, version)),
+    inputs: api(byVersion, (version) => formInputs(store, version)),
     score: api(byVersion, (version, event) => scoreEvent(store, version, event), 'POST'),
   };
   const report: Route = {

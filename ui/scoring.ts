@@ -1,8 +1,9 @@
 /* The form that scores one event. It runs the scorer's own arithmetic, and keeps nothing. */
 import type { ObjectStore } from '../infra/object-store/object-store.js';
+import { outcomesOf } from '../serving/score-batch.js';
 import { readProfile, type ColumnProfile } from '../store/models/profile.js';
 import { loadVersion, versionFolder } from '../store/models/versions.js';
-import type { Input, Scored } from './answers.js';
+import type { FormInput, FormAnswer } from './answers.js';
 import { plainBound, total } from './models.js';
 
 interface Version {
@@ -26,7 +27,7 @@ function median({ bounds = [], counts }: ColumnProfile, isWhole: boolean): strin
   return [String(value === upper ? upper : Number(value.toPrecision(4)))];
 }
 
-export async function inputsOf(store: ObjectStore, { name, version }: Version): Promise<Input[]> {
+export async function formInputs(store: ObjectStore, { name, version }: Version): Promise<FormInput[]> {
   const { inputSchema, scorer } = await loadVersion(store, name, version);
   const profile = await readProfile(versionFolder(store, name, version));
   const columns = new Map(profile?.inputs.map((column) => [column.name, column]));
@@ -49,7 +50,7 @@ export async function scoreEvent(
   store: ObjectStore,
   { name, version }: Version,
   event: unknown,
-): Promise<Scored> {
-  const [outcome] = (await loadVersion(store, name, version)).scorer.scoreRows([event]);
+): Promise<FormAnswer> {
+  const [outcome] = outcomesOf(await loadVersion(store, name, version), [event as object]);
   return outcome.error === undefined ? { prediction: outcome.prediction } : { error: outcome.error };
 }

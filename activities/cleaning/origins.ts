@@ -1,7 +1,7 @@
 /* Traces a row of an ingested dataset back to its file and line, by what ingest stored beside the dataset. */
 import pMap from 'p-map';
 import { z } from 'zod';
-import { profile, rowsOf, type Profile } from '../../formats/files/profile.js';
+import { profile, rowCountOf, type FileProfile } from '../../formats/files/profile.js';
 import { lineOfRow } from '../../formats/findings.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { MANIFEST, readDocument } from '../../store/documents.js';
@@ -25,7 +25,7 @@ export type Origins = (partition: number, row: number) => Origin | undefined;
 
 export async function originsOf(store: ObjectStore, id: string): Promise<Origins> {
   const stored = await readDocument(store, `datasets/${id}/${MANIFEST}`, manifest);
-  const profileAt = async (part: string): Promise<Profile | undefined> =>
+  const profileAt = async (part: string): Promise<FileProfile | undefined> =>
     (await readDocument(store, `datasets/${part}/notes.json`, notes))?.profile;
   const ids = stored?.lineage.files?.map(([part]) => part) ?? [id];
   const profiles = await pMap(ids, profileAt, { concurrency: PARALLEL_CALLS });
@@ -35,8 +35,9 @@ export async function originsOf(store: ObjectStore, id: string): Promise<Origins
     let row = stored.partitions.slice(0, partition).reduce((sum, { rows }) => sum + rows, rowInPartition);
     for (const [part, file] of profiles.entries()) {
       if (!file) break;
-      if (row < rowsOf(file)) return { part, line: lineOfRow(file.findings?.lines ?? [], row), row: row + 1 };
-      row -= rowsOf(file);
+      if (row < rowCountOf(file))
+        return { part, line: lineOfRow(file.findings?.lines ?? [], row), row: row + 1 };
+      row -= rowCountOf(file);
     }
     return undefined;
   };

@@ -1,7 +1,7 @@
 /* Scores a sample in one batch, as training would, and then each row alone as an event, and says how the two differ. */
 import { errorText, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { parseJson } from '../../formats/jsonl/parse.js';
+import { parseRowJson } from '../../formats/jsonl/parse.js';
 import type { Column, Partition } from '../../ml/columns/column.js';
 import { namesOf, type Schema } from '../../ml/columns/schema.js';
 import { take } from '../../ml/columns/take.js';
@@ -120,7 +120,7 @@ export function skewIn(
 
   function causeAt(row: number, json: string): string | undefined {
     try {
-      const event = { ...sample.folders, ...(parseJson(json) as object) };
+      const event = { ...sample.folders, ...(parseRowJson(json) as object) };
       const [given, expected] = [inputReaders, outputReaders].map((readers) =>
         readers.map((read) => read(row)),
       );

@@ -10,7 +10,7 @@ import { detectFormat } from '../../formats/detect.js';
 import { folderValuesOf } from '../../formats/files/folder-columns.js';
 import { itemsOf } from '../../formats/jsonl/items.js';
 import { readFrom, type ReadFromOptions, type ReadOptions } from '../../formats/read.js';
-import { FAULT_COLUMN, type Reading } from '../../formats/reading.js';
+import { FAULT_COLUMN, type ReadContext } from '../../formats/reading.js';
 import { linesOf, type TextRecord } from '../../formats/text/lines.js';
 import { TextInput } from '../../formats/text/text-input.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
@@ -192,7 +192,7 @@ async function jsonSample(
 
 async function textSample(source: ByteSource, reading: SourceReading): Promise<Sample | undefined> {
   const { options } = reading;
-  const input = new TextInput(source, { options } as Reading);
+  const input = new TextInput(source, { options } as ReadContext);
   try {
     const format = options.format ?? detectFormat((await input.head()).bytes, options.skipRows);
     if (format === 'libsvm') return undefined;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
-import { profile, profileOf } from '../../formats/files/profile.js';
+import { profile, fileProfileOf } from '../../formats/files/profile.js';
 import type { Adjustment, ReadFile } from '../../formats/files/settle.js';
 import { typesWith } from '../../formats/read-file.js';
 import { readFrom, readOptions, type ReadOptions } from '../../formats/read.js';
@@ -65,7 +65,7 @@ async function storeOpened(
       },
     );
     const kept = await rejects.store(store, `datasets/${datasetId(lineage)}/rejects.jsonl`);
-    return { frame, notes: { profile: await profileOf(frame.source), guesses, rejected: kept } };
+    return { frame, notes: { profile: await fileProfileOf(frame.source), guesses, rejected: kept } };
   });
   return { ...file, ...draft.notes, sha256, dataset: await draft.store() };
 }

@@ -3,7 +3,7 @@ import { InputError } from '../../core/errors.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
 import { toRead } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
-import type { Span } from '../../infra/kafka/messages.js';
+import type { OffsetRange } from '../../infra/kafka/messages.js';
 import { kafkaBrokers } from '../../infra/settings.js';
 import { timeSince } from '../../recipe/topic-source.js';
 import type { StepContext } from '../../runtime/context.js';
@@ -13,7 +13,7 @@ import type { Input, Opened } from './inputs.js';
 const TYPICAL_EVENT_BYTES = 500;
 const [LF, CR, SPACE] = Buffer.from('\n\r ');
 
-export interface TopicSpan extends Span {
+export interface TopicSpan extends OffsetRange {
   readonly topic: string;
 }
 

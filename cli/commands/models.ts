@@ -14,14 +14,14 @@ export function addModelsCommand(program: Command): void {
       'after',
       examples('millrace models list penguins', 'millrace models rollback penguins --pin'),
     );
-  const add = (name: keyof typeof actions, description: string, example: string): Command =>
+  const add = (name: keyof typeof actions.MODELS_ACTIONS, description: string, example: string): Command =>
     models
       .command(name)
       .description(description)
       .option(...JSON_FLAG)
       .addHelpText('after', examples(`millrace models ${name} ${example}`))
-      .action(async (model: string, flags: actions.Flags) =>
-        print(await (await import('../models/actions.js'))[name](model, flags), flags),
+      .action(async (model: string, flags: actions.ModelsFlags) =>
+        print(await (await import('../models/actions.js')).MODELS_ACTIONS[name](model, flags), flags),
       );
 
   add('list', "list the models, or one model's versions", 'penguins').argument('[name]', 'a model');

@@ -4,7 +4,7 @@ import { errorText, escapeControls, InputError } from '../../core/errors.js';
 import { schemaRegistryUrl, temporalAddress } from '../../infra/settings.js';
 import { checkNoLoop, scoringOptions, topicName } from '../../stream/options.js';
 import { EXIT } from '../failure.js';
-import { Findings, type Finding } from './finding.js';
+import { ServiceChecks, type Finding } from './finding.js';
 import type { Stream } from './kafka.js';
 import { withoutSecrets } from './secrets.js';
 import { examineStore } from './store.js';
@@ -29,19 +29,23 @@ function checkFlags({ model, from, to, group }: Stream, role: DoctorFlags['role'
   checkNoLoop(from, to);
 }
 
-async function examineTemporal(findings: Findings): Promise<void> {
+async function examineTemporal(findings: ServiceChecks): Promise<void> {
   const address = temporalAddress();
   if (address) await (await import('./temporal.js')).examineTemporal(findings, address);
   else findings.add('reach', { skipped: 'MILLRACE_TEMPORAL is not set, so a run happens in its command.' });
 }
 
-async function examineKafka(findings: Findings, stream: Stream, role: DoctorFlags['role']): Promise<void> {
+async function examineKafka(
+  findings: ServiceChecks,
+  stream: Stream,
+  role: DoctorFlags['role'],
+): Promise<void> {
   if (process.env.MILLRACE_KAFKA || role === 'scorer' || stream.from !== undefined)
     await (await import('./kafka.js')).examineKafka(findings, stream, { scores: role !== 'worker' });
   else findings.add('reach', { skipped: 'MILLRACE_KAFKA is not set, so no topic can be read or scored.' });
 }
 
-async function examineRegistry(findings: Findings): Promise<void> {
+async function examineRegistry(findings: ServiceChecks): Promise<void> {
   await findings.check('reach', async () => {
     const url = schemaRegistryUrl();
     if (!url) return { skipped: 'MILLRACE_SCHEMA_REGISTRY is not set, so events must be JSON.' };
@@ -50,7 +54,7 @@ async function examineRegistry(findings: Findings): Promise<void> {
   });
 }
 
-async function examineMlflow(findings: Findings): Promise<void> {
+async function examineMlflow(findings: ServiceChecks): Promise<void> {
   await findings.check('reach', async () => {
     const uri = process.env.MLFLOW_TRACKING_URI;
     if (!uri) return { skipped: 'MLFLOW_TRACKING_URI is not set, so runs are not logged there.' };
@@ -62,9 +66,9 @@ async function examineMlflow(findings: Findings): Promise<void> {
 /** A setting that cannot even be read is that service's finding, and the others are still examined. */
 async function findingsOn(
   service: Finding['service'],
-  examine: (findings: Findings) => Promise<void>,
+  examine: (findings: ServiceChecks) => Promise<void>,
 ): Promise<Finding[]> {
-  const findings = new Findings(service);
+  const findings = new ServiceChecks(service);
   await examine(findings).catch((error: unknown) =>
     findings.add('settings', error instanceof Error ? error : new Error(errorText(error))),
   );

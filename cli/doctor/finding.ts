@@ -15,15 +15,15 @@ export interface Finding {
   readonly lasting?: boolean;
 }
 
-export type Outcome = string | { readonly warning: string } | { readonly skipped: string };
+export type CheckResult = string | { readonly warning: string } | { readonly skipped: string };
 
 /** The findings on one service, in the order of its checks. */
-export class Findings {
+export class ServiceChecks {
   readonly all: Finding[] = [];
 
   constructor(private readonly service: Finding['service']) {}
 
-  add(check: string, outcome: Outcome | Error): void {
+  add(check: string, outcome: CheckResult | Error): void {
     const about = { service: this.service, check };
     if (typeof outcome === 'string') this.all.push({ ...about, status: 'ok', message: outcome });
     else if (outcome instanceof Error)
@@ -51,7 +51,7 @@ export class Findings {
   }
 
   /** Gives false if the check failed, so that those which rest on it can be left out. */
-  async check(check: string, work: () => Outcome | Promise<Outcome>): Promise<boolean> {
+  async check(check: string, work: () => CheckResult | Promise<CheckResult>): Promise<boolean> {
     const outcome = await this.attempt(check, work);
     if (outcome !== undefined) this.add(check, outcome);
     return outcome !== undefined;

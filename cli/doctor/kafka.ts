@@ -3,16 +3,16 @@ import { counted } from '../../core/phrases.js';
 import { withDeadline } from '../../core/waiting.js';
 import { missingPermissionsError } from '../../infra/kafka/acls/access.js';
 import { permissionPhrases, toRead, type Permission } from '../../infra/kafka/acls/permissions.js';
-import type { Delivery } from '../../infra/kafka/group/relay.js';
 import { kafkaAt, type Kafka } from '../../infra/kafka/index.js';
-import { surveyOf, type Survey } from '../../infra/kafka/survey.js';
+import type { Delivery } from '../../infra/kafka/messages.js';
+import { surveyOf, type ClusterSurvey } from '../../infra/kafka/survey.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { kafkaBrokers, storeLocation } from '../../infra/settings.js';
 import { parseModelReference } from '../../store/models/model-reference.js';
 import { deadLetterTopic } from '../../stream/dead-letters/letter.js';
 import { replicationWarning } from '../../stream/destinations.js';
 import { defaultGroup, scorerPermissions } from '../../stream/permissions.js';
-import type { Findings, Outcome } from './finding.js';
+import type { ServiceChecks, CheckResult } from './finding.js';
 import { checkInternal, INTERNAL, judgeReplication } from './replication.js';
 
 const NAME_MS = 5000;
@@ -27,10 +27,10 @@ export interface Stream {
 }
 
 interface Examined {
-  readonly findings: Findings;
+  readonly findings: ServiceChecks;
   readonly brokers: readonly string[];
   readonly kafka: Kafka;
-  readonly survey: Survey;
+  readonly survey: ClusterSurvey;
 }
 
 /** The name that a scorer knows its model by. */
@@ -93,7 +93,7 @@ async function checkTopic(
   topic: string,
   { from, to }: Stream,
   brokers: number,
-): Promise<Outcome> {
+): Promise<CheckResult> {
   const found = await survey.replication(topic);
   if (found === 'hidden') return { skipped: `"${topic}" is hidden from this client.` };
   if (found === 'missing') {
@@ -109,7 +109,7 @@ async function checkTopic(
 }
 
 export async function examineKafka(
-  findings: Findings,
+  findings: ServiceChecks,
   stream: Stream,
   { scores }: { scores: boolean },
 ): Promise<void> {

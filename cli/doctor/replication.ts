@@ -1,7 +1,7 @@
 import { ServiceError, SetupError } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
-import type { Replication, Survey } from '../../infra/kafka/survey.js';
-import type { Outcome } from './finding.js';
+import type { Replication, ClusterSurvey } from '../../infra/kafka/survey.js';
+import type { CheckResult } from './finding.js';
 
 /** Kafka's own topics, with the setting that it creates each by. */
 export const INTERNAL = {
@@ -15,7 +15,7 @@ export function judgeReplication(
   topic: string,
   { replicas, offline, behind }: Replication,
   brokers: number,
-): Outcome {
+): CheckResult {
   const some = (partitions: number[]): string => `"${topic}" has ${counted(partitions.length, 'partition')}`;
   if (offline.length > 0)
     throw new ServiceError(`${some(offline)} with no leader. Start the brokers that hold the replicas.`);
@@ -29,10 +29,10 @@ export function judgeReplication(
 
 /** Before a cluster's first group or transaction there is no topic yet, only the setting. */
 export async function checkInternal(
-  survey: Survey,
+  survey: ClusterSurvey,
   { topic, setting }: (typeof INTERNAL)['offsets'],
   brokers: number,
-): Promise<Outcome> {
+): Promise<CheckResult> {
   const found = await survey.replication(topic);
   if (typeof found === 'object') return judgeReplication(topic, found, brokers);
   if (found === 'hidden')

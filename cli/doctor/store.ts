@@ -9,7 +9,7 @@ import { storeLocation } from '../../infra/settings.js';
 import { loadServed } from '../../serving/models/served-model.js';
 import { liveVersion } from '../../store/models/live.js';
 import { noLiveVersionError, parseModelReference } from '../../store/models/model-reference.js';
-import type { Findings, Outcome } from './finding.js';
+import type { ServiceChecks, CheckResult } from './finding.js';
 
 /** The folders that a first write would make, the deepest first. */
 function absentFolders(path: string): string[] {
@@ -34,7 +34,7 @@ async function checkWriting(store: ObjectStore): Promise<string> {
   }
 }
 
-async function checkModel(store: ObjectStore, model: string): Promise<Outcome> {
+async function checkModel(store: ObjectStore, model: string): Promise<CheckResult> {
   const reference = await parseModelReference(store, model);
   if ('location' in reference) {
     await loadServed(store, reference);
@@ -49,7 +49,7 @@ async function checkModel(store: ObjectStore, model: string): Promise<Outcome> {
 }
 
 export async function examineStore(
-  findings: Findings,
+  findings: ServiceChecks,
   { writes, model }: { writes: boolean; model?: string },
 ): Promise<void> {
   const store = await openStore(storeLocation());

@@ -7,7 +7,7 @@ import { storeLocation, taskQueue } from '../../infra/settings.js';
 import { hasStatus, STATUS, withTemporal } from '../../infra/temporal/client.js';
 import { pollersOn } from '../../infra/temporal/roster.js';
 import { engineVersion } from '../../infra/version.js';
-import type { Findings, Outcome } from './finding.js';
+import type { ServiceChecks, CheckResult } from './finding.js';
 
 /** A poll lasts up to a minute, and Temporal lists a worker for five after its last. */
 const ALIVE_SECONDS = 75;
@@ -27,7 +27,7 @@ async function checkPermission({ workflowService, options: { namespace } }: Clie
   return 'this login may start and cancel runs.';
 }
 
-async function checkWorkers(client: Client): Promise<Outcome> {
+async function checkWorkers(client: Client): Promise<CheckResult> {
   const queue = taskQueue();
   const alive = (await pollersOn(client, queue)).filter(
     ({ lastSeen }) => Date.now() / 1000 - lastSeen < ALIVE_SECONDS,
@@ -48,8 +48,8 @@ async function checkWorkers(client: Client): Promise<Outcome> {
   };
 }
 
-export async function examineTemporal(findings: Findings, address: string): Promise<void> {
-  const check = (name: string, work: (client: Client) => Promise<Outcome>): Promise<boolean> =>
+export async function examineTemporal(findings: ServiceChecks, address: string): Promise<void> {
+  const check = (name: string, work: (client: Client) => Promise<CheckResult>): Promise<boolean> =>
     findings.check(name, () => withTemporal(address, work));
   const reach = ({ options }: Client): Promise<string> =>
     Promise.resolve(`${address} takes the login, and has the namespace "${options.namespace}".`);

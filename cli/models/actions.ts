@@ -12,7 +12,7 @@ import * as pruning from '../../store/prune/index.js';
 import type { Answer } from '../flags.js';
 import { historyText, modelsText, prunedText, standingText, versionsText, versionText } from './report.js';
 
-export interface Flags extends promotion.MoveOptions {
+export interface ModelsFlags extends promotion.MoveOptions {
   readonly json?: boolean;
   readonly to?: number;
   readonly keep: number;
@@ -26,7 +26,7 @@ async function storeWith(name: string | undefined): Promise<ObjectStore> {
   return store;
 }
 
-export async function list(name: string | undefined): Promise<Answer> {
+async function list(name: string | undefined): Promise<Answer> {
   const store = await storeWith(name);
   if (name !== undefined) {
     const versions = await listVersions(store, name);
@@ -42,13 +42,13 @@ export async function list(name: string | undefined): Promise<Answer> {
   };
 }
 
-export async function show(model: string): Promise<Answer> {
+async function show(model: string): Promise<Answer> {
   const { name, version } = nameAndVersion(model);
   const view = await showVersion(await storeWith(name), name, version);
   return { json: view, text: versionText(view) };
 }
 
-export async function history(name: string): Promise<Answer> {
+async function history(name: string): Promise<Answer> {
   const moves = (await liveHistory(await storeWith(name), name)).reverse();
   const text = moves.length > 0 ? historyText(moves) : `No version of ${name} has been live.`;
   return { json: moves.map(({ id, ...move }) => move), text };
@@ -65,7 +65,7 @@ async function moved(store: ObjectStore, standing: promotion.Standing): Promise<
   return { json: standing, text: standingText(standing) };
 }
 
-export async function promote(model: string, flags: Flags): Promise<Answer> {
+async function promote(model: string, flags: ModelsFlags): Promise<Answer> {
   const { name, version } = nameAndVersion(model);
   const store = await storeWith(name);
   if (version === undefined)
@@ -75,7 +75,7 @@ export async function promote(model: string, flags: Flags): Promise<Answer> {
   return moved(store, await promotion.promote(store, name, version, flags));
 }
 
-export async function rollback(model: string, flags: Flags): Promise<Answer> {
+async function rollback(model: string, flags: ModelsFlags): Promise<Answer> {
   const { name, version } = nameAndVersion(model);
   if (version !== undefined)
     throw new InputError(
@@ -85,15 +85,18 @@ export async function rollback(model: string, flags: Flags): Promise<Answer> {
   return moved(store, await promotion.rollBack(store, name, flags));
 }
 
-async function pinning(name: string, pinned: boolean, { reason }: Flags): Promise<Answer> {
+async function pinning(name: string, pinned: boolean, { reason }: ModelsFlags): Promise<Answer> {
   const standing = await promotion.setPin(await storeWith(name), name, pinned, reason);
   return { json: standing, text: standingText(standing) };
 }
 
-export const pin = (name: string, flags: Flags): Promise<Answer> => pinning(name, true, flags);
-export const unpin = (name: string, flags: Flags): Promise<Answer> => pinning(name, false, flags);
+const pin = (name: string, flags: ModelsFlags): Promise<Answer> => pinning(name, true, flags);
+const unpin = (name: string, flags: ModelsFlags): Promise<Answer> => pinning(name, false, flags);
 
-export async function prune(name: string | undefined, { keep, dryRun = false }: Flags): Promise<Answer> {
+async function prune(name: string | undefined, { keep, dryRun = false }: ModelsFlags): Promise<Answer> {
   const pruned = await pruning.prune(await storeWith(name), { name, keep, dryRun });
   return { json: { dryRun, ...pruned }, text: prunedText(pruned, dryRun) };
 }
+
+/** By subcommand. */
+export const MODELS_ACTIONS = { list, show, history, promote, rollback, pin, unpin, prune };

@@ -8,7 +8,7 @@ import { fits, type Message, type Topic } from '../../infra/kafka/messages.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { byteSourceAt } from '../../infra/object-store/open-store.js';
 import { fieldOf } from '../../ml/columns/schema.js';
-import { readJson } from '../../serving/json-event.js';
+import { readJsonEvent } from '../../serving/json-event.js';
 import { Rejection } from '../../serving/rejection.js';
 import { keptJson } from '../../stream/events/kept-fields.js';
 import { readInput, type InputFlags } from '../input.js';
@@ -54,7 +54,7 @@ async function jsonLines(
 
 /** Text as it is, and any other value as its JSON. */
 function keyOf(line: Buffer, field: string): string | null {
-  const row = readJson(line, KEY_DEPTH);
+  const row = readJsonEvent(line, KEY_DEPTH);
   if (typeof row !== 'object' || row === null || row instanceof Rejection) return null;
   const json = keptJson(row, field, line);
   if (json === 'null') return null;

@@ -2,10 +2,10 @@
 import { decompress as unzstd } from 'fzstd';
 import { unlz4Frames } from '../../infra/lz4/reader.js';
 import { checkPiece } from '../binary/unpacking.js';
-import { bytesOf } from '../bytes.js';
-import type { Table } from './flatbuffer.js';
-import type { Message } from './messages.js';
-import type { ArrowField, Kind } from './schema.js';
+import { bufferOver } from '../bytes.js';
+import type { FlatTable } from './flatbuffer.js';
+import type { IpcMessage } from './messages.js';
+import type { ArrowField, ArrowKind } from './schema.js';
 
 export interface ArrowData {
   readonly field: ArrowField;
@@ -24,7 +24,7 @@ const DECODED_VALUE_BYTES = 8;
 /** In place of a length, for a buffer that compression did not shrink. */
 const STORED = -1;
 /** These take no room in the file, however long they are. */
-const WITHOUT_VALUES: readonly Kind[] = ['null', 'runEnd', 'struct', 'fixedSizeList'];
+const WITHOUT_VALUES: readonly ArrowKind[] = ['null', 'runEnd', 'struct', 'fixedSizeList'];
 
 /** By their numbers. */
 const CODECS = [
@@ -32,7 +32,7 @@ const CODECS = [
   (packed: Uint8Array, length: number): Uint8Array => unzstd(packed, new Uint8Array(length)),
 ];
 
-function buffersOf(batch: Table, body: Buffer): Buffer[] {
+function buffersOf(batch: FlatTable, body: Buffer): Buffer[] {
   const regions = batch.words(2, 2);
   const stored = Array.from({ length: regions.length / 2 }, (_, index) => {
     const [start, length] = [regions[2 * index], regions[2 * index + 1]];
@@ -51,7 +51,7 @@ function buffersOf(batch: Table, body: Buffer): Buffer[] {
     if (length === STORED) return packed;
     const bytes = length === 0 ? new Uint8Array() : decode(packed, length);
     if (bytes.length !== length) throw new Error('a buffer is not as long as it says');
-    return bytesOf(bytes);
+    return bufferOver(bytes);
   });
 }
 
@@ -69,8 +69,8 @@ function checkLength(length: number): void {
 
 /** `batch` is the message's header, or the part of it that holds a dictionary's values. */
 export async function columnsIn(
-  message: Message,
-  batch: Table,
+  message: IpcMessage,
+  batch: FlatTable,
   fields: readonly ArrowField[],
   dictionaries: ReadonlyMap<number | undefined, readonly unknown[]>,
 ): Promise<{ rows: number; columns: ArrowData[] }> {

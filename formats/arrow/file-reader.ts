@@ -1,5 +1,5 @@
 /* Reads what file-writer.ts writes, with no copy. Tables' fields are named by their places, as in metadata.ts. */
-import { bytesOf } from '../bytes.js';
+import { bufferOver } from '../bytes.js';
 import {
   ALIGNMENT,
   ARROW_TYPES,
@@ -10,17 +10,17 @@ import {
   type ArrowType,
   type RecordBatch,
 } from './array.js';
-import { Table } from './flatbuffer.js';
+import { FlatTable } from './flatbuffer.js';
 
 /** Of the types that share their number with others, whether the parameters are ours. */
-const FITS: Partial<Record<ArrowType, (parameters: Table) => boolean>> = {
+const FITS: Partial<Record<ArrowType, (parameters: FlatTable) => boolean>> = {
   int32: (parameters) => parameters.integer(0, 4) === 32,
   int64: (parameters) => parameters.integer(0, 4) === 64,
   float64: (parameters) => parameters.integer(0, 2) === DOUBLE,
   timestamp: (parameters) => parameters.integer(0, 2) === MILLISECOND,
 };
 
-function typeOf(field: Table): ArrowType {
+function typeOf(field: FlatTable): ArrowType {
   const id = field.integer(2, 1);
   const type = (Object.keys(ARROW_TYPES) as ArrowType[]).find(
     (each) => ARROW_TYPES[each].id === id && (FITS[each]?.(field.table(3)) ?? true),
@@ -29,7 +29,7 @@ function typeOf(field: Table): ArrowType {
   return type;
 }
 
-function readBatch(fields: readonly Table[], header: Table, body: Buffer): RecordBatch {
+function readBatch(fields: readonly FlatTable[], header: FlatTable, body: Buffer): RecordBatch {
   const [nodes, regions] = [header.words(1, 2).reverse(), header.words(2, 2).reverse()];
   const next = (words: number[]): number => {
     const word = words.pop();
@@ -42,7 +42,7 @@ function readBatch(fields: readonly Table[], header: Table, body: Buffer): Recor
     return body.subarray(start, start + length);
   };
   /** A length is checked before anything of that size is made. `expected` is absent for a list's items. */
-  const arrayOf = (field: Table, expected?: number): ArrowArray => {
+  const arrayOf = (field: FlatTable, expected?: number): ArrowArray => {
     const type = typeOf(field);
     const [length, nullCount, nullBitmap] = [next(nodes), next(nodes), nextBuffer()];
     if (length !== (expected ?? length) || (nullCount > 0 && length > 8 * nullBitmap.length))
@@ -59,19 +59,19 @@ function readBatch(fields: readonly Table[], header: Table, body: Buffer): Recor
 
 /** The batches' buffers are views of `file`, if that is aligned. It throws a plain Error that says what is wrong. */
 export function readBatches(file: Uint8Array): RecordBatch[] {
-  const bytes = bytesOf(file.byteOffset % ALIGNMENT === 0 ? file : new Uint8Array(file));
+  const bytes = bufferOver(file.byteOffset % ALIGNMENT === 0 ? file : new Uint8Array(file));
   const footerEnd = bytes.length - MAGIC.length - 4;
   const ends = [bytes.subarray(0, MAGIC.length), bytes.subarray(-MAGIC.length)];
   if (footerEnd < ALIGNMENT || !ends.every((end) => MAGIC.equals(end)))
     throw new Error('it is not a whole Arrow file');
 
-  const footer = new Table(bytes, footerEnd - bytes.readInt32LE(footerEnd));
+  const footer = new FlatTable(bytes, footerEnd - bytes.readInt32LE(footerEnd));
   const fields = footer.table(1).tables(1);
   const blocks = footer.words(3, 3);
   return Array.from({ length: blocks.length / 3 }, (_, index) => {
     const [offset, headerBytes, bodyBytes] = blocks.slice(3 * index, 3 * index + 3);
     const body = bytes.subarray(offset + headerBytes, offset + headerBytes + bodyBytes);
     // A message follows a marker and its length.
-    return readBatch(fields, new Table(bytes, offset + 8).table(2), body);
+    return readBatch(fields, new FlatTable(bytes, offset + 8).table(2), body);
   });
 }

@@ -1,5 +1,5 @@
 /** A FlatBuffers table. Unlike the library's, it throws when an offset leads out of the bytes. */
-export class Table {
+export class FlatTable {
   private readonly at: number;
 
   /** `pointer` is where the table's offset lies. */
@@ -20,10 +20,10 @@ export class Table {
     return size === 8 ? this.word(at) : this.bytes.readIntLE(at, size);
   }
 
-  table(place: number): Table {
+  table(place: number): FlatTable {
     const at = this.find(place);
     if (at === undefined) throw new Error('its metadata is incomplete');
-    return new Table(this.bytes, at);
+    return new FlatTable(this.bytes, at);
   }
 
   text(place: number): string {
@@ -31,9 +31,9 @@ export class Table {
     return this.bytes.toString('utf8', start, start + length);
   }
 
-  tables(place: number): Table[] {
+  tables(place: number): FlatTable[] {
     const { start, length } = this.vector(place, 4);
-    return Array.from({ length }, (_, index) => new Table(this.bytes, start + 4 * index));
+    return Array.from({ length }, (_, index) => new FlatTable(this.bytes, start + 4 * index));
   }
 
   integers(place: number): number[] {

@@ -4,9 +4,9 @@
  */
 import { InputError } from '../../core/errors.js';
 import type { Seekable } from '../binary/seekable.js';
-import { bytesOf } from '../bytes.js';
+import { bufferOver } from '../bytes.js';
 import { MAGIC } from './array.js';
-import { Table } from './flatbuffer.js';
+import { FlatTable } from './flatbuffer.js';
 
 const KINDS = ['unknown', 'schema', 'dictionary', 'batch', 'tensor', 'tensor'] as const;
 /** Comes before a message's length since Arrow 0.15. */
@@ -14,25 +14,25 @@ const MARKER = -1;
 const VERSION_4 = 3;
 const NOT_CLOSED = 'it has no end mark, so its writer was not closed';
 
-export interface Message {
+export interface IpcMessage {
   readonly kind: (typeof KINDS)[number];
-  readonly header: Table;
+  readonly header: FlatTable;
   /** Before Arrow 1.0, unions had a validity bitmap. */
   readonly isVersion4: boolean;
   body(): Promise<Buffer>;
 }
 
 export interface Messages {
-  readonly schema: Table;
+  readonly schema: FlatTable;
   /** A batch comes after the dictionaries that it needs. */
-  all(): AsyncGenerator<Message>;
+  all(): AsyncGenerator<IpcMessage>;
 }
 
 const readBytes = async (file: Seekable, position: number, length: number): Promise<Buffer> =>
-  bytesOf(await file.read(position, length));
+  bufferOver(await file.read(position, length));
 
 /** There is no message at a stream's end mark. */
-async function messageAt(file: Seekable, position: number): Promise<{ message?: Message; end: number }> {
+async function messageAt(file: Seekable, position: number): Promise<{ message?: IpcMessage; end: number }> {
   if (position === file.size) throw new Error(NOT_CLOSED);
   let start = position;
   const nextInteger = async (): Promise<number> => (await readBytes(file, (start += 4) - 4, 4)).readInt32LE();
@@ -40,14 +40,14 @@ async function messageAt(file: Seekable, position: number): Promise<{ message?: 
   if (length === MARKER) length = await nextInteger();
   if (length === 0) return { end: start };
 
-  const table = new Table(await readBytes(file, start, length), 0);
+  const table = new FlatTable(await readBytes(file, start, length), 0);
   const [version, bodyBytes] = [table.integer(0, 2), table.integer(3, 8)];
   if (version < VERSION_4)
     throw new InputError(
       'it is Arrow from before version 0.8, which cannot be read. Write it again with a newer one.',
     );
   if (bodyBytes < 0) throw new Error('a message has no valid length');
-  const message: Message = {
+  const message: IpcMessage = {
     kind: KINDS.at(table.integer(1, 1)) ?? 'unknown',
     header: table.table(2),
     isVersion4: version === VERSION_4,
@@ -77,7 +77,7 @@ async function openFile(file: Seekable): Promise<Messages> {
   const footerEnd = file.size - MAGIC.length - 4;
   const tail = await readBytes(file, footerEnd, MAGIC.length + 4);
   if (!MAGIC.equals(tail.subarray(4))) throw new Error(NOT_CLOSED);
-  const footer = new Table(await readBytes(file, footerEnd - tail.readInt32LE(), tail.readInt32LE()), 0);
+  const footer = new FlatTable(await readBytes(file, footerEnd - tail.readInt32LE(), tail.readInt32LE()), 0);
   const positions = [...footer.words(2, 3), ...footer.words(3, 3)].filter((_, word) => word % 3 === 0);
   return {
     schema: footer.table(1),

@@ -6,7 +6,7 @@ import type { Schema } from '../../ml/columns/schema.js';
 import { readBatches } from './file-reader.js';
 import { ArrowFileWriter } from './file-writer.js';
 import { toRecordBatch } from './to-arrow.js';
-import { holds, toColumn } from './to-column.js';
+import { canHold, toColumn } from './to-column.js';
 
 /** The same partition always gives the same bytes. */
 export function encodePartition(schema: Schema, partition: Partition): Uint8Array {
@@ -25,7 +25,7 @@ export function decodePartition(
     const [{ rows, arrays }] = batches;
     const columns = places.map((place) => {
       const field = schema[place];
-      if (place >= arrays.length || !holds(arrays[place], field.type))
+      if (place >= arrays.length || !canHold(arrays[place], field.type))
         throw new Error(`it lacks the ${field.type} column ${quote(field.name)}`);
       return toColumn(field, arrays[place]);
     });

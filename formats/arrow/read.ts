@@ -7,15 +7,15 @@ import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Schema } from '../../ml/columns/schema.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
-import { readTypedTable, type Batch, type TypedTable } from '../binary/typed-table.js';
-import type { Reading } from '../reading.js';
+import { readTypedTable, type TypedBatch, type TypedTable } from '../binary/typed-table.js';
+import type { ReadContext } from '../reading.js';
 import { columnsIn } from './batch.js';
 import { openMessages, type Messages } from './messages.js';
 import { readyColumn } from './ready-columns.js';
 import { descendantsOf, isBool8, schemaOf, unitOf, type ArrowField } from './schema.js';
-import { typeOf, valueReader, valuesOf } from './values.js';
+import { arrowColumnType, arrowValueReader, readRange } from './values.js';
 
-async function* batchesOf(messages: Messages, fields: readonly ArrowField[]): AsyncGenerator<Batch> {
+async function* batchesOf(messages: Messages, fields: readonly ArrowField[]): AsyncGenerator<TypedBatch> {
   const encoded = new Map(fields.flatMap(descendantsOf).map((field) => [field.dictionaryId, field]));
   const dictionaries = new Map<number | undefined, unknown[]>();
   for await (const message of messages.all()) {
@@ -26,8 +26,8 @@ async function* batchesOf(messages: Messages, fields: readonly ArrowField[]): As
         rows,
         ready: (place, first, end) => readyColumn(columns[place], first, end),
         column(place) {
-          const read = valueReader(columns[place]);
-          return Promise.resolve((first, end) => valuesOf(read, first, end));
+          const read = arrowValueReader(columns[place]);
+          return Promise.resolve((first, end) => readRange(read, first, end));
         },
       };
       continue;
@@ -37,7 +37,7 @@ async function* batchesOf(messages: Messages, fields: readonly ArrowField[]): As
     if (!field) throw new Error('a message does not fit its schema');
     const { rows, columns } = await columnsIn(message, header.table(1), field.children, dictionaries);
     const entries = (isDelta ? dictionaries.get(id) : undefined) ?? [];
-    for (const value of valuesOf(valueReader(columns[0]), 0, rows)) entries.push(value);
+    for (const value of readRange(arrowValueReader(columns[0]), 0, rows)) entries.push(value);
     dictionaries.set(id, entries);
   }
 }
@@ -48,7 +48,7 @@ async function countRows(messages: Messages): Promise<number> {
   return rows;
 }
 
-async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> {
+async function openTable(file: Seekable, reading: ReadContext): Promise<TypedTable> {
   const messages = await openMessages(file);
   const { fields, metadata, isBigEndian } = schemaOf(messages.schema);
   if (isBigEndian)
@@ -56,14 +56,14 @@ async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> 
       'it is Arrow in big-endian byte order, which cannot be read. Write it as Parquet, or again on a little-endian machine.',
     );
   const table = {
-    fields: fields.map((field) => ({ name: field.name, type: typeOf(field), ...unitOf(field) })),
+    fields: fields.map((field) => ({ name: field.name, type: arrowColumnType(field), ...unitOf(field) })),
     isBool8: (place: number) => isBool8(fields[place]),
     batches: () => batchesOf(messages, fields),
   };
   return withPandasIndex(table, metadata.get('pandas'), () => countRows(messages), reading);
 }
 
-export function readArrow(source: ByteSource, reading: Reading): Promise<Schema> {
+export function readArrow(source: ByteSource, reading: ReadContext): Promise<Schema> {
   return seeking(source, reading.signal, (file) =>
     readTypedTable('Arrow', () => openTable(file, reading), reading),
   );

@@ -1,7 +1,7 @@
 /* The schema of others' Arrow data. Tables' fields are named by their places in Arrow's Schema.fbs. */
 import { InputError, quote } from '../../core/errors.js';
 import { TIME_UNITS, type Field } from '../../ml/columns/schema.js';
-import type { Table } from './flatbuffer.js';
+import type { FlatTable } from './flatbuffer.js';
 
 /** In the order of their numbers, each with how many buffers it has, counting a validity bitmap. */
 const KINDS = [
@@ -34,11 +34,11 @@ const KINDS = [
   ['listView', 3, 'large'],
 ] as const;
 
-export type Kind = (typeof KINDS)[number][0] | 'dictionary';
+export type ArrowKind = (typeof KINDS)[number][0] | 'dictionary';
 
 export interface ArrowField {
   readonly name: string;
-  readonly kind: Kind;
+  readonly kind: ArrowKind;
   readonly bufferCount: number;
   /** Of a value, an offset or a dictionary's index. */
   readonly bits: number;
@@ -63,11 +63,11 @@ export interface ArrowSchema {
 const MOST_DEPTH = 100;
 const PLAIN = { bits: 32, isSigned: true, parameter: 0 };
 
-function metadataOf(owner: Table, place: number): Map<string, string> {
+function metadataOf(owner: FlatTable, place: number): Map<string, string> {
   return new Map(owner.tables(place).map((pair) => [pair.text(0), pair.text(1)]));
 }
 
-function detailsOf(kind: Kind, type: Table): Partial<ArrowField> {
+function detailsOf(kind: ArrowKind, type: FlatTable): Partial<ArrowField> {
   switch (kind) {
     case 'int':
       return { bits: type.integer(0, 4), isSigned: type.integer(1, 1) !== 0 };
@@ -97,7 +97,7 @@ function detailsOf(kind: Kind, type: Table): Partial<ArrowField> {
   }
 }
 
-function fieldOf(field: Table, depth: number): ArrowField {
+function fieldOf(field: FlatTable, depth: number): ArrowField {
   if (depth > MOST_DEPTH) throw new Error('its types nest too deeply');
   const [name, id] = [field.text(0), field.integer(2, 1) & 0xff];
   const known = KINDS.at(id);
@@ -123,7 +123,7 @@ function fieldOf(field: Table, depth: number): ArrowField {
   return { ...PLAIN, ...index, name, kind: 'dictionary', bufferCount: 2, children: [plain], dictionaryId };
 }
 
-export function schemaOf(schema: Table): ArrowSchema {
+export function schemaOf(schema: FlatTable): ArrowSchema {
   return {
     fields: schema.tables(1).map((field) => fieldOf(field, 0)),
     metadata: metadataOf(schema, 2),

@@ -20,7 +20,7 @@ const WRITTEN_AS: Record<ColumnType, readonly ArrowType[]> = {
   vector: ['fixedSizeList', 'struct'],
 };
 
-export function holds({ type, children }: ArrowArray, columnType: ColumnType): boolean {
+export function canHold({ type, children }: ArrowArray, columnType: ColumnType): boolean {
   return WRITTEN_AS[columnType].includes(type) && (type !== 'list' || children[0].type === 'utf8');
 }
 

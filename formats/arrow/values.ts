@@ -4,7 +4,7 @@ import { isVectorStruct, listTypeOf } from '../binary/columns.js';
 import { decimal, instant, interval, mapOf, timeOfDay, uuid } from '../binary/values.js';
 import { checkedBytes, numbersIn, type ArrowData } from './batch.js';
 import { bitAt } from './bitmap.js';
-import { isBool8, isUuid, type ArrowField, type Kind } from './schema.js';
+import { isBool8, isUuid, type ArrowField, type ArrowKind } from './schema.js';
 
 type Reader<Value = unknown> = (row: number) => Value;
 /** Where a row's bytes or items start and end. */
@@ -14,7 +14,7 @@ type Extent = Reader<readonly [start: number, end: number]>;
 const PER_SECOND = [1n, 1000n, 1_000_000n, 1_000_000_000n];
 const DAY_MILLISECONDS = 86_400_000;
 const [VIEW_BYTES, MOST_INLINE_BYTES] = [16, 12];
-const LISTS: readonly Kind[] = ['list', 'listView', 'fixedSizeList'];
+const LISTS: readonly ArrowKind[] = ['list', 'listView', 'fixedSizeList'];
 const INTEGER = { kind: 'int', bits: 32, isSigned: true } as const;
 
 /** What a dictionary or a run-end column stands for. */
@@ -23,12 +23,12 @@ function decoded(field: ArrowField): ArrowField {
   return field.kind === 'runEnd' ? decoded(field.children[1]) : field;
 }
 
-export function typeOf(stored: ArrowField): ColumnType {
+export function arrowColumnType(stored: ArrowField): ColumnType {
   const field = decoded(stored);
   const { kind, children } = field;
   if (LISTS.includes(kind)) {
     const item = decoded(children[0]);
-    return item.children.length > 0 || item.kind === 'struct' ? 'string' : listTypeOf(typeOf(item));
+    return item.children.length > 0 || item.kind === 'struct' ? 'string' : listTypeOf(arrowColumnType(item));
   }
   if (kind === 'struct') return isVectorStruct(children.map(({ name }) => name)) ? 'vector' : 'string';
   if (kind === 'bool' || isBool8(field)) return 'boolean';
@@ -121,7 +121,7 @@ function viewReader({ buffers: [views, ...stores], length }: ArrowData): Reader<
 }
 
 function runReader({ children: [ends, values], length }: ArrowData): Reader {
-  const [endOf, read] = [numberReader(ends), valueReader(values, ends.length)];
+  const [endOf, read] = [numberReader(ends), arrowValueReader(values, ends.length)];
   if (length > 0 && !(endOf(ends.length - 1) >= length)) throw new Error('a column is shorter than it says');
   return (row) => {
     let [low, high] = [0, ends.length - 1];
@@ -135,7 +135,7 @@ function runReader({ children: [ends, values], length }: ArrowData): Reader {
 }
 
 function unionReader({ field: { typeIds }, buffers, children, length }: ArrowData): Reader {
-  const readers = children.map((child) => valueReader(child));
+  const readers = children.map((child) => arrowValueReader(child));
   const ids = checkedBytes(buffers[0], length);
   const offsets = buffers.length > 1 ? numbersIn(buffers[1], length, INTEGER) : undefined;
   return (row) => {
@@ -146,7 +146,7 @@ function unionReader({ field: { typeIds }, buffers, children, length }: ArrowDat
 }
 
 function fieldsReader({ children, length }: ArrowData): Reader<unknown[]> {
-  const readers = children.map((child) => valueReader(child, length));
+  const readers = children.map((child) => arrowValueReader(child, length));
   return (row) => readers.map((read) => read(row));
 }
 
@@ -194,7 +194,7 @@ function presentValueReader(data: ArrowData): Reader {
     case 'list':
     case 'listView':
     case 'fixedSizeList':
-      return listReader(data, valueReader(children[0]));
+      return listReader(data, arrowValueReader(children[0]));
     case 'map':
       return mapped(listReader(data, fieldsReader(children[0])), mapOf);
     case 'struct':
@@ -219,13 +219,13 @@ function plainBytes({ buffer, byteOffset, length }: Buffer): Uint8Array {
 }
 
 /** `needed` is how many rows its parent will ask for. */
-export function valueReader(data: ArrowData, needed = 0): Reader {
+export function arrowValueReader(data: ArrowData, needed = 0): Reader {
   if (data.length < needed) throw new Error('a column is shorter than it says');
   const [read, { validity }] = [presentValueReader(data), data];
   return validity ? (row) => (bitAt(validity, row) ? read(row) : null) : read;
 }
 
-export function valuesOf(read: Reader, first: number, end: number): unknown[] {
+export function readRange(read: Reader, first: number, end: number): unknown[] {
   const values: unknown[] = [];
   for (let row = first; row < end; row++) values.push(read(row));
   return values;

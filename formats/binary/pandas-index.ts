@@ -1,8 +1,8 @@
 /* pandas stores an index of evenly spaced integers as no column, but as a range in the file's metadata. */
 import { z } from 'zod';
 import { quote } from '../../core/errors.js';
-import type { Reading } from '../reading.js';
-import type { Batch, TypedTable } from './typed-table.js';
+import type { ReadContext } from '../reading.js';
+import type { TypedBatch, TypedTable } from './typed-table.js';
 
 const namedRange = z.object({
   kind: z.literal('range'),
@@ -27,7 +27,7 @@ function rangeIn(metadata = ''): Range | undefined {
   }
 }
 
-async function* withRange(table: TypedTable, { start, step }: Range): AsyncGenerator<Batch> {
+async function* withRange(table: TypedTable, { start, step }: Range): AsyncGenerator<TypedBatch> {
   const last = table.fields.length;
   let rowsBefore = 0;
   for await (const batch of table.batches()) {
@@ -48,7 +48,7 @@ export async function withPandasIndex(
   table: TypedTable,
   metadata: string | undefined,
   countRows: () => Promise<number> | number,
-  { findings }: Reading,
+  { findings }: ReadContext,
 ): Promise<TypedTable> {
   const range = rangeIn(metadata);
   if (!range || table.fields.some(({ name }) => name === range.name)) return table;

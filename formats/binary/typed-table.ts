@@ -19,11 +19,11 @@ import { fieldsOf, PartitionFiller, type Form } from '../cutting.js';
 import { givenTypes, type GivenType } from '../forced-type.js';
 import { MOST_COLUMNS, MOST_RECORD_BYTES } from '../limits.js';
 import { PartitionStore } from '../partition-store.js';
-import type { Reading } from '../reading.js';
+import type { ReadContext } from '../reading.js';
 import { asTextColumn, columnOf, type Values } from './columns.js';
 import { checkPiece, damaged } from './unpacking.js';
 
-export interface Batch {
+export interface TypedBatch {
   readonly rows: number;
   /** Gives the way to a column's plain values. Without `ready`, each row is asked for once, and in order. */
   column(place: number): Promise<(first: number, end: number) => Values>;
@@ -36,7 +36,7 @@ export interface TypedTable {
   readonly fields: Schema;
   /** Whether a column of booleans is Arrow's bool8, which stores them as integers. */
   isBool8(place: number): boolean;
-  batches(): Iterable<Batch> | AsyncIterable<Batch>;
+  batches(): Iterable<TypedBatch> | AsyncIterable<TypedBatch>;
 }
 
 /** A batch's decoded columns past this wait in a temporary file. */
@@ -93,7 +93,7 @@ class TypedReader {
 
   constructor(
     private readonly table: TypedTable,
-    private readonly reading: Reading,
+    private readonly reading: ReadContext,
   ) {
     // A model's inputs are converted when they are scored, where a bad value fails only its own row.
     this.given = givenTypes(namesOf(table.fields), { ...reading, scoring: undefined });
@@ -142,7 +142,7 @@ class TypedReader {
     return this.isStale;
   }
 
-  private async *slices(batch: Batch): AsyncGenerator<{ rows: number; columns: Column[] }> {
+  private async *slices(batch: TypedBatch): AsyncGenerator<{ rows: number; columns: Column[] }> {
     const step = rowsPerPartition(this.forms.length);
     const starts = Array.from({ length: Math.ceil(batch.rows / step) }, (_, i) => i * step);
     const slices = starts.map((): (Column | number)[] => []);
@@ -213,7 +213,7 @@ class TypedReader {
 export async function readTypedTable(
   format: string,
   open: () => Promise<TypedTable>,
-  reading: Reading,
+  reading: ReadContext,
 ): Promise<Schema> {
   try {
     const table = await open();

@@ -10,11 +10,11 @@ import { misfitOf } from '../text/misfit.js';
 import { BlockMemory } from './block-memory.js';
 import { finishValues, requestFor, type ColumnPlan, type Sighting } from './column-reader.js';
 import { quoteFault, raggedFault } from './faults.js';
-import type { Shape } from './layout.js';
+import type { RowShape } from './row-shape.js';
 import { Splitter, STOP } from './splitter.js';
 import { isTotalLabel } from './total-row.js';
 
-export interface Plan extends Shape {
+export interface BlockPlan extends RowShape {
   readonly columns: readonly ColumnPlan[];
   readonly missing: readonly string[];
   /** If absent, a last row is held back when it calls itself a total. */
@@ -60,7 +60,7 @@ function neededCells(splitter: Splitter, width: number): number {
 }
 
 /** Whether a doubtful record is a plain one if a backslash escapes quotes. */
-function isBackslashed(splitter: Splitter, plan: Plan): boolean {
+function isBackslashed(splitter: Splitter, plan: BlockPlan): boolean {
   if (!plan.mayBeBackslashed || !splitter.record.includes(`\\${plan.dialect.quote}`)) return false;
   splitter.use({ ...plan.dialect, escape: '\\' });
   const isPlain = splitter.split(true) === STOP.record && neededCells(splitter, plan.width) === plan.width;
@@ -73,7 +73,7 @@ function isBackslashed(splitter: Splitter, plan: Plan): boolean {
 function splitRows(
   splitter: Splitter,
   block: Buffer,
-  plan: Plan,
+  plan: BlockPlan,
   isLast: boolean,
   faults: Located[],
 ): Revision | undefined {
@@ -99,7 +99,7 @@ function splitRows(
 }
 
 /** The cells of the table's last row, if that is the last record and calls itself a total. */
-function totalIn(splitter: Splitter, { width }: Plan, faults: readonly Located[]): string[] | undefined {
+function totalIn(splitter: Splitter, { width }: BlockPlan, faults: readonly Located[]): string[] | undefined {
   const row = splitter.rows - 1;
   if (row < 0 || faults.at(-1)?.row === splitter.rows) return undefined;
   let place = 0;
@@ -132,7 +132,7 @@ function textColumnAt(splitter: Splitter, place: number, memory: BlockMemory): T
 
 function readColumns(
   splitter: Splitter,
-  plan: Plan,
+  plan: BlockPlan,
   spare: SharedArrayBuffer | undefined,
 ): Pick<ParsedBlock, 'columns' | 'buffer' | 'sightings' | 'faults'> {
   const { rows } = splitter;
@@ -167,7 +167,7 @@ function readColumns(
 
 export function parseBlock(
   block: Buffer,
-  plan: Plan,
+  plan: BlockPlan,
   isLast: boolean,
   spare?: SharedArrayBuffer,
 ): ParsedBlock {

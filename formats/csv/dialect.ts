@@ -4,10 +4,10 @@
  */
 import { InputError, quote } from '../../core/errors.js';
 import { DELIMITERS, type ReadOptions } from '../reading.js';
-import { isFilled, sampleOf, usualCount, type Sampled } from './sample.js';
+import { isFilled, firstRecords, usualCount, type Sampled } from './sample.js';
 import { STOP, type Dialect } from './splitter.js';
 
-export interface Trial {
+export interface DialectTrial {
   readonly dialect: Dialect;
   readonly records: readonly Sampled[];
   /** The usual number of cells among the records that it splits, and the share of all records that have so many. */
@@ -20,7 +20,7 @@ type Sampler = (dialect: Dialect) => Sampled[];
 const doubtful = (records: readonly Sampled[]): number =>
   records.filter(({ stop }) => stop !== STOP.record).length;
 
-function trialOf(dialect: Dialect, sample: Sampler): Trial {
+function trialOf(dialect: Dialect, sample: Sampler): DialectTrial {
   const records = sample(dialect);
   const width = usualCount(records.filter(({ count }) => count > 1));
   const agreeing = records.filter(({ count }) => count === width).length / records.length;
@@ -28,7 +28,7 @@ function trialOf(dialect: Dialect, sample: Sampler): Trial {
 }
 
 /** Tries one delimiter with the usual quotes, and with the others if those leave doubts. */
-function bestTrial(delimiter: string, options: ReadOptions, sample: Sampler): Trial {
+function bestTrial(delimiter: string, options: ReadOptions, sample: Sampler): DialectTrial {
   const mark = options.quote ?? '"';
   const dialect = { delimiter, quote: mark, escape: options.escape ?? '"', trim: options.trim ?? false };
   let best = trialOf(dialect, sample);
@@ -45,11 +45,11 @@ function bestTrial(delimiter: string, options: ReadOptions, sample: Sampler): Tr
 }
 
 /** `1,5;2,5` splits evenly at its commas too. */
-function hasOnlyDecimalCommas({ records }: Trial): boolean {
+function hasOnlyDecimalCommas({ records }: DialectTrial): boolean {
   return records.slice(1).every(({ cells }) => cells.every((cell) => !/(?<!\d),|,(?!\d)|,\d+,/.test(cell)));
 }
 
-function chosen(trials: readonly Trial[]): Trial {
+function chosen(trials: readonly DialectTrial[]): DialectTrial {
   const likeliest = trials
     .filter(({ records, agreeing }) => agreeing > 0.5 || (records.at(0)?.count ?? 0) > 1)
     .sort((a, b) => b.agreeing - a.agreeing || b.width - a.width);
@@ -65,8 +65,8 @@ function chosen(trials: readonly Trial[]): Trial {
   throw new InputError(`both ${first} and ${second} split its rows evenly. Set delimiter to the right one.`);
 }
 
-export function detectDialect(lines: Buffer, isWholeFile: boolean, options: ReadOptions): Trial {
-  const sample: Sampler = (dialect) => sampleOf(lines, dialect, isWholeFile);
+export function detectDialect(lines: Buffer, isWholeFile: boolean, options: ReadOptions): DialectTrial {
+  const sample: Sampler = (dialect) => firstRecords(lines, dialect, isWholeFile);
   const delimiters = options.delimiter
     ? [options.delimiter]
     : DELIMITERS.filter((each) => each === ',' || lines.includes(each));

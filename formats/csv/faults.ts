@@ -1,6 +1,6 @@
 import { quote } from '../../core/errors.js';
 import { MOST_RECORD_BYTES } from '../limits.js';
-import type { Shape } from './layout.js';
+import type { RowShape } from './row-shape.js';
 import { STOP } from './splitter.js';
 
 const QUOTE_REMEDY = 'Close it or remove it, or set quote to "" if the file does not quote its cells.';
@@ -13,7 +13,7 @@ export function quoteFault(stop: number): string | undefined {
   return undefined;
 }
 
-export function raggedFault(count: number, { width, firstLine, dialect }: Shape): string {
+export function raggedFault(count: number, { width, firstLine, dialect }: RowShape): string {
   const remedy =
     count > width
       ? 'Put quotes around a cell that holds the delimiter, set delimiter, or set skipRows to pass over a title.'

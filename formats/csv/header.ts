@@ -110,11 +110,11 @@ export function titleWarning(
   if (!doubtful) return undefined;
   return (
     `the table was taken to start on line ${firstLine}, so ${titles.length === 1 ? 'one row above it was' : `${titles.length} rows above it were`} ` +
-    `left out as titles, such as ${spelled(doubtful)}. Set skipRows to ${firstLine - 1} if that is right, or to 0 if they are data.`
+    `left out as titles, such as ${quotedCells(doubtful)}. Set skipRows to ${firstLine - 1} if that is right, or to 0 if they are data.`
   );
 }
 
-export const spelled = ({ cells }: Sampled): string => quote(cells.filter(isFilled).join(', '));
+export const quotedCells = ({ cells }: Sampled): string => quote(cells.filter(isFilled).join(', '));
 
 function doubtfulHeader(name: string, line: number): Error {
   return lineError(
@@ -161,7 +161,7 @@ export function headerWarning(first: Sampled, typed: Typed, line: number): strin
   const { values, words } = typedCells(first, typed);
   const numbers = numbersAmong(values);
   if (numbers.length < words.length || mayBeNames(numbers)) return undefined;
-  return `line ${line} was taken for the header, though it holds numbers: ${spelled(first)}. Set header to true if that is right, or to false if it is data.`;
+  return `line ${line} was taken for the header, though it holds numbers: ${quotedCells(first)}. Set header to true if that is right, or to false if it is data.`;
 }
 
 const labelsOf = (cells: readonly string[]): string[] =>

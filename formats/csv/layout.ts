@@ -12,30 +12,20 @@ import {
   headerWarning,
   isHeader,
   labelsRow,
-  spelled,
+  quotedCells,
   titleCount,
   titleWarning,
   typedColumns,
 } from './header.js';
-import type { Header } from './repeated-header.js';
+import type { CsvHeader } from './repeated-header.js';
+import type { RowShape } from './row-shape.js';
 import { filledWidth, usualCount, type Sampled } from './sample.js';
 import type { Dialect } from './splitter.js';
 
-/** What it takes to split the rows of a table. */
-export interface Shape {
-  readonly dialect: Dialect;
-  readonly width: number;
-  /** The header's line and its number of cells, with the empty ones at its end. */
-  readonly firstLine: number;
-  readonly firstCount: number;
-  /** A row may have so many cells, if those past `width` are empty. */
-  readonly mostCells: number;
-}
-
-export interface Layout {
-  readonly shape: Shape;
+export interface CsvLayout {
+  readonly shape: RowShape;
   readonly names: readonly string[];
-  readonly header: Header | undefined;
+  readonly header: CsvHeader | undefined;
   /** Where the rows start, and the first of them. */
   readonly start: number;
   readonly line: number;
@@ -105,7 +95,7 @@ function widthsOf(
   return { width, mostCells: isLastAlwaysFilled ? Infinity : Math.max(first.count, usualCount(rows)) };
 }
 
-function headerOf({ cells, start, end }: Sampled, lines: Buffer, width: number, trim: boolean): Header {
+function headerOf({ cells, start, end }: Sampled, lines: Buffer, width: number, trim: boolean): CsvHeader {
   const written = lines.toString('latin1', start, end).replace(/\r?\n$|\r$/, '');
   return {
     cells: cells.slice(0, width).map((cell) => (trim ? cell.trim() : cell)),
@@ -114,7 +104,7 @@ function headerOf({ cells, start, end }: Sampled, lines: Buffer, width: number, 
 }
 
 function secondHeaderWarning(record: Sampled, line: number): string {
-  return `line ${line} was left out as a second header: ${spelled(record)}. Set unitsRow to true if that is right, or to false if it is data.`;
+  return `line ${line} was left out as a second header: ${quotedCells(record)}. Set unitsRow to true if that is right, or to false if it is data.`;
 }
 
 interface Keeping {
@@ -128,7 +118,7 @@ export async function findLayout(
   input: TextInput,
   options: ReadOptions,
   { keepsUnnamed, keepsDoubtful }: Keeping,
-): Promise<Layout> {
+): Promise<CsvLayout> {
   const { lines, isWholeFile, skippedBytes, skippedLines, dialect, records } = await startOf(input, options);
   const lineAt = (line: number): number => skippedLines + line + 1;
   const usual = usualCount(records.toReversed());

@@ -5,10 +5,10 @@
  */
 import { threadCount } from '../../ml/runner/execution.js';
 import { recordTooLong } from '../limits.js';
-import { blocksOf, type Block } from '../text/lines.js';
+import { lineBlocksOf, type LineBlock } from '../text/lines.js';
 import type { TextInput } from '../text/text-input.js';
-import { parseBlock, type ParsedBlock, type Plan } from './block.js';
-import type { Layout } from './layout.js';
+import { parseBlock, type ParsedBlock, type BlockPlan } from './block.js';
+import type { CsvLayout } from './layout.js';
 import { BlockThreads } from './threads.js';
 
 const LEAST_BLOCK_BYTES = 2 ** 20;
@@ -26,7 +26,7 @@ const MOST_THREADS = 4;
 const MOST_THREADED_COLUMNS = 2000;
 
 interface Pending {
-  readonly block: Block;
+  readonly block: LineBlock;
   readonly ahead?: ParsedBlock | Promise<ParsedBlock | undefined>;
 }
 
@@ -41,8 +41,8 @@ export interface PlacedBlock {
 /** `currentPlan` is asked for each block, and may change between them. */
 export async function* parsedBlocks(
   input: TextInput,
-  layout: Layout,
-  currentPlan: () => Plan,
+  layout: CsvLayout,
+  currentPlan: () => BlockPlan,
 ): AsyncGenerator<PlacedBlock> {
   const { width } = layout.shape;
   const size = Math.min(MOST_BLOCK_BYTES, Math.max(LEAST_BLOCK_BYTES, width * BYTES_PER_COLUMN));
@@ -61,7 +61,7 @@ export async function* parsedBlocks(
   let bytesSeen = 0;
 
   try {
-    for await (const block of blocksOf(input.chunks(), cutting)) {
+    for await (const block of lineBlocksOf(input.chunks(), cutting)) {
       bytesSeen += block.bytes.length;
       if (helpers > 0 && bytesSeen > THREADS_AFTER_BYTES) threads ??= new BlockThreads(helpers, backlog);
       const isFinal = block.isLast || block.isBeforeLongLine === true;

@@ -11,13 +11,12 @@ import { PartitionFiller } from '../cutting.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { givenTypes } from '../forced-type.js';
 import { changedWhileRead } from '../limits.js';
-import type { Table } from '../read-text.js';
-import type { Reading, ReadOptions } from '../reading.js';
+import type { ReadContext, ReadOptions, TextTable } from '../reading.js';
 import { FAULT_FIELD, faultText, Rejects, type Fault } from '../text/malformed.js';
 import type { TextInput } from '../text/text-input.js';
-import { parseBlock, type ParsedBlock, type Plan, type Revision } from './block.js';
+import { parseBlock, type ParsedBlock, type BlockPlan, type Revision } from './block.js';
 import { Evidence } from './evidence.js';
-import { findLayout, type Layout } from './layout.js';
+import { findLayout, type CsvLayout } from './layout.js';
 import { parsedBlocks } from './parsed-blocks.js';
 import { countRepeats, withoutRepeats } from './repeated-header.js';
 import { holdsSum } from './total-row.js';
@@ -70,12 +69,12 @@ function noteLines(
 /** Reads a file by one layout. */
 class TableReader {
   private readonly typing: Typing;
-  private plan: Plan;
+  private plan: BlockPlan;
 
   constructor(
     private readonly input: TextInput,
-    private readonly reading: Reading,
-    private readonly layout: Layout,
+    private readonly reading: ReadContext,
+    private readonly layout: CsvLayout,
     private readonly rejects: Rejects,
   ) {
     const { options, scoring } = reading;
@@ -94,7 +93,7 @@ class TableReader {
     };
   }
 
-  async read(): Promise<Table | Revision> {
+  async read(): Promise<TextTable | Revision> {
     const { typing, layout } = this;
     const revision = this.readFirstRows();
     if (revision) return revision;
@@ -193,7 +192,11 @@ class TableReader {
   }
 }
 
-async function readTable(input: TextInput, reading: Reading, rejects: Rejects): Promise<[Table, Layout]> {
+async function readTable(
+  input: TextInput,
+  reading: ReadContext,
+  rejects: Rejects,
+): Promise<[TextTable, CsvLayout]> {
   let options: ReadOptions = reading.options;
   let keepsUnnamed = false;
   const keepsDoubtful = reading.scoring !== undefined;
@@ -207,7 +210,7 @@ async function readTable(input: TextInput, reading: Reading, rejects: Rejects): 
   }
 }
 
-export async function readCsv(input: TextInput, reading: Reading): Promise<Table> {
+export async function readCsv(input: TextInput, reading: ReadContext): Promise<TextTable> {
   const rejects = new Rejects(input.name, reading);
   const [table, { header, start }] = await readTable(input, reading, rejects);
   const { skipRepeatedHeaders } = reading.options;

@@ -6,12 +6,12 @@ import { asNumbers, asText, type Column } from '../../ml/columns/column.js';
 import type { Source } from '../../ml/columns/source.js';
 import { meaningOf } from '../../ml/spelling/notation.js';
 import { CR, LF } from '../bytes.js';
-import { blocksOf } from '../text/lines.js';
+import { lineBlocksOf } from '../text/lines.js';
 
 const BLOCK_BYTES = 2 ** 18;
 const MARK = Buffer.from('\ufeff');
 
-export interface Header {
+export interface CsvHeader {
   readonly cells: readonly string[];
   /** As it is written, without its line break. */
   readonly bytes: Buffer;
@@ -35,7 +35,7 @@ function matcher(column: Column, texts: readonly string[]): (row: number) => boo
 }
 
 /** How many of the table's rows are its header. With one column, or no word among them, names could be values too. */
-export async function countRepeats({ cells }: Header, table: Source): Promise<number> {
+export async function countRepeats({ cells }: CsvHeader, table: Source): Promise<number> {
   const named = [...cells.keys()].filter((place) => meaningOf(cells[place])?.traits === 0);
   if (cells.length < 2 || named.length === 0) return 0;
   if (named.some((place) => table.schema[place].type !== 'string')) return 0;
@@ -63,12 +63,12 @@ const isEdge = (byte: number | undefined): boolean => byte === undefined || byte
 /** Turns each line past `start` that is the header into spaces, and adds its place to `blanked`. */
 export async function* withoutRepeats(
   chunks: AsyncIterable<Uint8Array>,
-  { bytes: header }: Header,
+  { bytes: header }: CsvHeader,
   start: number,
   blanked: Set<number>,
 ): AsyncGenerator<Uint8Array, void> {
   let offset = 0;
-  for await (const block of blocksOf(chunks, { size: BLOCK_BYTES })) {
+  for await (const block of lineBlocksOf(chunks, { size: BLOCK_BYTES })) {
     const bytes = Buffer.from(block.bytes);
     for (let at = Math.max(0, start - offset); (at = bytes.indexOf(header, at)) >= 0; at++) {
       const first = bytes.subarray(Math.max(0, at - MARK.length), at).equals(MARK) ? at - MARK.length : at;

@@ -18,7 +18,7 @@ export interface Sampled {
 }
 
 /** The first records that are not blank. */
-export function sampleOf(lines: Buffer, dialect: Dialect, isWholeFile: boolean): Sampled[] {
+export function firstRecords(lines: Buffer, dialect: Dialect, isWholeFile: boolean): Sampled[] {
   const splitter = new Splitter(lines, dialect, 0);
   const records: Sampled[] = [];
   while (records.length < MOST_RECORDS) {

@@ -1,9 +1,9 @@
 import { parentPort } from 'node:worker_threads';
-import { bytesOf } from '../bytes.js';
+import { bufferOver } from '../bytes.js';
 import { parseBlock } from './block.js';
 import type { BlockRequest } from './threads.js';
 
 parentPort?.on('message', ({ block, plan, spare }: BlockRequest) => {
-  parentPort?.postMessage(parseBlock(bytesOf(block), plan, false, spare));
+  parentPort?.postMessage(parseBlock(bufferOver(block), plan, false, spare));
 });
 parentPort?.postMessage('ready');

@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import type { ParsedBlock, Plan } from './block.js';
+import type { ParsedBlock, BlockPlan } from './block.js';
 
 export interface BlockRequest {
   readonly block: Uint8Array;
-  readonly plan: Plan;
+  readonly plan: BlockPlan;
   readonly spare: SharedArrayBuffer | undefined;
 }
 

@@ -27,7 +27,7 @@ import type { Evidence } from './evidence.js';
 import { listWarning, provesDecimalComma } from './lists.js';
 import type { Sampled } from './sample.js';
 
-export interface Verdict {
+export interface TypeVerdict {
   readonly field: Field;
   readonly plan: ColumnPlan;
   /** The one notation that the column is read in, or 0 for text. */
@@ -66,7 +66,7 @@ export class Typing {
     return this.verdicts().map(({ plan }, place) => ({ ...plan, ...this.openPlan(this.columns[place]) }));
   }
 
-  verdicts(): Verdict[] {
+  verdicts(): TypeVerdict[] {
     const votes = this.columns.reduce((all, column) => all | column.votes(NUMBERS) | column.votes(TIMES), 0);
     // Between commas, "1,2" beside decimal points is a list and no number.
     const outvoted = this.delimiter === ',' && votes & POINT ? COMMA : 0;
@@ -74,7 +74,7 @@ export class Typing {
   }
 
   /** The notations that made a difference, where the whole file agrees on them. */
-  guesses(verdicts: readonly Verdict[]): ReadOptions {
+  guesses(verdicts: readonly TypeVerdict[]): ReadOptions {
     let used = 0;
     verdicts.forEach(({ notation }, place) => {
       const column = this.columns[place];
@@ -87,7 +87,7 @@ export class Typing {
   }
 
   /** What is unproved. Lists are judged by the first rows. */
-  doubts(verdicts: readonly Verdict[], rows: readonly Sampled[]): Doubt[] {
+  doubts(verdicts: readonly TypeVerdict[], rows: readonly Sampled[]): Doubt[] {
     const followed = [NUMBERS, TIMES].flatMap((pair) => {
       const warning = verdicts.find((each) => each.warning && each.notation & pair)?.warning;
       return warning ? { warning } : [];
@@ -95,7 +95,7 @@ export class Typing {
     return [...followed, ...this.numberDoubts(verdicts, rows)];
   }
 
-  private numberDoubts(verdicts: readonly Verdict[], rows: readonly Sampled[]): Doubt[] {
+  private numberDoubts(verdicts: readonly TypeVerdict[], rows: readonly Sampled[]): Doubt[] {
     if ((this.allowed & NUMBERS) !== NUMBERS) return [];
     const numeric = verdicts.flatMap(({ notation }, place) => {
       if (!(notation & NUMBERS)) return [];
@@ -116,7 +116,7 @@ export class Typing {
   }
 
   /** Whether cells that were read by `plan` have the values that the verdict would give them. */
-  holds(plan: ColumnPlan, { plan: settled, notation }: Verdict, place: number): boolean {
+  holds(plan: ColumnPlan, { plan: settled, notation }: TypeVerdict, place: number): boolean {
     if (plan.isText || settled.isText) return plan.isText === settled.isText;
     const { twoWays, sightings } = this.columns[place];
     if (twoWays && !(plan.preferred & notation)) return false;
@@ -129,10 +129,10 @@ export class Typing {
     return { name, given, isText, known, takesShortYears, allowed: this.allowed & notationsOf(given) };
   }
 
-  private verdict(column: Evidence, votes: number, outvoted: number): Verdict {
+  private verdict(column: Evidence, votes: number, outvoted: number): TypeVerdict {
     const { name, given, twoWays } = column;
     const open = this.openPlan(column);
-    const asText = (note?: string): Verdict => ({
+    const asText = (note?: string): TypeVerdict => ({
       field: { name, type: 'string', ...(note && { note }) },
       plan: { ...open, isText: true, preferred: this.preference(0) },
       notation: 0,

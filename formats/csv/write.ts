@@ -4,7 +4,7 @@ import { textReader } from '../../ml/columns/text.js';
 import { spell } from '../../ml/spelling/spelling.js';
 import { jsonSpeller } from '../jsonl/json-speller.js';
 import { writeLines } from '../text/write-lines.js';
-import type { WriteOptions } from '../write.js';
+import type { WriteOptions } from '../writing.js';
 
 // Other readers may split at a semicolon, a tab or a bar, or trim what is not quoted.
 const NEEDS_QUOTES = /[",;\t|\r\n]|^\s|\s$|^$/;

@@ -9,7 +9,7 @@ import { take } from '../../ml/columns/take.js';
 import { buildColumn } from '../../ml/plan/build-column.js';
 import { cellsPerRow, fieldsOf, Gauge, inForm, missingColumn, type Form } from '../cutting.js';
 import { isPartitionFull } from '../limits.js';
-import type { Layout, ProfiledFile } from './layout.js';
+import type { JoinLayout, ProfiledFile } from './layout.js';
 
 /** One partition of one file, and its rows' positions in the whole. */
 interface Piece {
@@ -40,7 +40,7 @@ export class Join {
 
   constructor(
     files: readonly ProfiledFile[],
-    private readonly layout: Layout,
+    private readonly layout: JoinLayout,
     private readonly open: (file: number) => Source | Promise<Source>,
   ) {
     let first = 0;

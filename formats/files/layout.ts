@@ -5,22 +5,22 @@ import { matchNames } from '../../ml/spelling/names.js';
 import type { Form } from '../cutting.js';
 import { FAULT_COLUMN } from '../reading.js';
 import { folderField, folderValuesOf } from './folder-columns.js';
-import { rowsOf, type Profile } from './profile.js';
+import { rowCountOf, type FileProfile } from './profile.js';
 
 export interface ProfiledFile {
   readonly location: string;
   /** Below the source's folder. */
   readonly path: string;
-  readonly profile: Profile;
+  readonly profile: FileProfile;
 }
 
 /** A column's place in a file, the text that the file's folder gives it, or null if every row lacks it. */
-export type Origin = number | string | null;
+export type ColumnOrigin = number | string | null;
 
-export interface Layout {
+export interface JoinLayout {
   readonly forms: readonly Form[];
   /** By file, then by column. */
-  readonly origins: readonly (readonly Origin[])[];
+  readonly origins: readonly (readonly ColumnOrigin[])[];
   /** By file: the columns, as it names them, that must be read again as text for their spelling to survive. */
   readonly asText: readonly (readonly string[])[];
   readonly warnings: readonly string[];
@@ -76,12 +76,12 @@ function gapWarning(name: string, lacking: readonly ProfiledFile[], count: numbe
 
 const MOST_WARNINGS = 5;
 
-export function layoutOf(files: readonly ProfiledFile[], types: ReadonlyMap<string, ScalarType>): Layout {
+export function layoutOf(files: readonly ProfiledFile[], types: ReadonlyMap<string, ScalarType>): JoinLayout {
   const { names, places } = matchColumns(files);
   const folders = files.map(({ path }) => folderValuesOf(path));
   const emptyPlaces = files.map(({ profile }) => new Set(profile.empty));
   const sparsePlaces = files.map(({ profile }) => new Set(profile.sparse));
-  const origins = files.map((): Origin[] => []);
+  const origins = files.map((): ColumnOrigin[] => []);
   const asText = files.map((): string[] => []);
   const warnings: string[] = [];
 
@@ -106,7 +106,7 @@ export function layoutOf(files: readonly ProfiledFile[], types: ReadonlyMap<stri
 
     for (const { file, form: own } of held) {
       // Even an empty column, since its NA is text in a text column.
-      if (form.type === 'string' && own.type !== 'string' && rowsOf(files[file].profile) > 0)
+      if (form.type === 'string' && own.type !== 'string' && rowCountOf(files[file].profile) > 0)
         asText[file].push(own.name);
     }
     places.forEach((ofFile, file) => {
@@ -114,7 +114,7 @@ export function layoutOf(files: readonly ProfiledFile[], types: ReadonlyMap<stri
       origins[file].push(place === undefined ? inFolders[file] : emptyPlaces[file].has(place) ? null : place);
     });
     const lacking = files.filter(
-      ({ profile }, file) => !places[file].has(name) && !folders[file].has(name) && rowsOf(profile) > 0,
+      ({ profile }, file) => !places[file].has(name) && !folders[file].has(name) && rowCountOf(profile) > 0,
     );
     if (lacking.length > 0 && name !== FAULT_COLUMN) warnings.push(gapWarning(name, lacking, files.length));
     return form;

@@ -14,14 +14,14 @@ export const profile = z.object({
   findings: findings.optional(),
 });
 
-export type Profile = z.infer<typeof profile>;
+export type FileProfile = z.infer<typeof profile>;
 
 function hasValue(column: Column): boolean {
   for (let row = 0; row < column.length; row++) if (!isMissing(column, row)) return true;
   return false;
 }
 
-export async function profileOf(source: ReadSource): Promise<Profile> {
+export async function fileProfileOf(source: ReadSource): Promise<FileProfile> {
   const { schema } = source;
   const [empty, sparse] = [new Set(schema.keys()), new Set<number>()];
   const partitions = [];
@@ -38,6 +38,6 @@ export async function profileOf(source: ReadSource): Promise<Profile> {
   return { schema, empty: [...empty], sparse: [...sparse], partitions, findings: source.findings };
 }
 
-export function rowsOf({ partitions }: Profile): number {
+export function rowCountOf({ partitions }: FileProfile): number {
   return partitions.reduce((sum, { rows }) => sum + rows, 0);
 }

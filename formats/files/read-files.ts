@@ -7,7 +7,7 @@ import { warn } from '../../ml/runner/execution.js';
 import { readFrom, typesWith, type ReadFromOptions } from '../read-file.js';
 import type { MalformedRow } from '../reading.js';
 import { Join } from './join.js';
-import { profileOf, rowsOf } from './profile.js';
+import { fileProfileOf, rowCountOf } from './profile.js';
 import { commonGuesses, PARALLEL_FILES, settle, type Adjustment, type ReadFile } from './settle.js';
 
 interface HeldFile extends FoundFile, ReadFile {
@@ -35,8 +35,8 @@ export async function readFiles(found: readonly FoundFile[], options: ReadFromOp
       onGuesses: (made) => (guesses = made),
       onMalformed: onMalformed && ((row) => malformed.push(row)),
     });
-    const profile = await profileOf(source);
-    if (!adjustment) [done.bytes, done.rows] = [done.bytes + file.bytes, done.rows + rowsOf(profile)];
+    const profile = await fileProfileOf(source);
+    if (!adjustment) [done.bytes, done.rows] = [done.bytes + file.bytes, done.rows + rowCountOf(profile)];
     return { ...file, source, profile, guesses, malformed };
   }
 

@@ -1,8 +1,8 @@
 /* Each file is read alone, and then those again that the others show to have been misjudged. */
 import { escapeControls, InputError, quoteAll } from '../../core/errors.js';
-import { warningsOf } from '../findings.js';
+import { fileWarnings } from '../findings.js';
 import type { ReadOptions } from '../reading.js';
-import { layoutOf, type Layout, type ProfiledFile } from './layout.js';
+import { layoutOf, type JoinLayout, type ProfiledFile } from './layout.js';
 
 /** How many files one process reads at a time. It hides the wait for small ones, and each takes a reader's buffers. */
 export const PARALLEL_FILES = 4;
@@ -78,7 +78,7 @@ export async function settle<File extends ReadFile>(
   read: readonly File[],
   given: ReadOptions,
   readAgain: (tasks: readonly (Adjustment & { file: File })[]) => Promise<File[]>,
-): Promise<{ files: readonly File[]; layout: Layout }> {
+): Promise<{ files: readonly File[]; layout: JoinLayout }> {
   const types = new Map(Object.entries(given.columnTypes ?? {}));
   let files = read;
   async function adjust(adjustments: readonly (Adjustment | undefined)[]): Promise<void> {
@@ -97,7 +97,7 @@ export async function settle<File extends ReadFile>(
 
   const misfit = layout.asText.findIndex((names) => names.length > 0);
   if (misfit < 0) {
-    const ofFiles = warningsOf(
+    const ofFiles = fileWarnings(
       files.map(({ location, profile }) => ({ location, findings: profile.findings })),
     );
     return {

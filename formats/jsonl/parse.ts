@@ -30,7 +30,7 @@ function isTooDeep(json: string): boolean {
 }
 
 /** JSON, as files and events alike are read. Throws a SyntaxError. */
-export function parseJson(text: string): unknown {
+export function parseRowJson(text: string): unknown {
   const isPlain = !text.includes('NaN') && !text.includes('Infinity') && !LONG_INTEGER.test(text);
   return JSON.parse(isPlain ? text : respelled(text));
 }
@@ -41,7 +41,7 @@ export function parseObject({ text, flaw }: TextRecord): JsonObject | string {
   if (isTooDeep(text)) return `it nests more than ${MOST_DEPTH} levels deep. Flatten it.`;
   let value: unknown;
   try {
-    value = parseJson(text);
+    value = parseRowJson(text);
   } catch (error) {
     return `it is not JSON (${escapeControls(errorText(error))}). ${REMEDY}`;
   }

@@ -12,8 +12,7 @@ import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../../ml/spelling/notati
 import { noteLine, type LineRun } from '../findings.js';
 import { givenTypes } from '../forced-type.js';
 import { changedWhileRead, lineError, MOST_COLUMNS, tooManyColumns } from '../limits.js';
-import type { Table } from '../read-text.js';
-import { trainedDecimal, type Reading } from '../reading.js';
+import { trainedDecimal, type ReadContext, type TextTable } from '../reading.js';
 import type { TextRecord } from '../text/lines.js';
 import { FAULT_FIELD, faultText, Rejects, type Fault } from '../text/malformed.js';
 import { misfitOf } from '../text/misfit.js';
@@ -65,7 +64,7 @@ class JsonReader {
 
   constructor(
     private readonly input: TextInput,
-    private readonly reading: Reading,
+    private readonly reading: ReadContext,
     private readonly records: Records,
   ) {
     this.present = withoutMissing(reading.options.missing);
@@ -196,7 +195,7 @@ function unquotedWarning([first, ...others]: readonly string[]): string {
   return `the strings of column ${quote(first)}${more} all spell numbers, and were read as numbers. To keep them as text, or to end this warning, give their type in columnTypes.`;
 }
 
-export async function readJson(input: TextInput, reading: Reading, records: Records): Promise<Table> {
+export async function readJson(input: TextInput, reading: ReadContext, records: Records): Promise<TextTable> {
   const reader = new JsonReader(input, reading, records);
   const { columns, doubts } = await reader.findKeys();
   const names = columns.map(({ keys }) => keys[0]);

@@ -7,8 +7,7 @@ import { parseText } from '../../ml/spelling/spelling.js';
 import { PartitionFiller } from '../cutting.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { lineError } from '../limits.js';
-import type { Table } from '../read-text.js';
-import { MOST_FEATURES, type Reading } from '../reading.js';
+import { MOST_FEATURES, type ReadContext, type TextTable } from '../reading.js';
 import { linesOf, type TextRecord } from '../text/lines.js';
 import { FAULT_FIELD, faultText, Rejects } from '../text/malformed.js';
 import type { TextInput } from '../text/text-input.js';
@@ -72,7 +71,7 @@ function columnsOf(examples: readonly Example[], size: number): Column[] {
   ];
 }
 
-export async function readLibsvm(input: TextInput, reading: Reading): Promise<Table> {
+export async function readLibsvm(input: TextInput, reading: ReadContext): Promise<TextTable> {
   const { options, scoring, store, onMalformed } = reading;
   async function pass(
     size: number,

@@ -6,11 +6,11 @@
 import { decodeVariantColumn } from 'hyparquet/src/variant.js';
 import { mapOf } from '../binary/values.js';
 import type { Page } from './pages.js';
-import { leavesOf, type Leaf, type Shape } from './shape.js';
+import { leafColumns, type Leaf, type ColumnShape } from './shape.js';
 import { PARSERS } from './types.js';
 
 /** Steps through a leaf's entries. */
-export class Cursor {
+export class LeafCursor {
   private page: Page | undefined;
   private entry = 0;
   private value = 0;
@@ -52,12 +52,12 @@ export class Cursor {
 
 /** Gives a function that takes the next value. The levels are those at which the shape's parent is present. */
 export function assembler(
-  shape: Shape,
-  cursors: ReadonlyMap<Leaf, Cursor>,
+  shape: ColumnShape,
+  cursors: ReadonlyMap<Leaf, LeafCursor>,
   definition = 0,
   repetition = 0,
 ): () => unknown {
-  const own = leavesOf(shape).flatMap((leaf) => cursors.get(leaf) ?? []);
+  const own = leafColumns(shape).flatMap((leaf) => cursors.get(leaf) ?? []);
   if (own.length === 0) return () => null;
   const [first] = own;
   const skipIfAbsent = (): boolean => {

@@ -5,15 +5,15 @@ import type { Schema } from '../../ml/columns/schema.js';
 import { unitOf } from '../arrow/schema.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
-import { readTypedTable, type Batch, type TypedTable } from '../binary/typed-table.js';
+import { readTypedTable, type TypedBatch, type TypedTable } from '../binary/typed-table.js';
 import { checkHeapPiece } from '../binary/unpacking.js';
 import { encryptedParquet } from '../detect.js';
-import type { Reading } from '../reading.js';
-import { assembler, Cursor } from './assemble.js';
-import { originsOf } from './origins.js';
+import type { ReadContext } from '../reading.js';
+import { assembler, LeafCursor } from './assemble.js';
+import { arrowTypesOf } from './origins.js';
 import { chunkBytes, pagesOf } from './pages.js';
-import { leavesOf, shapeOf, type Leaf } from './shape.js';
-import { conversionOf, originOf, typeOf } from './types.js';
+import { leafColumns, shapeOf, type Leaf } from './shape.js';
+import { conversionOf, arrowTypeOf, parquetColumnType } from './types.js';
 
 const SMALLER_GROUPS = 'Write it with smaller row groups.';
 const DECODED_VALUE_BYTES = 8;
@@ -40,7 +40,7 @@ function metadataOf(file: Seekable): Promise<FileMetaData> {
   return parquetMetadataAsync({ byteLength: file.size, slice }, { geoparquet: false });
 }
 
-async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> {
+async function openTable(file: Seekable, reading: ReadContext): Promise<TypedTable> {
   const metadata = await metadataOf(file);
   const groups = metadata.row_groups;
   groups.forEach(checkRowGroup);
@@ -48,26 +48,26 @@ async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> 
     metadata.key_value_metadata?.find(({ key }) => key === name)?.value;
   const root = parquetSchema(metadata);
   const shapes = root.children.map((node) => shapeOf(node, [root]));
-  const leaves = shapes.flatMap(leavesOf);
+  const leaves = shapes.flatMap(leafColumns);
   const places = new Map<Leaf, number>(leaves.map((leaf, place) => [leaf, place]));
-  const origins = originsOf(leaves, noted('ARROW:schema'));
+  const origins = arrowTypesOf(leaves, noted('ARROW:schema'));
   const fields = shapes.map((shape, place) => ({
     name: root.children[place].element.name,
-    type: typeOf(shape, origins),
-    ...unitOf(originOf(shape, origins)),
+    type: parquetColumnType(shape, origins),
+    ...unitOf(arrowTypeOf(shape, origins)),
   }));
 
-  async function cursorOf({ columns }: RowGroup, leaf: Leaf): Promise<Cursor> {
+  async function cursorOf({ columns }: RowGroup, leaf: Leaf): Promise<LeafCursor> {
     const chunk = columns.at(places.get(leaf) ?? columns.length)?.meta_data;
     if (!chunk || chunk.type !== leaf.element.type) throw new Error('a row group does not fit the schema');
-    return new Cursor(pagesOf(await chunkBytes(file, chunk), chunk, leaf, conversionOf(leaf, origins)));
+    return new LeafCursor(pagesOf(await chunkBytes(file, chunk), chunk, leaf, conversionOf(leaf, origins)));
   }
 
-  const batchOf = (group: RowGroup): Batch => ({
+  const batchOf = (group: RowGroup): TypedBatch => ({
     rows: Number(group.num_rows),
     async column(place) {
-      const cursors = new Map<Leaf, Cursor>();
-      for (const leaf of leavesOf(shapes[place])) cursors.set(leaf, await cursorOf(group, leaf));
+      const cursors = new Map<Leaf, LeafCursor>();
+      for (const leaf of leafColumns(shapes[place])) cursors.set(leaf, await cursorOf(group, leaf));
       const next = assembler(shapes[place], cursors);
       return (first, end) => {
         const values: unknown[] = [];
@@ -81,14 +81,14 @@ async function openTable(file: Seekable, reading: Reading): Promise<TypedTable> 
   const countRows = (): number => groups.reduce((sum, { num_rows }) => sum + Number(num_rows), 0);
   const table = {
     fields,
-    isBool8: (place: number) => leavesOf(shapes[place])[0].element.type !== 'BOOLEAN',
+    isBool8: (place: number) => leafColumns(shapes[place])[0].element.type !== 'BOOLEAN',
     batches: () => groups.map(batchOf),
   };
   return withPandasIndex(table, noted('pandas'), countRows, reading);
 }
 
 /** One row group is decoded at a time. */
-export function readParquet(source: ByteSource, reading: Reading): Promise<Schema> {
+export function readParquet(source: ByteSource, reading: ReadContext): Promise<Schema> {
   return seeking(source, reading.signal, (file) =>
     readTypedTable('Parquet', () => openTable(file, reading), reading),
   );

@@ -11,13 +11,13 @@ export interface Leaf {
   readonly path: SchemaTree[];
 }
 
-export type Shape =
+export type ColumnShape =
   | Leaf
-  | { readonly kind: 'optional' | 'list' | 'map' | 'variant'; readonly inner: Shape }
+  | { readonly kind: 'optional' | 'list' | 'map' | 'variant'; readonly inner: ColumnShape }
   | {
       readonly kind: 'struct' | 'entry';
       readonly names: readonly string[];
-      readonly fields: readonly Shape[];
+      readonly fields: readonly ColumnShape[];
     };
 
 /** Old writers give only the converted type, and new types have only the logical one. */
@@ -35,7 +35,7 @@ function isItem({ element: { name }, children }: SchemaTree, list: SchemaTree): 
   return name === `${list.element.name}_tuple`;
 }
 
-function groupOf(kind: 'struct' | 'entry', node: SchemaTree, path: SchemaTree[]): Shape {
+function groupOf(kind: 'struct' | 'entry', node: SchemaTree, path: SchemaTree[]): ColumnShape {
   const { children } = node;
   return {
     kind,
@@ -45,7 +45,7 @@ function groupOf(kind: 'struct' | 'entry', node: SchemaTree, path: SchemaTree[])
 }
 
 /** A node, apart from whether it is optional or repeated. */
-function contentOf(node: SchemaTree, above: readonly SchemaTree[]): Shape {
+function contentOf(node: SchemaTree, above: readonly SchemaTree[]): ColumnShape {
   const { element, children } = node;
   const path = [...above, node];
   if (children.length === 0 && element.type) return { kind: 'leaf', element, path };
@@ -63,14 +63,14 @@ function contentOf(node: SchemaTree, above: readonly SchemaTree[]): Shape {
   return { kind: 'list', inner };
 }
 
-export function shapeOf(node: SchemaTree, above: readonly SchemaTree[]): Shape {
+export function shapeOf(node: SchemaTree, above: readonly SchemaTree[]): ColumnShape {
   const inner = contentOf(node, above);
   if (isRepeated(node)) return { kind: 'list', inner };
   return node.element.repetition_type === 'REQUIRED' ? inner : { kind: 'optional', inner };
 }
 
 /** In the order of a row group's column chunks. */
-export function leavesOf(shape: Shape): Leaf[] {
+export function leafColumns(shape: ColumnShape): Leaf[] {
   if (shape.kind === 'leaf') return [shape];
-  return 'inner' in shape ? leavesOf(shape.inner) : shape.fields.flatMap(leavesOf);
+  return 'inner' in shape ? leafColumns(shape.inner) : shape.fields.flatMap(leafColumns);
 }

@@ -5,14 +5,14 @@ import type { ColumnType } from '../../ml/columns/schema.js';
 import { isBool8, isUuid, type ArrowField } from '../arrow/schema.js';
 import { isVectorStruct, listTypeOf } from '../binary/columns.js';
 import { decimal, instant, interval, textOfBytes, timeOfDay, uuid } from '../binary/values.js';
-import { bytesOf } from '../bytes.js';
-import { annotationOf, type Leaf, type Shape } from './shape.js';
+import { bufferOver } from '../bytes.js';
+import { annotationOf, type Leaf, type ColumnShape } from './shape.js';
 
 /** From a page's stored values to what they stand for. */
 export type Conversion = (stored: DecodedArray) => ArrayLike<unknown>;
 
 /** The types that leaves had in Arrow, where the writer says so. Parquet has no name for some of them. */
-export type Origins = ReadonlyMap<Leaf, ArrowField>;
+export type ArrowTypes = ReadonlyMap<Leaf, ArrowField>;
 
 const PER_SECOND = { MILLIS: 1000n, MICROS: 1_000_000n, NANOS: 1_000_000_000n };
 
@@ -55,20 +55,20 @@ function leafType(element: SchemaElement, origin?: ArrowField): ColumnType {
   return type === 'INT32' || type === 'INT64' || isWideInteger(element, origin) ? 'int' : 'string';
 }
 
-const present = (shape: Shape): Shape => (shape.kind === 'optional' ? shape.inner : shape);
+const present = (shape: ColumnShape): ColumnShape => (shape.kind === 'optional' ? shape.inner : shape);
 
 /** The Arrow type of a column that is one leaf. */
-export function originOf(column: Shape, origins: Origins): ArrowField | undefined {
+export function arrowTypeOf(column: ColumnShape, origins: ArrowTypes): ArrowField | undefined {
   const shape = present(column);
   return shape.kind === 'leaf' ? origins.get(shape) : undefined;
 }
 
-export function typeOf(column: Shape, origins: Origins): ColumnType {
+export function parquetColumnType(column: ColumnShape, origins: ArrowTypes): ColumnType {
   const shape = present(column);
   if (shape.kind === 'leaf') return leafType(shape.element, origins.get(shape));
   if (shape.kind === 'struct' && isVectorStruct(shape.names)) return 'vector';
   const isFlatList = shape.kind === 'list' && present(shape.inner).kind === 'leaf';
-  return isFlatList ? listTypeOf(typeOf(shape.inner, origins)) : 'string';
+  return isFlatList ? listTypeOf(parquetColumnType(shape.inner, origins)) : 'string';
 }
 
 function wholeNumber(raw: unknown, isSigned = true): bigint {
@@ -78,7 +78,7 @@ function wholeNumber(raw: unknown, isSigned = true): bigint {
 }
 
 function intervalOf(raw: unknown): string {
-  const [months, days, milliseconds] = [0, 4, 8].map((at) => bytesOf(raw as Uint8Array).readInt32LE(at));
+  const [months, days, milliseconds] = [0, 4, 8].map((at) => bufferOver(raw as Uint8Array).readInt32LE(at));
   return interval(months, days, BigInt(milliseconds) * 1_000_000n);
 }
 
@@ -100,7 +100,7 @@ function ownConversion(element: SchemaElement, origin?: ArrowField): ((raw: unkn
   return (raw) => timeOfDay(wholeNumber(raw), PER_SECOND[unit]);
 }
 
-export function conversionOf(leaf: Leaf, origins: Origins): Conversion {
+export function conversionOf(leaf: Leaf, origins: ArrowTypes): Conversion {
   const { element, path } = leaf;
   const own = ownConversion(element, origins.get(leaf));
   if (own) return (stored) => Array.from<unknown, unknown>(stored, (raw) => own(raw));

@@ -5,7 +5,7 @@ import type { TextInput } from './text-input.js';
 const BLOCK_BYTES = 2 ** 18;
 
 /** Whole lines. They end with a line break, so a scanner needs no bounds check within a line. */
-export interface Block {
+export interface LineBlock {
   readonly bytes: Buffer;
   readonly isLast: boolean;
   /** The next line is past the limit. Only the reader knows its number. */
@@ -21,10 +21,10 @@ export interface Cutting {
 }
 
 /** Cuts text into blocks of about `size` bytes, in memory that threads can share. */
-export async function* blocksOf(
+export async function* lineBlocksOf(
   chunks: AsyncIterable<Uint8Array>,
   { size, skipped = 0, lifetime = 1 }: Cutting,
-): AsyncGenerator<Block> {
+): AsyncGenerator<LineBlock> {
   const used: Buffer[] = [];
   let window: Buffer = Buffer.alloc(0);
   let held = 0;
@@ -78,7 +78,7 @@ export interface TextRecord {
 /** The lines that are not blank, after the first `skipRows`. */
 export async function* linesOf(input: TextInput, skipRows = 0): AsyncGenerator<TextRecord[]> {
   let line = 1;
-  for await (const { bytes, isBeforeLongLine } of blocksOf(input.chunks(), { size: BLOCK_BYTES })) {
+  for await (const { bytes, isBeforeLongLine } of lineBlocksOf(input.chunks(), { size: BLOCK_BYTES })) {
     const isSound = whyNoText(bytes) === undefined;
     const records: TextRecord[] = [];
     for (let at = 0; at < bytes.length; line++) {

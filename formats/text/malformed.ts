@@ -1,7 +1,7 @@
 import { quote } from '../../core/errors.js';
 import type { Field } from '../../ml/columns/schema.js';
 import { lineError } from '../limits.js';
-import { FAULT_COLUMN, type Reading } from '../reading.js';
+import { FAULT_COLUMN, type ReadContext } from '../reading.js';
 
 export const FAULT_FIELD: Field = { name: FAULT_COLUMN, type: 'string' };
 
@@ -24,7 +24,7 @@ export class Rejects {
 
   constructor(
     private readonly file: string,
-    private readonly reading: Reading,
+    private readonly reading: ReadContext,
   ) {}
 
   /** `id` tells the file's rows apart. */

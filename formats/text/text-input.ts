@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
-import type { Reading } from '../reading.js';
+import type { ReadContext } from '../reading.js';
 import { Decoder } from './decoder.js';
 
 export const HEAD_BYTES = 2 ** 16;
@@ -22,7 +22,7 @@ export class TextInput {
 
   constructor(
     private readonly source: ByteSource,
-    private readonly reading: Reading,
+    private readonly reading: ReadContext,
   ) {
     this.decoder = new Decoder(reading.options.encoding);
   }

@@ -11,7 +11,7 @@ import { checkHeapPiece, checkPiece, damaged } from '../binary/unpacking.js';
 import { listWarning, provesDecimalComma } from '../csv/lists.js';
 import { refusal } from '../detect.js';
 import { readCells } from '../read-cells.js';
-import { trainedDecimal, type Reading, type ReadOptions } from '../reading.js';
+import { trainedDecimal, type ReadContext, type ReadOptions } from '../reading.js';
 import { asShown, WORKBOOK, XML_PART } from './shown-cells.js';
 
 type Sheet = StoredSheet & { readonly isHidden: boolean };
@@ -37,7 +37,7 @@ function checkArchive(archive: Uint8Array): void {
   checkHeapPiece('the workbook', bytes, AS_CSV, MOST_BYTES);
 }
 
-function sheetsOf(source: ByteSource, { signal }: Reading): Promise<Sheet[]> {
+function sheetsOf(source: ByteSource, { signal }: ReadContext): Promise<Sheet[]> {
   return seeking(source, signal, async (file) => {
     checkPiece('the workbook', file.size, AS_CSV, MOST_BYTES);
     const archive = await file.read(0, file.size);
@@ -117,7 +117,12 @@ function spellCell(cell: unknown, decimal: string): string {
 }
 
 /** Of the columns of numbers whose cells were text, and could be lists. */
-function listWarnings(schema: Schema, rows: Sheet['data'], decimal: string, { types }: Reading): string[] {
+function listWarnings(
+  schema: Schema,
+  rows: Sheet['data'],
+  decimal: string,
+  { types }: ReadContext,
+): string[] {
   const numeric = schema.flatMap(({ name, type }, place) =>
     NUMERIC.includes(type)
       ? { name, cells: rows.map((row) => row[place]).filter((cell) => typeof cell === 'string') }
@@ -129,7 +134,7 @@ function listWarnings(schema: Schema, rows: Sheet['data'], decimal: string, { ty
   );
 }
 
-export async function readXlsx(source: ByteSource, reading: Reading): Promise<Schema> {
+export async function readXlsx(source: ByteSource, reading: ReadContext): Promise<Schema> {
   const { options, onGuesses } = reading;
   const { sheet, data } = chosenSheet(await sheetsOf(source, reading), options.sheet);
   const margin = data.reduce((least, row) => {

@@ -61,7 +61,7 @@ export function errorType(error: unknown): string {
 }
 
 /** Whether the broker turned the request away for want of a permission. */
-export const isRefusal = (error: unknown): boolean => errorType(error).endsWith('AUTHORIZATION_FAILED');
+export const isUnauthorized = (error: unknown): boolean => errorType(error).endsWith('AUTHORIZATION_FAILED');
 
 /** Whether the broker has had its say on the request, unlike when a connection fails. */
 export const isAnswer = (error: unknown): boolean => /^[A-Z_]+$|DoesNotSupport/.test(errorType(error));

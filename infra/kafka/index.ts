@@ -1,11 +1,11 @@
 /* All that Millrace asks of Kafka. KafkaJS is no longer maintained, so none of its types or errors leave this folder. */
-import { accessAt, type Access } from './acls/access.js';
+import { accessAt, type AclChecks } from './acls/access.js';
 import { Client } from './client.js';
 import type { Compression } from './compression.js';
 import { PartitionWriter, type Writer } from './group/partition-writer.js';
 import { runRelay, type Relay } from './group/relay.js';
 import { Link } from './link.js';
-import type { Message, Source, Span, Topic } from './messages.js';
+import type { Message, GroupPartition, OffsetRange, Topic } from './messages.js';
 import { groupOffsets, spansOf } from './offsets.js';
 import { scan, type OnBatch } from './scan.js';
 import { sendAll, type Output } from './send.js';
@@ -13,14 +13,14 @@ import { spansSince } from './since.js';
 import { ensureTopic, existingTopic, hasTopic, type TopicSettings } from './topics.js';
 
 /** Failures are a SetupError or a ServiceError. */
-export interface Kafka extends Access {
+export interface Kafka extends AclChecks {
   /** Describes a topic, after creating it if it is missing. */
   ensureTopic(name: string, settings?: TopicSettings): Promise<Topic>;
   /** Describes a topic that must exist. */
   topic(name: string): Promise<Topic>;
   hasTopic(name: string): Promise<boolean>;
   /** What each partition holds now. */
-  spans(topic: string, sinceTime?: number): Promise<Span[]>;
+  spans(topic: string, sinceTime?: number): Promise<OffsetRange[]>;
   /** A group's next offset in each partition. Negative where it has none. */
   offsets(group: string, topic: string): Promise<Map<number, number>>;
   send(topic: Topic, messages: readonly Message[]): Promise<void>;
@@ -29,9 +29,9 @@ export interface Kafka extends Access {
   /** Reads a topic's committed messages from the earliest, until the signal aborts. */
   read(topic: string, onBatch: OnBatch, signal: AbortSignal): Promise<void>;
   /** Reads the committed messages in the spans, or until the signal aborts. An `end` may be Infinity. */
-  scan(topic: string, spans: readonly Span[], onBatch: OnBatch, signal?: AbortSignal): Promise<void>;
+  scan(topic: string, spans: readonly OffsetRange[], onBatch: OnBatch, signal?: AbortSignal): Promise<void>;
   /** Lends the sole right to move a group's offset in a partition, together with what is written. */
-  claim<T>(source: Source, use: (writer: Writer) => Promise<T>): Promise<T>;
+  claim<T>(source: GroupPartition, use: (writer: Writer) => Promise<T>): Promise<T>;
   /** Turns a topic's messages into others, until the signal aborts. It waits out passing faults. */
   relay(relay: Relay, signal: AbortSignal): Promise<void>;
 }

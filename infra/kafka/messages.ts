@@ -23,26 +23,28 @@ export interface Received extends Message {
 }
 
 /** A partition's offsets from `first` up to, but not including, `end`. */
-export interface Span {
+export interface OffsetRange {
   readonly partition: number;
   readonly first: number;
   readonly end: number;
 }
 
 /** A group's claim on one partition. */
-export interface Source {
+export interface GroupPartition {
   readonly group: string;
   readonly topic: string;
   readonly partition: number;
 }
 
 /** How far a partition has been read. */
-export interface Place {
+export interface Position {
   /** The next to read. Negative before the first. */
   readonly offset: number;
   /** Kafka's leader epoch of what came before it: a count of the partition's changes of leader. */
   readonly epoch?: number;
 }
+
+export type Delivery = 'exactly-once' | 'at-least-once';
 
 export interface Topic {
   readonly name: string;

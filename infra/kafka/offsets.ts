@@ -2,7 +2,7 @@ import type { PartitionOffset, TopicOffsets } from 'kafkajs';
 import pRetry from 'p-retry';
 import type { Client } from './client.js';
 import { errorType } from './errors.js';
-import type { Place, Source, Span } from './messages.js';
+import type { Position, GroupPartition, OffsetRange } from './messages.js';
 
 const UNSETTLED = /CONCURRENT_TRANSACTIONS|UNSTABLE_OFFSET|LOAD_IN_PROGRESS|COORDINATOR_NOT_AVAILABLE/;
 
@@ -21,14 +21,20 @@ export const isOutsideLog = (error: unknown): boolean => errorType(error) === 'O
  * A place as a commit gives it. KafkaJS cannot commit an epoch, so that goes in the offset's metadata. It names its
  * offset, since a tool that moves or mirrors offsets may keep the metadata.
  */
-export function committable({ topic, partition }: Source, { offset, epoch }: Place): TopicOffsets[] {
+export function committable(
+  { topic, partition }: GroupPartition,
+  { offset, epoch }: Position,
+): TopicOffsets[] {
   const metadata = epoch === undefined ? null : `epoch ${epoch} before ${offset}`;
   const partitions = [{ partition, offset: String(offset), metadata }];
   return [{ topic, partitions }];
 }
 
 /** The group's place, once no transaction is about to move it. */
-export async function stablePlace(client: Client, { group, topic, partition }: Source): Promise<Place> {
+export async function stablePosition(
+  client: Client,
+  { group, topic, partition }: GroupPartition,
+): Promise<Position> {
   const topics = [{ topic, partitions: [{ partition, offset: '' }], stable: true }];
   const { responses } = await onceSettled(async () => {
     const coordinator = await (await client.cluster()).findGroupCoordinator({ groupId: group });
@@ -52,7 +58,11 @@ export async function groupOffsets(
 }
 
 /** What a read-committed reader can see of each partition now, or of `only` these. */
-export async function spansOf(client: Client, topic: string, only?: readonly number[]): Promise<Span[]> {
+export async function spansOf(
+  client: Client,
+  topic: string,
+  only?: readonly number[],
+): Promise<OffsetRange[]> {
   const cluster = await client.cluster();
   await cluster.addTargetTopic(topic);
   const wanted = only ?? cluster.findTopicPartitionMetadata(topic).map(({ partitionId }) => partitionId);

@@ -3,7 +3,7 @@ import type { Broker } from 'kafkajs';
 import { unlessAborted } from '../../core/waiting.js';
 import type { Client } from './client.js';
 import type { Link } from './link.js';
-import type { Received, Span } from './messages.js';
+import type { Received, OffsetRange } from './messages.js';
 import type { FetchedPartition } from './protocol/fetch.js';
 
 const FETCH = { isolationLevel: 1, minBytes: 1 };
@@ -13,17 +13,17 @@ export const MOST_FETCH_BYTES = 2 ** 20;
 export type OnBatch = (messages: Received[]) => Promise<void> | void;
 
 /** `first` moves on as messages are handed over. */
-export type Cursor = { -readonly [Key in keyof Span]: Span[Key] };
+export type ScanCursor = { -readonly [Key in keyof OffsetRange]: OffsetRange[Key] };
 
 /** The committed messages from each `first` on. A partition gives at least one batch, whatever its size. */
 export async function fetchOnce(
   client: Client,
   topic: string,
-  from: readonly Omit<Span, 'end'>[],
+  from: readonly Omit<OffsetRange, 'end'>[],
   { waitMs = 200, bytes = MOST_FETCH_BYTES } = {},
 ): Promise<FetchedPartition[]> {
   const cluster = await client.cluster();
-  const byLeader = new Map<Broker, Omit<Span, 'end'>[]>();
+  const byLeader = new Map<Broker, Omit<OffsetRange, 'end'>[]>();
   for (const each of from) {
     const leader = await cluster.leaderOf(topic, each.partition);
     byLeader.set(leader, [...(byLeader.get(leader) ?? []), each]);
@@ -50,7 +50,7 @@ export async function fetchOnce(
 export async function scan(
   link: Link,
   topic: string,
-  cursors: readonly Cursor[],
+  cursors: readonly ScanCursor[],
   onBatch: OnBatch,
   signal?: AbortSignal,
 ): Promise<void> {

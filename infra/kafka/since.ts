@@ -1,9 +1,9 @@
 import type { Client } from './client.js';
-import type { Span } from './messages.js';
+import type { OffsetRange } from './messages.js';
 import { spansOf } from './offsets.js';
 
 /** What a read-committed reader can see of each partition now, from its first message of that time or later. */
-export async function spansSince(client: Client, topic: string, time: number): Promise<Span[]> {
+export async function spansSince(client: Client, topic: string, time: number): Promise<OffsetRange[]> {
   const spans = await spansOf(client, topic);
   const partitions = spans.map(({ partition }) => ({ partition }));
   const [found] = await (

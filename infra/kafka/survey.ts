@@ -23,7 +23,7 @@ export interface Replication {
   readonly behind: number[];
 }
 
-export interface Survey {
+export interface ClusterSurvey {
   brokers(): Promise<BrokerState[]>;
   replication(topic: string): Promise<Replication | 'missing' | 'hidden'>;
   /** Undefined if this client may not see it. */
@@ -42,7 +42,7 @@ async function brokersOf(client: Client): Promise<BrokerState[]> {
   );
 }
 
-async function replicationOf(client: Client, topic: string): ReturnType<Survey['replication']> {
+async function replicationOf(client: Client, topic: string): ReturnType<ClusterSurvey['replication']> {
   try {
     const partitions = (await partitionsOf(client, topic)).sort((a, b) => a.partitionId - b.partitionId);
     return {
@@ -78,7 +78,7 @@ async function brokerSetting(client: Client, configName: string): Promise<string
   }
 }
 
-export function surveyOf(brokers: readonly string[]): Survey {
+export function surveyOf(brokers: readonly string[]): ClusterSurvey {
   async function ask<T>(work: (client: Client) => Promise<T>): Promise<T> {
     const client = new Client(brokers);
     try {

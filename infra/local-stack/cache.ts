@@ -9,7 +9,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import envPaths from 'env-paths';
 import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 import { withLock } from './lock.js';
-import type { Task } from './run.js';
+import type { Interruptible } from './run.js';
 
 export interface CacheEntry {
   name: string;
@@ -51,7 +51,7 @@ async function removeRemains(path: string): Promise<void> {
 /** Gives an entry's folder, calling `install` to fill it if no process has yet. */
 export async function cached(
   entry: CacheEntry,
-  task: Task,
+  task: Interruptible,
   install: (folder: string) => Promise<void>,
 ): Promise<string> {
   const path = cachePath(entry);

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { errorText, ServiceError } from '../../core/errors.js';
 import { shortHash } from './cache.js';
-import { ask, lastLines, run, type RunOptions, type Task } from './run.js';
+import { outputOf, lastLines, run, type RunOptions, type Interruptible } from './run.js';
 import { SERVER_NAMES, untilReady } from './servers/index.js';
 import { removeState, writeState, type StackState } from './state.js';
 
@@ -11,9 +11,9 @@ const SERVICES = ['temporal', 'kafka', 'localstack'];
 
 /** Whether a Docker engine answers, and has the compose plugin. */
 export async function composeAnswers(): Promise<boolean> {
-  if ((await ask('docker', ['compose', 'version'])) === undefined) return false;
+  if ((await outputOf('docker', ['compose', 'version'])) === undefined) return false;
   // Unlike `docker info`, this fails on every version when there is no engine.
-  return (await ask('docker', ['version', '--format', '{{.Server.Version}}'])) !== undefined;
+  return (await outputOf('docker', ['version', '--format', '{{.Server.Version}}'])) !== undefined;
 }
 
 /** Each folder is a Compose project of its own, so stacks share no containers or volumes. */
@@ -44,7 +44,7 @@ export async function startCompose(
   dir: string,
   state: StackState,
   isNew: boolean,
-  task: Task,
+  task: Interruptible,
 ): Promise<void> {
   const { signal, progress } = task;
   writeState(dir, state);

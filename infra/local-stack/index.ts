@@ -6,7 +6,7 @@ import { composeAnswers, startCompose, stopCompose } from './compose.js';
 import { withLock } from './lock.js';
 import { startNative, stopNative, stopProcess } from './native.js';
 import { address, freePorts, isListening } from './ports.js';
-import type { Task } from './run.js';
+import type { Interruptible } from './run.js';
 import { answers, SERVER_NAMES, SERVERS, type ServerName } from './servers/index.js';
 import { BUCKET } from './servers/s3.js';
 import { readState, removeState, statePath, type StackState } from './state.js';
@@ -26,7 +26,7 @@ export type StackSettings = Record<
   string
 >;
 
-export interface StartOptions extends Task {
+export interface StartOptions extends Interruptible {
   /** Runs the servers as processes even where Docker answers. */
   native?: boolean;
 }
@@ -99,7 +99,7 @@ export async function startStack(folder: string, options: StartOptions = {}): Pr
 /** Ends what `startStack` started, and says whether there was a stack. Data and logs stay. */
 export async function stopStack(
   folder: string,
-  task: Task & { removeVolumes?: boolean } = {},
+  task: Interruptible & { removeVolumes?: boolean } = {},
 ): Promise<boolean> {
   const dir = resolve(folder);
   if (!readState(dir)) return false;

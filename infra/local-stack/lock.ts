@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lock } from 'proper-lockfile';
 import { errorCode } from '../../core/errors.js';
-import type { Task } from './run.js';
+import type { Interruptible } from './run.js';
 
 const RETRY_MS = 200;
 
-async function acquire(path: string, { signal, progress }: Task): Promise<() => Promise<void>> {
+async function acquire(path: string, { signal, progress }: Interruptible): Promise<() => Promise<void>> {
   for (let attempt = 0; ; attempt++) {
     signal?.throwIfAborted();
     try {
@@ -20,7 +20,7 @@ async function acquire(path: string, { signal, progress }: Task): Promise<() => 
 }
 
 /** Does `work` while no other process does the same for `path`. A killed holder's lock lapses in ten seconds. */
-export async function withLock<T>(path: string, task: Task, work: () => Promise<T>): Promise<T> {
+export async function withLock<T>(path: string, task: Interruptible, work: () => Promise<T>): Promise<T> {
   const release = await acquire(path, task);
   try {
     return await work();

@@ -4,7 +4,7 @@ import { errorText, ServiceError, SetupError } from '../../core/errors.js';
 import { address, areFree, freePorts } from './ports.js';
 import { checkPrerequisites } from './prerequisites.js';
 import { isRunning, startGroup, stopGroup } from './processes.js';
-import { lastLines, type Task } from './run.js';
+import { lastLines, type Interruptible } from './run.js';
 import { SERVER_NAMES, SERVERS, untilReady, type ServerName } from './servers/index.js';
 import type { Launcher } from './servers/server.js';
 import { removeState, writeState, type StackState } from './state.js';
@@ -18,8 +18,8 @@ const INHERITED = ['PATH', 'HOME', 'JAVA_HOME', 'LANG', 'LC_ALL', 'LD_LIBRARY_PA
 /** Runs jobs side by side. The first failure interrupts the rest, and is thrown once they have all ended. */
 async function together<T, R>(
   items: T[],
-  task: Task,
-  job: (item: T, task: Task) => Promise<R>,
+  task: Interruptible,
+  job: (item: T, task: Interruptible) => Promise<R>,
 ): Promise<R[]> {
   const failure = new AbortController();
   const signal = AbortSignal.any(task.signal ? [task.signal, failure.signal] : [failure.signal]);
@@ -29,7 +29,7 @@ async function together<T, R>(
   return Promise.all(jobs);
 }
 
-async function stillServes(name: ServerName, state: StackState, { signal }: Task): Promise<boolean> {
+async function stillServes(name: ServerName, state: StackState, { signal }: Interruptible): Promise<boolean> {
   const { group, ports } = state.servers[name];
   if (!group) return false;
   try {
@@ -56,7 +56,7 @@ async function launch(
   launcher: Launcher,
   dir: string,
   state: StackState,
-  task: Task,
+  task: Interruptible,
 ): Promise<void> {
   const { title, portCount } = SERVERS[name];
   const record = state.servers[name];
@@ -93,7 +93,7 @@ async function launch(
 }
 
 /** Starts whichever servers do not serve. If that fails, it ends those and leaves the others as they were. */
-export async function startNative(dir: string, state: StackState, task: Task): Promise<void> {
+export async function startNative(dir: string, state: StackState, task: Interruptible): Promise<void> {
   if (process.platform === 'win32') {
     throw new SetupError('On Windows the stack needs Docker with its compose plugin, or WSL.');
   }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { SetupError } from '../../core/errors.js';
-import { ask } from './run.js';
+import { outputOf } from './run.js';
 
 /** A program that the user has to install. */
 export interface Prerequisite {
@@ -16,7 +16,7 @@ export const java: Prerequisite = {
   async find() {
     const home = process.env.JAVA_HOME;
     for (const command of home ? [join(home, 'bin', 'java'), 'java'] : ['java']) {
-      const major = (await ask(command, ['-version']))?.match(/ version "(\d+)/)?.[1];
+      const major = (await outputOf(command, ['-version']))?.match(/ version "(\d+)/)?.[1];
       if (Number(major) >= 17) return command;
     }
     return undefined;
@@ -25,7 +25,7 @@ export const java: Prerequisite = {
 
 export const maven: Prerequisite = {
   advice: "Maven, to fetch Kafka's jars once (apt install maven; brew install maven)",
-  find: async () => ((await ask('mvn', ['--version'])) === undefined ? undefined : 'mvn'),
+  find: async () => ((await outputOf('mvn', ['--version'])) === undefined ? undefined : 'mvn'),
 };
 
 function notInstalled(missing: Prerequisite[]): SetupError {

@@ -4,7 +4,7 @@ import { delimiter, join } from 'node:path';
 import { SetupError } from '../../core/errors.js';
 import { cached, isCached, type CacheEntry } from './cache.js';
 import { locate, type Prerequisite } from './prerequisites.js';
-import { ask, run, type Task } from './run.js';
+import { outputOf, run, type Interruptible } from './run.js';
 
 export interface Venv {
   /** Names its folder in the cache. */
@@ -49,7 +49,7 @@ export const python: Prerequisite = {
     'Python 3.12 or later with venv, on PATH or in pyenv (apt install python3-venv; pyenv install 3.13)',
   async find() {
     for (const command of candidates()) {
-      const executable = (await ask(command, ['-I', '-c', CHECK]))?.match(/^usable:(.+)$/m)?.[1];
+      const executable = (await outputOf(command, ['-I', '-c', CHECK]))?.match(/^usable:(.+)$/m)?.[1];
       if (executable) return executable;
     }
     return undefined;
@@ -73,7 +73,7 @@ export function venvPrerequisites(venv: Venv): Prerequisite[] {
 }
 
 /** Makes a venv in the cache unless it is there, and gives the folder of its programs, such as `python`. */
-export async function cachedVenv(venv: Venv, task: Task = {}): Promise<string> {
+export async function cachedVenv(venv: Venv, task: Interruptible = {}): Promise<string> {
   const loose = venv.requirements.filter((requirement) => !PINNED.test(requirement));
   if (loose.length > 0)
     throw new SetupError(`Pin each requirement as package==version: ${loose.join(', ')}.`);

@@ -4,7 +4,7 @@ import { ServiceError } from '../../core/errors.js';
 import { signalGroup } from './processes.js';
 
 /** What long work takes from its caller: a way to be interrupted, and a place to say how it is going. */
-export interface Task {
+export interface Interruptible {
   signal?: AbortSignal;
   progress?: (message: string) => void;
 }
@@ -51,6 +51,6 @@ export async function run(command: string, args: string[], options: RunOptions =
 }
 
 /** What a quick query prints, or nothing if the program is missing, fails or hangs. */
-export function ask(command: string, args: string[]): Promise<string | undefined> {
+export function outputOf(command: string, args: string[]): Promise<string | undefined> {
   return run(command, args, { signal: AbortSignal.timeout(ASK_TIMEOUT_MS) }).catch(() => undefined);
 }

@@ -1,7 +1,7 @@
 /* Puts a run's values within what MLflow's log-batch takes. */
 import { sha256 } from '../checksum.js';
 
-export interface Values {
+export interface LoggedValues {
   readonly params: Readonly<Record<string, unknown>>;
   readonly metrics: Readonly<Record<string, number | null>>;
   readonly tags: Readonly<Record<string, unknown>>;
@@ -35,7 +35,7 @@ export function texts(values: Readonly<Record<string, unknown>>): { key: string;
 }
 
 /** With the same `timestamp`, sending a batch again changes nothing. */
-export function batchesOf({ params, metrics, tags }: Values, timestamp: number): object[] {
+export function batchesOf({ params, metrics, tags }: LoggedValues, timestamp: number): object[] {
   const numbers = Object.entries(metrics).flatMap(([name, value]) =>
     value === null ? [] : { key: keyOf(name), value, timestamp, step: 0 },
   );
@@ -44,7 +44,7 @@ export function batchesOf({ params, metrics, tags }: Values, timestamp: number):
     ...texts(tags).map((entry) => ['tags', entry] as const),
     ...numbers.map((entry) => ['metrics', entry] as const),
   ];
-  const batches: Partial<Record<keyof Values, object[]>>[] = [];
+  const batches: Partial<Record<keyof LoggedValues, object[]>>[] = [];
   entries.forEach(([kind, entry], i) =>
     ((batches[Math.floor(i / PER_BATCH)] ??= {})[kind] ??= []).push(entry),
   );

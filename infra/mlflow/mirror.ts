@@ -3,10 +3,10 @@
  * Each is therefore tagged with a key and looked up first, and where attempts raced, all but one are deleted.
  */
 import { z } from 'zod';
-import { batchesOf, texts, type Values } from './batches.js';
+import { batchesOf, texts, type LoggedValues } from './batches.js';
 import { Refusal, unless, type Mlflow } from './client.js';
 
-export interface Mirrored extends Values {
+export interface Mirrored extends LoggedValues {
   /** Unique among a parent and its children. */
   readonly key: string;
   readonly name: string;

@@ -9,13 +9,16 @@ const KEY = 'retrain.json';
 /** `at` is absent once a turn has been given back. */
 const lastTurn = z.object({ at: z.iso.datetime().optional() });
 
-export interface Turn {
+export interface RetrainPermit {
   /** Lets the next scorer that sees drift try at once. */
   giveBack(): Promise<void>;
 }
 
 /** Of all who ask within one cooldown, one gets a turn. */
-export async function takeTurn(modelFolder: ObjectStore, cooldownMs: number): Promise<Turn | undefined> {
+export async function takeRetrainPermit(
+  modelFolder: ObjectStore,
+  cooldownMs: number,
+): Promise<RetrainPermit | undefined> {
   const found = await modelFolder.get(KEY);
   const at = found && decodeDocument(found.bytes, lastTurn, modelFolder.locate(KEY)).at;
   if (at && Date.now() - Date.parse(at) < cooldownMs) return undefined;

@@ -14,7 +14,7 @@ const STANDARD_ERRORS = 5;
 /** Categories past this many share a bin. */
 const MOST_CATEGORY_BINS = 20;
 
-export type Tally = Pick<ColumnProfile, 'missing' | 'counts'>;
+export type BinCounts = Pick<ColumnProfile, 'missing' | 'counts'>;
 
 export interface ColumnDrift {
   readonly column: string;
@@ -58,7 +58,7 @@ function categoryBins(counts: readonly number[]): number[] {
   return [...listed.slice(0, MOST_CATEGORY_BINS), sum(listed.slice(MOST_CATEGORY_BINS))];
 }
 
-export function measureDrift(trained: ColumnProfile, seen: Tally, threshold: number): ColumnDrift {
+export function measureDrift(trained: ColumnProfile, seen: BinCounts, threshold: number): ColumnDrift {
   const [m, n] = [sum(trained.counts), sum(seen.counts)];
   const { values, bounds } = trained;
   const shift = values

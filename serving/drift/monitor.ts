@@ -1,6 +1,6 @@
 import type { Logger } from '../../infra/log.js';
-import type { ScoredEvents } from '../../stream/score-events.js';
 import type { ServedModel } from '../models/served-model.js';
+import type { ScoredBatch } from '../score-batch.js';
 import type { ColumnDrift } from './measure.js';
 import type { DriftRecorder } from './recorder.js';
 import { Window } from './window.js';
@@ -30,7 +30,7 @@ export class DriftMonitor {
     private readonly onDrift: (served: ServedModel) => void,
   ) {}
 
-  observe(scored: ScoredEvents): void {
+  observe(scored: ScoredBatch): void {
     const { served } = scored;
     if (served !== this.served) this.startOn(served);
     if (!served.profile) return;

@@ -5,7 +5,7 @@ import { temporalAddress } from '../../infra/settings.js';
 import { modelFolder } from '../../recipe/model-name.js';
 import type { ModelSource } from '../models/model-source.js';
 import type { ServedModel } from '../models/served-model.js';
-import { takeTurn } from './cooldown.js';
+import { takeRetrainPermit } from './cooldown.js';
 
 interface Settings {
   /** The schedule's id, or true for the model's name. */
@@ -56,7 +56,10 @@ export class Retrainer {
       import('../../infra/temporal/client.js'),
       import('../../infra/temporal/trigger.js'),
     ]);
-    const turn = await takeTurn(modelFolder(this.store, models.name), 1000 * this.settings.cooldownSeconds);
+    const turn = await takeRetrainPermit(
+      modelFolder(this.store, models.name),
+      1000 * this.settings.cooldownSeconds,
+    );
     if (!turn) return;
     try {
       const triggered = await withTemporal(address, (client) => triggerSchedule(client, schedule));

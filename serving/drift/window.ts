@@ -3,12 +3,12 @@ import { getOwn, valueReader } from '../../ml/columns/values.js';
 import { buildColumn } from '../../ml/plan/build-column.js';
 import type { Conform } from '../../ml/spelling/conform.js';
 import { binFinder, type ColumnProfile, type Profile } from '../../store/models/profile.js';
-import type { ScoredEvents } from '../../stream/score-events.js';
 import type { ServedModel } from '../models/served-model.js';
-import { measureDrift, type ColumnDrift, type Tally } from './measure.js';
+import type { ScoredBatch } from '../score-batch.js';
+import { measureDrift, type ColumnDrift, type BinCounts } from './measure.js';
 
 /** One column's values, counted in the bins of its profile. */
-class ColumnTally implements Tally {
+class ColumnTally implements BinCounts {
   missing = 0;
   readonly counts: number[];
   private readonly binOf: (value: unknown) => number;
@@ -67,7 +67,7 @@ export class Window {
     this.answers = tallies(prediction ? [prediction] : [], served.scorer.outputs);
   }
 
-  add({ rows, outcomes }: Pick<ScoredEvents, 'rows' | 'outcomes'>): void {
+  add({ rows, outcomes }: Pick<ScoredBatch, 'rows' | 'outcomes'>): void {
     this.events += rows.length;
     for (const tally of this.inputs) for (const row of rows) tally.add(row);
     for (const tally of this.answers)

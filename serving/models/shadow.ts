@@ -1,8 +1,7 @@
 import { errorText } from '../../core/errors.js';
 import type { Outcome } from '../../ml/scoring/scorer.js';
 import { answerField, isClassifier } from '../../store/models/profile.js';
-import type { ScoredEvents } from '../../stream/score-events.js';
-import { outcomesOf } from '../score-batch.js';
+import { outcomesOf, type ScoredBatch } from '../score-batch.js';
 import type { ModelSource } from './model-source.js';
 import type { ServedModel } from './served-model.js';
 
@@ -30,7 +29,7 @@ export class Shadow {
 
   constructor(private readonly source: Pick<ModelSource, 'current'>) {}
 
-  compare({ served, rows, outcomes }: ScoredEvents): void {
+  compare({ served, rows, outcomes }: ScoredBatch): void {
     const shadow = this.source.current;
     if (!shadow) return;
     const report = this.reportFor(served, shadow);

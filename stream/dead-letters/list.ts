@@ -4,7 +4,7 @@ import type { Received } from '../../infra/kafka/messages.js';
 import { detailsOf, type Details } from './letter.js';
 import { replayGroup } from './replay.js';
 
-export interface Listed extends Details {
+export interface ListedLetter extends Details {
   /** Its own place, in the dead-letter topic. */
   readonly partition: number;
   readonly offset: number;
@@ -17,7 +17,7 @@ export interface ReasonSummary {
   waiting: number;
   replayed: number;
   /** The newest that are waiting, the newest first. */
-  latest: Listed[];
+  latest: ListedLetter[];
 }
 
 /** What a dead-letter topic holds, by reason, with the most waiting first. */

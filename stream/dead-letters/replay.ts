@@ -5,7 +5,13 @@
 import { InputError, quote } from '../../core/errors.js';
 import { toCommit, toRead, toWrite } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
-import { fits, type Message, type Received, type Span, type Topic } from '../../infra/kafka/messages.js';
+import {
+  fits,
+  type Message,
+  type Received,
+  type OffsetRange,
+  type Topic,
+} from '../../infra/kafka/messages.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { detailsOf, originalOf } from './letter.js';
 
@@ -30,7 +36,7 @@ class Replay {
   ) {}
 
   /** The reasons that occur in a span. */
-  async reasonsIn(span: Span): Promise<Set<string>> {
+  async reasonsIn(span: OffsetRange): Promise<Set<string>> {
     const reasons = new Set<string>();
     await this.kafka.scan(this.topic, [span], (letters) =>
       letters.forEach((each) => reasons.add(detailsOf(each).reason)),
@@ -38,7 +44,7 @@ class Replay {
     return reasons;
   }
 
-  async run(span: Span, reason: string): Promise<void> {
+  async run(span: OffsetRange, reason: string): Promise<void> {
     const { kafka, topic } = this;
     const group = replayGroup(topic, reason);
     try {
@@ -48,7 +54,7 @@ class Replay {
     }
   }
 
-  private sendBack(span: Span, reason: string, group: string): Promise<void> {
+  private sendBack(span: OffsetRange, reason: string, group: string): Promise<void> {
     const { kafka, topic } = this;
     return kafka.claim({ group, topic, partition: span.partition }, (writer) =>
       kafka.scan(topic, [{ ...span, first: Math.max(span.first, writer.place.offset) }], async (read) => {

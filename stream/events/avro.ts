@@ -6,15 +6,15 @@ import avro from 'avsc';
 import { timeOfDay } from '../../formats/binary/values.js';
 import { setOwn } from '../../ml/columns/values.js';
 import { TimeOfDay } from '../../ml/spelling/conform.js';
-import { limitedReader, type Limits, type PayloadReader } from './limits.js';
-import { decimalOfBytes, narrowed } from './numbers.js';
+import { limitedReader, type PayloadLimits, type PayloadReader } from './limits.js';
+import { decimalOfBytes, numberIfExact } from './numbers.js';
 
 const { types } = avro;
 const DAY_MS = 86_400_000;
 
 /** avsc's own refuses a long that a double cannot hold, such as an id. */
 const long = types.LongType.__with({
-  fromBuffer: (bytes: Buffer) => narrowed(bytes.readBigInt64LE()),
+  fromBuffer: (bytes: Buffer) => numberIfExact(bytes.readBigInt64LE()),
   toBuffer: (value: number | bigint) => Buffer.from(BigInt64Array.of(BigInt(value)).buffer),
   fromJSON: Number,
   toJSON: Number,
@@ -69,7 +69,7 @@ class Walk {
 
   constructor(
     private readonly bytes: Buffer,
-    private readonly limits: Limits,
+    private readonly limits: PayloadLimits,
   ) {}
 
   read(type: avro.Type, depth: number): unknown {

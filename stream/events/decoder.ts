@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import { quote, ServiceError } from '../../core/errors.js';
 import type { Received } from '../../infra/kafka/messages.js';
-import { readJson } from '../../serving/json-event.js';
+import { readJsonEvent } from '../../serving/json-event.js';
 import { Rejection } from '../../serving/rejection.js';
 import { framedByHeader, unframed, type Framed, type SchemaId } from './framing.js';
 import { SchemaRegistry } from './schema-registry.js';
@@ -23,7 +23,7 @@ export type Decoded = object | Rejection;
 /** The events of a batch that name one schema, each with its place in the batch. */
 type Payloads = { place: number; payload: Buffer }[];
 
-export function rowsIn(decoded: readonly Decoded[]): object[] {
+export function decodedRows(decoded: readonly Decoded[]): object[] {
   return decoded.filter((row) => !(row instanceof Rejection));
 }
 
@@ -42,12 +42,14 @@ function asRow(value: unknown): Decoded {
 }
 
 /** Undefined for an event that needs no schema. */
-export function frameOf({ value, headers }: Received): Framed | undefined {
+export function framingOf({ value, headers }: Received): Framed | undefined {
   if (!value) return undefined;
   const byHeader = framedByHeader(value, headers);
   if (!byHeader) return unframed(value);
   // A header outlives its value where a program copies it from an event to a result in JSON.
-  return value[0] === OPEN_OBJECT && !(readJson(value, Infinity) instanceof Rejection) ? undefined : byHeader;
+  return value[0] === OPEN_OBJECT && !(readJsonEvent(value, Infinity) instanceof Rejection)
+    ? undefined
+    : byHeader;
 }
 
 /** Events as rows. One topic may mix JSON, Avro and Protobuf, under any number of schemas. */
@@ -64,8 +66,9 @@ export class EventDecoder {
     const decoded = events.map((event, place): Decoded => {
       const tooLarge = this.tooLarge(event);
       if (tooLarge) return tooLarge;
-      const frame = frameOf(event);
-      if (!frame) return event.value?.length ? asRow(readJson(event.value, this.settings.maxDepth)) : EMPTY;
+      const frame = framingOf(event);
+      if (!frame)
+        return event.value?.length ? asRow(readJsonEvent(event.value, this.settings.maxDepth)) : EMPTY;
       const payloads = bySchema.get(frame.id) ?? [];
       if (payloads.push({ place, payload: frame.payload }) === 1) bySchema.set(frame.id, payloads);
       return NO_REGISTRY;

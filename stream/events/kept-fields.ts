@@ -3,7 +3,7 @@
  * such a number travels as marked text, which loses its mark and its quotes once the JSON is written.
  */
 import { randomUUID } from 'node:crypto';
-import { parseJson } from '../../formats/jsonl/parse.js';
+import { parseRowJson } from '../../formats/jsonl/parse.js';
 import { getOwn } from '../../ml/columns/values.js';
 import { namesBeside } from '../../ml/spelling/names.js';
 import { unframed } from './framing.js';
@@ -28,8 +28,8 @@ function exactly(row: object, value: Buffer): object {
   const text = new TextDecoder().decode(unframed(value)?.payload ?? value);
   try {
     // Other bytes could spell a bare value by chance, or keep the pattern busy for hours.
-    if (!/^\s*\{/.test(text) || !parseJson(text)) return row;
-    return parseJson(text.replace(STRING_OR_NUMBER, marked)) as object;
+    if (!/^\s*\{/.test(text) || !parseRowJson(text)) return row;
+    return parseRowJson(text.replace(STRING_OR_NUMBER, marked)) as object;
   } catch {
     return row;
   }

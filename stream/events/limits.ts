@@ -16,7 +16,7 @@ export type PayloadReader = (payload: Buffer, maxDepth: number) => unknown;
 
 class TooDeep extends Error {}
 
-export class Limits {
+export class PayloadLimits {
   private room: number;
 
   constructor(
@@ -42,11 +42,11 @@ export class Limits {
 /** Whatever `read` throws is the event's fault, and is rejected for `reason`. */
 export function limitedReader(
   reason: Reason,
-  read: (payload: Buffer, limits: Limits) => unknown,
+  read: (payload: Buffer, limits: PayloadLimits) => unknown,
 ): PayloadReader {
   return (payload, maxDepth) => {
     try {
-      return read(payload, new Limits(payload.length, maxDepth));
+      return read(payload, new PayloadLimits(payload.length, maxDepth));
     } catch (error) {
       rethrowOutOfMemory(error);
       if (error instanceof TooDeep) return tooDeep(maxDepth);

@@ -6,7 +6,7 @@
 import { unescape } from 'node:querystring';
 import { z } from 'zod';
 import { errorText, ServiceError, SetupError } from '../../core/errors.js';
-import { readJson } from '../../serving/json-event.js';
+import { readJsonEvent } from '../../serving/json-event.js';
 
 const TIMEOUT_MS = 10_000;
 export const MOST_SCHEMA_BYTES = 4 * 2 ** 20;
@@ -136,7 +136,12 @@ export class RegistryClient {
       const signal = AbortSignal.timeout(TIMEOUT_MS);
       const response = await fetch(`${this.base}/${path}`, { headers: this.headers, signal });
       const body = await bodyOf(response);
-      answer = { path, status: response.status, json: body && readJson(body, Infinity), isTooLarge: !body };
+      answer = {
+        path,
+        status: response.status,
+        json: body && readJsonEvent(body, Infinity),
+        isTooLarge: !body,
+      };
     } catch (error) {
       const why = errorText((error instanceof Error && error.cause) || error);
       const also = why.includes('certificate') ? ', and name a private authority in NODE_EXTRA_CA_CERTS' : '';

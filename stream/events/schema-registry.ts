@@ -2,11 +2,12 @@
 import { LRUCache } from 'lru-cache';
 import { errorText, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { readJson } from '../../serving/json-event.js';
+import { readJsonEvent } from '../../serving/json-event.js';
 import { Rejection } from '../../serving/rejection.js';
 import type { SchemaId } from './framing.js';
 import type { PayloadReader } from './limits.js';
 import { MOST_SCHEMA_BYTES, RegistryClient, type Entry } from './registry-client.js';
+import type { SchemaFile } from './schema-file.js';
 
 const MOST_REFERENCES = 500;
 /** By the length of the schemas' text. */
@@ -14,12 +15,6 @@ const CACHE = { maxSize: 4 * MOST_SCHEMA_BYTES, leastEntrySize: 2048 };
 const REFUSALS = { max: 50_000, ttl: 600_000 };
 /** A parser's message may quote the whole schema. */
 const LONGEST_DETAIL = 300;
-
-export interface SchemaFile {
-  /** What others import it as. */
-  readonly name: string;
-  readonly schema: string;
-}
 
 type Compile = (files: readonly SchemaFile[]) => PayloadReader;
 
@@ -42,7 +37,7 @@ const lengthOf = (files: readonly SchemaFile[]): number =>
   files.reduce((sum, { schema }) => sum + schema.length, 0);
 
 async function readerOf(id: SchemaId, type: string, files: SchemaFile[]): Promise<PayloadReader | Rejection> {
-  if (type === 'JSON') return readJson;
+  if (type === 'JSON') return readJsonEvent;
   const compile = await COMPILERS.get(type)?.();
   if (!compile) return unusable(id, `is ${quote(type)}, and only Avro, Protobuf and JSON are read`);
   try {

@@ -2,13 +2,13 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { ColumnDrift } from '../../serving/drift/measure.js';
 import { REASONS } from '../../serving/rejection.js';
-import type { Status } from './status.js';
+import type { ScorerStatus } from './status.js';
 
 const SECONDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600];
 
 type Series = readonly [labels: Record<string, string | number>, value: number | undefined];
 
-export function metricsOf(status: Status): Registry {
+export function metricsOf(status: ScorerStatus): Registry {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
 

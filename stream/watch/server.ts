@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { errorText, SetupError } from '../../core/errors.js';
 import { metricsOf } from './metrics.js';
-import type { Status } from './status.js';
+import type { ScorerStatus } from './status.js';
 
 interface Answer {
   readonly code: number;
@@ -13,7 +13,7 @@ interface Answer {
 
 /** Serves health, readiness and metrics until it is closed. Gives the port, which the system picks if asked for 0. */
 export async function serveStatus(
-  status: Status,
+  status: ScorerStatus,
   host: string,
   port: number,
 ): Promise<{ port: number; close(): void }> {

@@ -10,7 +10,7 @@ import type { ScoredEvents } from '../score-events.js';
 const COUNTS_MS = 10_000;
 
 /** What a running scorer knows of itself, for its log and its port. Counts are of what this process has committed. */
-export class Status {
+export class ScorerStatus {
   readonly counts = { predictions: 0, deadLetters: 0, reasons: {} as Partial<Record<Reason, number>> };
   /** The offsets still to read in each of this scorer's partitions, once it has fetched from them. */
   readonly lag = new Map<number, number>();

@@ -32,7 +32,7 @@ const table = (head, rows) => [head, head.map(() => '---'), ...rows].map(row).jo
 function kindOf(stage) {
   if (stage.prototype instanceof Evaluator) return 'evaluation';
   if (stage === Pipeline) return 'tuning';
-  return classes.get(stage.name).declarations[0].getSourceFile().fileName.split('/').at(-2);
+  return classes.get(stage.name).declarations[0].getSourceFile().fileName.split('/ml/').at(-1).split('/')[0];
 }
 
 function params({ definition }) {

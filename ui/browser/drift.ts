@@ -4,7 +4,7 @@ import { h, type Child } from '../../report/browser/dom.js';
 import { ABSENT, figure, percent } from '../../report/browser/format.js';
 import { badge, bar, card, code, note, row, sparkBars, table, time } from '../../report/browser/parts.js';
 import { plot, type Series } from '../../report/browser/plot.js';
-import type { Baseline, ColumnDrift, Drift, ModelDetail } from '../answers.js';
+import type { Baseline, ColumnDriftView, Drift, ModelDetail } from '../answers.js';
 
 /** Twice the default threshold, so that a steady column's bar is short. */
 const LEAST_FULL_PSI = 0.5;
@@ -39,18 +39,18 @@ function windowsCard({ windows }: Drift): HTMLElement {
 function latestCard({ latest }: Drift, baseline: readonly Baseline[]): HTMLElement {
   const trained = new Map(baseline.map((column) => [column.name, column.nullRate]));
   const full = Math.max(LEAST_FULL_PSI, ...latest.columns.map(({ psi = 0 }) => psi));
-  const stability = ({ psi, drifted }: ColumnDrift): Child =>
+  const stability = ({ psi, drifted }: ColumnDriftView): Child =>
     h(
       'span',
       { class: 'measured' },
       bar(0, (psi ?? 0) / full, drifted.includes('distribution') ? 'series-1' : 'series-0'),
       h('span', {}, psi?.toFixed(3) ?? ABSENT),
     );
-  const missing = ({ column, nullRate }: ColumnDrift): Child => {
+  const missing = ({ column, nullRate }: ColumnDriftView): Child => {
     const before = trained.get(column);
     return [before !== undefined && h('span', { class: 'note' }, `${percent(before)} → `), percent(nullRate)];
   };
-  const findings = ({ drifted }: ColumnDrift): Child =>
+  const findings = ({ drifted }: ColumnDriftView): Child =>
     drifted.length > 0
       ? drifted.map((kind) => [badge(FINDINGS.get(kind) ?? kind, 'warn'), ' '])
       : badge('steady', 'plain');

@@ -2,7 +2,7 @@
 import { h, nodesOf, type Child } from '../../report/browser/dom.js';
 import { figure, percent, spelled } from '../../report/browser/format.js';
 import { bar, card, note, notice, row, table } from '../../report/browser/parts.js';
-import type { Input, Scored, VersionLine } from '../answers.js';
+import type { FormInput, FormAnswer, VersionLine } from '../answers.js';
 import { ask, messageOf } from './api.js';
 import { choice } from './view.js';
 
@@ -15,12 +15,12 @@ const HINTS = new Map([
 ]);
 
 interface Field {
-  readonly input: Input;
+  readonly input: FormInput;
   readonly control: HTMLInputElement;
   readonly element: HTMLElement;
 }
 
-function fieldOf(input: Input, place: number): Field {
+function fieldOf(input: FormInput, place: number): Field {
   const { name, type, size, examples } = input;
   const offered = type === 'boolean' ? ['true', 'false'] : type === 'string' ? examples : [];
   const id = `input-${place}`;
@@ -69,7 +69,7 @@ function chances({ probabilityByLabel, probability }: Readonly<Record<string, un
   ]);
 }
 
-function answer(scored: Scored, event: object): Child {
+function answer(scored: FormAnswer, event: object): Child {
   if ('error' in scored) return notice('bad', 'The event cannot be scored', scored.error);
   const { prediction } = scored;
   const value = prediction.predictedLabel ?? prediction.prediction;

@@ -2,7 +2,7 @@
 import { SetupError } from '../../../core/errors.js';
 import { pause, unlessAborted, withDeadline } from '../../../core/waiting.js';
 import { Client } from '../client.js';
-import { isRefusal } from '../errors.js';
+import { isUnauthorized } from '../errors.js';
 import { permissionPhrases, type Permission } from './permissions.js';
 import { missingPermissions } from './probes.js';
 
@@ -11,7 +11,7 @@ const RECHECK_MS = 10_000;
 
 type Needed = readonly Permission[];
 
-export interface Access {
+export interface AclChecks {
   /** Those that the brokers refuse. Asking changes nothing. */
   missingPermissions(needed: Needed): Promise<Permission[]>;
   /** Does the work unless a permission is missing. That, or a refusal on the way, is a SetupError that names it. */
@@ -37,7 +37,7 @@ export function missingPermissionsError(brokers: readonly string[], missing: Nee
 const ask = (client: Client, needed: Needed): Promise<Permission[]> =>
   client.attempt('check permissions on', () => withDeadline(missingPermissions(client, needed), ANSWER_MS));
 
-export function accessAt(brokers: readonly string[]): Access {
+export function accessAt(brokers: readonly string[]): AclChecks {
   async function connected<T>(use: (client: Client) => Promise<T>, signal?: AbortSignal): Promise<T> {
     const client = new Client(brokers);
     const close = (): void => client.close();
@@ -76,11 +76,11 @@ export function accessAt(brokers: readonly string[]): Access {
     }
   }
 
-  const access: Access = {
+  const access: AclChecks = {
     missingPermissions: (needed) => connected((client) => ask(client, needed)),
 
     async explained(error, needed) {
-      const missing = isRefusal(error) ? await access.missingPermissions(needed).catch(() => []) : [];
+      const missing = isUnauthorized(error) ? await access.missingPermissions(needed).catch(() => []) : [];
       return missing.length > 0 ? missingPermissionsError(brokers, missing) : error;
     },
 

@@ -1,5 +1,5 @@
 /* What each use of Kafka must be allowed, in the words of its ACLs. */
-import type { Delivery } from '../group/relay.js';
+import type { Delivery } from '../messages.js';
 
 export interface Permission {
   /** Create is needed only while the topic does not exist. */

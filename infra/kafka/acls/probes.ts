@@ -8,7 +8,7 @@
  */
 import type { Broker } from 'kafkajs';
 import type { Client } from '../client.js';
-import { errorType, isAnswer, isRefusal } from '../errors.js';
+import { errorType, isAnswer, isUnauthorized } from '../errors.js';
 import { describeTransaction, type Sender } from '../protocol/describe-transactions.js';
 import type { Permission } from './permissions.js';
 
@@ -70,7 +70,7 @@ async function isRefused(broker: AnyBroker, permission: Permission): Promise<boo
     try {
       await PROBES[permission.resource][permission.operation]?.(broker, name);
     } catch (error) {
-      if (isRefusal(error)) return true;
+      if (isUnauthorized(error)) return true;
       if (!isAnswer(error)) throw error;
     }
   }

@@ -8,7 +8,7 @@ import { withDeadline } from '../../../core/waiting.js';
 import type { Client } from '../client.js';
 import { errorType } from '../errors.js';
 import type { Link } from '../link.js';
-import type { Place } from '../messages.js';
+import type { Position } from '../messages.js';
 import { committable, onceSettled } from '../offsets.js';
 import type { Coordinator, Identity } from '../protocol/coordinator.js';
 import { partitionsOf } from '../topics.js';
@@ -20,7 +20,7 @@ const LEAVE_MS = 3000;
 const RECOUNT_MS = 2000;
 const MUST_REJOIN = /^(REBALANCE_IN_PROGRESS|ILLEGAL_GENERATION|UNKNOWN_MEMBER_ID)$/;
 
-export interface Membership {
+export interface GroupSettings {
   readonly group: string;
   readonly topic: string;
   /** How long a silent member keeps its partitions from the rest of its group. */
@@ -36,7 +36,7 @@ export class Member {
 
   constructor(
     private readonly link: Link,
-    private readonly membership: Membership,
+    private readonly membership: GroupSettings,
   ) {}
 
   /** Gives this member's partitions. */
@@ -65,7 +65,7 @@ export class Member {
   }
 
   /** Refused once the partition has gone to another member. */
-  commit(client: Client, partition: number, next: Place): Promise<void> {
+  commit(client: Client, partition: number, next: Position): Promise<void> {
     const topics = committable({ ...this.membership, partition }, next);
     return client.attempt('commit an offset on', async () => {
       await (await this.coordinator(client)).offsetCommit({ ...this.identity, topics });

@@ -8,7 +8,7 @@
  */
 import { ServiceError } from '../../../core/errors.js';
 import type { Client } from '../client.js';
-import type { Place, Received, Source, Span } from '../messages.js';
+import type { Position, Received, GroupPartition, OffsetRange } from '../messages.js';
 import { isOutsideLog, spansOf } from '../offsets.js';
 import { endOfEpoch } from '../protocol/epoch-end.js';
 import type { FetchedPartition } from '../protocol/fetch.js';
@@ -20,15 +20,15 @@ const STALE_LEADER_MS = 60_000;
 
 export interface LogListeners {
   /** Hears of offsets that the topic deleted before the group came to them. */
-  readonly onExpired: (expired: Span) => void;
+  readonly onExpired: (expired: OffsetRange) => void;
   /** Hears of offsets that were read, and that the partition has since lost. Reading goes on from `first`. */
-  readonly onTruncated: (lost: Span) => void;
+  readonly onTruncated: (lost: OffsetRange) => void;
 }
 
 export interface Fetched {
   readonly messages: Received[];
   /** After the messages, and after any markers and aborted messages that follow them. */
-  readonly next: Place;
+  readonly next: Position;
   readonly highWatermark: number;
 }
 
@@ -36,13 +36,13 @@ export class PartitionReader {
   private staleSince?: number;
 
   constructor(
-    private readonly source: Source,
+    private readonly source: GroupPartition,
     private readonly fetchBytes: number,
     private readonly listeners: LogListeners,
   ) {}
 
   /** Each fetch in turn, empty ones too. The first does not wait for messages. */
-  async *read(client: Client, from: Place): AsyncGenerator<Fetched, never> {
+  async *read(client: Client, from: Position): AsyncGenerator<Fetched, never> {
     const { topic, partition } = this.source;
     const attempt = <T>(work: () => Promise<T>): Promise<T> =>
       client.attempt(`read partition ${partition} of "${topic}" from`, work);
@@ -56,7 +56,7 @@ export class PartitionReader {
     }
   }
 
-  private async fetch(client: Client, place: Place, waitMs: number): Promise<Fetched> {
+  private async fetch(client: Client, place: Position, waitMs: number): Promise<Fetched> {
     const { topic, partition } = this.source;
     let read: FetchedPartition;
     try {
@@ -75,7 +75,7 @@ export class PartitionReader {
   }
 
   /** The place itself, or where the present log parts from the one that was read. */
-  private async inPresentLog(client: Client, place: Place): Promise<Place> {
+  private async inPresentLog(client: Client, place: Position): Promise<Position> {
     const { topic, partition } = this.source;
     if (place.epoch === undefined || place.epoch < 0) return place;
     const leader = await (await client.cluster()).leaderOf(topic, partition);
@@ -92,7 +92,7 @@ export class PartitionReader {
     return end;
   }
 
-  private async backInRange(client: Client, place: Place): Promise<Place> {
+  private async backInRange(client: Client, place: Position): Promise<Position> {
     const checked = await this.inPresentLog(client, place);
     if (checked.offset !== place.offset) return checked;
     const [{ partition }, earliest] = [this.source, await this.earliest(client)];
@@ -103,7 +103,7 @@ export class PartitionReader {
     return earliest;
   }
 
-  private async earliest(client: Client): Promise<Place> {
+  private async earliest(client: Client): Promise<Position> {
     const [{ first }] = await spansOf(client, this.source.topic, [this.source.partition]);
     return { offset: first };
   }

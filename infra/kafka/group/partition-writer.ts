@@ -7,39 +7,39 @@
 import type { Producer } from 'kafkajs';
 import { transactionalIdPrefix } from '../acls/permissions.js';
 import type { Client } from '../client.js';
-import type { Place, Source } from '../messages.js';
-import { committable, onceSettled, stablePlace } from '../offsets.js';
+import type { Position, GroupPartition } from '../messages.js';
+import { committable, onceSettled, stablePosition } from '../offsets.js';
 import { sendAll, type Output } from '../send.js';
 
 /** Moves a group's place in one partition, together with what is made of the messages. */
 export interface Writer {
   /** The group's place when the writer was made. */
-  readonly place: Place;
+  readonly place: Position;
   /** After a failure, make a new writer. */
-  commit(outputs: readonly Output[], next: Place): Promise<void>;
+  commit(outputs: readonly Output[], next: Position): Promise<void>;
 }
 
 export class PartitionWriter implements Writer {
   private constructor(
     private readonly client: Client,
     private readonly producer: Producer,
-    private readonly source: Source,
-    readonly place: Place,
+    private readonly source: GroupPartition,
+    readonly place: Position,
   ) {}
 
-  static claim(client: Client, source: Source): Promise<PartitionWriter> {
+  static claim(client: Client, source: GroupPartition): Promise<PartitionWriter> {
     const { group, topic, partition } = source;
     return client.attempt(`claim partition ${partition} of "${topic}" on`, async () => {
       const producer = client.producer(`${transactionalIdPrefix(group, topic)}${partition}`);
       await producer.connect();
       // It is the first transaction that fences, not the connection.
       await (await onceSettled(() => producer.transaction())).abort();
-      return new PartitionWriter(client, producer, source, await stablePlace(client, source));
+      return new PartitionWriter(client, producer, source, await stablePosition(client, source));
     });
   }
 
   /** All or nothing. */
-  async commit(outputs: readonly Output[], next: Place): Promise<void> {
+  async commit(outputs: readonly Output[], next: Position): Promise<void> {
     const { client, source } = this;
     const transaction = await client.attempt('start a transaction on', () => this.producer.transaction());
     try {

@@ -9,11 +9,11 @@ import { isOutOfMemory } from '../../../core/out-of-memory.js';
 import { pause, unlessAborted, withDeadline } from '../../../core/waiting.js';
 import type { Client } from '../client.js';
 import type { Link } from '../link.js';
-import type { Received, Source } from '../messages.js';
-import { stablePlace } from '../offsets.js';
+import type { Delivery, Received, GroupPartition } from '../messages.js';
+import { stablePosition } from '../offsets.js';
 import { MOST_FETCH_BYTES } from '../scan.js';
 import { sendAll, type Output } from '../send.js';
-import { Member, type Membership } from './member.js';
+import { Member, type GroupSettings } from './member.js';
 import { PartitionReader, type Fetched, type LogListeners } from './partition-reader.js';
 import { PartitionWriter, type Writer } from './partition-writer.js';
 
@@ -25,9 +25,7 @@ const FETCH_BUDGET_BYTES = 8 * 2 ** 20;
 /** How long the batches in work may hold up a rebalance or a stop. */
 const FINISH_MS = 20_000;
 
-export type Delivery = 'exactly-once' | 'at-least-once';
-
-export interface Relay extends Membership, LogListeners {
+export interface Relay extends GroupSettings, LogListeners {
   readonly delivery: Delivery;
   /** Takes messages of one partition, in order, and must call `commit` once. Until that resolves they may come again. */
   readonly onBatch: (messages: Received[], commit: (outputs: Output[]) => Promise<void>) => Promise<void>;
@@ -136,14 +134,14 @@ class Generation {
     );
   }
 
-  private async writerFor(client: Client, source: Source): Promise<Writer | undefined> {
+  private async writerFor(client: Client, source: GroupPartition): Promise<Writer | undefined> {
     // A claim shuts out whoever has the partition, so one who may have lost it must not make any.
     if (!(await this.isStillMember())) return undefined;
     if (this.relay.delivery === 'exactly-once') return PartitionWriter.claim(client, source);
     const producer = await client.connectedProducer();
     return {
       place: await client.attempt(`read the offsets of "${source.group}" from`, () =>
-        stablePlace(client, source),
+        stablePosition(client, source),
       ),
       commit: async (outputs, next) => {
         await sendAll(client, producer, outputs);

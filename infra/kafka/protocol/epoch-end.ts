@@ -4,14 +4,14 @@ import type StockBroker from 'kafkajs/src/broker/index.js';
 import Decoder from 'kafkajs/src/protocol/decoder.js';
 import Encoder from 'kafkajs/src/protocol/encoder.js';
 import errors from 'kafkajs/src/protocol/error.js';
-import type { Place, Source } from '../messages.js';
+import type { Position, GroupPartition } from '../messages.js';
 
 const API = { apiKey: 23, apiVersion: 3, apiName: 'OffsetForLeaderEpoch' };
 const [CONSUMER, ANY_EPOCH] = [-1, -1];
 const [FENCED_LEADER_EPOCH, UNKNOWN_LEADER_EPOCH] = [74, 75];
 
-type Partition = Pick<Source, 'topic' | 'partition'>;
-type Answer = Required<Place> & { readonly errorCode: number };
+type Partition = Pick<GroupPartition, 'topic' | 'partition'>;
+type Answer = Required<Position> & { readonly errorCode: number };
 
 function encode({ topic, partition }: Partition, epoch: number, expectedEpoch: number): Encoder {
   const one = 1;
@@ -34,7 +34,7 @@ export async function endOfEpoch(
   leader: Broker,
   source: Partition,
   epoch: number,
-): Promise<Place | 'open' | 'future'> {
+): Promise<Position | 'open' | 'future'> {
   const { connectionPool, versions } = leader as unknown as StockBroker;
   if ((versions[API.apiKey]?.maxVersion ?? -1) < API.apiVersion) return 'open';
   const ask = (expectedEpoch: number): Promise<Answer> =>

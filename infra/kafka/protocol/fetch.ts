@@ -3,7 +3,7 @@
  * inflates without limit, and overflows its stack on a batch of very many messages.
  */
 import Decoder from 'kafkajs/src/protocol/decoder.js';
-import { readBatches, type AbortedTransaction, type Read } from './read-batches.js';
+import { readRecordBatches, type AbortedTransaction, type Read } from './read-batches.js';
 import { decodedBy, type Api } from './request.js';
 
 /** Past this much content, the rest of an answer is left for the next fetch. KafkaJS shuffles the partitions. */
@@ -41,7 +41,7 @@ function decode(bytes: Buffer, version: number, { topics }: Params): object {
     if (version >= 11) decoder.readInt32(); // A replica to read from, for clients that name their rack.
     const log = decoder.readBytes() ?? Buffer.alloc(0);
     const source = { topic, partition: about.partition };
-    const read = readBatches(log, source, aborted, Math.min(room, partitionRoom));
+    const read = readRecordBatches(log, source, aborted, Math.min(room, partitionRoom));
     room -= read.bytes;
     return { ...about, ...read };
   }

@@ -109,7 +109,7 @@ export interface Read {
 }
 
 /** Reads whole batches of one leader epoch, until they take up `room` bytes. */
-export function readBatches(
+export function readRecordBatches(
   log: Buffer,
   source: Source,
   aborted: readonly AbortedTransaction[],

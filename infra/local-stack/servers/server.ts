@@ -1,6 +1,6 @@
 import type { Prerequisite } from '../prerequisites.js';
 import type { Launch } from '../processes.js';
-import type { Task } from '../run.js';
+import type { Interruptible } from '../run.js';
 
 /** A server that is down refuses at once. One that is up may be slow on a busy machine. */
 export const PROBE_TIMEOUT_MS = 20_000;
@@ -14,7 +14,7 @@ export interface Server {
   /** How many ports it listens on. Clients use the first. */
   portCount: number;
   prerequisites(): Prerequisite[];
-  install(task: Task): Promise<Launcher>;
+  install(task: Interruptible): Promise<Launcher>;
   /** Makes what clients expect to find. It may be called any number of times. */
   prepare?(port: number): Promise<void>;
   /** Makes a real request that changes nothing, and rejects unless it is served. */

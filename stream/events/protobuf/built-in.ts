@@ -75,11 +75,11 @@ const content = (fields: object): unknown => Object.values(fields).find((value) 
 const WRAPPED = ['Double', 'Float', 'Int64', 'UInt64', 'Int32', 'UInt32', 'Bool', 'String', 'Bytes'];
 const CONTAINERS = ['Struct', 'Value', 'ListValue', ...WRAPPED.map((type) => `${type}Value`)];
 
-export type Meaning = (fields: never) => unknown;
+export type WellKnownType = (fields: never) => unknown;
 
 /** By a message's full name. */
-export const MEANINGS = new Map<string, Meaning>([
-  ...CONTAINERS.map((name): [string, Meaning] => [`.google.protobuf.${name}`, content]),
+export const MEANINGS = new Map<string, WellKnownType>([
+  ...CONTAINERS.map((name): [string, WellKnownType] => [`.google.protobuf.${name}`, content]),
   ['.google.protobuf.Timestamp', timestamp],
   ['.google.protobuf.Duration', duration],
   ['.google.type.Date', date],

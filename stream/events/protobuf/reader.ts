@@ -5,10 +5,10 @@
 import protobuf from 'protobufjs';
 import { mapOf } from '../../../formats/binary/values.js';
 import { setOwn } from '../../../ml/columns/values.js';
-import { limitedReader, type Limits, type PayloadReader } from '../limits.js';
-import { narrowed } from '../numbers.js';
-import type { SchemaFile } from '../schema-registry.js';
-import { MEANINGS, type Meaning } from './built-in.js';
+import { limitedReader, type PayloadLimits, type PayloadReader } from '../limits.js';
+import { numberIfExact } from '../numbers.js';
+import type { SchemaFile } from '../schema-file.js';
+import { MEANINGS, type WellKnownType } from './built-in.js';
 import { messagesIn, parseMessages } from './schema.js';
 
 const WIRE = { sized: 2, group: 3 };
@@ -37,12 +37,12 @@ interface Member {
 interface Layout {
   readonly members: readonly Member[];
   readonly byNumber: ReadonlyMap<number, Member>;
-  readonly meaning?: Meaning;
+  readonly meaning?: WellKnownType;
 }
 
 function wholeOf({ low, high, unsigned }: protobuf.Long): number | bigint {
   if (high === 0) return low >>> 0;
-  return narrowed((BigInt(unsigned ? high >>> 0 : high) << 32n) + BigInt(low >>> 0));
+  return numberIfExact((BigInt(unsigned ? high >>> 0 : high) << 32n) + BigInt(low >>> 0));
 }
 
 /** What a row holds for a value as protobufjs gives it. */
@@ -137,7 +137,7 @@ function layoutOf(type: protobuf.Type): Layout {
 }
 
 /** What is written for each member, by its place: a value, or the list of a repeated field's or a message's pieces. */
-function written({ byNumber }: Layout, bytes: Uint8Array, limits: Limits): unknown[] {
+function written({ byNumber }: Layout, bytes: Uint8Array, limits: PayloadLimits): unknown[] {
   const reader = protobuf.Reader.create(bytes);
   const found: unknown[] = [];
   const chosen = new Map<readonly number[], number>();
@@ -168,7 +168,7 @@ function written({ byNumber }: Layout, bytes: Uint8Array, limits: Limits): unkno
   return found;
 }
 
-function valueOf(member: Member, found: unknown, depth: number, limits: Limits): unknown {
+function valueOf(member: Member, found: unknown, depth: number, limits: PayloadLimits): unknown {
   const { message, shape, name } = member;
   if (shape !== 'single') {
     const inside = limits.inside(depth);
@@ -189,7 +189,7 @@ function valueOf(member: Member, found: unknown, depth: number, limits: Limits):
   return readMessage(message, pieces.length === 1 ? pieces[0] : Buffer.concat(pieces), depth, limits);
 }
 
-function readMessage(type: protobuf.Type, bytes: Uint8Array, depth: number, limits: Limits): unknown {
+function readMessage(type: protobuf.Type, bytes: Uint8Array, depth: number, limits: PayloadLimits): unknown {
   const layout = layoutOf(type);
   const { members, meaning } = layout;
   // One that stands for a value, such as a time, is no level of the row.

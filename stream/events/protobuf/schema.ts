@@ -1,6 +1,6 @@
 /* Parses a schema's files. An import is looked for among those and the built-in ones, never on a disk or a network. */
 import protobuf from 'protobufjs';
-import type { SchemaFile } from '../schema-registry.js';
+import type { SchemaFile } from '../schema-file.js';
 import { BUILT_IN_FILES } from './built-in.js';
 
 /** protobufjs takes quadratic time over a message's fields. Each has an equals sign, as do options and enums' values. */

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { Client } from '../../../infra/kafka/client.js';
 import { PartitionWriter } from '../../../infra/kafka/group/partition-writer.js';
-import { stablePlace } from '../../../infra/kafka/offsets.js';
+import { stablePosition } from '../../../infra/kafka/offsets.js';
 import { withConfluent } from '../../support/confluent.js';
 import { eventually, follow, headersOf, jsonOf, kafka, uniqueName } from '../../support/kafka.js';
 import { events, fit, scoringSetup } from '../../support/scoring.js';
@@ -165,7 +165,7 @@ producer.flush()`,
     const topics = [{ topic: source.topic, partitions: [{ partition: 0, offset: '5' }] }];
     await transaction.sendOffsets({ consumerGroupId: source.group, topics });
 
-    const stable = stablePlace(client, source);
+    const stable = stablePosition(client, source);
     expect((await kafka().offsets(source.group, source.topic)).get(0), 'a plain request').toBe(-1);
     await transaction.commit();
     expect(await stable).toEqual({ offset: 5 });

@@ -10,8 +10,8 @@ const blocks = vi.hoisted(() => ({ size: undefined as number | undefined }));
 vi.mock(import('../../../formats/text/lines.js'), async (original) => {
   const lines = await original();
   const blocksOf = (chunks, cutting) =>
-    lines.blocksOf(chunks, { ...cutting, size: blocks.size ?? cutting.size });
-  return { ...lines, blocksOf };
+    lines.lineBlocksOf(chunks, { ...cutting, size: blocks.size ?? cutting.size });
+  return { ...lines, lineBlocksOf: blocksOf };
 });
 afterEach(() => (blocks.size = undefined));
 

@@ -10,7 +10,7 @@ import {
 } from '../../../index.js';
 import { openStore } from '../../../infra/object-store/open-store.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
-import { takeTurn } from '../../../serving/drift/cooldown.js';
+import { takeRetrainPermit } from '../../../serving/drift/cooldown.js';
 import { measureDrift } from '../../../serving/drift/measure.js';
 import { Window } from '../../../serving/drift/window.js';
 import { outcomesOf } from '../../../serving/score-batch.js';
@@ -122,10 +122,10 @@ it('samples every partition of sorted data evenly', async () => {
 it('gives one turn in a cooldown, and another once it is given back or over', async () => {
   const store = await openStore(temporaryFolder());
   const race = async () =>
-    (await Promise.all(Array.from({ length: 8 }, () => takeTurn(store, 3_600_000)))).filter(Boolean);
+    (await Promise.all(Array.from({ length: 8 }, () => takeRetrainPermit(store, 3_600_000)))).filter(Boolean);
   const first = await race();
   expect([first.length, (await race()).length]).toEqual([1, 0]);
   await first[0].giveBack();
   expect(await race()).toHaveLength(1);
-  expect(await takeTurn(store, 0)).toBeDefined();
+  expect(await takeRetrainPermit(store, 0)).toBeDefined();
 });

@@ -7,7 +7,7 @@ import { Frame, StringIndexer } from '../../../index.js';
 import { decodeStage, encodeStage } from '../../../ml/catalogue/encoding.js';
 import { NoticeLog } from '../../../serving/notice-log.js';
 import { avroReader } from '../../../stream/events/avro.js';
-import { inputsOf, scoreEvent } from '../../../ui/scoring.js';
+import { formInputs, scoreEvent } from '../../../ui/scoring.js';
 import { millrace } from '../../support/cli.js';
 import { readText } from '../../support/reading.js';
 import { jsonl, scoredEvents, scoredFile, trainedOn } from '../../support/serving.js';
@@ -119,7 +119,7 @@ describe('a number in text', () => {
     expect(warnings[0][0]).toContain('"2.125", which was read as 2125');
 
     const version = { name: 'm', version: 1 };
-    const [{ examples }] = await inputsOf(store, version);
+    const [{ examples }] = await formInputs(store, version);
     expect(await scoreEvent(store, version, { x: examples[0] })).toEqual({ prediction: { v: [1.234] } });
   });
 

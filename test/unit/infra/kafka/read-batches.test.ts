@@ -1,7 +1,7 @@
 /* Logs that a test cannot make a real broker give on demand. */
 import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
-import { readBatches } from '../../../../infra/kafka/protocol/read-batches.js';
+import { readRecordBatches } from '../../../../infra/kafka/protocol/read-batches.js';
 
 const [GZIP, SNAPPY, TRANSACTIONAL, CONTROL] = [1, 2, 0x10, 0x20];
 /** One record, with a key of four zeros and the value "v". */
@@ -20,7 +20,7 @@ function batch(offset, { attributes = 0, producer = 0, records = RECORD, count =
 }
 
 const read = (batches, aborted = [], room = Infinity) =>
-  readBatches(Buffer.concat(batches), { topic: 't', partition: 0 }, aborted, room);
+  readRecordBatches(Buffer.concat(batches), { topic: 't', partition: 0 }, aborted, room);
 const offsets = ({ messages }) => messages.map(({ offset }) => offset);
 
 it('leaves out aborted transactions that are listed out of order', () => {

@@ -9,11 +9,11 @@ import {
   startGroup,
   stopGroup,
 } from '../../../../infra/local-stack/processes.js';
-import { ask } from '../../../../infra/local-stack/run.js';
+import { outputOf } from '../../../../infra/local-stack/run.js';
 import { temporaryFolder } from '../../../support/folder.js';
 
 const table = process.platform === 'linux' ? procTable : psTable;
-const hasPs = (await ask('ps', ['-p', String(process.pid)])) !== undefined;
+const hasPs = (await outputOf('ps', ['-p', String(process.pid)])) !== undefined;
 
 /** A shell with one child. */
 async function family() {
