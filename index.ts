@@ -1,29 +1,26 @@
-export {
-  DecisionTreeClassificationModel,
-  DecisionTreeClassifier,
-} from './ml/classification/decision-tree-classifier.js';
-export { LinearSVC, LinearSVCModel } from './ml/classification/linear-svc.js';
-export { GBTClassificationModel, GBTClassifier } from './ml/classification/gbt-classifier.js';
-export {
-  RandomForestClassificationModel,
-  RandomForestClassifier,
-} from './ml/classification/random-forest-classifier.js';
-export {
-  DecisionTreeRegressionModel,
-  DecisionTreeRegressor,
-} from './ml/regression/decision-tree-regressor.js';
-export { GBTRegressionModel, GBTRegressor } from './ml/regression/gbt-regressor.js';
-export {
-  RandomForestRegressionModel,
-  RandomForestRegressor,
-} from './ml/regression/random-forest-regressor.js';
+export { DecisionTreeClassificationModel } from './ml/classification/decision-tree-model.js';
+export { DecisionTreeClassifier } from './ml/classification/decision-tree-classifier.js';
+export { LinearSVCModel } from './ml/classification/linear-svc-model.js';
+export { LinearSVC } from './ml/classification/linear-svc.js';
+export { GBTClassificationModel } from './ml/classification/gbt-model.js';
+export { GBTClassifier } from './ml/classification/gbt-classifier.js';
+export { RandomForestClassificationModel } from './ml/classification/random-forest-model.js';
+export { RandomForestClassifier } from './ml/classification/random-forest-classifier.js';
+export { DecisionTreeRegressionModel } from './ml/regression/decision-tree-model.js';
+export { DecisionTreeRegressor } from './ml/regression/decision-tree-regressor.js';
+export { GBTRegressionModel } from './ml/regression/gbt-model.js';
+export { GBTRegressor } from './ml/regression/gbt-regressor.js';
+export { RandomForestRegressionModel } from './ml/regression/random-forest-model.js';
+export { RandomForestRegressor } from './ml/regression/random-forest-regressor.js';
 export { LogisticRegressionModel } from './ml/classification/logistic-model.js';
 export { LogisticRegression } from './ml/classification/logistic-regression.js';
 export { NaiveBayesModel } from './ml/classification/naive-bayes-model.js';
 export { NaiveBayes } from './ml/classification/naive-bayes.js';
-export { OneVsRest, OneVsRestModel } from './ml/classification/one-vs-rest.js';
+export { OneVsRestModel } from './ml/classification/one-vs-rest-model.js';
+export { OneVsRest } from './ml/classification/one-vs-rest.js';
 export { ClusteringEvaluator } from './ml/clustering/clustering-evaluator.js';
-export { KMeans, KMeansModel, type KMeansSummary } from './ml/clustering/k-means.js';
+export { KMeansModel, type KMeansSummary } from './ml/clustering/k-means-model.js';
+export { KMeans } from './ml/clustering/k-means.js';
 export { BinaryClassificationEvaluator } from './ml/evaluation/binary-classification-evaluator.js';
 export type { BinaryCurves } from './ml/evaluation/curves.js';
 export { MulticlassClassificationEvaluator } from './ml/evaluation/multiclass-classification-evaluator.js';

@@ -1,13 +1,13 @@
 /* What a report says of a pipeline's last learner. */
-import { ClassificationModel } from '../ml/classification/classifier.js';
-import { KMeansModel } from '../ml/clustering/k-means.js';
+import { ClassificationModel } from '../ml/classification/classification-model.js';
+import { KMeansModel } from '../ml/clustering/k-means-model.js';
 import { memorySource } from '../ml/columns/source.js';
 import { Frame } from '../ml/frame/frame.js';
 import type { PredictorParams } from '../ml/pipeline/examples.js';
 import type { Model } from '../ml/pipeline/model.js';
 import { runningOrder } from '../ml/pipeline/nested.js';
 import { Transformer } from '../ml/pipeline/transformer.js';
-import { RegressionModel } from '../ml/regression/regressor.js';
+import { RegressionModel } from '../ml/regression/regression-model.js';
 import type { Learner } from './facts.js';
 import type { Gaps } from './gaps.js';
 import { boostedLoss, recordedLoss } from './loss.js';

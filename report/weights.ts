@@ -1,8 +1,8 @@
 /* Which features a model leans on. */
-import { ClassificationModel } from '../ml/classification/classifier.js';
+import { ClassificationModel } from '../ml/classification/classification-model.js';
 import { NaiveBayesModel } from '../ml/classification/naive-bayes-model.js';
-import { OneVsRestModel } from '../ml/classification/one-vs-rest.js';
-import { KMeansModel } from '../ml/clustering/k-means.js';
+import { OneVsRestModel } from '../ml/classification/one-vs-rest-model.js';
+import { KMeansModel } from '../ml/clustering/k-means-model.js';
 import { fieldOf, slotAt } from '../ml/columns/schema.js';
 import type { Model } from '../ml/pipeline/model.js';
 import type { Weights } from './facts.js';

@@ -1,7 +1,7 @@
 /* What the gate asks of a classifier: that its classes are the live model's, and mean what the recipe takes them to. */
 import { quote, quoteAll } from '../../core/errors.js';
 import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
-import { ClassificationModel } from '../../ml/classification/classifier.js';
+import { ClassificationModel } from '../../ml/classification/classification-model.js';
 import { BinaryClassificationEvaluator } from '../../ml/evaluation/binary-classification-evaluator.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
 import { IndexToString } from '../../ml/feature/categorical/index-to-string.js';

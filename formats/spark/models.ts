@@ -1,7 +1,7 @@
 /* The fitted numbers of each model that holds no trees: Spark's columns, and the way there and back. */
 import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
-import { LinearSVCModel } from '../../ml/classification/linear-svc.js';
+import { LinearSVCModel } from '../../ml/classification/linear-svc-model.js';
 import { LogisticRegressionModel } from '../../ml/classification/logistic-model.js';
 import { NaiveBayesModel, type NaiveBayesFitted } from '../../ml/classification/naive-bayes-model.js';
 import { OneHotEncoderModel } from '../../ml/feature/categorical/one-hot-encoder.js';

@@ -1,4 +1,4 @@
-import { ClassificationModel } from '../classification/classifier.js';
+import { ClassificationModel } from '../classification/classification-model.js';
 import type { Field } from '../columns/schema.js';
 import { className } from '../frame/label-classes.js';
 import type { Model } from '../pipeline/model.js';

@@ -1,5 +1,6 @@
 /* The first pass of a linear classifier: the features' moments, and the weight of each class. */
 import { InputError, quote } from '../../core/errors.js';
+import type { Examples } from '../columns/examples.js';
 import { fieldOf, type Field, type Schema } from '../columns/schema.js';
 import type { Descent } from '../linear/descent.js';
 import { mergeMoments, momentsOf, type Moments } from '../linear/moments.js';
@@ -8,7 +9,6 @@ import {
   labelField,
   noRowsError,
   readExamples,
-  type Examples,
   type PredictorParams,
 } from '../pipeline/examples.js';
 import { next, type Fit, type FitState, type Pass } from '../runner/fit.js';

@@ -1,16 +1,16 @@
-/* Trees of classes and trees of amounts. */
-import { fieldOf, type Schema } from '../columns/schema.js';
+/* What the learners of classification trees and forests share. */
+import { InputError, quote } from '../../core/errors.js';
+import type { Field, Schema } from '../columns/schema.js';
 import { labelField } from '../pipeline/examples.js';
-import { categoryCounts } from '../tree/binning/categories.js';
 import type { TreeKind } from '../tree/growing/fit-forest.js';
-import { countClasses } from '../tree/model/class-shares.js';
-import { optionalField, type LeafType } from '../tree/model/leaf-column.js';
+import { treeOutputs } from '../tree/growing/outputs.js';
+import type { LeafType } from '../tree/model/leaf-column.js';
 import type { TreeParams } from '../tree/model/params.js';
 import { ClassCriterion } from '../tree/splitting/class-criterion.js';
-import { VarianceCriterion } from '../tree/splitting/variance-criterion.js';
-import { checkThresholds } from './classifier.js';
+import { checkThresholds, type ClassifierParams } from './classification-model.js';
+import { largestClass } from './classifier.js';
 
-type ClassParams = Parameters<typeof checkThresholds>[0] & {
+type ClassParams = ClassifierParams & {
   impurity: 'gini' | 'entropy';
   pruneTree: boolean;
 };
@@ -28,23 +28,6 @@ export function classTrees(schema: Schema, params: ClassParams): TreeKind {
   };
 }
 
-export const REGRESSION_TREES: TreeKind = {
-  prunes: true,
-  autoSubset: 'onethird',
-  countClasses: () => 0,
-  criterion: () => new VarianceCriterion(),
-};
-
-/** Checks that the features suit a tree, and gives the field of `leafCol`, if one is wanted. */
-export function treeOutputs(
-  schema: Schema,
-  { featuresCol, maxBins, leafCol }: TreeParams & { featuresCol: string },
-  leafType: LeafType,
-): Schema {
-  categoryCounts(fieldOf(schema, featuresCol), maxBins);
-  return optionalField(leafCol, leafType);
-}
-
 /** The same, where an indexed label may already show that `thresholds` does not fit. */
 export function classTreeOutputs(
   schema: Schema,
@@ -54,4 +37,19 @@ export function classTreeOutputs(
   const { categories } = labelField(schema, params);
   if (categories) checkThresholds(params, categories.length);
   return treeOutputs(schema, params, leafType);
+}
+
+/** Spark's bound. Labels above it are more likely amounts or ids than classes. */
+const MOST_UNINDEXED_CLASSES = 100;
+
+/** An indexed label has a class for each category, whether or not it occurs. Otherwise the largest label decides. */
+function countClasses(labels: Float64Array, { name, categories }: Field): number {
+  const largest = largestClass(labels, name);
+  if (largest < (categories?.length ?? MOST_UNINDEXED_CLASSES)) return categories?.length ?? largest + 1;
+  const rule = categories
+    ? `it has only ${categories.length} categories`
+    : `a label that is not indexed must be below ${MOST_UNINDEXED_CLASSES}`;
+  throw new InputError(
+    `column ${quote(name)} holds ${largest}, but ${rule}. Index the column with StringIndexer.`,
+  );
 }

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { Schema } from '../columns/schema.js';
 import type { ColumnStep } from '../plan/step.js';
 import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/model/ensemble.js';
-import { ClassificationModel, type probabilisticParams } from './classifier.js';
+import { ClassificationModel, type probabilisticParams } from './classification-model.js';
 
 export abstract class EnsembleClassificationModel<
   P extends z.ZodType<z.infer<typeof probabilisticParams> & EnsembleParams>,

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
 import type { VectorColumn } from '../columns/column.js';
-import { trainingHistory, type TrainingHistory } from '../linear/descent.js';
+import { trainingHistory, type TrainingHistory } from '../linear/history.js';
 import { marginOf, matrixRows, opposedMargins } from '../linear/margins.js';
 import { finiteDoubles } from '../linear/params.js';
 import { doubles } from '../pipeline/json.js';
-import { ClassificationModel } from './classifier.js';
+import { ClassificationModel } from './classification-model.js';
 import { binomialThreshold, hasThreshold, logisticParams } from './logistic-params.js';
 import { softmax } from './softmax.js';
 

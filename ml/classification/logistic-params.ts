@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { elasticNetParam, linearParams } from '../linear/params.js';
 import { choiceInAnyCase, unsupported } from '../pipeline/params.js';
-import { probabilisticParams } from './classifier.js';
+import { probabilisticParams } from './classification-model.js';
 
 const DEFAULT_THRESHOLD = 0.5;
 const THRESHOLD_SLACK = 1e-5;

@@ -12,7 +12,8 @@ import type { Overrides } from '../pipeline/overrides.js';
 import { warn } from '../runner/execution.js';
 import { done, type Fit } from '../runner/fit.js';
 import { classifierFit } from './class-summary.js';
-import { checkThresholds, Classifier } from './classifier.js';
+import { checkThresholds } from './classification-model.js';
+import { Classifier } from './classifier.js';
 import { LogisticRegressionModel, type LogisticFitted } from './logistic-model.js';
 import { hasThreshold, logisticParams, type LogisticParams } from './logistic-params.js';
 

@@ -4,7 +4,7 @@ import type { Field } from '../columns/schema.js';
 import { matrixRows } from '../linear/margins.js';
 import { doubles } from '../pipeline/json.js';
 import { sum } from '../vector-math.js';
-import { ClassificationModel } from './classifier.js';
+import { ClassificationModel } from './classification-model.js';
 import { naiveBayesParams, refusedFeature, takesValue } from './naive-bayes-params.js';
 import { softmax } from './softmax.js';
 

@@ -3,7 +3,7 @@ import { quote } from '../../core/errors.js';
 import type { VectorColumn } from '../columns/column.js';
 import { slotAt, type Field } from '../columns/schema.js';
 import { nonFiniteFeature } from '../pipeline/examples.js';
-import { probabilisticParams } from './classifier.js';
+import { probabilisticParams } from './classification-model.js';
 
 export const naiveBayesParams = z.strictObject({
   modelType: z

@@ -5,16 +5,18 @@
  */
 import { InputError } from '../../core/errors.js';
 import type { VectorColumn } from '../columns/column.js';
+import type { Examples } from '../columns/examples.js';
 import { fieldOf, type Field, type Schema } from '../columns/schema.js';
 import { take } from '../columns/take.js';
 import { checkTotalWeight } from '../evaluation/scored-rows.js';
 import { checkSpreads, mergeMoments, momentsOf, type Moments } from '../linear/moments.js';
 import { checkModelSize } from '../linear/standardised.js';
-import { exampleColumns, readExamples, type Examples } from '../pipeline/examples.js';
+import { exampleColumns, readExamples } from '../pipeline/examples.js';
 import { singlePass, type Fit } from '../runner/fit.js';
 import { addScaled, sum } from '../vector-math.js';
 import { classWeightsOf } from './class-summary.js';
-import { checkThresholds, Classifier } from './classifier.js';
+import { checkThresholds } from './classification-model.js';
+import { Classifier } from './classifier.js';
 import { NaiveBayesModel, type NaiveBayesFitted } from './naive-bayes-model.js';
 import { naiveBayesParams, refusedFeature, type NaiveBayesParams } from './naive-bayes-params.js';
 

@@ -2,89 +2,27 @@
  * One pass counts the classes. Then the classifier is fitted once for each, on a label that says whether a row is of
  * that class. Those are ordinary fits, so they resume and spread as the classifier's own do.
  */
-import { z } from 'zod';
 import { InputError, quote, within } from '../../core/errors.js';
-import { asNumbers, type VectorColumn } from '../columns/column.js';
+import { asNumbers } from '../columns/column.js';
 import { namesOf, withFields, type Field, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
 import { Estimator } from '../pipeline/estimator.js';
 import { exampleColumns, labelField, noRowsError } from '../pipeline/examples.js';
 import { requireFrame } from '../pipeline/frame-argument.js';
-import type { Model } from '../pipeline/model.js';
 import { overridden, standingFor, type Overrides } from '../pipeline/overrides.js';
-import { sparkOnly } from '../pipeline/params.js';
 import { runFit } from '../runner/fit-run.js';
 import { singlePass, type Fit } from '../runner/fit.js';
+import { scoreFields } from './classification-model.js';
+import { largestClass } from './classifier.js';
 import {
-  ClassificationModel,
-  Classifier,
-  classifierParams,
-  largestClass,
-  scoreFields,
-} from './classifier.js';
-
-type BinaryModel = ClassificationModel<typeof classifierParams, unknown>;
-type BinaryClassifier = Classifier<typeof classifierParams, BinaryModel>;
+  OneVsRestModel,
+  oneVsRestParams,
+  type BinaryClassifier,
+  type BinaryModel,
+} from './one-vs-rest-model.js';
 
 /** However few the rows, a label that is not indexed may number this many classes. */
 const PLAUSIBLE_CLASSES = 100;
-
-const anyClassifier: z.ZodType<BinaryClassifier, Estimator> = z.custom<BinaryClassifier>(
-  (stage) => stage instanceof Classifier,
-  'must be a classifier, such as LinearSVC.',
-);
-const anyModel: z.ZodType<BinaryModel, Model> = z.custom<BinaryModel>(
-  (stage) => stage instanceof ClassificationModel,
-  "must be a classifier's model.",
-);
-
-const params = z.strictObject({
-  classifier: anyClassifier.describe('The classifier that learns to tell each class from the rest.'),
-  ...classifierParams.shape,
-  parallelism: sparkOnly(z.int().min(1)),
-});
-
-const modelParams = params.extend({
-  models: z
-    .array(anyModel)
-    .refine(
-      (models) => new Set(models.map((model) => model.numFeatures)).size === 1,
-      'must hold at least one model, and all of the same number of features.',
-    )
-    .describe('For each class, the model that tells it from the rest.'),
-});
-
-const fitted = z.object({});
-
-export class OneVsRestModel extends ClassificationModel<typeof modelParams, z.infer<typeof fitted>> {
-  static readonly definition = {
-    type: 'OneVsRestModel',
-    params: modelParams,
-    nested: ['classifier', 'models'],
-    fitted,
-  };
-
-  get models(): readonly BinaryModel[] {
-    return this.params.models;
-  }
-
-  get numClasses(): number {
-    return this.models.length;
-  }
-
-  get numFeatures(): number {
-    return this.models[0].numFeatures;
-  }
-
-  protected rawPredictions(features: VectorColumn): Float64Array {
-    const { numClasses } = this;
-    const raw = new Float64Array(features.length * numClasses);
-    this.models.forEach((model, label) => {
-      model.scoresFor(1, features).forEach((score, row) => (raw[row * numClasses + label] = score));
-    });
-    return raw;
-  }
-}
 
 function countClasses(rows: number, largest: number, { name, categories }: Field): number {
   if (rows === 0) throw noRowsError();
@@ -97,8 +35,13 @@ function countClasses(rows: number, largest: number, { name, categories }: Field
 }
 
 /** Makes a classifier of two classes into one of many: the class whose model is surest wins. */
-export class OneVsRest extends Estimator<typeof params, OneVsRestModel> {
-  static readonly definition = { type: 'OneVsRest', params, nested: ['classifier'], model: OneVsRestModel };
+export class OneVsRest extends Estimator<typeof oneVsRestParams, OneVsRestModel> {
+  static readonly definition = {
+    type: 'OneVsRest',
+    params: oneVsRestParams,
+    nested: ['classifier'],
+    model: OneVsRestModel,
+  };
 
   transformSchema(schema: Schema): Schema {
     return within(this.type, () => {
@@ -123,7 +66,7 @@ export class OneVsRest extends Estimator<typeof params, OneVsRestModel> {
     });
   }
 
-  async fit(frame: Frame, overrides?: Overrides<typeof params>): Promise<OneVsRestModel> {
+  async fit(frame: Frame, overrides?: Overrides<typeof oneVsRestParams>): Promise<OneVsRestModel> {
     if (overrides !== undefined) return overridden(this, overrides).fit(frame);
     requireFrame(frame, `${this.type}.fit`);
     this.transformSchema(frame.schema);

@@ -1,7 +1,9 @@
 /* Squared Euclidean distances from rows to centres. */
+import { InputError, quote } from '../../core/errors.js';
 import type { SparseColumn, VectorColumn } from '../columns/column.js';
+import type { Field } from '../columns/schema.js';
+import { rowAt } from '../columns/vector-cells.js';
 import { denseNearest, suitsKernel, type Nearest } from '../kernels/nearest.js';
-import { rowAt } from '../linear/moments.js';
 
 /** A sparse row's distance comes from the centre's squared length. Below this share of it, too few digits are left. */
 const LEAST_SHARE = 1e-6;
@@ -70,4 +72,8 @@ export function nearest(centers: Centers, vectors: VectorColumn): Nearest {
     distances[row] = least;
   }
   return { clusters, distances };
+}
+
+export function overflowError({ name }: Field): InputError {
+  return new InputError(`the distances in column ${quote(name)} overflow. Scale the features down.`);
 }

@@ -14,8 +14,8 @@ import { Evaluator } from '../pipeline/evaluator.js';
 import { weightColumns } from '../pipeline/examples.js';
 import { featuresCol, predictionCol, weightCol } from '../pipeline/params.js';
 import { done, next, type Fit, type Pass, type Scratch } from '../runner/fit.js';
-import { centersAt, distanceTo, type Centers } from './centers.js';
-import { checkClusterCount, overflowError, readPoints, type Points } from './points.js';
+import { centersAt, distanceTo, overflowError, type Centers } from './centers.js';
+import { checkClusterCount, readPoints, type Points } from './points.js';
 
 const params = z.strictObject({
   featuresCol,

@@ -4,10 +4,10 @@ import { checkTotalWeight } from '../evaluation/scored-rows.js';
 import { weightColumns } from '../pipeline/examples.js';
 import { randomStream } from '../random.js';
 import { done, next, type Fit, type FitState, type Pass, type Scratch } from '../runner/fit.js';
-import { centersAt, nearest, squaredDistance, type Centers } from './centers.js';
+import { centersAt, nearest, overflowError, squaredDistance, type Centers } from './centers.js';
 import type { Fitted, Params } from './k-means-params.js';
 import { membershipOf, mergeMemberships, movedPlaces, type Membership } from './lloyd.js';
-import { overflowError, readPoints, type Points } from './points.js';
+import { readPoints, type Points } from './points.js';
 import { condense, drawRows, joined, mergeDraws, withDrawn, type Draw } from './seeding.js';
 
 /** As in Spark, the cost is that of the centres from before the last move. */

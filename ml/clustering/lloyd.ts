@@ -1,6 +1,7 @@
 /* One step of Lloyd's algorithm: each row joins its nearest centre, and each centre moves to the mean of its rows. */
 import { nearest, type Centers } from './centers.js';
-import { directionOf, type Points } from './points.js';
+import { directionOf } from './directions.js';
+import type { Points } from './points.js';
 
 /** What has joined each centre. */
 export interface Membership {

@@ -7,7 +7,7 @@
  * needs no sum of the chances beforehand, so a round is one pass.
  */
 import { denseColumn, type VectorColumn } from '../columns/column.js';
-import { rowAt } from '../linear/moments.js';
+import { rowAt } from '../columns/vector-cells.js';
 import { uniformAt } from '../random.js';
 import { centersAt, squaredDistance } from './centers.js';
 import { membershipOf, movedPlaces } from './lloyd.js';

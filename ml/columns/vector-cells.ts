@@ -48,3 +48,12 @@ export function eachNonZero(
     }
   }
 }
+
+export function rowAt(features: VectorColumn, row: number): Float64Array {
+  const { size, values } = features;
+  if (features.kind === 'dense') return values.slice(row * size, (row + 1) * size);
+  const dense = new Float64Array(size);
+  for (let at = features.offsets[row]; at < features.offsets[row + 1]; at++)
+    dense[features.indices[at]] = values[at];
+  return dense;
+}

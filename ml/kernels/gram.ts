@@ -1,6 +1,6 @@
 /* The weighted sums of products of every two of the columns (1, label, features…), each less its pivot. */
 import type { DenseColumn, SparseColumn } from '../columns/column.js';
-import type { Examples } from '../pipeline/examples.js';
+import type { Examples } from '../columns/examples.js';
 import { blocksOf, loadBlock, loadWeights, rowsPerBlock } from './dense-rows.js';
 import { allocate, kernels } from './wasm.js';
 

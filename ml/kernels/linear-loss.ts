@@ -3,7 +3,7 @@
  * from the features, the loss and its slope in each margin, and the slopes back onto the features. Only the middle
  * step depends on the learner, and only the outer two on whether the rows are dense.
  */
-import type { Examples } from '../pipeline/examples.js';
+import type { Examples } from '../columns/examples.js';
 import { blocksOf, denseKernels, loadBlock, loadWeights, paddedSize } from './dense-rows.js';
 import { roomFor, rowSteps } from './row-steps.js';
 import { allocate, kernels } from './wasm.js';

@@ -1,8 +1,9 @@
 /* All that least squares needs to know of the data: the means of the label and the features, and how they vary together. */
+import type { Examples } from '../columns/examples.js';
 import type { Field } from '../columns/schema.js';
 import { heaviestRow } from '../evaluation/residuals.js';
 import { gramOf, rowStart } from '../kernels/gram.js';
-import { checkFinite, type Examples } from '../pipeline/examples.js';
+import { checkFinite } from '../pipeline/examples.js';
 import { gapsOf, pivotsAt } from './moments.js';
 
 /** Column 0 is the label, and the features follow. */

@@ -1,4 +1,5 @@
 /* Fits a linear model by passes: each evaluates the loss at the one point that the optimiser asks about. */
+import type { Examples } from '../columns/examples.js';
 import {
   lossSums,
   type Linear,
@@ -8,7 +9,7 @@ import {
   type PivotedLinear,
 } from '../kernels/linear-loss.js';
 import { minimise, tell, type Asking, type Evaluation } from '../optim/minimiser.js';
-import { readExamples, type Examples, type PredictorParams } from '../pipeline/examples.js';
+import { readExamples, type PredictorParams } from '../pipeline/examples.js';
 import { next, type FitState, type Pass, type Scratch } from '../runner/fit.js';
 import { addScaled } from '../vector-math.js';
 import { narrowed, renumber, widened, type Narrowing, type Renumbered } from './narrowing.js';
@@ -60,17 +61,6 @@ interface Outcome {
   readonly model: Linear;
   readonly history: Float64Array;
   readonly scale?: number;
-}
-
-/** How a fit went. */
-export interface TrainingHistory {
-  /** It starts with the objective before the first iteration. */
-  readonly objectiveHistory: number[];
-  readonly totalIterations: number;
-}
-
-export function trainingHistory(history: Float64Array): TrainingHistory {
-  return { objectiveHistory: Array.from(history), totalIterations: Math.max(0, history.length - 1) };
 }
 
 /** Huber's loss adds a last coordinate: its scale. */

@@ -5,6 +5,7 @@
 import { InputError, quote } from '../../core/errors.js';
 import type { SparseColumn, VectorColumn } from '../columns/column.js';
 import { slotAt, type Field } from '../columns/schema.js';
+import { rowAt } from '../columns/vector-cells.js';
 import { densePowerSums, type PowerSums } from '../kernels/dense-rows.js';
 import { allFinite, checkFinite } from '../pipeline/examples.js';
 
@@ -75,15 +76,6 @@ export function pivotsAt(features: VectorColumn, row: number, gaps: Uint8Array):
   const pivots = rowAt(features, row);
   for (let slot = 0; slot < pivots.length; slot++) if (gaps[slot]) pivots[slot] = 0;
   return pivots;
-}
-
-export function rowAt(features: VectorColumn, row: number): Float64Array {
-  const { size, values } = features;
-  if (features.kind === 'dense') return values.slice(row * size, (row + 1) * size);
-  const dense = new Float64Array(size);
-  for (let at = features.offsets[row]; at < features.offsets[row + 1]; at++)
-    dense[features.indices[at]] = values[at];
-  return dense;
 }
 
 /** Refuses a feature that is NaN or infinite, by its name in `field`. */

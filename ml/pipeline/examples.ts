@@ -2,18 +2,12 @@
 import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
 import { asNumbers, asVectors, type Partition, type VectorColumn } from '../columns/column.js';
+import type { Examples } from '../columns/examples.js';
 import { fieldOf, NUMERIC, slotAt, type Field, type Schema } from '../columns/schema.js';
 import { featuresCol, labelCol, predictionCol, weightCol } from './params.js';
 
 export const predictorParams = z.strictObject({ featuresCol, labelCol, weightCol, predictionCol });
 export type PredictorParams = z.infer<typeof predictorParams>;
-
-export interface Examples {
-  readonly features: VectorColumn;
-  readonly labels: Float64Array;
-  /** Absent where every row counts once. */
-  readonly weights?: Float64Array;
-}
 
 /** As in Spark, an empty `weightCol` is none. */
 export function weightColumns(schema: Schema, params: { weightCol?: string }): string[] {

@@ -1,70 +1,14 @@
-import { z } from 'zod';
-import { REGRESSION_TREES, treeOutputs } from '../classification/class-trees.js';
-import type { VectorColumn } from '../columns/column.js';
-import { fieldOf, type Schema } from '../columns/schema.js';
-import { predictorParams } from '../pipeline/examples.js';
-import type { ColumnStep } from '../plan/step.js';
+import type { z } from 'zod';
+import type { Schema } from '../columns/schema.js';
 import type { Fit } from '../runner/fit.js';
-import { fitForest, LONE_TREE } from '../tree/growing/fit-forest.js';
-import { bySlotName, depthOf, importancesOf, treeText } from '../tree/model/explain.js';
-import { leafSteps, lookUpStep, optionalField } from '../tree/model/leaf-column.js';
-import { regressionTreeParams } from '../tree/model/params.js';
-import { Grove } from '../tree/model/predictor.js';
-import { storedRegressionTree as fitted } from '../tree/model/stored.js';
-import { RegressionModel, Regressor } from './regressor.js';
+import { fitForest, LONE_TREE, REGRESSION_TREES } from '../tree/growing/fit-forest.js';
+import { treeOutputs } from '../tree/growing/outputs.js';
+import { optionalField } from '../tree/model/leaf-column.js';
+import { DecisionTreeRegressionModel } from './decision-tree-model.js';
+import { Regressor } from './regressor.js';
 
-const params = predictorParams.extend({
-  ...regressionTreeParams,
-  varianceCol: z.string().optional().describe("The column of the variance among the leaf's training labels."),
-});
-type Fitted = z.infer<typeof fitted>;
-
-export class DecisionTreeRegressionModel extends RegressionModel<typeof params, Fitted> {
-  static readonly definition = { type: 'DecisionTreeRegressionModel', params, fitted };
-
-  readonly #grove = new Grove([this.fitted.tree]);
-
-  get numFeatures(): number {
-    return this.fitted.numFeatures;
-  }
-
-  /** The most splits between the root and a leaf. */
-  get depth(): number {
-    return depthOf(this.fitted.tree);
-  }
-
-  /** Leaves included. */
-  get numNodes(): number {
-    return this.fitted.tree.feature.length;
-  }
-
-  /** Each feature's share of the variance that the splits removed. */
-  get featureImportances(): number[] {
-    return importancesOf([this.fitted.tree], this.numFeatures);
-  }
-
-  /** The same, by the names of the columns that were assembled. */
-  get namedFeatureImportances(): Record<string, number> {
-    return bySlotName(this.featureImportances, fieldOf(this.training.schema, this.params.featuresCol));
-  }
-
-  /** The whole tree as text, in Spark's layout. */
-  get toDebugString(): string {
-    return treeText(this.type, this.fitted.tree, { numFeatures: this.numFeatures });
-  }
-
-  protected predictions(features: VectorColumn): Float64Array {
-    return this.#grove.sums(features, this.fitted.tree.prediction);
-  }
-
-  protected override steps(schema: Schema): ColumnStep[] {
-    const { featuresCol, varianceCol } = this.params;
-    const variances = optionalField(varianceCol, 'double').map((field) =>
-      lookUpStep(this.#grove, this.fitted.tree.impurity, featuresCol, field),
-    );
-    return [...super.steps(schema), ...variances, ...leafSteps(this.#grove, this.params, 'double')];
-  }
-}
+const { params } = DecisionTreeRegressionModel.definition;
+type Fitted = z.infer<typeof DecisionTreeRegressionModel.definition.fitted>;
 
 /** Learns a tree of tests on single features, whose leaves predict the mean of their rows' labels. */
 export class DecisionTreeRegressor extends Regressor<typeof params, DecisionTreeRegressionModel> {

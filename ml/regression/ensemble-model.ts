@@ -4,8 +4,8 @@ import type { Schema } from '../columns/schema.js';
 import type { PredictorParams } from '../pipeline/examples.js';
 import type { ColumnStep } from '../plan/step.js';
 import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/model/ensemble.js';
-import { DecisionTreeRegressionModel } from './decision-tree-regressor.js';
-import { RegressionModel } from './regressor.js';
+import { DecisionTreeRegressionModel } from './decision-tree-model.js';
+import { RegressionModel } from './regression-model.js';
 
 export abstract class EnsembleRegressionModel<
   P extends z.ZodType<PredictorParams & EnsembleParams>,

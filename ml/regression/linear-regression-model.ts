@@ -4,7 +4,7 @@ import { marginsOf } from '../linear/margins.js';
 import { singleOutput } from '../linear/params.js';
 import { linearRegressionParams } from './linear-regression-params.js';
 import { fitFigures, summaryOf, type LinearRegressionSummary } from './linear-regression-summary.js';
-import { RegressionModel } from './regressor.js';
+import { RegressionModel } from './regression-model.js';
 
 const fitted = singleOutput.extend({ scale: z.number().nonnegative(), figures: fitFigures });
 

@@ -1,9 +1,8 @@
 import { createRequire } from 'node:module';
 import { z } from 'zod';
-import { regressionMetrics, type Residuals } from '../evaluation/residuals.js';
-import { trainingHistory, type TrainingHistory } from '../linear/descent.js';
+import { trainingHistory, type TrainingHistory } from '../linear/history.js';
+import type { singleOutput } from '../linear/params.js';
 import { double, doubles } from '../pipeline/json.js';
-import type { Solution } from './solution.js';
 
 /** How well a model fits the rows that it was trained on. */
 export interface LinearRegressionSummary extends TrainingHistory {
@@ -37,29 +36,7 @@ export const fitFigures = z.object({
   devianceResiduals: doubles,
   standardErrors: doubles.optional(),
 });
-type FitFigures = z.infer<typeof fitFigures>;
-
-export function figuresOf(
-  { unitVariances }: Solution,
-  residuals: Residuals,
-  fitIntercept: boolean,
-): FitFigures {
-  const { rows, squaredErrors, extremes } = residuals;
-  const { mse, mae, r2, var: explainedVariance } = regressionMetrics(residuals, !fitIntercept);
-  const standardErrors =
-    unitVariances && rows > unitVariances.length
-      ? unitVariances.map((variance) => Math.sqrt((variance * squaredErrors) / (rows - unitVariances.length)))
-      : undefined;
-  return {
-    rows,
-    mse,
-    mae,
-    r2,
-    explainedVariance,
-    devianceResiduals: Float64Array.from(extremes),
-    standardErrors,
-  };
-}
+export type FitFigures = z.infer<typeof fitFigures>;
 
 /** The package does not export its types. */
 interface Cephes {
@@ -87,7 +64,7 @@ function significance(
 }
 
 export function summaryOf(
-  { coefficients, intercepts, objectiveHistory }: Solution,
+  { coefficients, intercepts, objectiveHistory }: z.infer<typeof singleOutput>,
   { rows, mse, mae, r2, explainedVariance, devianceResiduals, standardErrors }: FitFigures,
   fitIntercept: boolean,
 ): LinearRegressionSummary {

@@ -5,6 +5,7 @@
  */
 import { InputError } from '../../core/errors.js';
 import { denseColumn } from '../columns/column.js';
+import type { Examples } from '../columns/examples.js';
 import { fieldOf, sizeOf, type Field, type Schema } from '../columns/schema.js';
 import { mergeResiduals, residualsOf, type Residuals } from '../evaluation/residuals.js';
 import { checkTotalWeight } from '../evaluation/scored-rows.js';
@@ -14,7 +15,7 @@ import { descent, exampleScratch, type Descent } from '../linear/descent.js';
 import { marginsOf } from '../linear/margins.js';
 import { deviationsOf, mergeMoments, momentsOf, type Moments } from '../linear/moments.js';
 import { checkModelSize, standardise } from '../linear/standardised.js';
-import { exampleColumns, readExamples, type Examples } from '../pipeline/examples.js';
+import { exampleColumns, readExamples } from '../pipeline/examples.js';
 import { done, next, type AnyPass, type Fit, type FitState, type Pass } from '../runner/fit.js';
 import { LinearRegressionModel, type LinearRegressionFitted as Fitted } from './linear-regression-model.js';
 import {
@@ -22,10 +23,9 @@ import {
   MOST_NORMAL_FEATURES,
   type LinearRegressionParams,
 } from './linear-regression-params.js';
-import { figuresOf } from './linear-regression-summary.js';
 import { solveNormalEquations } from './normal-equations.js';
 import { Regressor } from './regressor.js';
-import { constantSolution, labelUnitOf, type Solution } from './solution.js';
+import { constantSolution, figuresOf, labelUnitOf, type Solution } from './solution.js';
 
 /** In deviations of the label. */
 const FARTHEST_START = 1e4;

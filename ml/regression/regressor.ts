@@ -1,17 +1,10 @@
-/* What all regressors share: their one output column, and how a row that cannot be scored is refused. */
+/* What all learners of amounts share. */
 import type { z } from 'zod';
-import { quote } from '../../core/errors.js';
-import { asVectors, numberColumn, type Column, type VectorColumn } from '../columns/column.js';
-import { vectorOfSize, type Field, type Schema } from '../columns/schema.js';
+import type { Schema } from '../columns/schema.js';
 import { PassEstimator } from '../pipeline/estimator.js';
-import { exampleColumns, nonFiniteFeature, type PredictorParams } from '../pipeline/examples.js';
+import { exampleColumns, type PredictorParams } from '../pipeline/examples.js';
 import { Model } from '../pipeline/model.js';
-import type { ColumnStep, Rows } from '../plan/step.js';
-
-/** As in Spark, an empty name leaves the column out. */
-function outputFields({ predictionCol: name }: PredictorParams): Field[] {
-  return name ? [{ name, type: 'double', role: 'prediction' }] : [];
-}
+import { predictionFields } from './regression-model.js';
 
 export abstract class Regressor<P extends z.ZodType<PredictorParams>, M extends Model> extends PassEstimator<
   P,
@@ -19,29 +12,6 @@ export abstract class Regressor<P extends z.ZodType<PredictorParams>, M extends 
 > {
   protected outputs(schema: Schema): Schema {
     exampleColumns(schema, this.params);
-    return outputFields(this.params);
-  }
-}
-
-export abstract class RegressionModel<P extends z.ZodType<PredictorParams>, Fitted> extends Model<P, Fitted> {
-  abstract get numFeatures(): number;
-
-  /** One for each row, which must not depend on the other rows. */
-  protected abstract predictions(features: VectorColumn): Float64Array;
-
-  protected steps(schema: Schema): ColumnStep[] {
-    const field = vectorOfSize(schema, this.params.featuresCol, this.numFeatures);
-    const run = ([input]: readonly Column[], rows: Rows): Column[] => {
-      const features = asVectors(input);
-      const predictions = this.predictions(features);
-      for (let row = 0; row < rows.count; row++) {
-        if (features.nulls?.[row]) rows.fail(row, `column ${quote(field.name)} is missing.`);
-        if (Number.isFinite(predictions[row])) continue;
-        const problem = nonFiniteFeature(features, field, row, row + 1);
-        rows.fail(row, problem ?? 'the prediction overflows. Scale the features.');
-      }
-      return [numberColumn(predictions)];
-    };
-    return outputFields(this.params).map((output) => ({ inputs: [field.name], outputs: [output], run }));
+    return predictionFields(this.params);
   }
 }

@@ -1,7 +1,9 @@
 /* What the solvers of a linear regression share. */
 import { InputError, quote } from '../../core/errors.js';
+import { regressionMetrics, type Residuals } from '../evaluation/residuals.js';
 import type { Linear } from '../kernels/linear-loss.js';
 import type { LinearRegressionParams } from './linear-regression-params.js';
+import type { FitFigures } from './linear-regression-summary.js';
 
 export interface Solution extends Linear {
   readonly objectiveHistory: Float64Array;
@@ -34,5 +36,27 @@ export function constantSolution(label: number, size: number): Solution {
     intercepts: Float64Array.of(label),
     objectiveHistory: Float64Array.of(0),
     scale: 1,
+  };
+}
+
+export function figuresOf(
+  { unitVariances }: Solution,
+  residuals: Residuals,
+  fitIntercept: boolean,
+): FitFigures {
+  const { rows, squaredErrors, extremes } = residuals;
+  const { mse, mae, r2, var: explainedVariance } = regressionMetrics(residuals, !fitIntercept);
+  const standardErrors =
+    unitVariances && rows > unitVariances.length
+      ? unitVariances.map((variance) => Math.sqrt((variance * squaredErrors) / (rows - unitVariances.length)))
+      : undefined;
+  return {
+    rows,
+    mse,
+    mae,
+    r2,
+    explainedVariance,
+    devianceResiduals: Float64Array.from(extremes),
+    standardErrors,
   };
 }

@@ -1,9 +1,10 @@
 /* Boosting may hold rows out of training, to judge when to stop. */
 import { InputError, quote } from '../../../core/errors.js';
 import { asNumbers, asVectors, type Partition } from '../../columns/column.js';
+import type { Examples } from '../../columns/examples.js';
 import { fieldOf, type Schema } from '../../columns/schema.js';
 import { take } from '../../columns/take.js';
-import { noRowsError, type Examples } from '../../pipeline/examples.js';
+import { noRowsError } from '../../pipeline/examples.js';
 
 export interface HoldOut {
   readonly validationIndicatorCol?: string;

@@ -1,6 +1,6 @@
 /* The rows from which bins are chosen. Each partition sorts its own, so that little is left for the main thread. */
+import type { Examples } from '../../columns/examples.js';
 import { eachNonZero } from '../../columns/vector-cells.js';
-import type { Examples } from '../../pipeline/examples.js';
 import { randomStream, uniformAt } from '../../random.js';
 import { takeExamples } from './hold-out.js';
 import type { SampledValues, SampleSize } from './thresholds.js';

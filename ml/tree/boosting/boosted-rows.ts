@@ -6,7 +6,8 @@ import { everyRow, type Bag } from '../growing/bag.js';
 import { extended } from '../growing/grower.js';
 import { NodeRows } from '../growing/node-rows.js';
 import type { Tile } from '../growing/tiles.js';
-import type { Loss } from '../model/losses.js';
+import { LOSSES, type LossType } from '../model/losses.js';
+import { NEGATIVE_GRADIENTS } from './gradients.js';
 
 /** The finished trees, from which margins can be rebuilt. They cross to every worker in every pass, so they are flat. */
 export interface History {
@@ -85,14 +86,14 @@ export class BoostedRows {
 
   constructor(
     { binned, firstRow, labels, weights }: Tile,
-    private readonly loss: Loss,
+    private readonly lossType: LossType,
     bag: Bag,
   ) {
     this.binned = binned;
     this.firstRow = firstRow;
     this.nodeRows = new NodeRows(labels.length);
     this.allRows = bag === everyRow ? this.nodeRows : new NodeRows(labels.length);
-    this.targets = loss.targets(labels);
+    this.targets = LOSSES[lossType].targets(labels);
     this.weights = weights;
     this.margins = new Float64Array(labels.length);
     this.descents = new Float64Array(labels.length);
@@ -125,13 +126,14 @@ export class BoostedRows {
   nextTargets(): Targets {
     const { applied, targets, descents, weights } = this;
     if (applied === 0) return { labels: targets, weights };
-    if (this.descendedAt !== applied) this.loss.descents(targets, this.margins, descents);
+    if (this.descendedAt !== applied) NEGATIVE_GRADIENTS[this.lossType](targets, this.margins, descents);
     this.descendedAt = applied;
     return { labels: descents, weights };
   }
 
   addLoss(total: TotalLoss): TotalLoss {
-    const { targets, margins, weights, loss } = this;
+    const { targets, margins, weights } = this;
+    const loss = LOSSES[this.lossType];
     let { error, weight } = total;
     for (let row = 0; row < targets.length; row++) {
       const own = weights ? weights[row] : 1;

@@ -12,7 +12,6 @@ import { done, next, type Fit, type FitState, type Pass, type Scratch } from '..
 import { noValidationRowsError, sideOf } from '../binning/hold-out.js';
 import { binningPasses, type Learner, type Plan } from '../binning/passes.js';
 import { bagOf, everyRow } from '../growing/bag.js';
-import { subsetSize } from '../growing/feature-subsets.js';
 import { harvest } from '../growing/fitted-tree.js';
 import {
   grow,
@@ -25,11 +24,12 @@ import {
 } from '../growing/grower.js';
 import { growthRules, mayRound, oncePer } from '../growing/rules.js';
 import { tilesOf } from '../growing/tiles.js';
-import { LOSSES } from '../model/losses.js';
+import type { LossType } from '../model/losses.js';
 import type { BoostingParams } from '../model/params.js';
+import { subsetSize } from '../model/subset-strategy.js';
 import type { Tree } from '../model/tree.js';
 import { mergeHistograms, openTable, talliesFor, type Histograms } from '../splitting/histograms.js';
-import { MeanCriterion, withSquares } from '../splitting/mean-criterion.js';
+import { MeanCriterion, varianceSums } from '../splitting/mean-criterion.js';
 import { VarianceCriterion } from '../splitting/variance-criterion.js';
 import {
   BoostedRows,
@@ -78,13 +78,26 @@ interface Local {
 /** Below this loss, `validationTol` is a share of this and no longer of the loss. */
 const SMALL_LOSS = 0.01;
 
+/** The sapling as `VarianceCriterion` would have grown it, given each leaf's sum of squared labels. */
+function withSquares({ nodes, log }: Sapling, leafSquares: Float64Array): Sapling {
+  const squares = leafSquares.slice();
+  for (let node = nodes.length - 1; node >= 0; node--) {
+    const { left } = nodes[node];
+    if (left !== undefined) squares[node] = squares[left] + squares[left + 1];
+  }
+  const completed = nodes.map(({ sums, ...rest }, node) => ({
+    ...rest,
+    sums: sums && varianceSums(sums, squares[node]),
+  }));
+  return { nodes: completed, log };
+}
+
 export function fitBoosted(
   schema: Schema,
-  params: PredictorParams & BoostingParams & { readonly lossType: keyof typeof LOSSES },
+  params: PredictorParams & BoostingParams & { readonly lossType: LossType },
   countClasses: Learner<Boosted>['countClasses'],
 ): Fit<Boosted> {
   const { maxIter, stepSize, validationIndicatorCol, validationTol } = params;
-  const loss = LOSSES[params.lossType];
   const featuresPerNode = (size: number): number => subsetSize(params.featureSubsetStrategy, size, 'all');
   const rulesOf = oncePer((plan: BoostingPlan) => {
     const criterion = plan.defersSquares ? new MeanCriterion() : new VarianceCriterion();
@@ -139,7 +152,7 @@ export function fitBoosted(
       const [training, validation] = (['training', 'validation'] as const).map((side) => {
         const bag = side === 'training' ? bagOf(params, 0, index) : everyRow;
         const tiles = tilesOf(sideOf(examples, partition, params, side), field, rulesOf(plan));
-        return tiles.map((tile) => new BoostedRows(tile, loss, bag));
+        return tiles.map((tile) => new BoostedRows(tile, params.lossType, bag));
       });
       return { index, training, validation };
     },

@@ -9,10 +9,11 @@ import { readExamples, type PredictorParams } from '../../pipeline/examples.js';
 import { done, next, type Fit, type FitState, type Pass } from '../../runner/fit.js';
 import { binningPasses, type Learner, type Plan } from '../binning/passes.js';
 import type { ForestParams, TreeParams } from '../model/params.js';
+import { subsetSize } from '../model/subset-strategy.js';
 import type { Tree } from '../model/tree.js';
 import { mergeHistograms, openTable, talliesFor, type Histograms } from '../splitting/histograms.js';
+import { VarianceCriterion } from '../splitting/variance-criterion.js';
 import { bagOf } from './bag.js';
-import { subsetSize } from './feature-subsets.js';
 import { harvest } from './fitted-tree.js';
 import { grow, layoutsOf, ordersOf, seedlings, type Growth, type Orders } from './grower.js';
 import { NodeRows } from './node-rows.js';
@@ -140,3 +141,10 @@ export function fitForest<Result>(
   });
   return { ...fit, passes: [...fit.passes, split] };
 }
+
+export const REGRESSION_TREES: TreeKind = {
+  prunes: true,
+  autoSubset: 'onethird',
+  countClasses: () => 0,
+  criterion: () => new VarianceCriterion(),
+};

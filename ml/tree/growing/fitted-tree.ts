@@ -1,8 +1,8 @@
 import { InputError } from '../../../core/errors.js';
 import { LEAF, type Tree } from '../model/tree.js';
+import type { HistogramRules } from '../splitting/histograms.js';
 import type { Split } from '../splitting/split-search.js';
 import type { Sapling } from './grower.js';
-import type { GrowthRules } from './rules.js';
 
 interface Branch {
   readonly sums: Float64Array;
@@ -11,11 +11,7 @@ interface Branch {
 }
 
 /** The finished tree. Pruning joins two leaves that predict the same into one, from the bottom up. */
-export function harvest(
-  { nodes }: Sapling,
-  { binning, criterion }: Pick<GrowthRules, 'binning' | 'criterion'>,
-  prunes: boolean,
-): Tree {
+export function harvest({ nodes }: Sapling, { binning, criterion }: HistogramRules, prunes: boolean): Tree {
   const branchAt = (node: number): Branch => {
     const { sums, split, left: child } = nodes[node];
     if (!sums) throw new Error('the tree has not been grown');

@@ -7,15 +7,8 @@
  */
 import { ROW_MASK, type BinTable } from '../../kernels/histogram.js';
 import { binCount, type Binning } from '../binning/binning.js';
+import type { Rule } from '../splitting/split-search.js';
 import type { Bag } from './bag.js';
-
-/** Either the bins up to `lastLeftBin` go left, or the categories for which `goesLeft` holds 1. */
-export interface Rule {
-  readonly feature: number;
-  readonly lastLeftBin: number;
-  /** Empty for a continuous feature. */
-  readonly goesLeft: readonly number[];
-}
 
 /** The log is one flat array, since it crosses to every worker in every pass. */
 export function logRecord(node: number, { feature, lastLeftBin, goesLeft }: Rule): number[] {

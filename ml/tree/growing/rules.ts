@@ -1,17 +1,15 @@
 /* All that governs how trees grow. It follows from the params and the plan, so it never has to be sent. */
 import type { Layout } from '../../kernels/histogram.js';
-import type { Binning } from '../binning/binning.js';
 import type { Census, Plan } from '../binning/passes.js';
 import { sampleFraction } from '../binning/sample.js';
 import type { TreeParams } from '../model/params.js';
 import type { Criterion } from '../splitting/criterion.js';
+import type { HistogramRules } from '../splitting/histograms.js';
 import { bandsOf, splittable } from '../splitting/layouts.js';
 import type { Limits } from '../splitting/split-search.js';
 import { drawFeatures } from './feature-subsets.js';
 
-export interface GrowthRules {
-  readonly binning: Binning;
-  readonly criterion: Criterion;
+export interface GrowthRules extends HistogramRules {
   readonly limits: Limits;
   readonly maxDepth: number;
   /** The slots that one pass's histograms may have in all. */

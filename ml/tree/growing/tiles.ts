@@ -3,9 +3,9 @@
  * finishes all its work on one tile, which fits the processor's second cache, before it turns to the next. Histograms
  * carry on from tile to tile, so the cuts change no sum.
  */
+import type { Examples } from '../../columns/examples.js';
 import type { Field } from '../../columns/schema.js';
 import type { Targets } from '../../kernels/histogram.js';
-import type { Examples } from '../../pipeline/examples.js';
 import { toBins, type Binned } from '../binning/binned.js';
 import type { GrowthRules } from './rules.js';
 

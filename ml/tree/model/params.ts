@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { choiceInAnyCase, sparkOnly } from '../../pipeline/params.js';
-import { isSubsetStrategy } from '../growing/feature-subsets.js';
+import { isSubsetStrategy } from './subset-strategy.js';
 import { DEEPEST } from './tree.js';
 
 /** What every learner of trees takes. */

@@ -1,8 +1,10 @@
 /* The saved forms of the models that hold trees. */
 import { z } from 'zod';
 import { doubles } from '../../pipeline/json.js';
-import { VARIANCE_STATS } from '../splitting/variance-criterion.js';
 import { storedTree, treeProblem, type Tree } from './tree.js';
+
+/** A regression node keeps its weight, and the weighted sums of its labels and of their squares. */
+const VARIANCE_STATS = 3;
 
 type Sizes = { numFeatures: number; numClasses?: number };
 

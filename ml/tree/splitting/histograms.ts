@@ -10,11 +10,16 @@ import {
   type Targets,
 } from '../../kernels/histogram.js';
 import { binReader, type Binned } from '../binning/binned.js';
-import { binCount, Kind } from '../binning/binning.js';
-import type { GrowthRules } from '../growing/rules.js';
+import { binCount, Kind, type Binning } from '../binning/binning.js';
 import type { Criterion } from './criterion.js';
 import { remainder } from './remainder.js';
 import { SparseTable } from './sparse-table.js';
+
+/** What a histogram's slots stand for, and what each holds. */
+export interface HistogramRules {
+  readonly binning: Binning;
+  readonly criterion: Criterion;
+}
 
 /** One for each request. A node with no rows has none, which keeps the partials of deep trees small. */
 export type Histograms = (Float64Array | undefined)[];
@@ -23,7 +28,7 @@ function fillSubsets(
   { entries, layout, histogram }: Tally,
   binned: Binned,
   { labels, weights }: Targets,
-  { binning, criterion }: GrowthRules,
+  { binning, criterion }: HistogramRules,
 ): void {
   layout.features.forEach((feature, i) => {
     if (binning.kinds[feature] !== Kind.subsetsByRow) return;
@@ -47,7 +52,7 @@ function fillSubsets(
 }
 
 /** Readies the bins for histograms with these layouts. */
-export function openTable(binned: Binned, rules: GrowthRules, layouts: readonly Layout[]): BinTable {
+export function openTable(binned: Binned, rules: HistogramRules, layouts: readonly Layout[]): BinTable {
   const { binning, criterion } = rules;
   const slots = layouts.reduce((most, layout) => Math.max(most, slotCount(layout)), 0);
   const table =

@@ -2,7 +2,6 @@
  * The least that a regression tree's splits can be chosen from, where rows have no weights: a count and a sum. That
  * halves the work of a histogram. It rounds otherwise than Spark does, and leaves impurities to be found afterwards.
  */
-import type { Sapling } from '../growing/grower.js';
 import type { Criterion } from './criterion.js';
 import { bestSeparation, SLACK } from './gain-bound.js';
 
@@ -64,16 +63,7 @@ export class MeanCriterion implements Criterion {
   }
 }
 
-/** The sapling as `VarianceCriterion` would have grown it, given each leaf's sum of squared labels. */
-export function withSquares({ nodes, log }: Sapling, leafSquares: Float64Array): Sapling {
-  const squares = leafSquares.slice();
-  for (let node = nodes.length - 1; node >= 0; node--) {
-    const { left } = nodes[node];
-    if (left !== undefined) squares[node] = squares[left] + squares[left + 1];
-  }
-  const completed = nodes.map(({ sums, ...rest }, node) => ({
-    ...rest,
-    sums: sums && Float64Array.of(sums[COUNT], sums[COUNT], sums[SUM], squares[node]),
-  }));
-  return { nodes: completed, log };
+/** A node's sums as `VarianceCriterion` has them, given the sum of its labels' squares. */
+export function varianceSums(sums: Float64Array, squares: number): Float64Array {
+  return Float64Array.of(sums[COUNT], sums[COUNT], sums[SUM], squares);
 }

@@ -4,8 +4,15 @@
  */
 import type { Layout } from '../../kernels/histogram.js';
 import { binCount, Kind, subsetCount, type Binning } from '../binning/binning.js';
-import type { Rule } from '../growing/node-rows.js';
 import type { Criterion } from './criterion.js';
+
+/** Either the bins up to `lastLeftBin` go left, or the categories for which `goesLeft` holds 1. */
+export interface Rule {
+  readonly feature: number;
+  readonly lastLeftBin: number;
+  /** Empty for a continuous feature. */
+  readonly goesLeft: readonly number[];
+}
 
 export interface Limits {
   /** For each side of a split. */

@@ -7,9 +7,6 @@ import { bestSeparation, SLACK } from './gain-bound.js';
 
 const [WEIGHT, COUNT, SUM, SQUARES] = [0, 1, 2, 3];
 
-/** A fitted node keeps its weight, and the weighted sums of its labels and of their squares. */
-export const VARIANCE_STATS = 3;
-
 export class VarianceCriterion implements Criterion {
   readonly numClasses = 0;
   readonly width = 4;

@@ -15,7 +15,8 @@ import { COUNT_SHIFT } from '../../../../ml/kernels/histogram.js';
 import { randomStream, uniformAt } from '../../../../ml/random.js';
 import { passNamed } from '../../../../ml/runner/fit.js';
 import { bagOf } from '../../../../ml/tree/growing/bag.js';
-import { drawFeatures, subsetSize } from '../../../../ml/tree/growing/feature-subsets.js';
+import { drawFeatures } from '../../../../ml/tree/growing/feature-subsets.js';
+import { subsetSize } from '../../../../ml/tree/model/subset-strategy.js';
 import { partitioned, valuesOf } from '../../../support/frames.js';
 import { expectClose, pipelineOf, rowsOf, sparkCases } from '../../../support/spark.js';
 

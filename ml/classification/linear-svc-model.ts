@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import type { VectorColumn } from '../columns/column.js';
+import { trainingHistory, type TrainingHistory } from '../linear/history.js';
+import { opposedMargins } from '../linear/margins.js';
+import { linearParams, singleOutput as fitted } from '../linear/params.js';
+import { ClassificationModel, classifierParams } from './classification-model.js';
+
+const params = z.strictObject({
+  ...linearParams,
+  threshold: z.number().default(0).describe('Class 1 is predicted when its raw prediction is above this.'),
+  ...classifierParams.shape,
+});
+
+type Fitted = z.infer<typeof fitted>;
+
+export class LinearSVCModel extends ClassificationModel<typeof params, Fitted> {
+  static readonly definition = { type: 'LinearSVCModel', params, fitted };
+
+  readonly numClasses: number = 2;
+
+  get numFeatures(): number {
+    return this.fitted.coefficients.length;
+  }
+
+  get coefficients(): number[] {
+    return Array.from(this.fitted.coefficients);
+  }
+
+  get intercept(): number {
+    return this.fitted.intercepts[0];
+  }
+
+  get summary(): TrainingHistory {
+    return trainingHistory(this.fitted.objectiveHistory);
+  }
+
+  /** @internal */
+  override get favoursAClass(): boolean {
+    return this.params.threshold !== 0;
+  }
+
+  protected rawPredictions(features: VectorColumn): Float64Array {
+    return opposedMargins(this.fitted, features);
+  }
+
+  protected override decide(raw: Float64Array, _probabilities: Float64Array, start: number): number {
+    return Number(raw[start + 1] > this.params.threshold);
+  }
+}
