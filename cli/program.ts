@@ -16,36 +16,30 @@ import { addTailCommand } from './commands/tail.js';
 import { addTrainCommand } from './commands/train.js';
 import { addUiCommand } from './commands/ui.js';
 import { addWorkerCommand } from './commands/worker.js';
+import { HELP_LAYOUT } from './help.js';
 import { addSettingFlags } from './setting-flags.js';
 
-/** Each command's file imports what is slow to load only when the command runs. */
-const COMMANDS: ((program: Command) => void)[] = [
-  addInitCommand,
-  addTrainCommand,
-  addPredictCommand,
-  addDescribeCommand,
-  addRunsCommand,
-  addModelsCommand,
-  addUiCommand,
-  addSparkCommands,
-  addScheduleCommand,
-  addWorkerCommand,
-  addScoreCommand,
-  addSendCommand,
-  addTailCommand,
-  addDeadLettersCommand,
-  addDoctorCommand,
-  addStackCommand,
-];
+/** The commands, by the task that `--help` lists them under. Each imports what is slow to load only when it runs. */
+const TASKS: Record<string, ((program: Command) => void)[]> = {
+  'Train a model and use it:': [addInitCommand, addTrainCommand, addPredictCommand, addDescribeCommand],
+  'Look after runs and versions:': [addRunsCommand, addModelsCommand, addUiCommand],
+  'Come from Spark, or go back:': [addSparkCommands],
+  'Retrain on Temporal:': [addScheduleCommand, addWorkerCommand],
+  'Score a Kafka stream:': [addScoreCommand, addSendCommand, addTailCommand, addDeadLettersCommand],
+  'Set up:': [addDoctorCommand, addStackCommand],
+};
 
 export function createProgram(): Command {
   const program = new Command('millrace')
     .description('Spark ML pipelines for TypeScript: train on Temporal and S3, score from Kafka.')
     .version(packageVersion())
-    .configureHelp({ showGlobalOptions: true })
+    .configureHelp(HELP_LAYOUT)
     .showHelpAfterError('Add --help to see the usage and an example.')
     .exitOverride();
   addSettingFlags(program);
-  for (const addCommand of COMMANDS) addCommand(program);
-  return program;
+  for (const [task, commands] of Object.entries(TASKS)) {
+    program.commandsGroup(task);
+    for (const addCommand of commands) addCommand(program);
+  }
+  return program.helpCommand('help [command]', "show a command's options, settings and examples");
 }
