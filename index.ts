@@ -70,7 +70,7 @@ export type { Row, SparseVector, Value } from './ml/columns/values.js';
 export { Estimator } from './ml/pipeline/estimator.js';
 export { Evaluator } from './ml/pipeline/evaluator.js';
 export { Model } from './ml/pipeline/model.js';
-export type { Override, Overrides } from './ml/pipeline/overrides.js';
+export type { Override, Overrides } from './ml/pipeline/stage.js';
 export { PipelineModel } from './ml/pipeline/pipeline-model.js';
 export { Pipeline } from './ml/pipeline/pipeline.js';
 export type { Prediction } from './ml/scoring/scorer.js';

@@ -1,7 +1,7 @@
 import { quote, quoteAll } from '../core/errors.js';
 import { classesOf } from '../ml/classes/model-classes.js';
 import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
-import { Measurer } from '../ml/evaluation/prediction-metrics.js';
+import { PredictionMetrics } from '../ml/evaluation/prediction-metrics.js';
 import { className, UNKNOWN_CLASS } from '../ml/frame/label-classes.js';
 import type { Model } from '../ml/pipeline/model.js';
 import { classesForMetrics, evaluatorsOf, labelOf, type Recipe } from '../recipe/recipe.js';
@@ -18,13 +18,13 @@ async function warnOfUnpredicted(
   { warn }: StepContext,
   recipe: Recipe,
   model: Model,
-  measurer: Measurer,
+  predictionMetrics: PredictionMetrics,
 ): Promise<void> {
   const label = labelOf(recipe);
   const { predictionCol } = (label?.learner.params ?? {}) as { predictionCol?: string };
   if (!label || !predictionCol) return;
   const counter = new MulticlassClassificationEvaluator({ labelCol: label.labelCol, predictionCol });
-  const { confusion, label: field } = await measurer.statistics(counter);
+  const { confusion, label: field } = await predictionMetrics.statistics(counter);
   const predicted = new Set([...confusion.values()].flatMap((byPrediction) => [...byPrediction.keys()]));
   const missed = [...confusion.keys()].filter((number) => number !== UNKNOWN_CLASS && !predicted.has(number));
   const named = (numbers: readonly number[]): string =>
@@ -52,16 +52,16 @@ export async function evaluate(
   const { recipe } = await readJob(context.store, run.job);
   const model = await readModel(fittedFolder(context.store, run));
   const rows = (await frameOf(context, data)).withClasses(classesForMetrics(recipe));
-  const measurer = new Measurer(model.transform(rows));
+  const predictionMetrics = new PredictionMetrics(model.transform(rows));
   const metrics = new Map<string, number | null>();
   for (const [key, evaluator] of evaluatorsOf(recipe)) {
-    const { value, whyUndefined } = await measurer.measure(evaluator);
+    const { value, whyUndefined } = await predictionMetrics.measure(evaluator);
     if (whyUndefined)
       context.warn(
         `${key} has no value, as ${whyUndefined} in the rows that it was measured on. Add rows, or use split.stratify.`,
       );
     metrics.set(key, Number.isFinite(value) ? value : null);
   }
-  if (metrics.size > 0) await warnOfUnpredicted(context, recipe, model, measurer);
+  if (metrics.size > 0) await warnOfUnpredicted(context, recipe, model, predictionMetrics);
   return Object.fromEntries(metrics);
 }

@@ -1,5 +1,5 @@
 import { InputError, within } from '../core/errors.js';
-import type { Measure } from '../ml/evaluation/prediction-metrics.js';
+import type { MetricValue } from '../ml/evaluation/prediction-metrics.js';
 import { runTrial } from '../ml/tuning/fmin.js';
 import { ungrouped } from '../ml/tuning/param-space.js';
 import { bestOf, ranking, type Proposal } from '../ml/tuning/trial.js';
@@ -30,7 +30,7 @@ async function tryParams(
   // The search's own progress says more than each fit's.
   const folds = await openFolds({ ...context, report: () => undefined });
   const objective = async (): Promise<object> => {
-    const measures: Measure[] = [];
+    const measures: MetricValue[] = [];
     for (const fold of folds) measures.push(await tuning.validation.metric(params, fold));
     const values = definedValues(measures, { metricName: tuning.metric }, (message) =>
       context.warn(`tune: ${message}`),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { checked } from '../core/checked.js';
 import { InputError, quote, suggest, within } from '../core/errors.js';
 import { readOptions } from '../formats/read.js';
-import { evaluatorFromRecipe, stageFromRecipe } from '../ml/catalogue/encoding.js';
+import { evaluatorFromRecipe, stageFromRecipe } from '../ml/catalogue/from-recipe.js';
 import { findLabel, type Label } from '../ml/classes/find-label.js';
 import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
 import { splitWeights } from '../ml/frame/frame.js';

@@ -5,7 +5,7 @@ import { memorySource } from '../ml/columns/source.js';
 import { Frame } from '../ml/frame/frame.js';
 import type { PredictorParams } from '../ml/pipeline/examples.js';
 import type { Model } from '../ml/pipeline/model.js';
-import { runningOrder } from '../ml/pipeline/nested.js';
+import { runningOrder } from '../ml/pipeline/running-order.js';
 import { Transformer } from '../ml/pipeline/transformer.js';
 import { RegressionModel } from '../ml/regression/regression-model.js';
 import type { Learner } from './facts.js';

@@ -1,10 +1,7 @@
 /* The runner that a step's fits use. It goes on from the last checkpoint, and spreads the passes where that pays. */
 import { sha256 } from '../infra/checksum.js';
-import { isRegistered } from '../ml/catalogue/catalogue.js';
-import { encodeStage } from '../ml/catalogue/encoding.js';
 import { toJson } from '../ml/pipeline/json.js';
 import type { FitRun } from '../ml/runner/fit-run.js';
-import { portable } from '../ml/runner/task-encoder.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { lastCheckpoint, Pace, passName, saveCheckpoint } from './checkpoints.js';
 import type { StepContext } from './context.js';
@@ -15,10 +12,10 @@ import { forgetParts, spread, spreads } from './spread.js';
 const CHECKPOINT_MS = 1000;
 
 /** Names a fit by all that decides its result. One that involves a user's function has no name. */
-function nameOf({ frame, task }: FitRun<unknown>, dataset: Dataset): string | undefined {
-  const operations = frame.operations.map(portable);
-  if (!isRegistered(task) || operations.includes(undefined)) return undefined;
-  return `fit-${sha256(JSON.stringify(toJson([dataset.id, operations, encodeStage(task)]))).slice(0, 24)}`;
+function nameOf(run: FitRun<unknown>, dataset: Dataset): string | undefined {
+  const encoded = run.encoded();
+  if (!encoded) return undefined;
+  return `fit-${sha256(JSON.stringify(toJson([dataset.id, encoded.operations, encoded.task]))).slice(0, 24)}`;
 }
 
 export async function fitDurably<Result>(

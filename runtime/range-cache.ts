@@ -2,8 +2,7 @@
 import type { FitRun } from '../ml/runner/fit-run.js';
 import type { Unfinished } from '../ml/runner/fit.js';
 import type { Subtree } from '../ml/runner/merge-tree.js';
-import { openShare } from '../ml/runner/open-shard.js';
-import type { Range, Share } from '../ml/runner/shard.js';
+import type { Range, Shard } from '../ml/runner/shard.js';
 import { Pace, passName } from './checkpoints.js';
 import type { Assignment } from './spread.js';
 
@@ -33,13 +32,13 @@ export class Held {
   private timer?: NodeJS.Timeout;
 
   private constructor(
-    private readonly share: Share,
+    private readonly share: Shard,
     private readonly closing: AbortController,
   ) {}
 
-  static async open({ run: { frame, task }, first, end }: Turn): Promise<Held> {
+  static async open({ run, first, end }: Turn): Promise<Held> {
     const closing = new AbortController();
-    const share = await openShare(frame.withExecution({ signal: closing.signal }), task, { first, end });
+    const share = await run.openShard({ first, end }, closing.signal);
     return new Held(share, closing);
   }
 

@@ -8,7 +8,7 @@ import { IndexToString } from '../../ml/feature/categorical/index-to-string.js';
 import { classFinder, RARE_CLASS_ROWS } from '../../ml/frame/label-classes.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
-import { runningOrder } from '../../ml/pipeline/nested.js';
+import { runningOrder } from '../../ml/pipeline/running-order.js';
 import { evaluatorsOf, type Recipe } from '../../recipe/recipe.js';
 
 /** No class, though a stored model may list it: its label was indexed with handleInvalid "keep". */

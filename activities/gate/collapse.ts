@@ -7,7 +7,7 @@
  */
 import { fieldOf } from '../../ml/columns/schema.js';
 import { take } from '../../ml/columns/take.js';
-import { Measurer } from '../../ml/evaluation/prediction-metrics.js';
+import { PredictionMetrics } from '../../ml/evaluation/prediction-metrics.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { ColumnStep } from '../../ml/plan/step.js';
@@ -41,7 +41,7 @@ export async function hasCollapsed(
   if (now <= before) return false;
   const { labelCol } = evaluator.params as { labelCol: string };
   const chance = errorOf(
-    (await new Measurer(withShuffledLabels(predictions, labelCol)).measure(evaluator)).value,
+    (await new PredictionMetrics(withShuffledLabels(predictions, labelCol)).measure(evaluator)).value,
   );
   return chance > SKILFUL * before && chance - now < LEAST_SKILL * (chance - before);
 }

@@ -2,7 +2,7 @@ import { InputError, quoteAll } from '../../core/errors.js';
 import { classesOf } from '../../ml/classes/model-classes.js';
 import { isMissing } from '../../ml/columns/column.js';
 import { namesOf } from '../../ml/columns/schema.js';
-import { Measurer } from '../../ml/evaluation/prediction-metrics.js';
+import { PredictionMetrics } from '../../ml/evaluation/prediction-metrics.js';
 import { Frame } from '../../ml/frame/frame.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
@@ -138,9 +138,9 @@ async function compare(
   const asLive = frame
     .drop(swapped)
     .rename(Object.fromEntries(swapped.map((name) => [liveName(name), name])));
-  const own = await new Measurer(frame).measure(evaluator);
+  const own = await new PredictionMetrics(frame).measure(evaluator);
   if (own.whyUndefined) return { obstacle: `${own.whyUndefined} in the test rows that both can score` };
-  const theirs = await new Measurer(asLive).measure(evaluator);
+  const theirs = await new PredictionMetrics(asLive).measure(evaluator);
   const [value, liveValue] = [own, theirs].map((measure) =>
     Number.isFinite(measure.value) ? measure.value : null,
   );

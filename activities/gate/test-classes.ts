@@ -3,7 +3,7 @@ import { quote } from '../../core/errors.js';
 import { classesOf } from '../../ml/classes/model-classes.js';
 import { fieldOf } from '../../ml/columns/schema.js';
 import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
-import { Measurer } from '../../ml/evaluation/prediction-metrics.js';
+import { PredictionMetrics } from '../../ml/evaluation/prediction-metrics.js';
 import { className } from '../../ml/frame/label-classes.js';
 import { classesForMetrics } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
@@ -23,7 +23,9 @@ export async function testRowsByClass(
     const scored = fitted.transform((await frameOf(context, test)).withClasses(classes));
     const label = fieldOf(scored.schema, labelCol);
     const counter = new MulticlassClassificationEvaluator({ labelCol, predictionCol: labelCol });
-    const { confusion } = await new Measurer(scored.cast({ [labelCol]: 'double' })).statistics(counter);
+    const { confusion } = await new PredictionMetrics(scored.cast({ [labelCol]: 'double' })).statistics(
+      counter,
+    );
     return Array.from(
       confusion,
       ([number, rows]) => [className(label, number), rows.get(number) ?? 0] as const,

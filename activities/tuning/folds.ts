@@ -6,7 +6,7 @@ import type { Pipeline } from '../../ml/pipeline/pipeline.js';
 import type { FoldRule } from '../../ml/plan/fold.js';
 import { firstPlaces } from '../../ml/plan/stratified-folds.js';
 import { foldsOf, validationSeed } from '../../ml/tuning/folds.js';
-import { through, type Fold } from '../../ml/tuning/validation.js';
+import { transformFold, type Fold } from '../../ml/tuning/validation.js';
 import type { Recipe } from '../../recipe/recipe.js';
 import type { Tune } from '../../recipe/tune.js';
 import type { StepContext } from '../../runtime/context.js';
@@ -102,5 +102,5 @@ export async function preparedFolds(
   for (const [i, { train }] of (await open(context)).entries()) {
     models.push(await fittedOnce(context, `untuned-${training.id}-${i}`, () => untuned.fit(train)));
   }
-  return async (opener) => (await open(opener)).map((fold, i) => through(models[i], fold));
+  return async (opener) => (await open(opener)).map((fold, i) => transformFold(models[i], fold));
 }

@@ -33,11 +33,9 @@ import { Tokenizer } from '../feature/text/tokenizer.js';
 import { PCA } from '../feature/vectors/pca.js';
 import { VectorAssembler } from '../feature/vectors/vector-assembler.js';
 import { VectorSlicer } from '../feature/vectors/vector-slicer.js';
-import { Evaluator } from '../pipeline/evaluator.js';
-import { allStages } from '../pipeline/nested.js';
 import { Pipeline } from '../pipeline/pipeline.js';
-import { customClass, customClasses, isShared } from '../pipeline/registry.js';
-import { Stage, type StageClass } from '../pipeline/stage.js';
+import { addBuiltInStages, withModel } from '../pipeline/registry.js';
+import type { StageClass } from '../pipeline/stage.js';
 import { DecisionTreeRegressor } from '../regression/decision-tree-regressor.js';
 import { GBTRegressor } from '../regression/gbt-regressor.js';
 import { LinearRegression } from '../regression/linear-regression.js';
@@ -91,32 +89,4 @@ export const STAGES: readonly StageClass[] = [
   RegressionEvaluator,
 ];
 
-/** A saved type is only ever looked up, here or among the custom stages, so loading a model runs no code from it. */
-const CLASSES = new Map(
-  STAGES.flatMap((stage) => [stage, stage.definition.model ?? stage]).map((stage) => [
-    stage.definition.type,
-    stage,
-  ]),
-);
-
-export function findClass(type: string): StageClass | undefined {
-  return CLASSES.get(type) ?? customClass(type);
-}
-
-/** The types that a recipe can name as evaluators, or else as stages. */
-export function typesOf(kind: 'stage' | 'evaluator'): string[] {
-  return [...customClasses(), ...STAGES]
-    .filter(({ definition }) => !definition.fitted)
-    .filter((stage) => Object.prototype.isPrototypeOf.call(Evaluator, stage) === (kind === 'evaluator'))
-    .map(({ definition }) => definition.type);
-}
-
-/** Whether any thread or worker can rebuild the stage from its encoding. A subclass of a registered stage cannot. */
-export function isRegistered(stage: unknown): stage is Stage {
-  return (
-    stage instanceof Stage &&
-    allStages(stage as Stage).every(
-      ({ type, constructor }) => CLASSES.get(type) === constructor || isShared(constructor),
-    )
-  );
-}
+addBuiltInStages(STAGES.flatMap(withModel));

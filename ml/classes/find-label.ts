@@ -5,8 +5,9 @@ import { BinaryClassificationEvaluator } from '../evaluation/binary-classificati
 import { MulticlassClassificationEvaluator } from '../evaluation/multiclass-classification-evaluator.js';
 import { StringIndexer } from '../feature/categorical/string-indexer.js';
 import type { Evaluator } from '../pipeline/evaluator.js';
-import { runningOrder, type Params } from '../pipeline/nested.js';
+import type { Params } from '../pipeline/nested.js';
 import { columnPairs } from '../pipeline/params.js';
+import { runningOrder } from '../pipeline/running-order.js';
 import type { Stage } from '../pipeline/stage.js';
 
 export interface Label {

@@ -2,7 +2,7 @@ import { ClassificationModel } from '../classification/classification-model.js';
 import type { Field } from '../columns/schema.js';
 import { className } from '../frame/label-classes.js';
 import type { Model } from '../pipeline/model.js';
-import { runningOrder } from '../pipeline/nested.js';
+import { runningOrder } from '../pipeline/running-order.js';
 
 export interface ModelClasses {
   /** Only where the label was indexed. */

@@ -12,8 +12,8 @@ import type { Frame } from '../frame/frame.js';
 import { classFinder, classNumber, RARE_CLASS_ROWS, type LabelClasses } from '../frame/label-classes.js';
 import type { Params } from '../pipeline/nested.js';
 import { Pipeline } from '../pipeline/pipeline.js';
+import { runFit } from '../pipeline/run-fit.js';
 import { warn } from '../runner/execution.js';
-import { runFit } from '../runner/fit-run.js';
 import { valueKey } from '../spelling/same-value.js';
 import type { Label } from './find-label.js';
 

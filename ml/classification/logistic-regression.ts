@@ -8,7 +8,7 @@ import type { Frame } from '../frame/frame.js';
 import type { Linear } from '../kernels/linear-loss.js';
 import { descent } from '../linear/descent.js';
 import { checkModelSize, standardise } from '../linear/standardised.js';
-import type { Overrides } from '../pipeline/overrides.js';
+import type { Overrides } from '../pipeline/stage.js';
 import { warn } from '../runner/execution.js';
 import { done, type Fit } from '../runner/fit.js';
 import { classifierFit } from './class-summary.js';

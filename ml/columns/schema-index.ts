@@ -4,11 +4,14 @@
  * A schema is indexed when it is first searched. Its copies share that index and add their new columns to it, so a stage
  * need not index the whole table again. An entry never changes, and counts only for a schema that has that name there.
  */
-import type { Field, Schema } from './schema.js';
 
-const indexes = new WeakMap<Schema, Map<string, number>>();
+interface Named {
+  readonly name: string;
+}
 
-function indexOf(schema: Schema): Map<string, number> {
+const indexes = new WeakMap<readonly Named[], Map<string, number>>();
+
+function indexOf(schema: readonly Named[]): Map<string, number> {
   let places = indexes.get(schema);
   if (places) return places;
   places = new Map();
@@ -18,25 +21,25 @@ function indexOf(schema: Schema): Map<string, number> {
 }
 
 /** The place of the first column of that name, or -1. */
-export function findPlace(schema: Schema, name: string): number {
+export function findPlace(schema: readonly Named[], name: string): number {
   const place = indexOf(schema).get(name);
   return place !== undefined && schema.at(place)?.name === name ? place : -1;
 }
 
 /** For an array that may have changed since it was indexed. */
-export function reindexed(schema: Schema): Schema {
+export function reindexed<F extends Named>(schema: readonly F[]): readonly F[] {
   indexes.delete(schema);
   return schema;
 }
 
 /** A copy that shares the index. Add to it only by `append`. */
-export function copyOf(schema: Schema): Field[] {
+export function copyOf<F extends Named>(schema: readonly F[]): F[] {
   const copy = schema.slice();
   indexes.set(copy, indexOf(schema));
   return copy;
 }
 
-export function append(fields: Field[], field: Field): void {
+export function append<F extends Named>(fields: F[], field: F): void {
   const places = indexOf(fields);
   const place = fields.push(field) - 1;
   const known = places.get(field.name);

@@ -2,14 +2,15 @@
 import { z } from 'zod';
 import { InputError, within } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { findClass } from '../catalogue/catalogue.js';
 import { columnType, type ColumnType } from '../columns/schema.js';
 import type { SparseVector } from '../columns/values.js';
 import { inputCol, outputCol } from '../pipeline/params.js';
-import { addCustomStage, withModel } from '../pipeline/registry.js';
+import { addCustomStage, findClass, withModel } from '../pipeline/registry.js';
 import type { StageClass } from '../pipeline/stage.js';
 import { inputType, type Input, type InputValue } from './inputs.js';
 import { plainData } from './plain.js';
+// A custom stage may take no built-in stage's type.
+import '../catalogue/catalogue.js';
 
 interface OutputValues {
   boolean: boolean;

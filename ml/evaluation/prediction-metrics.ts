@@ -3,14 +3,14 @@ import { within } from '../../core/errors.js';
 import { asVectors, denseColumn, numberColumn, toDense, type Column } from '../columns/column.js';
 import { fieldOf } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { labelledRows } from '../frame/label-classes.js';
+import { labelledRows } from '../frame/labelled-rows.js';
 import { metricOf, type Evaluator } from '../pipeline/evaluator.js';
+import { runFit } from '../pipeline/run-fit.js';
 import type { ParamsSchema } from '../pipeline/stage.js';
 import { warnOnce } from '../runner/execution.js';
-import { runFit } from '../runner/fit-run.js';
 import { BinaryClassificationEvaluator } from './binary-classification-evaluator.js';
 
-export interface Measure {
+export interface MetricValue {
   /** NaN where the rows cannot show the metric. */
   readonly value: number;
   readonly whyUndefined?: string;
@@ -44,7 +44,7 @@ function positiveAgainstRest(frame: Frame, { params }: BinaryClassificationEvalu
   return indicated.with({ op: 'transform', by: { plan: () => [step] } });
 }
 
-export class Measurer {
+export class PredictionMetrics {
   private readonly gathered = new Map<string, unknown>();
   private readonly frame: Frame;
 
@@ -65,7 +65,7 @@ export class Measurer {
   }
 
   /** Where Spark would fail or give a figure with no meaning, such as an area of 0 for one class, this says why. */
-  async measure(evaluator: Evaluator): Promise<Measure> {
+  async measure(evaluator: Evaluator): Promise<MetricValue> {
     const statistics = await this.statistics(evaluator);
     const whyUndefined = within(evaluator.type, () => evaluator.whyUndefined?.(statistics));
     return whyUndefined

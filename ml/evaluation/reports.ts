@@ -8,7 +8,7 @@ import type { Frame } from '../frame/frame.js';
 import { UNKNOWN_CLASS, UNKNOWN_NAME } from '../frame/label-classes.js';
 import { predictorParams } from '../pipeline/examples.js';
 import { requireFrame } from '../pipeline/frame-argument.js';
-import { runFit } from '../runner/fit-run.js';
+import { runFit } from '../pipeline/run-fit.js';
 import { ClassTable, type ClassCounts, type Confusion } from './confusion.js';
 import { MulticlassClassificationEvaluator } from './multiclass-classification-evaluator.js';
 

@@ -18,8 +18,7 @@ import { typesFilledBy, type Fill } from '../plan/missing.js';
 import { extend, type Operation } from '../plan/operation.js';
 import { Plan } from '../plan/plan.js';
 import { filterStep, withColumnStep } from '../plan/row-function.js';
-import type { Execution } from '../runner/execution.js';
-import { runFit } from '../runner/fit-run.js';
+import { FitRun, type FitExecution } from '../runner/fit-run.js';
 import type { Range } from '../runner/shard.js';
 import { describeFit, type Summary } from './describe.js';
 import { rowSource } from './from-rows.js';
@@ -61,7 +60,7 @@ export class Frame {
     readonly operations: readonly Operation[],
     private readonly plan: Plan,
     /** @internal */
-    readonly execution: Execution,
+    readonly execution: FitExecution,
     /** @internal */
     readonly classes?: LabelClasses,
   ) {
@@ -179,8 +178,8 @@ export class Frame {
   }
 
   /** The number of rows, and each column's type, missing values and statistics. */
-  describe(): Promise<Summary> {
-    return runFit(this, { type: 'describe', passes: describeFit });
+  async describe(): Promise<Summary> {
+    return new FitRun(this, { type: 'describe', passes: describeFit }).start();
   }
 
   /** Prints the first rows as a table. */
@@ -218,7 +217,7 @@ export class Frame {
   }
 
   /** @internal Every frame made from the result runs this way too. */
-  withExecution(execution: Execution): Frame {
+  withExecution(execution: FitExecution): Frame {
     return new Frame(
       this.source,
       this.operations,

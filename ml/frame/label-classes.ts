@@ -2,11 +2,8 @@
  * A label's classes, settled once for all the fits on one set of training rows. A frame carries them to the stages,
  * so the folds of a search and the last fit all give a class the same number and the same name.
  */
-import { asNumbers } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
-import type { ColumnStep } from '../plan/step.js';
 import { numberKey, valueFinder, valueKey } from '../spelling/same-value.js';
-import type { Frame } from './frame.js';
 
 export interface LabelClasses {
   /** The column of class numbers that the learner reads. */
@@ -55,28 +52,5 @@ export function classFinder(names: readonly string[]): (name: string) => readonl
     return found.length > 0 || !(number in TRUTH_VALUES)
       ? found
       : [...find(String(number)), ...find(TRUTH_VALUES[number])];
-  };
-}
-
-/** Once the frame has its class numbers: without the rows that were kept though they have none. */
-export function labelledRows(frame: Frame): Frame {
-  const { classes, columns } = frame;
-  return classes?.keepsUnlabelled && columns.includes(classes.labelCol)
-    ? frame.dropna([classes.labelCol])
-    : frame;
-}
-
-/** Keeps the rows of classes 0 and 1. A missing label stays, for the learner to refuse. */
-export function twoClassesStep(labelCol: string): ColumnStep {
-  return {
-    inputs: [labelCol],
-    outputs: [],
-    skipsRows: true,
-    run([column], rows) {
-      asNumbers(column).forEach((label, row) => {
-        if (label !== 0 && label !== 1 && !Number.isNaN(label)) rows.skip(row, 'it is of a third class.');
-      });
-      return [];
-    },
   };
 }

@@ -2,12 +2,11 @@ import type { z } from 'zod';
 import { within } from '../../core/errors.js';
 import { fieldOf, withFields, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { runFit } from '../runner/fit-run.js';
 import type { Fit } from '../runner/fit.js';
 import { requireFrame } from './frame-argument.js';
 import type { Model, ModelClass } from './model.js';
-import { overridden, standingFor, type Overrides } from './overrides.js';
-import { definitionOf, Stage, type ParamsSchema } from './stage.js';
+import { runFit } from './run-fit.js';
+import { definitionOf, overridden, Stage, standingFor, type Overrides, type ParamsSchema } from './stage.js';
 
 /** A stage that learns a model from a frame. */
 export abstract class Estimator<

@@ -2,11 +2,10 @@ import { within } from '../../core/errors.js';
 import type { Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
 import { warn } from '../runner/execution.js';
-import { runFit } from '../runner/fit-run.js';
 import type { Fit } from '../runner/fit.js';
 import { requireFrame } from './frame-argument.js';
-import { overridden, type Overrides } from './overrides.js';
-import { Stage, type ParamsSchema } from './stage.js';
+import { runFit } from './run-fit.js';
+import { overridden, Stage, type Overrides, type ParamsSchema } from './stage.js';
 
 /** Measures predictions: passes gather statistics, and a metric is a formula over them. */
 export abstract class Evaluator<

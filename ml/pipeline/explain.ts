@@ -2,10 +2,18 @@
 import { z } from 'zod';
 import { InputError, quote, suggest } from '../../core/errors.js';
 import { mapNested } from './nested.js';
-import { definitionOf, type Stage } from './stage.js';
 
-function declared(stage: Stage): Record<string, z.ZodType> {
-  const { params } = definitionOf(stage);
+interface Explained {
+  readonly type: string;
+  readonly params: object;
+}
+
+interface Declaration {
+  readonly params: z.ZodType;
+  readonly nested?: readonly string[];
+}
+
+function declared({ params }: Declaration): Record<string, z.ZodType> {
   return params instanceof z.ZodObject ? params.shape : {};
 }
 
@@ -19,12 +27,12 @@ function spelled(value: unknown): string {
   return Array.isArray(value) ? `[${value.map(spelled).join(', ')}]` : JSON.stringify(value);
 }
 
-export function explainParam(stage: Stage, name: string): string {
-  const params = declared(stage);
+export function explainParam(stage: Explained, definition: Declaration, name: string): string {
+  const params = declared(definition);
   if (!Object.hasOwn(params, name))
     throw new InputError(`${stage.type} has no param ${quote(name)}. ${suggest(name, Object.keys(params))}`);
   const standard: unknown = params[name].safeParse(undefined).data;
-  const current = mapNested(stage.params, definitionOf(stage), (inner) => (inner as Stage).type)[name];
+  const current = mapNested(stage.params, definition, (inner) => (inner as Explained).type)[name];
   const values = [
     standard !== undefined && `default: ${spelled(standard)}`,
     current !== undefined && spelled(current) !== spelled(standard) && `current: ${spelled(current)}`,
@@ -34,9 +42,9 @@ export function explainParam(stage: Stage, name: string): string {
     .join(' ');
 }
 
-export function explainParams(stage: Stage): string {
-  return Object.keys(declared(stage))
+export function explainParams(stage: Explained, definition: Declaration): string {
+  return Object.keys(declared(definition))
     .sort()
-    .map((name) => explainParam(stage, name))
+    .map((name) => explainParam(stage, definition, name))
     .join('\n');
 }

@@ -1,7 +1,8 @@
 /* A model knows the columns that it was fitted on. A copy that reads other columns takes them to be like those. */
 import { findPlace } from '../columns/schema-index.js';
 import { namesOf, type Schema } from '../columns/schema.js';
-import { allStages, type Params } from './nested.js';
+import type { Params } from './nested.js';
+import { allStages } from './stage.js';
 import type { Transformer } from './transformer.js';
 
 const INPUTS = ['inputCol', 'inputCols', 'featuresCol', 'labelCol', 'weightCol'];

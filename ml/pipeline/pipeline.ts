@@ -2,12 +2,12 @@ import { z } from 'zod';
 import { within } from '../../core/errors.js';
 import { namesOf, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { labelledRows } from '../frame/label-classes.js';
+import { labelledRows } from '../frame/labelled-rows.js';
 import { Estimator } from './estimator.js';
 import { requireFrame } from './frame-argument.js';
 import { Model } from './model.js';
-import { overridden, standingFor, type Overrides } from './overrides.js';
 import { PipelineModel } from './pipeline-model.js';
+import { overridden, standingFor, type Overrides } from './stage.js';
 import { Transformer } from './transformer.js';
 
 const params = z.strictObject({

@@ -1,9 +1,12 @@
 /*
- * The stages that users have defined on this thread. Code comes only from the user's own imports, or from the modules
- * that MILLRACE_STAGES names. A saved model holds a custom stage's type, and never where its code is.
+ * The stage classes that this thread knows by their type: those of the catalogue's lists that it has imported, and those
+ * that users have defined. A saved model holds a type, and never where its code is. So code comes only from the user's
+ * own imports, or from the modules that MILLRACE_STAGES names.
  */
 import type { StageClass } from './stage.js';
 
+const builtIn = new Map<string, StageClass>();
+const builtInClasses = new Set<unknown>();
 const defined = new Map<string, StageClass>();
 const shared = new Set<unknown>();
 let importNamedModules = (): Promise<void> => Promise.resolve();
@@ -11,6 +14,23 @@ let importNamedModules = (): Promise<void> => Promise.resolve();
 /** The class, and its model's if it has one. */
 export function withModel(stage: StageClass): StageClass[] {
   return stage.definition.model ? [stage, stage.definition.model] : [stage];
+}
+
+/** A later class takes over an earlier one's type. Stages that were made of the earlier one stay valid. */
+export function addBuiltInStages(stages: readonly StageClass[]): void {
+  for (const stage of stages) {
+    builtIn.set(stage.definition.type, stage);
+    builtInClasses.add(stage);
+  }
+}
+
+export function findClass(type: string): StageClass | undefined {
+  return builtIn.get(type) ?? defined.get(type);
+}
+
+/** False for a subclass of a built-in stage, and for a namesake. */
+export function isBuiltIn(stageClass: unknown): boolean {
+  return builtInClasses.has(stageClass);
 }
 
 export function addCustomStage(stage: StageClass): void {
@@ -32,8 +52,9 @@ export function shareStages(exported: readonly unknown[]): number {
   return stages.length;
 }
 
+/** Whether every thread and worker can find the class by its type. */
 export function isShared(stageClass: unknown): boolean {
-  return shared.has(stageClass);
+  return isBuiltIn(stageClass) || shared.has(stageClass);
 }
 
 /** The engine does no I/O, so it is given the means to import the named modules. */

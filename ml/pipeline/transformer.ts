@@ -4,8 +4,7 @@ import type { Frame } from '../frame/frame.js';
 import { Plan } from '../plan/plan.js';
 import type { ColumnStep, Step } from '../plan/step.js';
 import { requireFrame } from './frame-argument.js';
-import { overridden, type Overrides } from './overrides.js';
-import { Stage, type ParamsSchema } from './stage.js';
+import { overridden, Stage, type Overrides, type ParamsSchema } from './stage.js';
 
 /** Starts what a step says of a row with its stage's name. */
 function signed(step: ColumnStep, type: string): ColumnStep {

@@ -1,5 +1,4 @@
 import type { ScalarType, Schema } from '../columns/schema.js';
-import { twoClassesStep } from '../frame/label-classes.js';
 import { randomStream, uniformAt } from '../random.js';
 import { castSteps } from './cast.js';
 import { foldStep, type FoldSide } from './fold.js';
@@ -7,6 +6,7 @@ import { indicatorStep } from './indicator.js';
 import { dropnaStep, fillnaSteps, type Fill } from './missing.js';
 import type { Plan } from './plan.js';
 import type { ColumnStep, Step } from './step.js';
+import { twoClassesStep } from './two-classes.js';
 
 export interface StepMaker {
   plan(schema: Schema): Step[];

@@ -1,7 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
-import type { FitRun } from './fit-run.js';
 
 /** How work is run. Nothing here can change a result. */
 export interface Execution {
@@ -11,8 +10,6 @@ export interface Execution {
   readonly signal?: AbortSignal;
   /** Computes on a worker thread even where one is all that the work can use. */
   readonly sparesMainThread?: boolean;
-  /** Takes the place of running each fit on this machine, from its start. */
-  readonly runner?: <Result>(run: FitRun<Result>) => Promise<Result>;
   /** Hears of a result that is given as asked, but may mislead. */
   readonly onWarning?: (message: string) => void;
   /** Hears of each pass as it starts. They are counted from 1 in each fit. */

@@ -1,26 +1,30 @@
-import type { Frame } from '../frame/frame.js';
-import { findSharedStages } from '../pipeline/registry.js';
 import { memoryBudget, threadCount, warnOnce } from './execution.js';
 import type { Subtree } from './merge-tree.js';
-import { LocalShare, type Range, type Share, type Task } from './shard.js';
+import { LocalShard, type Range, type Shard, type Task, type TaskInput } from './shard.js';
+import type { TaskEncoder } from './task-encoder.js';
 
-function together(shares: readonly Share[]): Share {
+function combined(shards: readonly Shard[]): Shard {
   return {
     async run(pass, input) {
-      const outcomes = await Promise.allSettled(shares.map((share) => share.run(pass, input)));
+      const outcomes = await Promise.allSettled(shards.map((shard) => shard.run(pass, input)));
       // Taken in order, so that bad data gives the same error on any number of threads.
       return outcomes.flatMap((outcome): Subtree[] => {
         if (outcome.status === 'rejected') throw outcome.reason;
         return outcome.value;
       });
     },
-    close: () => shares.forEach((share) => share.close()),
+    close: () => shards.forEach((shard) => shard.close()),
   };
 }
 
-/** Puts a range of a frame's partitions in the hands of this machine's threads. */
-export async function openShare(frame: Frame, task: Task, { first, end }: Range): Promise<Share> {
-  const { source, operations, execution } = frame;
+/** Deals a range of the input's partitions to this machine's threads. Without an encoder, it stays on the current one. */
+export async function openShard(
+  input: TaskInput,
+  task: Task,
+  { first, end }: Range,
+  encoder?: TaskEncoder,
+): Promise<Shard> {
+  const { source, operations, execution } = input;
   const threads = Math.min(threadCount(execution), end - first);
   const options = {
     first,
@@ -29,11 +33,11 @@ export async function openShare(frame: Frame, task: Task, { first, end }: Range)
     signal: execution.signal,
     warn: warnOnce(execution),
   };
-  if (threads > 1 || execution.sparesMainThread) {
-    await findSharedStages();
-    const { threadShares } = await import('./thread-shard.js');
-    const shares = threadShares(frame, task, threads, options);
-    if (shares) return together(shares);
+  if (encoder && (threads > 1 || execution.sparesMainThread)) {
+    await encoder.prepare();
+    const { threadShards } = await import('./thread-shard.js');
+    const shards = threadShards(input, task, encoder, threads, options);
+    if (shards) return combined(shards);
   }
-  return new LocalShare(source, operations, task, options);
+  return new LocalShard(source, operations, task, options);
 }

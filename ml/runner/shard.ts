@@ -6,6 +6,7 @@ import type { Source } from '../columns/source.js';
 import { extend, type Operation } from '../plan/operation.js';
 import { Plan } from '../plan/plan.js';
 import type { Program } from '../plan/program.js';
+import type { Execution } from './execution.js';
 import { passNamed, type AnyPass, type Fit } from './fit.js';
 import { MergeTree, type Subtree } from './merge-tree.js';
 
@@ -16,8 +17,17 @@ export interface Task<Result = unknown> {
   passes(schema: Schema): Fit<Result>;
 }
 
-/** Some of a frame's partitions, held for the length of a fit. */
-export interface Share {
+/** The rows that a task works on: a source's partitions, after some operations. A frame is one. */
+export interface TaskInput {
+  readonly source: Source;
+  readonly operations: readonly Operation[];
+  /** After the operations. */
+  readonly schema: Schema;
+  readonly execution: Execution;
+}
+
+/** A range of the input's partitions, held for the length of a fit. */
+export interface Shard {
   run(pass: string, input: unknown): Promise<Subtree[]>;
   close(): void;
 }
@@ -28,10 +38,10 @@ export interface Range {
   readonly end: number;
 }
 
-export interface ShareOptions extends Range {
+export interface ShardOptions extends Range {
   readonly memory: number;
   readonly signal?: AbortSignal;
-  /** Hears what the frame's steps say of their rows. */
+  /** Hears what the operations' steps say of their rows. */
   readonly warn?: (message: string) => void;
 }
 
@@ -45,7 +55,7 @@ interface Kept {
 let bytesKept = 0;
 
 /** Runs passes on the current thread. A worker thread does its part with one of these too. */
-export class LocalShare implements Share {
+export class LocalShard implements Shard {
   private readonly fit: Fit<unknown>;
   private readonly program: Program;
   private readonly kept = new Map<number, Kept>();
@@ -55,7 +65,7 @@ export class LocalShare implements Share {
     private readonly source: Source,
     operations: readonly Operation[],
     private readonly task: Task,
-    private readonly options: ShareOptions,
+    private readonly options: ShardOptions,
   ) {
     const plan = extend(Plan.of(source.schema), operations);
     this.fit = task.passes(plan.schema);

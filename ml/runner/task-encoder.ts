@@ -1,11 +1,18 @@
-import { isRegistered } from '../catalogue/catalogue.js';
-import { stageMessage } from '../catalogue/encoding.js';
-import type { BuiltInOperation, Operation } from '../plan/operation.js';
+/* A thread or a worker rebuilds a fit from plain data. The runner knows no stages, so it is handed their encoder. */
+import type { BuiltInOperation, Operation, StepMaker } from '../plan/operation.js';
+import type { Task } from './shard.js';
 
-export type PortableOperation = BuiltInOperation | { readonly op: 'transform'; readonly by: unknown };
+export interface TaskEncoder {
+  /** Awaited before a fit is dealt to threads, since it may take an import to learn what they can rebuild. */
+  prepare(): Promise<void>;
+  /** Undefined for what no other thread could rebuild, such as a user's function. */
+  encode(subject: Task | StepMaker): unknown;
+}
 
-/** An operation as plain data. One that holds a user's function has no such form. */
-export function portable(operation: Operation): PortableOperation | undefined {
+export type EncodedOperation = BuiltInOperation | { readonly op: 'transform'; readonly by: unknown };
+
+export function encodeOperation(operation: Operation, encoder: TaskEncoder): EncodedOperation | undefined {
   if (operation.op !== 'transform') return operation;
-  return isRegistered(operation.by) ? { op: 'transform', by: stageMessage(operation.by) } : undefined;
+  const by = encoder.encode(operation.by);
+  return by === undefined ? undefined : { op: 'transform', by };
 }

@@ -1,22 +1,23 @@
 /* Each fit opens a channel to each thread. The thread asks for partitions as it needs them; closing ends its part. */
 import type { MessagePort } from 'node:worker_threads';
-import type { EncodedStage } from '../catalogue/encoding.js';
 import type { Partition } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
 import type { Subtree } from './merge-tree.js';
-import type { ShareOptions } from './shard.js';
-import type { PortableOperation } from './task-encoder.js';
+import type { ShardOptions } from './shard.js';
+import type { EncodedOperation } from './task-encoder.js';
 
-export interface Job {
+/** All that a thread needs to build its `LocalShard`. */
+export interface ShardSpec {
   readonly schema: Schema;
   readonly partitionCount: number;
-  readonly operations: readonly PortableOperation[];
-  readonly task: EncodedStage;
-  readonly options: Omit<ShareOptions, 'signal' | 'warn'>;
+  readonly operations: readonly EncodedOperation[];
+  /** As the `TaskEncoder` gave it. */
+  readonly task: unknown;
+  readonly options: Omit<ShardOptions, 'signal' | 'warn'>;
 }
 
-export interface Opening {
-  readonly job: Job;
+export interface OpenRequest {
+  readonly spec: ShardSpec;
   readonly port: MessagePort;
 }
 
@@ -30,5 +31,5 @@ export type FromThread =
   | { readonly kind: 'warning'; readonly message: string }
   | { readonly kind: 'done'; readonly subtrees: Subtree[] }
   /** The pass has come to a partition that could not be loaded. */
-  | { readonly kind: 'starved' }
+  | { readonly kind: 'loadFailed' }
   | { readonly kind: 'failed'; readonly error: unknown; readonly isBadInput: boolean };

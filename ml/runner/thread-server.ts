@@ -1,39 +1,46 @@
-/* What a worker thread runs. */
-import { parentPort, type MessagePort } from 'node:worker_threads';
+/* What a worker thread runs: it holds a shard of each fit, and answers the main thread's requests for passes. */
+import { parentPort } from 'node:worker_threads';
 import { InputError } from '../../core/errors.js';
-import { decodeStage, requireCustomStages } from '../catalogue/encoding.js';
 import type { Partition } from '../columns/column.js';
 import type { Source } from '../columns/source.js';
-import type { Stage } from '../pipeline/stage.js';
 import type { Operation, StepMaker } from '../plan/operation.js';
 import { warnOnce } from './execution.js';
-import { LocalShare, type ShareOptions, type Task } from './shard.js';
-import type { FromThread, Job, Opening, ToThread } from './thread-protocol.js';
+import { LocalShard, type ShardOptions, type Task } from './shard.js';
+import type { FromThread, ShardSpec, OpenRequest, ToThread } from './thread-protocol.js';
 
-const STARVED = new Error('a partition could not be loaded');
+const LOAD_FAILED = new Error('a partition could not be loaded');
 
-function openShare(job: Job, load: Source['load'], hooks: Pick<ShareOptions, 'signal' | 'warn'>): LocalShare {
-  const operations = job.operations.map((operation): Operation =>
-    operation.op === 'transform'
-      ? { op: 'transform', by: decodeStage(operation.by) as Stage & StepMaker }
-      : operation,
-  );
-  const source = { schema: job.schema, partitionCount: job.partitionCount, load };
-  return new LocalShare(source, operations, decodeStage(job.task) as Stage & Task, {
-    ...job.options,
-    ...hooks,
-  });
+/** Undoes the `TaskEncoder`. */
+export interface TaskDecoder {
+  /** Imports whatever code the encoded tasks and transformers need. */
+  prepare(encoded: readonly unknown[]): Promise<void>;
+  decode(encoded: unknown): unknown;
 }
 
-function serve(job: Job, port: MessagePort): void {
+function openShard(
+  spec: ShardSpec,
+  decoder: TaskDecoder,
+  load: Source['load'],
+  hooks: Pick<ShardOptions, 'signal' | 'warn'>,
+): LocalShard {
+  const operations = spec.operations.map((operation): Operation =>
+    operation.op === 'transform'
+      ? { op: 'transform', by: decoder.decode(operation.by) as StepMaker }
+      : operation,
+  );
+  const source = { schema: spec.schema, partitionCount: spec.partitionCount, load };
+  return new LocalShard(source, operations, decoder.decode(spec.task) as Task, { ...spec.options, ...hooks });
+}
+
+function serve({ spec, port }: OpenRequest, decoder: TaskDecoder): void {
   const send = (message: FromThread): void => port.postMessage(message);
   const closing = new AbortController();
-  let share: LocalShare | undefined;
+  let shard: LocalShard | undefined;
   const awaited: ((partition?: Partition) => void)[] = [];
 
   const load: Source['load'] = (index, places) =>
     new Promise((resolve, reject) => {
-      awaited.push((partition) => (partition ? resolve(partition) : reject(STARVED)));
+      awaited.push((partition) => (partition ? resolve(partition) : reject(LOAD_FAILED)));
       send({ kind: 'load', index, places });
     });
 
@@ -41,12 +48,12 @@ function serve(job: Job, port: MessagePort): void {
 
   async function runPass(name: string, input: unknown): Promise<void> {
     try {
-      if (!share)
-        await requireCustomStages([job.task, ...job.operations.map((each) => 'by' in each && each.by)]);
-      share ??= openShare(job, load, { signal: closing.signal, warn });
-      send({ kind: 'done', subtrees: await share.run(name, input) });
+      if (!shard)
+        await decoder.prepare([spec.task, ...spec.operations.map((each) => 'by' in each && each.by)]);
+      shard ??= openShard(spec, decoder, load, { signal: closing.signal, warn });
+      send({ kind: 'done', subtrees: await shard.run(name, input) });
     } catch (error) {
-      if (error === STARVED) send({ kind: 'starved' });
+      if (error === LOAD_FAILED) send({ kind: 'loadFailed' });
       else send({ kind: 'failed', error, isBadInput: error instanceof InputError });
     }
   }
@@ -57,8 +64,10 @@ function serve(job: Job, port: MessagePort): void {
   });
   port.on('close', () => {
     closing.abort();
-    share?.close();
+    shard?.close();
   });
 }
 
-parentPort?.on('message', ({ job, port }: Opening) => serve(job, port));
+export function serveShards(decoder: TaskDecoder): void {
+  parentPort?.on('message', (request: OpenRequest) => serve(request, decoder));
+}

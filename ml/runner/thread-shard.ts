@@ -1,19 +1,17 @@
 import { setImmediate } from 'node:timers/promises';
 import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threads';
 import { InputError } from '../../core/errors.js';
-import { isRegistered } from '../catalogue/catalogue.js';
-import { encodeStage } from '../catalogue/encoding.js';
 import type { Source } from '../columns/source.js';
-import type { Frame } from '../frame/frame.js';
 import { extend, type Operation } from '../plan/operation.js';
 import { Plan } from '../plan/plan.js';
 import type { Subtree } from './merge-tree.js';
-import type { Share, ShareOptions, Task } from './shard.js';
-import { portable } from './task-encoder.js';
+import type { Shard, ShardOptions, Task, TaskInput } from './shard.js';
+import { encodeOperation, type TaskEncoder } from './task-encoder.js';
 import { poolThread } from './thread-pool.js';
-import type { FromThread, Job, Opening, ToThread } from './thread-protocol.js';
+import type { FromThread, ShardSpec, OpenRequest, ToThread } from './thread-protocol.js';
 
-class ThreadShare implements Share {
+/** The main thread's end of a shard that a worker thread holds. It sends passes, and partitions on request. */
+class ThreadShard implements Shard {
   private readonly port: MessagePort;
   private pending?: { resolve: (subtrees: Subtree[]) => void; reject: (error: unknown) => void };
   private failure?: { error: unknown };
@@ -22,16 +20,16 @@ class ThreadShare implements Share {
 
   constructor(
     private readonly thread: Worker,
-    job: Job,
+    spec: ShardSpec,
     private readonly source: Source,
-    private readonly hooks: Pick<ShareOptions, 'signal' | 'warn'>,
+    private readonly hooks: Pick<ShardOptions, 'signal' | 'warn'>,
   ) {
     const { port1, port2 } = new MessageChannel();
     this.port = port1.on('message', (message: FromThread) => this.receive(message));
-    // Every open share listens, and many may be open.
+    // Every open shard listens, and many may be open.
     thread.setMaxListeners(0).on('error', this.fail).on('exit', this.onExit);
     hooks.signal?.addEventListener('abort', this.onAbort);
-    thread.postMessage({ job, port: port2 } satisfies Opening, [port2]);
+    thread.postMessage({ spec, port: port2 } satisfies OpenRequest, [port2]);
     // Until the thread's end is heard of, the port alone may not keep the process alive.
     port1.on('close', () => this.pending && thread.ref());
   }
@@ -59,7 +57,7 @@ class ThreadShare implements Share {
 
   private receive(message: FromThread): void {
     if (message.kind === 'done') {
-      // A share that waits for its next pass does not keep the process alive.
+      // A shard that waits for its next pass does not keep the process alive.
       this.port.unref();
       this.pending?.resolve(message.subtrees);
       this.pending = undefined;
@@ -68,7 +66,7 @@ class ThreadShare implements Share {
       this.fail(isBadInput && error instanceof Error ? new InputError(error.message) : error);
     } else if (message.kind === 'warning') {
       this.hooks.warn?.(message.message);
-    } else if (message.kind === 'starved') {
+    } else if (message.kind === 'loadFailed') {
       this.fail(this.loadError);
     } else {
       this.delivering = this.delivering.then(() => this.deliver(message.index, message.places));
@@ -95,7 +93,7 @@ class ThreadShare implements Share {
   private readonly onAbort = (): void => this.fail(this.hooks.signal?.reason);
 }
 
-function sourceAfter(source: Source, operations: readonly Operation[], warn: ShareOptions['warn']): Source {
+function sourceAfter(source: Source, operations: readonly Operation[], warn: ShardOptions['warn']): Source {
   const plan = extend(Plan.of(source.schema), operations);
   const { schema } = plan;
   return {
@@ -110,25 +108,27 @@ function sourceAfter(source: Source, operations: readonly Operation[], warn: Sha
 
 /**
  * Deals the partitions out to threads, in runs. A user's function cannot cross to a thread, so the plan up to the
- * last such function runs here. If the task itself cannot cross, there are no shares.
+ * last such function runs here. If the task itself cannot cross, there are no shards.
  */
-export function threadShares(
-  frame: Frame,
+export function threadShards(
+  input: TaskInput,
   task: Task,
+  encoder: TaskEncoder,
   threads: number,
-  options: ShareOptions,
-): Share[] | undefined {
-  if (!isRegistered(task)) return undefined;
-  const encoded = frame.operations.map(portable);
+  options: ShardOptions,
+): Shard[] | undefined {
+  const encodedTask = encoder.encode(task);
+  if (encodedTask === undefined) return undefined;
+  const encoded = input.operations.map((operation) => encodeOperation(operation, encoder));
   const cut = encoded.lastIndexOf(undefined) + 1;
-  const source = sourceAfter(frame.source, frame.operations.slice(0, cut), options.warn);
+  const source = sourceAfter(input.source, input.operations.slice(0, cut), options.warn);
   const { schema, partitionCount } = source;
   const operations = encoded.slice(cut).filter((operation) => operation !== undefined);
-  const common = { schema, partitionCount, operations, task: encodeStage(task) };
+  const common = { schema, partitionCount, operations, task: encodedTask };
   const edge = (number: number): number =>
     options.first + Math.floor(((options.end - options.first) * number) / threads);
   return Array.from({ length: threads }, (_, number) => {
     const part = { first: edge(number), end: edge(number + 1), memory: options.memory / threads };
-    return new ThreadShare(poolThread(number), { ...common, options: part }, source, options);
+    return new ThreadShard(poolThread(number), { ...common, options: part }, source, options);
   });
 }

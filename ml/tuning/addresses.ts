@@ -3,9 +3,7 @@
  * stages of a type, they are counted from 0 in the order that they run: `StringIndexer[1].handleInvalid`.
  */
 import { InputError, quote, quoteAll, suggest } from '../../core/errors.js';
-import { allStages } from '../pipeline/nested.js';
-import type { Override } from '../pipeline/overrides.js';
-import type { Stage } from '../pipeline/stage.js';
+import { allStages, type Override, type Stage } from '../pipeline/stage.js';
 
 export type AddressedParams = Readonly<Record<string, unknown>>;
 

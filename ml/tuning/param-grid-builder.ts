@@ -1,6 +1,5 @@
 import { InputError, quote } from '../../core/errors.js';
-import type { Override } from '../pipeline/overrides.js';
-import { Stage } from '../pipeline/stage.js';
+import { Stage, type Override } from '../pipeline/stage.js';
 
 type ParamsOf<S extends Stage> = Parameters<S['override']>[0];
 

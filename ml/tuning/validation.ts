@@ -1,11 +1,11 @@
 /* Judges params by fitting on some rows and evaluating on others. Recipes and Spark's tuners share this. */
 import { InputError } from '../../core/errors.js';
-import { Measurer, type Measure } from '../evaluation/prediction-metrics.js';
+import { PredictionMetrics, type MetricValue } from '../evaluation/prediction-metrics.js';
 import type { Frame } from '../frame/frame.js';
 import type { Estimator } from '../pipeline/estimator.js';
 import type { Evaluator } from '../pipeline/evaluator.js';
-import { allStages } from '../pipeline/nested.js';
 import { Pipeline } from '../pipeline/pipeline.js';
+import { allStages } from '../pipeline/stage.js';
 import type { Transformer } from '../pipeline/transformer.js';
 import { resolveAddress, withParams, type AddressedParams } from './addresses.js';
 
@@ -18,7 +18,7 @@ function stagesOf(estimator: Estimator): Pipeline['params']['stages'] {
   return estimator instanceof Pipeline ? estimator.params.stages : [estimator];
 }
 
-export function through(transformer: Transformer, { train, validation }: Fold): Fold {
+export function transformFold(transformer: Transformer, { train, validation }: Fold): Fold {
   return { train: transformer.transform(train), validation: transformer.transform(validation) };
 }
 
@@ -38,11 +38,11 @@ export class Validation {
   }
 
   /** The metric of these params, on a fold that has been through the untuned stages. */
-  async metric(params: AddressedParams, { train, validation }: Fold): Promise<Measure> {
+  async metric(params: AddressedParams, { train, validation }: Fold): Promise<MetricValue> {
     const stages = stagesOf(withParams(this.estimator, params)).slice(this.untuned.params.stages.length);
     const model = await new Pipeline({ stages }).fit(train);
     try {
-      return await new Measurer(model.transform(validation)).measure(this.evaluator);
+      return await new PredictionMetrics(model.transform(validation)).measure(this.evaluator);
     } catch (error) {
       // Counted only now, to spare every other trial a pass.
       if (!(error instanceof InputError) || (await validation.count()) > 0) throw error;
@@ -56,7 +56,7 @@ export class Validation {
 
 /** The metric on each fold that can show it. Which those are depends on the folds' classes, and not on the params. */
 export function definedValues(
-  folds: readonly Measure[],
+  folds: readonly MetricValue[],
   { metricName }: Pick<Evaluator, 'metricName'>,
   warn: (message: string) => void,
 ): number[] {

@@ -4,20 +4,20 @@ import { InputError, within } from '../../core/errors.js';
 import { findLabel } from '../classes/find-label.js';
 import { settleClasses } from '../classes/settle.js';
 import type { Schema } from '../columns/schema.js';
-import type { Measure } from '../evaluation/prediction-metrics.js';
+import type { MetricValue } from '../evaluation/prediction-metrics.js';
 import type { Frame } from '../frame/frame.js';
 import type { LabelClasses } from '../frame/label-classes.js';
 import { Estimator } from '../pipeline/estimator.js';
 import { Evaluator } from '../pipeline/evaluator.js';
 import { requireFrame } from '../pipeline/frame-argument.js';
 import { Model } from '../pipeline/model.js';
-import { overridden, Override, standingFor, type Overrides } from '../pipeline/overrides.js';
 import { sparkOnly } from '../pipeline/params.js';
 import { fitOnClasses } from '../pipeline/pipeline.js';
+import { overridden, Override, standingFor, type Overrides } from '../pipeline/stage.js';
 import type { Step } from '../plan/step.js';
 import { warnOnce } from '../runner/execution.js';
 import { addressed, withParams, type AddressedParams } from './addresses.js';
-import { definedValues, mean, through, Validation, type Fold } from './validation.js';
+import { definedValues, mean, transformFold, Validation, type Fold } from './validation.js';
 
 const overrides = z.array(z.instanceof(Override));
 
@@ -103,10 +103,10 @@ export abstract class Validator<P extends z.ZodType<Shared>, M extends Model> ex
     this.transformSchema(frame.schema);
     const { estimator, evaluator } = this.params;
     const validation = new Validation(estimator, evaluator, this.maps.flatMap(Object.keys));
-    const measures = this.maps.map((): Measure[] => []);
+    const measures = this.maps.map((): MetricValue[] => []);
     const classified = frame.withClasses(frame.classes ?? (await this.classesOf(frame)));
     for (const fold of within(this.type, () => this.folds(classified))) {
-      const prepared = through(await validation.untuned.fit(fold.train), fold);
+      const prepared = transformFold(await validation.untuned.fit(fold.train), fold);
       for (const [i, map] of this.maps.entries()) measures[i].push(await validation.metric(map, prepared));
     }
 

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { stageFromRecipe } from '../../ml/catalogue/encoding.js';
+import { stageFromRecipe } from '../../ml/catalogue/from-recipe.js';
 import { root } from './cli.js';
 
 const readJson = (path) => JSON.parse(readFileSync(root + path, 'utf8'));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Frame } from '../../../../index.js';
-import { stageFromRecipe } from '../../../../ml/catalogue/encoding.js';
+import { stageFromRecipe } from '../../../../ml/catalogue/from-recipe.js';
 import { partitioned, valuesOf } from '../../../support/frames.js';
 import { expectClose, pipelineOf, rowsOf, sparkCases } from '../../../support/spark.js';
 

@@ -1,7 +1,7 @@
 /* Every param that Spark has for a stage is taken with Spark's default, or refused by name. See test/spark/record_params.py. */
 import { describe, expect, test } from 'vitest';
 import { STAGES } from '../../../../ml/catalogue/catalogue.js';
-import { stageFromRecipe } from '../../../../ml/catalogue/encoding.js';
+import { stageFromRecipe } from '../../../../ml/catalogue/from-recipe.js';
 import recorded from '../../../fixtures/spark-params.json' with { type: 'json' };
 import { exampleOf } from '../../../support/spark.js';
 

@@ -3,9 +3,9 @@ import { deserialize, serialize } from 'node:v8';
 import { describe, expect, test } from 'vitest';
 import * as millrace from '../../../../index.js';
 import { STAGES } from '../../../../ml/catalogue/catalogue.js';
-import { decodeStage, encodeStage, fingerprint, stageFromRecipe } from '../../../../ml/catalogue/encoding.js';
+import { decodeStage, encodeStage, fingerprint } from '../../../../ml/catalogue/encoding.js';
+import { stageFromRecipe } from '../../../../ml/catalogue/from-recipe.js';
 import { passNamed } from '../../../../ml/runner/fit.js';
-import { openShare } from '../../../../ml/runner/open-shard.js';
 import { customExamples } from '../../../support/custom-examples.js';
 import { partitioned } from '../../../support/frames.js';
 import { exampleOf, pipelineOf } from '../../../support/spark.js';
@@ -46,8 +46,8 @@ async function withEveryOther(frame, field, value) {
 function spreading(run) {
   const crossed = (value) => deserialize(serialize(value));
   const part = async ({ pass, input }, range) => {
-    const share = await openShare(run.frame, run.task, range);
-    return crossed(await share.run(pass, crossed(input)).finally(() => share.close()));
+    const shard = await run.openShard(range);
+    return crossed(await shard.run(pass, crossed(input)).finally(() => shard.close()));
   };
   const end = run.frame.source.partitionCount;
   return run.loop(async (state) => [

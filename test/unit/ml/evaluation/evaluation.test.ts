@@ -9,7 +9,7 @@ import {
   RegressionEvaluator,
 } from '../../../../index.js';
 import { curvesOf } from '../../../../ml/evaluation/curves.js';
-import { Measurer } from '../../../../ml/evaluation/prediction-metrics.js';
+import { PredictionMetrics } from '../../../../ml/evaluation/prediction-metrics.js';
 import { mergeRankings, rank } from '../../../../ml/evaluation/ranking.js';
 import { mergeResiduals, residualsOf } from '../../../../ml/evaluation/residuals.js';
 import { randomStream, uniformAt } from '../../../../ml/random.js';
@@ -23,8 +23,8 @@ const triples = (second) =>
   });
 
 async function evaluateAll(evaluators, frame) {
-  const [measurer, values] = [new Measurer(frame), []];
-  for (const evaluator of evaluators) values.push((await measurer.measure(evaluator)).value);
+  const [predictionMetrics, values] = [new PredictionMetrics(frame), []];
+  for (const evaluator of evaluators) values.push((await predictionMetrics.measure(evaluator)).value);
   return values;
 }
 

@@ -1,7 +1,8 @@
 /* What the recorded answers cannot show: errors, metadata, and what differs from Spark on purpose. */
 import { describe, expect, test } from 'vitest';
 import { Frame } from '../../../../index.js';
-import { decodeStage, encodeStage, stageFromRecipe } from '../../../../ml/catalogue/encoding.js';
+import { decodeStage, encodeStage } from '../../../../ml/catalogue/encoding.js';
+import { stageFromRecipe } from '../../../../ml/catalogue/from-recipe.js';
 import { frameOf, partitioned, valuesOf } from '../../../support/frames.js';
 import { expectClose, pipelineOf, rowsOf, sparkCases } from '../../../support/spark.js';
 

@@ -4,8 +4,8 @@ import { mergeTallies, tallyOf } from '../../../../ml/feature/imputing/tally.js'
 import { quantileFit } from '../../../../ml/feature/quantiles/quantiles.js';
 import { sparkRanks } from '../../../../ml/feature/quantiles/spark-ranks.js';
 import { eigenpairs } from '../../../../ml/feature/vectors/eigen.js';
+import { runFit } from '../../../../ml/pipeline/run-fit.js';
 import { uniformAt } from '../../../../ml/random.js';
-import { runFit } from '../../../../ml/runner/fit-run.js';
 import { dot } from '../../../../ml/vector-math.js';
 import { partitioned } from '../../../support/frames.js';
 

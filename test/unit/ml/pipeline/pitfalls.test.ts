@@ -14,7 +14,7 @@ import {
   VectorAssembler,
 } from '../../../../index.js';
 import { STAGES } from '../../../../ml/catalogue/catalogue.js';
-import { stageFromRecipe } from '../../../../ml/catalogue/encoding.js';
+import { stageFromRecipe } from '../../../../ml/catalogue/from-recipe.js';
 import { startNode } from '../../../support/cli.js';
 import { temporaryFolder } from '../../../support/folder.js';
 import { frameOf, partitioned, valuesOf } from '../../../support/frames.js';
