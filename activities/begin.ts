@@ -1,6 +1,6 @@
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { Host } from '../runtime/context.js';
-import { takeTurn } from '../runtime/turns.js';
+import { takeTurn } from '../runtime/model-lock.js';
 import { untilPruned } from '../store/leases.js';
 import { highestVersion } from '../store/models/versions.js';
 import { readJob } from '../store/runs/jobs.js';

@@ -8,7 +8,7 @@ import { readAccount } from '../store/runs/accounts.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/runs.js';
 import { measures, type TrainResult } from '../store/train-result.js';
-import { isSameRecipe, turnedDown } from './gate/repeats.js';
+import { isSameRecipe, turnedDown } from './gate/repeated-versions.js';
 
 /** A version whose run died before its verdict has not had its chance. */
 async function lastJudged({ store }: StepContext, name: string): Promise<number | undefined> {

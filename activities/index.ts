@@ -3,7 +3,7 @@ import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { openStore } from '../infra/object-store/open-store.js';
 import { storeLocation } from '../infra/settings.js';
 import { withHeartbeats } from '../infra/temporal/heartbeats.js';
-import { workersOn } from '../infra/temporal/roster.js';
+import { workersOn } from '../infra/temporal/worker-queues.js';
 import { bindSteps, isFinal } from './steps.js';
 
 function isAsking(answer: unknown): answer is { done: false } {

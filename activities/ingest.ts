@@ -17,11 +17,11 @@ import { storeFrame } from '../runtime/frames.js';
 import { spread } from '../runtime/spread.js';
 import { datasetId, openDataset, type Dataset } from '../store/datasets/datasets.js';
 import { readJob } from '../store/runs/jobs.js';
+import { rowsIn, settleAccount } from '../store/runs/rejects.js';
 import type { Run } from '../store/runs/runs.js';
 import { remember } from '../store/runs/steps.js';
 import { inputsOf } from './ingesting/inputs.js';
 import { storeFile, type FileTask, type Settings, type StoredFile } from './ingesting/store-file.js';
-import { rowsIn, settleAccount } from './rejecting/rejects.js';
 
 const BUFFERS_PER_FILE = 8;
 

@@ -1,6 +1,7 @@
 import { fingerprint } from '../ml/catalogue/encoding.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { PipelineModel } from '../ml/pipeline/pipeline-model.js';
+import { profileOf, type Divide } from '../ml/profiling/drift-profile.js';
 import { isPreparing, notationOf } from '../ml/scoring/preparation.js';
 import { prepared } from '../recipe/cleaning.js';
 import { withRecipeNames } from '../recipe/column-names.js';
@@ -17,7 +18,6 @@ import { fittedFolder, type Run } from '../store/runs/runs.js';
 import type { TrainResult } from '../store/train-result.js';
 import { goLive } from './gate/go-live.js';
 import { repeatedRows } from './gate/repeated-rows.js';
-import { profileOf, type Divide } from './saving/profile.js';
 import type { Sides } from './split.js';
 
 interface Fitted extends Sides {

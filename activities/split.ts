@@ -2,15 +2,15 @@ import { InputError, within } from '../core/errors.js';
 import { fieldOf, scalarType } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { toJson } from '../ml/pipeline/json.js';
+import { splitByClass } from '../ml/splitting/by-class.js';
+import { splitByKey } from '../ml/splitting/by-key.js';
+import { splitByTime } from '../ml/splitting/by-time.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { StepContext } from '../runtime/context.js';
 import { frameOf, storeFrames } from '../runtime/frames.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/runs.js';
-import { splitByClass } from './splitting/by-class.js';
-import { splitByKey } from './splitting/by-key.js';
-import { splitByTime } from './splitting/by-time.js';
 
 export interface Sides {
   readonly train: Dataset;

@@ -6,6 +6,7 @@ import { bestOf, ranking, type Proposal } from '../ml/tuning/trial.js';
 import { definedValues, mean } from '../ml/tuning/validation.js';
 import { evaluatorsOf, pipelineOf } from '../recipe/recipe.js';
 import { tuningOf, type Tuning } from '../recipe/tune.js';
+import { track } from '../report/mlflow.js';
 import type { StepContext } from '../runtime/context.js';
 import { forgetParts, spread } from '../runtime/spread.js';
 import type { Dataset } from '../store/datasets/datasets.js';
@@ -13,7 +14,6 @@ import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/runs.js';
 import { readTrials, writeTrials, type RunTrial, type TrialLog } from '../store/runs/trials.js';
 import type { TrainResult } from '../store/train-result.js';
-import { track } from './tracking/track.js';
 import { preparedFolds, type OpenFolds } from './tuning/folds.js';
 
 const UNDEFINED_METRIC = 'the validation rows lack a class that the metric needs';

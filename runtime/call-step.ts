@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { sha256 } from '../infra/checksum.js';
 import { journalOf, type Run } from '../store/runs/runs.js';
 import { remember } from '../store/runs/steps.js';
+import { relay } from './all-reduce.js';
 import type { Host, StepContext } from './context.js';
-import { relay } from './relay.js';
 import type { Ask, Assignment } from './spread.js';
 import { StepLog } from './step-log.js';
 

@@ -68,7 +68,7 @@ function relayed(site: Site, hands: readonly Hand[], answers: Answers): string |
   return agree && JSON.stringify(dealtNow) === JSON.stringify(hands) ? lead.work : undefined;
 }
 
-/** Keeps the same workers going from pass to pass, for as long as they can. See runtime/relay.ts. */
+/** Keeps the same workers going from pass to pass, for as long as they can. See runtime/all-reduce.ts. */
 async function relay(
   site: Site,
   name: StepName,

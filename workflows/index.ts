@@ -1,7 +1,7 @@
 /* The workflows, as Temporal bundles them. Their names and their order of steps are part of every running history. */
 import { continueAsNew, workflowInfo } from '@temporalio/workflow';
 import type { TrainResult } from '../activities/steps.js';
-import { temporalSite } from './temporal-site.js';
+import { temporalSite } from './temporal-executor.js';
 import { runTraining } from './training.js';
 
 /**

@@ -21,7 +21,7 @@ function failedOutcome(error: unknown): RunOutcome {
 /** Each look is two Actions on Temporal Cloud, so they slow down. */
 const LOOK_MS = { first: 1000, most: 60_000 };
 
-/** Waits out the retry that a scheduled run has met. See runtime/turns.ts. */
+/** Waits out the retry that a scheduled run has met. See runtime/model-lock.ts. */
 async function untilTurn(site: Site, request: RunRequest): Promise<void> {
   for (let ms = LOOK_MS.first; await site.pause?.(ms); ms = Math.min(2 * ms, LOOK_MS.most)) {
     if (!(await site.activities.begin(request)).waitsFor) return;

@@ -13,7 +13,7 @@ import type { StepContext } from '../../runtime/context.js';
 import type { Journal } from '../../runtime/journal.js';
 import { spread } from '../../runtime/spread.js';
 import { CorruptError } from '../../store/documents.js';
-import type { Groups } from './groups.js';
+import type { Groups } from './partition-groups.js';
 
 /** A row's record is its hash, its partition, and its place there. */
 const RECORD_WORDS = HASH_WORDS + 2;

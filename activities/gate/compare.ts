@@ -6,6 +6,7 @@ import { PredictionMetrics } from '../../ml/evaluation/prediction-metrics.js';
 import { Frame } from '../../ml/frame/frame.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import type { Model } from '../../ml/pipeline/model.js';
+import type { Overlap } from '../../ml/profiling/overlap.js';
 import { classesForMetrics, type Recipe } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf, storeFrame } from '../../runtime/frames.js';
@@ -13,7 +14,6 @@ import type { Dataset } from '../../store/datasets/datasets.js';
 import type { Comparison } from '../../store/train-result.js';
 import { cleaned } from '../clean.js';
 import { sidesOf } from '../split.js';
-import type { Overlap } from '../splitting/overlap.js';
 import { classObstacle } from './classes.js';
 import { hasCollapsed } from './collapse.js';
 import {

@@ -4,7 +4,7 @@ import type { Run } from '../../store/runs/runs.js';
 import { remember } from '../../store/runs/steps.js';
 import type { Verdict } from '../../store/train-result.js';
 import { judge, type Judged } from './judge.js';
-import { holdAsRepeat } from './repeats.js';
+import { holdAsRepeat } from './repeated-versions.js';
 
 /**
  * Judges a published version against the live one, and moves the pointer if it passes. A verdict stands only if that

@@ -15,9 +15,9 @@ import { remember } from '../../store/runs/steps.js';
 import type { TrainResult, Verdict } from '../../store/train-result.js';
 import { classChanges } from './classes.js';
 import { compareWithLive, type Contender } from './compare.js';
-import { flatteryOfLive, flatteryOfNew } from './fairness.js';
+import { flatteryOfLive, flatteryOfNew } from './leakage.js';
 import type { Live } from './live-predictions.js';
-import { servingRefusal } from './rehearsal.js';
+import { servingRefusal } from './serving-check.js';
 import { oneClassRefusal } from './test-classes.js';
 
 export interface Judged extends Contender {

@@ -2,10 +2,10 @@
 import { quoteAll } from '../../core/errors.js';
 import { namesOf } from '../../ml/columns/schema.js';
 import type { Model } from '../../ml/pipeline/model.js';
+import { overlapOf, type Overlap } from '../../ml/profiling/overlap.js';
 import type { StepContext } from '../../runtime/context.js';
 import { openDataset, type Dataset } from '../../store/datasets/datasets.js';
 import { remember } from '../../store/runs/steps.js';
-import { overlapOf, type Overlap } from '../splitting/overlap.js';
 
 const WORTH_A_WARNING = 0.05;
 

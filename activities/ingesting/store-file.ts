@@ -8,10 +8,10 @@ import type { MalformedRow } from '../../formats/reading.js';
 import { identify } from '../../infra/checksum.js';
 import { toJson } from '../../ml/pipeline/json.js';
 import type { StepContext } from '../../runtime/context.js';
-import { noted } from '../../runtime/noted.js';
+import { noted } from '../../runtime/dataset-notes.js';
 import { datasetId, type Dataset } from '../../store/datasets/datasets.js';
 import { rejected, type Rejected } from '../../store/runs/accounts.js';
-import { RejectsWriter } from '../rejecting/rejects.js';
+import { RejectsWriter } from '../../store/runs/rejects.js';
 import { openInput, type Input, type Opened } from './inputs.js';
 
 const fileNotes = z.object({ profile, guesses: readOptions, rejected });

@@ -5,6 +5,7 @@ import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import type { Pipeline } from '../../ml/pipeline/pipeline.js';
 import type { FoldRule } from '../../ml/plan/fold.js';
 import { firstPlaces } from '../../ml/plan/stratified-folds.js';
+import { classCounts } from '../../ml/splitting/by-class.js';
 import { foldsOf, validationSeed } from '../../ml/tuning/folds.js';
 import { transformFold, type Fold } from '../../ml/tuning/validation.js';
 import type { Recipe } from '../../recipe/recipe.js';
@@ -14,7 +15,6 @@ import { frameOf, storeFrame } from '../../runtime/frames.js';
 import type { Dataset } from '../../store/datasets/datasets.js';
 import { runClasses } from '../fitting/classes.js';
 import { storeSides } from '../split.js';
-import { classCounts } from '../splitting/by-class.js';
 
 /** A frame belongs to the context that opened it, and a trial has a context of its own. */
 export type OpenFolds = (context: StepContext) => Promise<Fold[]>;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { examples } from '../help.js';
-import { addRunFlags, attend, type RunFlags } from '../training/attend.js';
+import { addRunFlags, attend, type RunFlags } from '../training/run-command.js';
 
 interface Flags extends RunFlags {
   data?: string;

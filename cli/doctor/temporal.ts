@@ -5,7 +5,7 @@ import { counted } from '../../core/phrases.js';
 import { isUrl } from '../../infra/object-store/open-store.js';
 import { storeLocation, taskQueue } from '../../infra/settings.js';
 import { hasStatus, STATUS, withTemporal } from '../../infra/temporal/client.js';
-import { pollersOn } from '../../infra/temporal/roster.js';
+import { pollersOn } from '../../infra/temporal/worker-queues.js';
 import { engineVersion } from '../../infra/version.js';
 import type { ServiceChecks, CheckResult } from './finding.js';
 

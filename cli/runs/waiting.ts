@@ -6,7 +6,7 @@ import type { RunRequest } from '../../activities/begin.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
 import { isAlive } from '../../runtime/liveness.js';
-import { retryUnderWay } from '../../runtime/turns.js';
+import { retryUnderWay } from '../../runtime/model-lock.js';
 import { isUnreadable } from '../../store/documents.js';
 import { findRun, readRun, type RunRecord } from '../../store/runs/runs.js';
 import { isMarked, markedSchedules } from '../../store/runs/schedule-marks.js';

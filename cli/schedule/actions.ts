@@ -9,7 +9,7 @@ import { heartbeatSeconds, storeLocation, taskQueue, temporalAddress } from '../
 import { withTemporal } from '../../infra/temporal/client.js';
 import { triggerSchedule } from '../../infra/temporal/trigger.js';
 import { modelName } from '../../recipe/model-name.js';
-import { retryUnderWay } from '../../runtime/turns.js';
+import { retryUnderWay } from '../../runtime/model-lock.js';
 import { readJob, writeJob, type Job } from '../../store/runs/jobs.js';
 import { findRun } from '../../store/runs/runs.js';
 import { isMarked, markedSchedules, markJob, unmarkJob } from '../../store/runs/schedule-marks.js';

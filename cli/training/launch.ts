@@ -77,7 +77,7 @@ export async function launch(prepare: Prepare, attendance: Attendance): Promise<
     const prepared = await prepare(client);
     const track = async (): Promise<void> => {
       if (attendance.detach || !process.env.MLFLOW_TRACKING_URI) return;
-      const { trackUnlessTracked } = await import('../../activities/tracking/track.js');
+      const { trackUnlessTracked } = await import('../../report/mlflow.js');
       await trackUnlessTracked(prepared.store, prepared.request.runId).catch(() => undefined);
     };
     return launched(prepared, attendance, runOnTemporal(client, prepared, attendance).finally(track));

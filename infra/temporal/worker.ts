@@ -14,8 +14,8 @@ import { withTemporal } from './client.js';
 import { temporalAccess } from './connection.js';
 import { LEAST_PAUSE_MS } from './heartbeats.js';
 import { Idleness } from './idleness.js';
-import { newIdentity } from './roster.js';
 import { unreachableError } from './unreachable.js';
+import { newIdentity } from './worker-queues.js';
 
 /** Each activity may use every core and hold partitions in memory, so Temporal's default of 100 is far too many. */
 const MOST_ACTIVITIES = 4;

@@ -1,7 +1,7 @@
 /* Which columns the model learns from, and why the others are left out. */
 import { InputError, quote } from '../../core/errors.js';
 import type { Column } from '../../ml/columns/column.js';
-import type { Census } from './census.js';
+import type { Census } from './column-stats.js';
 import type { Label } from './label.js';
 import { findLeak, type Leak } from './leaks.js';
 import { asFeature, hasStrayWords, type Feature } from './roles.js';

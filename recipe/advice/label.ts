@@ -7,7 +7,7 @@ import type { Frame } from '../../ml/frame/frame.js';
 import { RARE_CLASS_ROWS } from '../../ml/frame/label-classes.js';
 import type { Condition } from '../../ml/plan/condition.js';
 import { parseText } from '../../ml/spelling/spelling.js';
-import { takeCensus, type Cell, type Facts } from './census.js';
+import { takeCensus, type Cell, type Facts } from './column-stats.js';
 
 export type Task = 'classification' | 'regression';
 

@@ -3,7 +3,7 @@
  * column alone: those with the same value, or else its neighbours in sorted order. A row never speaks for itself, so a
  * column of unique values foretells nothing. The column leaks if this leaves almost none of a blind guess's error.
  */
-import type { Cell } from './census.js';
+import type { Cell } from './column-stats.js';
 
 export interface Leak {
   /** Follows the column's name, and is followed by "the label". */

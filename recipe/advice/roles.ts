@@ -2,7 +2,7 @@
 import { isMissing, type Column } from '../../ml/columns/column.js';
 import { distinctTexts } from '../../ml/columns/text.js';
 import { parseText } from '../../ml/spelling/spelling.js';
-import type { Cell, Facts } from './census.js';
+import type { Cell, Facts } from './column-stats.js';
 import { cellsOf, rowsWhere } from './sample.js';
 
 /** `code` is a category with too many values to index, and `terms` a list of texts. */

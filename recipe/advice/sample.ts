@@ -6,7 +6,7 @@ import { take } from '../../ml/columns/take.js';
 import { textReader } from '../../ml/columns/text.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
-import type { Cell, Census } from './census.js';
+import type { Cell, Census } from './column-stats.js';
 import type { Label } from './label.js';
 
 const MOST_ROWS = 10_000;

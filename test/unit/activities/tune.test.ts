@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { loggedParams } from '../../../activities/tracking/track.js';
 import { tune } from '../../../activities/tune.js';
 import { DecisionTreeClassifier, Frame, read, StringIndexer } from '../../../index.js';
 import { FolderStore } from '../../../infra/object-store/folder-store.js';
 import { foldsOf } from '../../../ml/tuning/folds.js';
 import { parseRecipe } from '../../../recipe/recipe.js';
+import { loggedParams } from '../../../report/mlflow.js';
 import { storeFrame } from '../../../runtime/frames.js';
 import { openDataset } from '../../../store/datasets/datasets.js';
 import { writeJob } from '../../../store/runs/jobs.js';

@@ -2,7 +2,7 @@
 import { appendFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { reopen } from '../../../cli/training/resubmit.js';
+import { reopen } from '../../../cli/runs/retry.js';
 import { RunProgress } from '../../../cli/training/run-progress.js';
 import { SetupError } from '../../../core/errors.js';
 import { engineVersion } from '../../../infra/version.js';

@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { describe, expect, test, vi } from 'vitest';
 import { bindSteps } from '../../../activities/steps.js';
 import { cancelRun } from '../../../cli/runs/cancel.js';
-import { reopen } from '../../../cli/training/resubmit.js';
+import { reopen } from '../../../cli/runs/retry.js';
 import { ServiceError } from '../../../core/errors.js';
 import { encodeDocument } from '../../../store/documents.js';
 import { liveHistory } from '../../../store/models/live.js';

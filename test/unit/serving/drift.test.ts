@@ -1,5 +1,4 @@
 import { expect, it } from 'vitest';
-import { profileOf } from '../../../activities/saving/profile.js';
 import {
   Frame,
   LinearRegression,
@@ -9,6 +8,7 @@ import {
   VectorAssembler,
 } from '../../../index.js';
 import { openStore } from '../../../infra/object-store/open-store.js';
+import { profileOf } from '../../../ml/profiling/drift-profile.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
 import { takeRetrainPermit } from '../../../serving/drift/cooldown.js';
 import { measureDrift } from '../../../serving/drift/measure.js';

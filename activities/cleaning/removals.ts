@@ -8,10 +8,10 @@ import type { Sieve } from '../../recipe/cleaning.js';
 import type { StepContext } from '../../runtime/context.js';
 import { spread } from '../../runtime/spread.js';
 import type { Rejected } from '../../store/runs/accounts.js';
-import { RejectsWriter, rowsIn } from '../rejecting/rejects.js';
+import { RejectsWriter, rowsIn } from '../../store/runs/rejects.js';
 import type { Duplicates } from './duplicates.js';
-import type { Groups } from './groups.js';
 import { originsOf, type Origins } from './origins.js';
+import type { Groups } from './partition-groups.js';
 
 export interface Survey {
   /** By rule. */

@@ -3,10 +3,10 @@
  * no sort by radix selection: a double's bits are made to order as it does, and each of four passes settles sixteen.
  */
 import { InputError, quote } from '../../core/errors.js';
-import { asNumbers } from '../../ml/columns/column.js';
-import { fieldOf, NUMERIC } from '../../ml/columns/schema.js';
-import type { Frame } from '../../ml/frame/frame.js';
 import { remember } from '../../store/runs/steps.js';
+import { asNumbers } from '../columns/column.js';
+import { fieldOf, NUMERIC } from '../columns/schema.js';
+import type { Frame } from '../frame/frame.js';
 import { dealt, survey, type Splitting } from './sides.js';
 
 const DIGITS = 4;

@@ -3,8 +3,8 @@ import { escapeControls, InputError } from '../../core/errors.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import type { StepContext } from '../../runtime/context.js';
-import { readAccountPart, writeAccount, type AccountPart, type Rejected } from '../../store/runs/accounts.js';
-import { runFolder } from '../../store/runs/runs.js';
+import { readAccountPart, writeAccount, type AccountPart, type Rejected } from './accounts.js';
+import { runFolder } from './runs.js';
 
 const REJECTS = 'rejects.jsonl';
 

@@ -1,9 +1,9 @@
-import type { Column } from '../../ml/columns/column.js';
-import type { Frame } from '../../ml/frame/frame.js';
-import type { Range } from '../../ml/runner/shard.js';
 import type { StepContext } from '../../runtime/context.js';
 import { spread } from '../../runtime/spread.js';
 import type { Dataset } from '../../store/datasets/datasets.js';
+import type { Column } from '../columns/column.js';
+import type { Frame } from '../frame/frame.js';
+import type { Range } from '../runner/shard.js';
 
 /** Marks a partition's test rows with 1. It may depend on nothing but its arguments, so any worker agrees. */
 export type Dealer = (columns: readonly Column[], rows: number, partition: number) => Uint8Array;

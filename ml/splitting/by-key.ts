@@ -1,5 +1,5 @@
-import type { Frame } from '../../ml/frame/frame.js';
-import { keyDraws } from '../../ml/plan/key-draws.js';
+import type { Frame } from '../frame/frame.js';
+import { keyDraws } from '../plan/key-draws.js';
 import { dealt, type Splitting } from './sides.js';
 
 export function splitByKey({ frame, testShare, seed }: Splitting, keys: readonly string[]): Frame[] {

@@ -4,15 +4,6 @@
  * the samples merge by joining, and the profile is the same however the work is divided.
  */
 import { setImmediate } from 'node:timers/promises';
-import { asNumbers, isMissing, type Column, type Partition } from '../../ml/columns/column.js';
-import { namesOf, NUMERIC, type Field } from '../../ml/columns/schema.js';
-import { take } from '../../ml/columns/take.js';
-import { compareTexts } from '../../ml/columns/text.js';
-import { valueReader } from '../../ml/columns/values.js';
-import type { Frame } from '../../ml/frame/frame.js';
-import type { Model } from '../../ml/pipeline/model.js';
-import { randomStream, uniformAt } from '../../ml/random.js';
-import type { Range } from '../../ml/runner/shard.js';
 import {
   answerField,
   binFinder,
@@ -20,6 +11,15 @@ import {
   type ColumnProfile,
   type Profile,
 } from '../../store/models/profile.js';
+import { asNumbers, isMissing, type Column, type Partition } from '../columns/column.js';
+import { namesOf, NUMERIC, type Field } from '../columns/schema.js';
+import { take } from '../columns/take.js';
+import { compareTexts } from '../columns/text.js';
+import { valueReader } from '../columns/values.js';
+import type { Frame } from '../frame/frame.js';
+import type { Model } from '../pipeline/model.js';
+import { randomStream, uniformAt } from '../random.js';
+import type { Range } from '../runner/shard.js';
 
 const SAMPLED_ROWS = 10_000;
 const MOST_BINS = 10;

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { takeTurn } from '../../../runtime/turns.js';
+import { takeTurn } from '../../../runtime/model-lock.js';
 import { readRun, recordEnd, recordRestart, recordStart } from '../../../store/runs/runs.js';
 import { interrupted, newFolderStore } from '../../support/models.js';
 

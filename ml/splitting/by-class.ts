@@ -4,10 +4,10 @@
  * row is taken with the chance "still wanted / still to come".
  */
 import { InputError, quote } from '../../core/errors.js';
-import type { Frame } from '../../ml/frame/frame.js';
-import { stratumReader, type Stratum, type StratumCounts } from '../../ml/plan/stratified-folds.js';
-import { randomStream, uniformAt } from '../../ml/random.js';
 import { remember } from '../../store/runs/steps.js';
+import type { Frame } from '../frame/frame.js';
+import { stratumReader, type Stratum, type StratumCounts } from '../plan/stratified-folds.js';
+import { randomStream, uniformAt } from '../random.js';
 import { dealt, survey, type Splitting, type Surveyed } from './sides.js';
 
 const MOST_CLASSES = 1000;

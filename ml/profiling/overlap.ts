@@ -5,18 +5,18 @@
  * equal by chance, and that does no harm. To measure chance, decoys are looked up too: rows whose values come each
  * from another row of the sample. They have no label, since a true label follows from the inputs. Most training rows are ruled out by one column, so the others are seldom hashed.
  */
-import type { Partition } from '../../ml/columns/column.js';
-import { HASH_WORDS, hashRows } from '../../ml/columns/row-hash.js';
-import { findPlace } from '../../ml/columns/schema-index.js';
-import { take } from '../../ml/columns/take.js';
-import type { Frame } from '../../ml/frame/frame.js';
-import { randomStream, uniformAt } from '../../ml/random.js';
-import type { Range } from '../../ml/runner/shard.js';
 import { sampleOf } from '../../report/sample.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf } from '../../runtime/frames.js';
 import { spread } from '../../runtime/spread.js';
 import type { Dataset } from '../../store/datasets/datasets.js';
+import type { Partition } from '../columns/column.js';
+import { HASH_WORDS, hashRows } from '../columns/row-hash.js';
+import { findPlace } from '../columns/schema-index.js';
+import { take } from '../columns/take.js';
+import type { Frame } from '../frame/frame.js';
+import { randomStream, uniformAt } from '../random.js';
+import type { Range } from '../runner/shard.js';
 
 export interface Overlap {
   /** Of the test rows, those that are training rows too. */

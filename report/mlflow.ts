@@ -1,19 +1,19 @@
 /* Copies what the store says of a run to MLflow. It may be called any number of times, and never fails the run. */
-import { errorText } from '../../core/errors.js';
-import { sha256 } from '../../infra/checksum.js';
-import type { Mirrored } from '../../infra/mlflow/mirror.js';
-import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import { engineVersion } from '../../infra/version.js';
-import { toJson } from '../../ml/pipeline/json.js';
-import { definitionOf } from '../../ml/pipeline/stage.js';
-import { namedStages, resolveAddress, withParams, type AddressedParams } from '../../ml/tuning/addresses.js';
-import { modelFolder } from '../../recipe/model-name.js';
-import { evaluatorsOf, pipelineOf, type Recipe } from '../../recipe/recipe.js';
-import { tuningOf } from '../../recipe/tune.js';
-import { readJob } from '../../store/runs/jobs.js';
-import { readRun, type RunRecord } from '../../store/runs/runs.js';
-import { readStep, writeStep } from '../../store/runs/steps.js';
-import { readTrials, type RunTrial } from '../../store/runs/trials.js';
+import { errorText } from '../core/errors.js';
+import { sha256 } from '../infra/checksum.js';
+import type { Mirrored } from '../infra/mlflow/mirror.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
+import { engineVersion } from '../infra/version.js';
+import { toJson } from '../ml/pipeline/json.js';
+import { definitionOf } from '../ml/pipeline/stage.js';
+import { namedStages, resolveAddress, withParams, type AddressedParams } from '../ml/tuning/addresses.js';
+import { modelFolder } from '../recipe/model-name.js';
+import { evaluatorsOf, pipelineOf, type Recipe } from '../recipe/recipe.js';
+import { tuningOf } from '../recipe/tune.js';
+import { readJob } from '../store/runs/jobs.js';
+import { readRun, type RunRecord } from '../store/runs/runs.js';
+import { readStep, writeStep } from '../store/runs/steps.js';
+import { readTrials, type RunTrial } from '../store/runs/trials.js';
 
 const TRACK_STEP = 'track';
 
@@ -104,8 +104,8 @@ function childOf(
 
 async function send(store: ObjectStore, record: RunRecord, uri: string): Promise<string> {
   const [{ Mlflow }, { mirror }] = await Promise.all([
-    import('../../infra/mlflow/client.js'),
-    import('../../infra/mlflow/mirror.js'),
+    import('../infra/mlflow/client.js'),
+    import('../infra/mlflow/mirror.js'),
   ]);
   const { runId, name, job, startedAt } = record;
   const [{ recipe }, log] = await Promise.all([readJob(store, job), readTrials(store, runId)]);

@@ -3,7 +3,7 @@ import { InputError, quote } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import { takeTurn } from '../../runtime/turns.js';
+import { takeTurn } from '../../runtime/model-lock.js';
 import { liveVersion } from '../../store/models/live.js';
 import { publishedBy } from '../../store/runs/decision.js';
 import {
@@ -15,9 +15,9 @@ import {
   type RunRecord,
 } from '../../store/runs/runs.js';
 import { forgetResults, hasForeignResults, readSteps, startOver, writeStep } from '../../store/runs/steps.js';
-import { withStatus, type RunView } from '../runs/status.js';
-import { scheduledRuns } from '../runs/waiting.js';
-import type { Prepared } from './launch.js';
+import type { Prepared } from '../training/launch.js';
+import { withStatus, type RunView } from './status.js';
+import { scheduledRuns } from './waiting.js';
 
 /** A run that was decided and did not say so may still write its end, unless its result would now mislead. */
 async function isOver(store: ObjectStore, { runId, name, result }: RunView): Promise<boolean> {
