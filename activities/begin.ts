@@ -4,7 +4,8 @@ import { takeTurn } from '../runtime/model-lock.js';
 import { untilPruned } from '../store/leases.js';
 import { highestVersion } from '../store/models/versions.js';
 import { readJob } from '../store/runs/jobs.js';
-import { readRun, recordStart, type Place, type Run } from '../store/runs/runs.js';
+import type { Place, Run } from '../store/runs/record.js';
+import { readRun, recordStart } from '../store/runs/runs.js';
 import { isMarked } from '../store/runs/schedule-marks.js';
 
 export interface RunRequest extends Pick<Run, 'runId' | 'job' | 'startedAt'> {

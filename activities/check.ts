@@ -6,7 +6,7 @@ import { liveVersion } from '../store/models/live.js';
 import { claimedVersions, findVersion, loadVersion, readVerdict } from '../store/models/versions.js';
 import { readAccount } from '../store/runs/accounts.js';
 import { readJob } from '../store/runs/jobs.js';
-import type { Run } from '../store/runs/runs.js';
+import type { Run } from '../store/runs/record.js';
 import { measures, type TrainResult } from '../store/train-result.js';
 import { isSameRecipe, turnedDown } from './gate/repeated-versions.js';
 

@@ -10,7 +10,7 @@ import { frameOf } from '../runtime/frames.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { readModel } from '../store/models/saved-model.js';
 import { readJob } from '../store/runs/jobs.js';
-import { fittedFolder, type Run } from '../store/runs/runs.js';
+import { fittedFolder, type Run } from '../store/runs/record.js';
 import type { TrainResult } from '../store/train-result.js';
 
 /** Accuracy and F1 can be near 1 for a model that never names the class which it was made to find. */

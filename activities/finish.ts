@@ -2,9 +2,11 @@ import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { track } from '../report/mlflow.js';
 import { writeReport } from '../report/write.js';
 import type { Host } from '../runtime/context.js';
+import { journalOf } from '../runtime/journal.js';
 import { releaseShares } from '../runtime/range-cache.js';
 import { readVerdict, recordVerdict } from '../store/models/versions.js';
-import { endOf, journalOf, recordEnd, type Run, type RunOutcome } from '../store/runs/runs.js';
+import type { Run, RunOutcome } from '../store/runs/record.js';
+import { endOf, recordEnd } from '../store/runs/runs.js';
 import { verdict, type TrainResult } from '../store/train-result.js';
 
 /** A version may have gone live although its verdict could not be written. */

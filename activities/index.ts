@@ -4,10 +4,12 @@ import { openStore } from '../infra/object-store/open-store.js';
 import { storeLocation } from '../infra/settings.js';
 import { withHeartbeats } from '../infra/temporal/heartbeats.js';
 import { workersOn } from '../infra/temporal/worker-queues.js';
-import { bindSteps, isFinal } from './steps.js';
+import type { PausedStep } from '../runtime/protocol.js';
+import { isFinal } from '../runtime/retries.js';
+import { bindSteps } from './steps.js';
 
-function isAsking(answer: unknown): answer is { done: false } {
-  return typeof answer === 'object' && answer !== null && 'done' in answer && answer.done === false;
+function isPaused(reply: unknown): reply is PausedStep {
+  return typeof reply === 'object' && reply !== null && 'done' in reply && reply.done === false;
 }
 
 /**
@@ -22,7 +24,7 @@ export function createActivities({ store: location = storeLocation() }: { store?
     try {
       return await withHeartbeats(context, async (report) => {
         store ??= await openStore(location);
-        const answer = await activity({
+        const reply = await activity({
           store,
           signal: context.cancellationSignal,
           report,
@@ -30,7 +32,7 @@ export function createActivities({ store: location = storeLocation() }: { store?
           sparesMainThread: true,
           temporal: () => context.client,
         });
-        return isAsking(answer) ? { ...answer, workers: await workersOn(context.client, taskQueue) } : answer;
+        return isPaused(reply) ? { ...reply, workers: await workersOn(context.client, taskQueue) } : reply;
       });
     } catch (error) {
       throw isFinal(error) ? ApplicationFailure.nonRetryable(error.message, error.name) : error;

@@ -17,9 +17,9 @@ import { storeFrame } from '../runtime/frames.js';
 import { spread } from '../runtime/spread.js';
 import { datasetId, openDataset, type Dataset } from '../store/datasets/datasets.js';
 import { readJob } from '../store/runs/jobs.js';
+import type { Run } from '../store/runs/record.js';
 import { rowsIn, settleAccount } from '../store/runs/rejects.js';
-import type { Run } from '../store/runs/runs.js';
-import { remember } from '../store/runs/steps.js';
+import { remember } from '../store/runs/results.js';
 import { inputsOf } from './ingesting/inputs.js';
 import { storeFile, type FileTask, type Settings, type StoredFile } from './ingesting/store-file.js';
 
@@ -101,6 +101,9 @@ export async function ingest(context: StepContext, { run }: { run: Run }): Promi
   const extent = offsets.length > 0 ? { offsets } : { files: files.length };
   const source = { location: job.location, ...extent, guesses: commonGuesses(files) };
   const part = { source, removed: settings.isLenient ? { malformed } : undefined, rejected };
-  await settleAccount(context, 'ingest', part, { read: dataset.rows + malformed, maxMalformed });
+  await settleAccount(context.store, context.runId, 'ingest', part, {
+    read: dataset.rows + malformed,
+    maxMalformed,
+  });
   return dataset;
 }

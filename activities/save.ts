@@ -1,7 +1,7 @@
 import { fingerprint } from '../ml/catalogue/encoding.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { PipelineModel } from '../ml/pipeline/pipeline-model.js';
-import { profileOf, type Divide } from '../ml/profiling/drift-profile.js';
+import { profileOf, type MapRanges } from '../ml/profiling/drift-profile.js';
 import { isPreparing, notationOf } from '../ml/scoring/preparation.js';
 import { prepared } from '../recipe/cleaning.js';
 import { withRecipeNames } from '../recipe/column-names.js';
@@ -14,7 +14,7 @@ import { readModel } from '../store/models/saved-model.js';
 import { publishVersion, recordVerdict } from '../store/models/versions.js';
 import { readAccount } from '../store/runs/accounts.js';
 import { readJob } from '../store/runs/jobs.js';
-import { fittedFolder, type Run } from '../store/runs/runs.js';
+import { fittedFolder, type Run } from '../store/runs/record.js';
 import type { TrainResult } from '../store/train-result.js';
 import { goLive } from './gate/go-live.js';
 import { repeatedRows } from './gate/repeated-rows.js';
@@ -63,13 +63,13 @@ export async function save(
   } as const;
   const datasets = { source: source.id, train: train.id, test: test?.id };
   const extent = { count: raw.source.partitionCount, bytes: source.bytes };
-  const divide: Divide = (work) => spread(context, { name: 'profile', ...extent, run: work });
+  const mapRanges: MapRanges = (work) => spread(context, { name: 'profile', ...extent, run: work });
   const details = {
     ...facts,
     engine: await engineOfRun(context),
     datasets,
     recipe: toJson(recipe),
-    profile: await profileOf(model, raw, source.rows, divide, context.warn),
+    profile: await profileOf(model, raw, source.rows, mapRanges, context.warn),
   };
   const overlap = test && (await repeatedRows(context, fitted, train, test));
   const version = await publishVersion(store, name, model, { runId, after: run.afterVersion }, details);

@@ -2,15 +2,19 @@ import { InputError, within } from '../core/errors.js';
 import { fieldOf, scalarType } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { toJson } from '../ml/pipeline/json.js';
-import { splitByClass } from '../ml/splitting/by-class.js';
+import type { StratumCounts } from '../ml/plan/stratified-folds.js';
+import type { Range } from '../ml/runner/shard.js';
+import { countClasses, splitByClass } from '../ml/splitting/by-class.js';
 import { splitByKey } from '../ml/splitting/by-key.js';
-import { splitByTime } from '../ml/splitting/by-time.js';
+import { findCut, splitByTime } from '../ml/splitting/by-time.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { StepContext } from '../runtime/context.js';
 import { frameOf, storeFrames } from '../runtime/frames.js';
+import { spread, type Extent } from '../runtime/spread.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { readJob } from '../store/runs/jobs.js';
-import type { Run } from '../store/runs/runs.js';
+import type { Run } from '../store/runs/record.js';
+import { remember } from '../store/runs/results.js';
 
 export interface Sides {
   readonly train: Dataset;
@@ -22,16 +26,40 @@ type Rule = NonNullable<Recipe['split']>;
 
 const SIDES = ['training', 'test'];
 
+function passOver({ id, bytes }: Dataset, frame: Frame, pass: string): Extent & { name: string } {
+  return { name: `split-${id}-${pass}`, count: frame.source.partitionCount, bytes };
+}
+
+/** Each partition's rows by class. `frame` is `data`, opened. */
+export function classCounts(
+  context: StepContext,
+  data: Dataset,
+  frame: Frame,
+  name: string,
+): Promise<StratumCounts[]> {
+  const run = (range: Range): Promise<StratumCounts[]> => countClasses(frame, name, range);
+  return remember(context.store, context.runId, `split-classes-${data.id}`, async () =>
+    (await spread(context, { ...passOver(data, frame, 'classes'), run })).flat(),
+  );
+}
+
 /** The training side and the test side, as frames over the cleaned data. */
 export async function sidesOf(context: StepContext, data: Dataset, rule: Rule): Promise<Frame[]> {
   const { weights, seed, by, stratify, time } = rule;
   const frame = await frameOf(context, data);
   for (const name of [by ?? stratify ?? time ?? []].flat())
     within('split', () => fieldOf(frame.schema, name, scalarType.options));
-  const splitting = { context, data, frame, seed, testShare: weights[1] / (weights[0] + weights[1]) };
-  if (by !== undefined) return splitByKey(splitting, [by].flat());
-  if (stratify !== undefined) return splitByClass(splitting, stratify);
-  return time === undefined ? frame.randomSplit(weights, seed) : splitByTime(splitting, time);
+  const settings = { seed, testShare: weights[1] / (weights[0] + weights[1]) };
+  if (by !== undefined) return splitByKey(frame, [by].flat(), settings);
+  if (stratify !== undefined)
+    return splitByClass(frame, stratify, await classCounts(context, data, frame, stratify), settings);
+  if (time === undefined) return frame.randomSplit(weights, seed);
+  const cut = await remember(context.store, context.runId, `split-time-${data.id}`, () =>
+    findCut(frame, time, data.rows, settings.testShare, (pass, run) =>
+      spread(context, { ...passOver(data, frame, `time-${pass}`), run }),
+    ),
+  );
+  return splitByTime(frame, time, cut);
 }
 
 /** `place` starts an error. */

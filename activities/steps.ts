@@ -1,8 +1,11 @@
+/* The table of activities. Their names are part of every running workflow's history. */
 import { memoryError } from '../core/errors.js';
 import { isOutOfMemory } from '../core/out-of-memory.js';
 import { importStageModules } from '../recipe/stage-modules.js';
-import { callStep, type Answer, type StepInput } from '../runtime/call-step.js';
+import { callStep } from '../runtime/call-step.js';
 import type { Host, StepContext } from '../runtime/context.js';
+import type { ActivityRunner } from '../runtime/executor.js';
+import type { StepInput, StepReply } from '../runtime/protocol.js';
 import { beginInTurn } from './begin.js';
 import { check } from './check.js';
 import { clean } from './clean.js';
@@ -14,9 +17,8 @@ import { save } from './save.js';
 import { split } from './split.js';
 import { tune } from './tune.js';
 
-export type { RunOutcome } from '../store/runs/runs.js';
+export type { RunOutcome } from '../store/runs/record.js';
 export type { TrainResult } from '../store/train-result.js';
-export type { Answer, Helper, StepInput } from '../runtime/call-step.js';
 
 /** What each takes and gives crosses Temporal and is kept with the run, so it is small, and plain JSON. */
 const STEPS = { ingest, check, clean, split, tune, fit, evaluate, save };
@@ -33,15 +35,13 @@ type Recording = {
 };
 
 /** What a workflow can call. Each may run any number of times, even side by side, to the same effect. */
-export type Activities = Recording & Record<StepName, (input: StepInput) => Promise<Answer<unknown>>>;
+export type Activities = Recording & Record<StepName, (input: StepInput) => Promise<StepReply<unknown>>>;
 
 type Activity = (host: Host, input: never) => Promise<unknown>;
 type AnyStep = (context: StepContext, input: StepInput) => Promise<unknown>;
 
 /** Makes the activities, given the way to run one. */
-export function bindSteps(
-  run: (name: string, activity: (host: Host) => Promise<unknown>) => Promise<unknown>,
-): Activities {
+export function bindSteps(run: ActivityRunner): Activities {
   const steps = Object.entries(STEPS).map(([name, step]): [string, Activity] => [
     name,
     async (host, input) => {
@@ -59,13 +59,4 @@ export function bindSteps(
       ),
   ]);
   return Object.fromEntries(bound) as Activities;
-}
-
-/** Bad input, a bad setting, damaged data and bugs fail the same way on every attempt. Another worker may have more memory. */
-export function isFinal(error: unknown): error is Error {
-  return (
-    error instanceof Error &&
-    !isOutOfMemory(error) &&
-    ['InputError', 'SetupError', 'CorruptError', 'TypeError', 'RangeError'].includes(error.name)
-  );
 }

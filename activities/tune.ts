@@ -1,52 +1,17 @@
-import { InputError, within } from '../core/errors.js';
-import type { MetricValue } from '../ml/evaluation/prediction-metrics.js';
-import { runTrial } from '../ml/tuning/fmin.js';
-import { ungrouped } from '../ml/tuning/param-space.js';
-import { bestOf, ranking, type Proposal } from '../ml/tuning/trial.js';
-import { definedValues, mean } from '../ml/tuning/validation.js';
+import { within } from '../core/errors.js';
+import { bestOf, ranking } from '../ml/tuning/trial.js';
 import { evaluatorsOf, pipelineOf } from '../recipe/recipe.js';
-import { tuningOf, type Tuning } from '../recipe/tune.js';
+import { tuningOf } from '../recipe/tune.js';
 import { track } from '../report/mlflow.js';
 import type { StepContext } from '../runtime/context.js';
 import { forgetParts, spread } from '../runtime/spread.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { readJob } from '../store/runs/jobs.js';
-import type { Run } from '../store/runs/runs.js';
+import type { Run } from '../store/runs/record.js';
 import { readTrials, writeTrials, type RunTrial, type TrialLog } from '../store/runs/trials.js';
 import type { TrainResult } from '../store/train-result.js';
-import { preparedFolds, type OpenFolds } from './tuning/folds.js';
-
-const UNDEFINED_METRIC = 'the validation rows lack a class that the metric needs';
-
-/** Params that the data refuses fail their trial. A fault of the store's fails the attempt, which is retried. */
-async function tryParams(
-  context: StepContext,
-  tuning: Tuning,
-  openFolds: OpenFolds,
-  proposal: Proposal,
-): Promise<RunTrial> {
-  const params = ungrouped(proposal.params);
-  const sign = tuning.isLargerBetter ? -1 : 1;
-  // The search's own progress says more than each fit's.
-  const folds = await openFolds({ ...context, report: () => undefined });
-  const objective = async (): Promise<object> => {
-    const measures: MetricValue[] = [];
-    for (const fold of folds) measures.push(await tuning.validation.metric(params, fold));
-    const values = definedValues(measures, { metricName: tuning.metric }, (message) =>
-      context.warn(`tune: ${message}`),
-    );
-    if (values.length === 0) return { status: 'fail', error: UNDEFINED_METRIC };
-    const byFold = measures.map(({ value, whyUndefined }) => (whyUndefined ? null : value));
-    return { loss: sign * mean(values), ...(folds.length > 1 && { folds: byFold }) };
-  };
-  const trial = await runTrial(proposal, objective, (error) => !(error instanceof InputError));
-  return {
-    ...trial,
-    params,
-    value: trial.loss === null ? null : sign * trial.loss,
-    endedAt: new Date().toISOString(),
-  };
-}
+import { preparedFolds } from './tuning/folds.js';
+import { tryParams, UNDEFINED_METRIC } from './tuning/trial.js';
 
 function progressOf({ metric, trials }: TrialLog, number: number, maxEvals?: number): string {
   const best = ranking(trials).at(0)?.value ?? undefined;

@@ -1,13 +1,14 @@
 /* Gathers a run's facts from the store, as far as the run has come. It writes nothing. */
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { Model } from '../ml/pipeline/model.js';
+import { partitionRows } from '../store/datasets/datasets.js';
 import { MANIFEST } from '../store/documents.js';
 import { readModel } from '../store/models/saved-model.js';
 import { findVersion, loadVersion, type VersionManifest } from '../store/models/versions.js';
 import { readAccount } from '../store/runs/accounts.js';
 import { readJob } from '../store/runs/jobs.js';
-import { partitionRows, readRunData, type RunData } from '../store/runs/run-data.js';
-import { fittedFolder } from '../store/runs/runs.js';
+import { fittedFolder } from '../store/runs/record.js';
+import { readRunData, type RunData } from '../store/runs/run-data.js';
 import { readSteps, warningsOf } from '../store/runs/steps.js';
 import { readTrials } from '../store/runs/trials.js';
 import { summariseColumns } from './columns.js';

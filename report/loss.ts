@@ -3,10 +3,11 @@ import { asNumbers, asVectors } from '../ml/columns/column.js';
 import { take } from '../ml/columns/take.js';
 import type { Frame } from '../ml/frame/frame.js';
 import type { Model } from '../ml/pipeline/model.js';
+import { spreadPlaces } from '../ml/profiling/even-sample.js';
 import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../ml/tree/model/ensemble.js';
 import { LOSSES } from '../ml/tree/model/losses.js';
 import type { Basis, Loss, Point } from './facts.js';
-import { columnsOf, spreadPlaces } from './sample.js';
+import { columnsOf } from './sample.js';
 
 const MOST_POINTS = 500;
 /** Rows times trees, unless that leaves too few rows to show a trend. */

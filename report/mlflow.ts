@@ -7,11 +7,12 @@ import { engineVersion } from '../infra/version.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { definitionOf } from '../ml/pipeline/stage.js';
 import { namedStages, resolveAddress, withParams, type AddressedParams } from '../ml/tuning/addresses.js';
-import { modelFolder } from '../recipe/model-name.js';
 import { evaluatorsOf, pipelineOf, type Recipe } from '../recipe/recipe.js';
 import { tuningOf } from '../recipe/tune.js';
+import { modelFolder } from '../store/model-folder.js';
 import { readJob } from '../store/runs/jobs.js';
-import { readRun, type RunRecord } from '../store/runs/runs.js';
+import type { RunRecord } from '../store/runs/record.js';
+import { readRun } from '../store/runs/runs.js';
 import { readStep, writeStep } from '../store/runs/steps.js';
 import { readTrials, type RunTrial } from '../store/runs/trials.js';
 

@@ -1,23 +1,11 @@
-/*
- * The rows that plots are drawn from. The cost is bounded whatever the data's size: a few partitions are read, at even
- * steps through the rows, and each gives rows from all along it. The same dataset always gives the same sample.
- */
+/* The rows that plots are drawn from. */
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { Partition } from '../ml/columns/column.js';
-import { concat } from '../ml/columns/concat.js';
-import { memorySource } from '../ml/columns/source.js';
-import { take } from '../ml/columns/take.js';
-import { Frame } from '../ml/frame/frame.js';
+import type { Frame } from '../ml/frame/frame.js';
 import type { Transformer } from '../ml/pipeline/transformer.js';
-import { randomStream, uniformAt } from '../ml/random.js';
-import { sum } from '../ml/vector-math.js';
-import { openDataset } from '../store/datasets/datasets.js';
-import { partitionRows } from '../store/runs/run-data.js';
+import { evenSample } from '../ml/profiling/even-sample.js';
+import { openDataset, partitionRows } from '../store/datasets/datasets.js';
 import type { Basis } from './facts.js';
-
-const MOST_ROWS = 5000;
-/** More are read only where cleaning has left them small. */
-const PARTITIONS = { usual: 4, most: 32 };
 
 export interface Sample {
   /** It has one partition, so nothing that runs on it starts a thread. */
@@ -25,55 +13,13 @@ export interface Sample {
   readonly basis: Basis;
 }
 
-/** One place from each of `count` equal stretches. A fixed stride could fall in step with the data. */
-export function spreadPlaces(rows: number, count: number): Int32Array {
-  const stream = randomStream(0, rows);
-  return new Int32Array(Math.min(rows, count)).map((_, i, { length }) => {
-    const [first, end] = [Math.floor((i * rows) / length), Math.floor(((i + 1) * rows) / length)];
-    return first + Math.floor(uniformAt(stream, i) * (end - first));
-  });
-}
-
-/** How many rows to take from each partition. Its chance of being read is in proportion to its rows. */
-export function quotas(sizes: readonly number[]): number[] {
-  const total = sum(Float64Array.from(sizes));
-  const wanted = Math.min(total, MOST_ROWS);
-  const filled = sizes.filter((rows) => rows > 0).length;
-  const read = Math.min(PARTITIONS.most, Math.max(PARTITIONS.usual, Math.ceil((filled * wanted) / total)));
-  const shares = filled > read ? read : wanted;
-  // Each share goes to the partition that holds the middle of its stretch of the rows.
-  const sharesBefore = (row: number): number => Math.round((row * shares) / total);
-  let end = 0;
-  return sizes.map((rows) => {
-    const own = sharesBefore((end += rows)) - sharesBefore(end - rows);
-    return rows && Math.min(rows, Math.floor((own * wanted) / shares));
-  });
-}
-
 export async function sampleOf(store: ObjectStore, id: string, side: Basis['side']): Promise<Sample> {
   const [whole, sizes] = await Promise.all([openDataset(store, { id }), partitionRows(store, id)]);
-  const parts: Partition[] = [];
-  for (const [index, quota] of quotas(sizes).entries()) {
-    if (quota === 0) continue;
-    for await (const { rows, columns } of whole.partitions(whole.columns, { first: index, end: index + 1 })) {
-      const places = spreadPlaces(rows, quota);
-      parts.push({ index, rows: places.length, columns: columns.map((column) => take(column, places)) });
-    }
-  }
-  if (parts.length === 0) throw new RangeError(`there are no ${side} rows.`);
-  const rows = parts.reduce((count, part) => count + part.rows, 0);
-  const columns = whole.schema.map((_, i) =>
-    concat(parts.map((part) => ({ column: part.columns[i], first: 0, end: part.rows }))),
-  );
+  const { frame, rows, partitions } = await evenSample(whole, sizes, side);
+  const of = sizes.reduce((count, size) => count + size);
   return {
-    frame: Frame.of(memorySource(whole.schema, [{ index: 0, rows, columns }])),
-    basis: {
-      side,
-      rows,
-      of: sizes.reduce((count, size) => count + size),
-      partitions: parts.length,
-      ofPartitions: sizes.filter((size) => size > 0).length,
-    },
+    frame,
+    basis: { side, rows, of, partitions, ofPartitions: sizes.filter((size) => size > 0).length },
   };
 }
 

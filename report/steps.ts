@@ -1,4 +1,4 @@
-import type { RunRecord } from '../store/runs/runs.js';
+import type { RunRecord } from '../store/runs/record.js';
 import type { StepRecord } from '../store/runs/steps.js';
 import type { Status, Step } from './facts.js';
 

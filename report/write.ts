@@ -1,6 +1,7 @@
 import { errorText } from '../core/errors.js';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
-import { readRun, REPORT, runFolder } from '../store/runs/runs.js';
+import { runFolder } from '../store/runs/record.js';
+import { readRun, REPORT } from '../store/runs/runs.js';
 import { writeStep } from '../store/runs/steps.js';
 import { gatherFacts } from './gather.js';
 import { reportPage } from './page.js';

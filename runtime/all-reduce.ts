@@ -9,12 +9,12 @@ import { within } from '../core/errors.js';
 import type { Checkpoint } from '../ml/runner/fit-run.js';
 import { passNamed } from '../ml/runner/fit.js';
 import { mergeAll, type Subtree } from '../ml/runner/merge-tree.js';
-import { journalOf } from '../store/runs/runs.js';
 import { passName, saveCheckpoint } from './checkpoints.js';
 import type { Host } from './context.js';
-import type { Journal } from './journal.js';
+import { journalOf, type Journal } from './journal.js';
+import type { WorkRequest, Assignment } from './protocol.js';
 import { takeLastTurn, type Held, type TakenTurn } from './range-cache.js';
-import { partName, type Ask, type Assignment } from './spread.js';
+import { partName } from './spread.js';
 
 interface Relay {
   readonly host: Host;
@@ -73,7 +73,11 @@ async function goOn(
 }
 
 /** Does this worker's range of the pass after the assignment's, which is finished in the ranges between `edges`. */
-export async function relay(context: Relay, assignment: Assignment, edges: readonly number[]): Promise<Ask> {
+export async function relay(
+  context: Relay,
+  assignment: Assignment,
+  edges: readonly number[],
+): Promise<WorkRequest> {
   const count = edges[edges.length - 1];
   const found = takeLastTurn(context.runId, assignment);
   let work: string | undefined;

@@ -1,27 +1,11 @@
 import { z } from 'zod';
 import { sha256 } from '../infra/checksum.js';
-import { journalOf, type Run } from '../store/runs/runs.js';
-import { remember } from '../store/runs/steps.js';
+import { remember } from '../store/runs/results.js';
 import { relay } from './all-reduce.js';
 import type { Host, StepContext } from './context.js';
-import type { Ask, Assignment } from './spread.js';
+import { journalOf } from './journal.js';
+import type { StepInput, StepReply, WorkRequest } from './protocol.js';
 import { StepLog } from './step-log.js';
-
-export interface StepInput {
-  readonly run: Run;
-  /** Makes this call one worker's part of what the step has asked for. */
-  readonly assignment?: Assignment;
-}
-
-/** A worker that can be given work by name, so that it finds its partitions in memory. */
-export interface Helper {
-  readonly queue: string;
-  readonly threads: number;
-}
-
-export type Answer<Result> =
-  | { readonly done: true; readonly result: Result }
-  | ({ readonly done: false; readonly workers?: readonly Helper[] } & Ask);
 
 /** What this step has done stands, even if its result cannot be kept. */
 const DECIDING_STEP = 'save';
@@ -39,7 +23,7 @@ export async function callStep<Input extends StepInput, Result>(
   name: string,
   step: (context: StepContext, input: Input) => Promise<Result>,
   input: Input,
-): Promise<Answer<Result>> {
+): Promise<StepReply<Result>> {
   const { run, assignment, ...given } = input;
   const { runId, fanOutBytes } = run;
   const journal = journalOf(host.store, runId);
@@ -51,8 +35,9 @@ export async function callStep<Input extends StepInput, Result>(
   const key = `${name}-${sha256(JSON.stringify(given)).slice(0, 16)}`;
 
   try {
-    const answer = await new Promise<Answer<Result>>((resolve, reject) => {
-      const pause = (ask: Ask): Promise<never> => new Promise(() => resolve({ done: false, ...ask }));
+    const reply = await new Promise<StepReply<Result>>((resolve, reject) => {
+      const pause = (request: WorkRequest): Promise<never> =>
+        new Promise(() => resolve({ done: false, ...request }));
       const context: StepContext = {
         ...host,
         runId,
@@ -77,9 +62,9 @@ export async function callStep<Input extends StepInput, Result>(
         })
         .then((result) => resolve({ done: true, result }), reject);
     });
-    if (!answer.done) await log.end({ status: 'spread' });
-    else if (!assignment) await log.succeed(rowsOf(answer.result, input));
-    return answer;
+    if (!reply.done) await log.end({ status: 'spread' });
+    else if (!assignment) await log.succeed(rowsOf(reply.result, input));
+    return reply;
   } catch (error) {
     if (fanOutBytes !== undefined && !assignment) await log.gatherWarnings().catch(() => undefined);
     await log.fail(error);

@@ -1,7 +1,7 @@
 import type { Client } from '@temporalio/client';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { Journal } from './journal.js';
-import type { FanOut } from './spread.js';
+import type { Assignment, WorkRequest } from './protocol.js';
 
 /** What an activity gets from whoever runs it: a Temporal worker, or the command itself. */
 export interface Host {
@@ -15,6 +15,14 @@ export interface Host {
   readonly sparesMainThread: boolean;
   /** Only on a worker. */
   readonly temporal?: () => Client;
+}
+
+export interface FanOut {
+  /** Work on fewer bytes than this is not worth spreading. */
+  readonly bytes: number;
+  readonly assignment?: Assignment;
+  /** Ends this call of the step. It never settles, so no `catch` within the step can mistake it for a failure. */
+  pause(request: WorkRequest): Promise<never>;
 }
 
 export interface StepContext extends Host {

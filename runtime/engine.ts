@@ -1,5 +1,5 @@
 import { engineVersion, packageVersion } from '../infra/version.js';
-import { hasForeignResults } from '../store/runs/steps.js';
+import { hasForeignResults } from '../store/runs/results.js';
 import type { StepContext } from './context.js';
 
 /** What made the run's model. The work of several engines equals none, so it never counts as unchanged. */

@@ -4,8 +4,9 @@
  */
 import pMap from 'p-map';
 import { quickChecksum } from '../infra/checksum.js';
-import { PARALLEL_CALLS, type ObjectStore } from '../infra/object-store/object-store.js';
+import { PARALLEL_CALLS, storeBelow, type ObjectStore } from '../infra/object-store/object-store.js';
 import { ENGINE_DIGEST } from '../infra/version.js';
+import { runFolder } from '../store/runs/record.js';
 import { pack, unpack } from './serialiser.js';
 
 const CHECKSUM_LENGTH = 32;
@@ -58,4 +59,8 @@ export class Journal {
     const known = await this.listed;
     for (const key of keys) known?.delete(key);
   }
+}
+
+export function journalOf(store: ObjectStore, runId: string): Journal {
+  return new Journal(storeBelow(runFolder(store, runId), 'checkpoints'));
 }

@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import type { Client } from '@temporalio/client';
 import { errorCode } from '../core/errors.js';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
-import type { RunRecord } from '../store/runs/runs.js';
+import type { RunRecord } from '../store/runs/record.js';
 import { readSteps } from '../store/runs/steps.js';
 
 /** A step in a process of its own shows life every second. */

@@ -8,7 +8,8 @@ import type { Client } from '@temporalio/client';
 import { z } from 'zod';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { decodeDocument, encodeDocument, unlessCorrupt } from '../store/documents.js';
-import { findRun, type RunRecord } from '../store/runs/runs.js';
+import type { RunRecord } from '../store/runs/record.js';
+import { findRun } from '../store/runs/runs.js';
 import { isAlive } from './liveness.js';
 
 /** A retry takes its turn before it reopens its record and starts its workflow, and has this long for those. */

@@ -4,7 +4,7 @@ import type { Unfinished } from '../ml/runner/fit.js';
 import type { Subtree } from '../ml/runner/merge-tree.js';
 import type { Range, Shard } from '../ml/runner/shard.js';
 import { Pace, passName } from './checkpoints.js';
-import type { Assignment } from './spread.js';
+import type { Assignment } from './protocol.js';
 
 /** Long enough to wait for a slower worker's part of a pass. */
 const IDLE_MS = 120_000;

@@ -11,29 +11,7 @@ import { PARALLEL_CALLS } from '../infra/object-store/object-store.js';
 import type { Range } from '../ml/runner/shard.js';
 import type { StepContext } from './context.js';
 import type { Journal } from './journal.js';
-
-/** What a paused step asks for. */
-export interface Ask {
-  readonly work: string;
-  readonly count: number;
-  /** Whoever does a range of it can go on to the same range of the next work. See relay.ts. */
-  readonly relays?: boolean;
-}
-
-/** One worker's range of it. */
-export interface Assignment extends Range {
-  readonly work: string;
-  /** In a relay: `work` is finished, in the ranges between these, and the range is of the work after it. */
-  readonly edges?: readonly number[];
-}
-
-export interface FanOut {
-  /** Work on fewer bytes than this is not worth spreading. */
-  readonly bytes: number;
-  readonly assignment?: Assignment;
-  /** Ends this call of the step. It never settles, so no `catch` within the step can mistake it for a failure. */
-  pause(ask: Ask): Promise<never>;
-}
+import type { WorkRequest } from './protocol.js';
 
 export interface Extent {
   /** How many items there are. */
@@ -42,7 +20,7 @@ export interface Extent {
   readonly bytes: number;
 }
 
-export interface Work<Part> extends Extent, Pick<Ask, 'relays'> {
+export interface Work<Part> extends Extent, Pick<WorkRequest, 'relays'> {
   /** Equal names mean equal work, within a run. Letters, digits and dashes. */
   readonly name: string;
   /** The part must survive `structuredClone`. Nothing spreads from the context that this is given. */

@@ -11,8 +11,8 @@ import pMap from 'p-map';
 import { z } from 'zod';
 import { ServiceError } from '../core/errors.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../infra/object-store/object-store.js';
-import { modelFolder } from '../recipe/model-name.js';
 import { encodeDocument, readDocument, unlessCorrupt } from './documents.js';
+import { modelFolder } from './model-folder.js';
 
 const storedLease = z.object({ until: z.iso.datetime(), version: z.int().optional() });
 type StoredLease = z.infer<typeof storedLease>;

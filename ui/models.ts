@@ -1,9 +1,10 @@
 import type { ObjectStore } from '../infra/object-store/object-store.js';
+import type { ColumnProfile } from '../ml/profiling/profile-bins.js';
 import { Gaps } from '../report/gaps.js';
 import { readDrift } from '../store/models/drift-log.js';
 import { listVersions, requireModel, type VersionView } from '../store/models/listing.js';
 import { liveHistory } from '../store/models/live.js';
-import { readProfile, type ColumnProfile } from '../store/models/profile.js';
+import { readProfile } from '../store/models/profile.js';
 import { versionFolder } from '../store/models/versions.js';
 import type { Baseline, ModelDetail, VersionLine } from './answers.js';
 

@@ -3,7 +3,8 @@ import { PARALLEL_CALLS, type ObjectStore } from '../infra/object-store/object-s
 import { gatherFacts } from '../report/gather.js';
 import { secondsOf, stepsOf, type SeenRun } from '../report/steps.js';
 import { modelNames } from '../store/models/listing.js';
-import { findReport, listRuns, readRun, type RunRecord } from '../store/runs/runs.js';
+import type { RunRecord } from '../store/runs/record.js';
+import { findReport, listRuns, readRun } from '../store/runs/runs.js';
 import { readSteps } from '../store/runs/steps.js';
 import type { RunDetail, RunLine, RunList } from './answers.js';
 

@@ -1,7 +1,8 @@
 /* The form that scores one event. It runs the scorer's own arithmetic, and keeps nothing. */
 import type { ObjectStore } from '../infra/object-store/object-store.js';
+import type { ColumnProfile } from '../ml/profiling/profile-bins.js';
 import { outcomesOf } from '../serving/score-batch.js';
-import { readProfile, type ColumnProfile } from '../store/models/profile.js';
+import { readProfile } from '../store/models/profile.js';
 import { loadVersion, versionFolder } from '../store/models/versions.js';
 import type { FormInput, FormAnswer } from './answers.js';
 import { plainBound, total } from './models.js';

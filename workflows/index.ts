@@ -1,7 +1,7 @@
 /* The workflows, as Temporal bundles them. Their names and their order of steps are part of every running history. */
 import { continueAsNew, workflowInfo } from '@temporalio/workflow';
 import type { TrainResult } from '../activities/steps.js';
-import { temporalSite } from './temporal-executor.js';
+import { temporalExecutor } from './temporal-executor.js';
 import { runTraining } from './training.js';
 
 /**
@@ -10,8 +10,8 @@ import { runTraining } from './training.js';
  */
 export function train(input: { job: string; heartbeatSeconds?: number }): Promise<TrainResult> {
   const { workflowId, startTime, taskQueue } = workflowInfo();
-  const site = temporalSite(input.heartbeatSeconds ?? 15, () => continueAsNew<typeof train>(input));
-  return runTraining(site, {
+  const executor = temporalExecutor(input.heartbeatSeconds ?? 15, () => continueAsNew<typeof train>(input));
+  return runTraining(executor, {
     runId: workflowId,
     job: input.job,
     startedAt: startTime.toISOString(),

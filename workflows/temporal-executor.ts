@@ -9,8 +9,8 @@ import {
   workflowInfo,
   type ActivityOptions,
 } from '@temporalio/workflow';
-import type { Activities } from '../activities/steps.js';
-import type { Site } from './fan-out.js';
+import type { Activities, StepName } from '../activities/steps.js';
+import type { Executor } from '../runtime/executor.js';
 import { RETRY } from './retry.js';
 import { stepFailure } from './training.js';
 
@@ -19,7 +19,10 @@ const MOST_EVENTS = 1000;
 /** A living worker takes from its own queue at once. */
 const MOST_PICKUP_SECONDS = 5;
 
-export function temporalSite(heartbeatSeconds: number, continueAsNew: () => Promise<never>): Site {
+export function temporalExecutor(
+  heartbeatSeconds: number,
+  continueAsNew: () => Promise<never>,
+): Executor<Activities> {
   const options: ActivityOptions = {
     // A dead worker is noticed by its silence, so the limit on a living one can be generous.
     heartbeatTimeout: heartbeatSeconds * 1000,
@@ -39,7 +42,7 @@ export function temporalSite(heartbeatSeconds: number, continueAsNew: () => Prom
     }),
     available: (workers) => workers.filter(({ queue }) => !silent.has(queue)),
 
-    async tryOn(taskQueue, name, input) {
+    async tryOn(taskQueue, name: StepName, input) {
       const scheduleToStartTimeout = Math.min(heartbeatSeconds, MOST_PICKUP_SECONDS) * 1000;
       const once = proxyActivities<Activities>({
         ...options,

@@ -1,7 +1,8 @@
 /* The training run, written once. Temporal gives it proxies of the activities, and the command the real ones. */
 import type { RunRequest } from '../activities/begin.js';
-import type { RunOutcome, TrainResult } from '../activities/steps.js';
-import { completeStep, type Site } from './fan-out.js';
+import type { Activities, RunOutcome, TrainResult } from '../activities/steps.js';
+import type { Executor } from '../runtime/executor.js';
+import { completeStep } from './fan-out.js';
 
 /** What a step threw, from within the errors that Temporal wraps it in. */
 export function stepFailure(error: unknown): unknown {
@@ -22,34 +23,34 @@ function failedOutcome(error: unknown): RunOutcome {
 const LOOK_MS = { first: 1000, most: 60_000 };
 
 /** Waits out the retry that a scheduled run has met. See runtime/model-lock.ts. */
-async function untilTurn(site: Site, request: RunRequest): Promise<void> {
-  for (let ms = LOOK_MS.first; await site.pause?.(ms); ms = Math.min(2 * ms, LOOK_MS.most)) {
-    if (!(await site.activities.begin(request)).waitsFor) return;
-    await site.betweenRounds();
+async function untilTurn(executor: Executor<Activities>, request: RunRequest): Promise<void> {
+  for (let ms = LOOK_MS.first; await executor.pause?.(ms); ms = Math.min(2 * ms, LOOK_MS.most)) {
+    if (!(await executor.activities.begin(request)).waitsFor) return;
+    await executor.betweenRounds();
   }
 }
 
 /** Finished steps answer from the store. So this may start over at any time: as a retry, or to shed its history. */
-export async function runTraining(site: Site, request: RunRequest): Promise<TrainResult> {
-  const { begin, finish } = site.activities;
+export async function runTraining(executor: Executor<Activities>, request: RunRequest): Promise<TrainResult> {
+  const { begin, finish } = executor.activities;
   const { waitsFor, ...run } = await begin(request);
   // A record that cannot be written must neither hide the run's own error nor fail a run whose model is live.
   const record = (outcome: RunOutcome): Promise<TrainResult | undefined> =>
     finish({ run, outcome }).catch(() => undefined);
   try {
-    if (waitsFor) await untilTurn(site, request);
-    const source = await completeStep(site, 'ingest', { run });
-    const unchanged = run.ifChanged && (await completeStep(site, 'check', { run, source }));
+    if (waitsFor) await untilTurn(executor, request);
+    const source = await completeStep(executor, 'ingest', { run });
+    const unchanged = run.ifChanged && (await completeStep(executor, 'check', { run, source }));
     if (unchanged) {
       await record({ status: 'unchanged', result: unchanged });
       return unchanged;
     }
-    const kept = await completeStep(site, 'clean', { run, data: source });
-    const { train, test } = await completeStep(site, 'split', { run, data: kept });
-    const tuning = run.tunes ? await completeStep(site, 'tune', { run, data: train }) : undefined;
-    await completeStep(site, 'fit', { run, data: train, params: tuning?.best });
-    const metrics = await completeStep(site, 'evaluate', { run, data: test ?? train });
-    const result = await completeStep(site, 'save', { run, source, kept, train, test, metrics, tuning });
+    const kept = await completeStep(executor, 'clean', { run, data: source });
+    const { train, test } = await completeStep(executor, 'split', { run, data: kept });
+    const tuning = run.tunes ? await completeStep(executor, 'tune', { run, data: train }) : undefined;
+    await completeStep(executor, 'fit', { run, data: train, params: tuning?.best });
+    const metrics = await completeStep(executor, 'evaluate', { run, data: test ?? train });
+    const result = await completeStep(executor, 'save', { run, source, kept, train, test, metrics, tuning });
     await record({ status: result.refusal ? 'refused' : 'succeeded', result });
     return result;
   } catch (error) {

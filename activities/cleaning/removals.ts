@@ -4,6 +4,7 @@ import { pickColumns } from '../../ml/columns/source.js';
 import { rowReader } from '../../ml/columns/values.js';
 import { extend } from '../../ml/plan/operation.js';
 import { Plan } from '../../ml/plan/plan.js';
+import { rowRecords } from '../../ml/profiling/duplicates.js';
 import type { Sieve } from '../../recipe/cleaning.js';
 import type { StepContext } from '../../runtime/context.js';
 import { spread } from '../../runtime/spread.js';
@@ -51,7 +52,7 @@ async function surveyGroup(
         if (rule === 'cast') faults.push([row, reason]);
       },
     );
-    if (duplicates) records.push(duplicates.recordsOf(kept));
+    if (duplicates) records.push(rowRecords(kept));
     if (faults.length === 0) continue;
     const valuesOf = rowReader(source.schema, partition.columns);
     originOf ??= await originsOf(store, groups.from);

@@ -5,15 +5,13 @@ import { namesOf } from '../../ml/columns/schema.js';
 import { PredictionMetrics } from '../../ml/evaluation/prediction-metrics.js';
 import { Frame } from '../../ml/frame/frame.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
-import type { Model } from '../../ml/pipeline/model.js';
-import type { Overlap } from '../../ml/profiling/overlap.js';
-import { classesForMetrics, type Recipe } from '../../recipe/recipe.js';
+import { classesForMetrics } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf, storeFrame } from '../../runtime/frames.js';
-import type { Dataset } from '../../store/datasets/datasets.js';
 import type { Comparison } from '../../store/train-result.js';
-import { cleaned } from '../clean.js';
+import { cleaned } from '../cleaning/rules.js';
 import { sidesOf } from '../split.js';
+import type { Contender } from './challenger.js';
 import { classObstacle } from './classes.js';
 import { hasCollapsed } from './collapse.js';
 import {
@@ -29,19 +27,6 @@ import { testRowsByClass } from './test-classes.js';
 /** Of the rows that the new model scores, the live one must score this share. Fewer may be far from typical. */
 const LEAST_SHARE = 0.5;
 const BY_HAND = 'use `millrace models promote` once';
-
-/** A run's model, and where it came from. */
-export interface Contender {
-  readonly recipe: Recipe;
-  /** It takes cleaned rows. */
-  readonly fitted: Model;
-  readonly source: Dataset;
-  readonly kept: Dataset;
-  /** The rows that it was evaluated on. */
-  readonly test: Dataset;
-  /** Of those with its training rows. Absent where there is no split. */
-  readonly overlap?: Overlap;
-}
 
 async function testRowsOf(context: StepContext, { recipe, ...data }: Contender): Promise<TestRows> {
   const kept = await cleaned(context, data.source, recipe);

@@ -1,7 +1,7 @@
 import type { StepContext } from '../../runtime/context.js';
 import { liveVersion, moveLive, moveOfRun } from '../../store/models/live.js';
-import type { Run } from '../../store/runs/runs.js';
-import { remember } from '../../store/runs/steps.js';
+import type { Run } from '../../store/runs/record.js';
+import { remember } from '../../store/runs/results.js';
 import type { Verdict } from '../../store/train-result.js';
 import { judge, type Judged } from './judge.js';
 import { holdAsRepeat } from './repeated-versions.js';

@@ -1,9 +1,10 @@
 /* The promotion gate: whether a run's model may replace a given live version. */
 import { InputError, quoteAll } from '../../core/errors.js';
-import { NUMERIC, type Field, type Schema } from '../../ml/columns/schema.js';
+import type { Schema } from '../../ml/columns/schema.js';
 import { evaluatorsOf, type Recipe } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import { CorruptError, unlessCorrupt } from '../../store/documents.js';
+import { newInputs } from '../../store/models/new-inputs.js';
 import { readProfile } from '../../store/models/profile.js';
 import {
   findVersion,
@@ -11,10 +12,11 @@ import {
   versionFolder,
   type VersionManifest,
 } from '../../store/models/versions.js';
-import { remember } from '../../store/runs/steps.js';
+import { remember } from '../../store/runs/results.js';
 import type { TrainResult, Verdict } from '../../store/train-result.js';
+import type { Contender } from './challenger.js';
 import { classChanges } from './classes.js';
-import { compareWithLive, type Contender } from './compare.js';
+import { compareWithLive } from './compare.js';
 import { flatteryOfLive, flatteryOfNew } from './leakage.js';
 import type { Live } from './live-predictions.js';
 import { servingRefusal } from './serving-check.js';
@@ -48,18 +50,6 @@ function boundRefusal(
   if (value >= atLeast && value <= atMost) return undefined;
   const [side, bound] = value > atMost ? ['at most', atMost] : ['at least', atLeast];
   return `${metric} is ${beside(value, bound)}, and must be ${side} ${bound}`;
-}
-
-/** The inputs that callers of a model with the `known` ones do not send, or send as something else. */
-export function newInputs(inputs: Schema, known: Schema): string[] {
-  const form = ({ name, type, size }: Field): string =>
-    JSON.stringify([name, NUMERIC.includes(type) || type, size]);
-  const sent = new Set(known.map(form));
-  // An event gives a duration as a bare number, so another unit is another type.
-  const units = new Map(known.map(({ name, timeUnit }) => [name, timeUnit]));
-  const hasOtherUnit = ({ name, timeUnit }: Field): boolean =>
-    timeUnit !== undefined && (units.get(name) ?? timeUnit) !== timeUnit;
-  return inputs.filter((field) => !sent.has(form(field)) || hasOtherUnit(field)).map(({ name }) => name);
 }
 
 function inputRefusal({ recipe, inputs }: Judged, live: VersionManifest | undefined): string | undefined {

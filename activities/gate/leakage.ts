@@ -8,7 +8,7 @@ import { recipeSchema, type Recipe } from '../../recipe/recipe.js';
 import { haveSameRows, openDataset } from '../../store/datasets/datasets.js';
 import { unlessCorrupt } from '../../store/documents.js';
 import type { VersionManifest } from '../../store/models/versions.js';
-import type { Contender } from './compare.js';
+import type { Contender } from './challenger.js';
 import { percentOf } from './repeated-rows.js';
 
 const MOSTLY_REPEATED = 0.5;

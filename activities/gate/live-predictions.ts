@@ -20,9 +20,9 @@ import { classNumber, UNKNOWN_CLASS } from '../../ml/frame/label-classes.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { extend, type Operation } from '../../ml/plan/operation.js';
 import { Plan } from '../../ml/plan/plan.js';
+import type { Profile } from '../../ml/profiling/profile-bins.js';
 import type { Scorer } from '../../ml/scoring/scorer.js';
 import { matchNames } from '../../ml/spelling/names.js';
-import type { Profile } from '../../store/models/profile.js';
 import { matchClasses } from './classes.js';
 
 export interface Live {

@@ -12,10 +12,11 @@ import { frameOf } from '../../runtime/frames.js';
 import { claimantOf, claimedVersions, loadVersion } from '../../store/models/versions.js';
 import { readAccount } from '../../store/runs/accounts.js';
 import { readJob } from '../../store/runs/jobs.js';
-import { readRun, runOf } from '../../store/runs/runs.js';
-import { remember } from '../../store/runs/steps.js';
+import { runOf } from '../../store/runs/record.js';
+import { remember } from '../../store/runs/results.js';
+import { readRun } from '../../store/runs/runs.js';
 import { inputsOf } from '../ingesting/inputs.js';
-import type { Contender } from './compare.js';
+import type { Contender } from './challenger.js';
 import { inSchema, skewIn, type Scorers, type Skew } from './skew.js';
 import { evenPlaces, sourceSample, storedSample, type Sample } from './source-sample.js';
 

@@ -22,7 +22,8 @@ import { rowReader } from '../../ml/columns/values.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { nestedIn } from '../../ml/spelling/conform.js';
 import type { StepContext } from '../../runtime/context.js';
-import { openInput, type Input } from '../ingesting/inputs.js';
+import { openInput } from '../ingesting/inputs.js';
+import type { Input } from '../ingesting/source-input.js';
 
 const MOST_ROWS = 200;
 const MOST_CELLS = 200_000;

@@ -8,8 +8,8 @@ import { className } from '../../ml/frame/label-classes.js';
 import { classesForMetrics } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf } from '../../runtime/frames.js';
-import { remember } from '../../store/runs/steps.js';
-import type { Contender } from './compare.js';
+import { remember } from '../../store/runs/results.js';
+import type { Contender } from './challenger.js';
 
 /** The rows of each class, by its name. Empty unless the model learns classes. */
 export async function testRowsByClass(

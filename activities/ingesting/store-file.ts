@@ -12,7 +12,8 @@ import { noted } from '../../runtime/dataset-notes.js';
 import { datasetId, type Dataset } from '../../store/datasets/datasets.js';
 import { rejected, type Rejected } from '../../store/runs/accounts.js';
 import { RejectsWriter } from '../../store/runs/rejects.js';
-import { openInput, type Input, type Opened } from './inputs.js';
+import { openInput } from './inputs.js';
+import type { Input, Opened } from './source-input.js';
 
 const fileNotes = z.object({ profile, guesses: readOptions, rejected });
 

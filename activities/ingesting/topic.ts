@@ -3,19 +3,14 @@ import { InputError } from '../../core/errors.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
 import { toRead } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
-import type { OffsetRange } from '../../infra/kafka/messages.js';
 import { kafkaBrokers } from '../../infra/settings.js';
 import { timeSince } from '../../recipe/topic-source.js';
 import type { StepContext } from '../../runtime/context.js';
-import type { Input, Opened } from './inputs.js';
+import type { Input, Opened, TopicSpan } from './source-input.js';
 
 /** Only to judge whether the reading is worth spreading. */
 const TYPICAL_EVENT_BYTES = 500;
 const [LF, CR, SPACE] = Buffer.from('\n\r ');
-
-export interface TopicSpan extends OffsetRange {
-  readonly topic: string;
-}
 
 async function kafka(): Promise<Kafka> {
   return (await import('../../infra/kafka/index.js')).kafkaAt(kafkaBrokers());

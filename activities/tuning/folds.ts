@@ -5,7 +5,6 @@ import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import type { Pipeline } from '../../ml/pipeline/pipeline.js';
 import type { FoldRule } from '../../ml/plan/fold.js';
 import { firstPlaces } from '../../ml/plan/stratified-folds.js';
-import { classCounts } from '../../ml/splitting/by-class.js';
 import { foldsOf, validationSeed } from '../../ml/tuning/folds.js';
 import { transformFold, type Fold } from '../../ml/tuning/validation.js';
 import type { Recipe } from '../../recipe/recipe.js';
@@ -13,8 +12,8 @@ import type { Tune } from '../../recipe/tune.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf, storeFrame } from '../../runtime/frames.js';
 import type { Dataset } from '../../store/datasets/datasets.js';
-import { runClasses } from '../fitting/classes.js';
-import { storeSides } from '../split.js';
+import { runClasses } from '../fit.js';
+import { classCounts, storeSides } from '../split.js';
 
 /** A frame belongs to the context that opened it, and a trial has a context of its own. */
 export type OpenFolds = (context: StepContext) => Promise<Fold[]>;
@@ -46,7 +45,7 @@ async function foldRule(
 ): Promise<FoldRule> {
   const { by, stratify } = split ?? {};
   if (stratify === undefined) return { seed, keys: by === undefined ? undefined : [by].flat() };
-  const counts = await classCounts({ context, data, frame: await frameOf(context, data) }, stratify);
+  const counts = await classCounts(context, data, await frameOf(context, data), stratify);
   return { seed, stratify, firsts: firstPlaces(counts) };
 }
 

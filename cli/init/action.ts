@@ -6,10 +6,10 @@ import { matchNames } from '../../ml/spelling/names.js';
 import { draftRecipe, type Wishes } from '../../recipe/advice/draft.js';
 import { recipeText } from '../../recipe/advice/recipe-text.js';
 import { spelledTypes } from '../../recipe/advice/spelled-types.js';
-import { nextStep, summaryOf } from '../../recipe/advice/summary.js';
+import { summaryOf } from '../../recipe/advice/summary.js';
 import { readInput, type InputFlags } from '../input.js';
 import { createProgress, type Progress } from '../progress.js';
-import { destinationOf, writeRecipe, type DestinationFlags } from './destination.js';
+import { destinationOf, nextStep, writeRecipe, type DestinationFlags } from './destination.js';
 
 export type InitFlags = InputFlags & DestinationFlags & Wishes;
 

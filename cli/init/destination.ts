@@ -3,6 +3,7 @@ import { mkdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { checked } from '../../core/checked.js';
 import { errorCode, escapeControls, InputError } from '../../core/errors.js';
+import { shellWord } from '../../core/phrases.js';
 import { fileError } from '../../infra/object-store/file-errors.js';
 import { isUrl } from '../../infra/object-store/open-store.js';
 import { modelName } from '../../recipe/model-name.js';
@@ -73,4 +74,14 @@ export async function writeRecipe({ path, mayReplace }: Destination, text: strin
   await writeFile(path, text, { flag: mayReplace ? 'w' : 'wx' }).catch((error: unknown) => {
     throw errorCode(error) === 'EEXIST' ? existsError(path) : fileError(error, path);
   });
+}
+
+function pathWord(path: string): string {
+  return shellWord(escapeControls(path.startsWith('-') ? `./${path}` : path));
+}
+
+export function nextStep({ name, path, sourcePath }: Destination): string {
+  const recipe = pathWord(path ?? `${name}.yaml`);
+  const lead = path === undefined ? `Save it as ${recipe} in this folder. Then` : `Wrote ${recipe}. Next`;
+  return `${lead}:\n  millrace train ${recipe}${sourcePath === undefined ? ' --data FILE' : ''}`;
 }

@@ -1,4 +1,3 @@
-import { newInputs } from '../../activities/gate/judge.js';
 import { InputError, quote, quoteAll } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
@@ -6,6 +5,7 @@ import { storeLocation } from '../../infra/settings.js';
 import { listModels, listVersions, requireModel, showVersion } from '../../store/models/listing.js';
 import { liveHistory } from '../../store/models/live.js';
 import { nameAndVersion } from '../../store/models/model-reference.js';
+import { newInputs } from '../../store/models/new-inputs.js';
 import * as promotion from '../../store/models/promotion.js';
 import { findVersion } from '../../store/models/versions.js';
 import * as pruning from '../../store/prune/index.js';

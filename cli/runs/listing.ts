@@ -1,7 +1,8 @@
 /* Runs as `runs list` and `runs show` give them: the store's records, and what Temporal adds if it answers. */
 import type { Client } from '@temporalio/client';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import { listRuns, type RunRecord } from '../../store/runs/runs.js';
+import type { RunRecord } from '../../store/runs/record.js';
+import { listRuns } from '../../store/runs/runs.js';
 import { markedJobs } from '../../store/runs/schedule-marks.js';
 import { askingIfUp, goesOnTemporal, view, type RunView } from './status.js';
 import { readAnyRun, scheduledRuns, waitOf } from './waiting.js';

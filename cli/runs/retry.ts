@@ -3,19 +3,15 @@ import { InputError, quote } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
+import { journalOf } from '../../runtime/journal.js';
 import { takeTurn } from '../../runtime/model-lock.js';
 import { liveVersion } from '../../store/models/live.js';
 import { publishedBy } from '../../store/runs/decision.js';
-import {
-  findRecord,
-  journalOf,
-  readRun,
-  recordRestart,
-  runOf,
-  type RunRecord,
-} from '../../store/runs/runs.js';
-import { forgetResults, hasForeignResults, readSteps, startOver, writeStep } from '../../store/runs/steps.js';
-import type { Prepared } from '../training/launch.js';
+import { findRecord, runOf, type RunRecord } from '../../store/runs/record.js';
+import { forgetResults, hasForeignResults, startOver } from '../../store/runs/results.js';
+import { readRun, recordRestart } from '../../store/runs/runs.js';
+import { readSteps, writeStep } from '../../store/runs/steps.js';
+import type { Prepared } from '../training/prepared-run.js';
 import { withStatus, type RunView } from './status.js';
 import { scheduledRuns } from './waiting.js';
 

@@ -4,7 +4,8 @@ import { errorText, escapeControls } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
 import { isAlive } from '../../runtime/liveness.js';
-import { readRun, settled, type RunRecord } from '../../store/runs/runs.js';
+import type { RunRecord } from '../../store/runs/record.js';
+import { readRun, settled } from '../../store/runs/runs.js';
 
 export interface RunView extends Omit<RunRecord, 'status'> {
   readonly status: RunRecord['status'] | 'interrupted';

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { newInputs } from '../../activities/gate/judge.js';
 import { checked } from '../../core/checked.js';
 import { escapeControls, InputError, quoteAll } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
@@ -17,6 +16,7 @@ import { parseRecipe } from '../../recipe/recipe.js';
 import { showVersion } from '../../store/models/listing.js';
 import { liveVersion, moveLive, type Candidate } from '../../store/models/live.js';
 import { loadReferenced, parseModelReference } from '../../store/models/model-reference.js';
+import { newInputs } from '../../store/models/new-inputs.js';
 import { highestVersion, publishVersion, recordVerdict } from '../../store/models/versions.js';
 import type { Verdict } from '../../store/train-result.js';
 import { EXIT } from '../failure.js';

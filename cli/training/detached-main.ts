@@ -2,9 +2,9 @@
 import { text } from 'node:stream/consumers';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
-import { runEmbedded } from '../../runtime/local-executor.js';
 import { readRun } from '../../store/runs/runs.js';
 import { createProgress } from '../progress.js';
+import { runEmbedded } from './local-run.js';
 import { RunProgress } from './run-progress.js';
 
 const store = await openStore(storeLocation());

@@ -1,34 +1,10 @@
-import type { Client } from '@temporalio/client';
-import type { RunRequest } from '../../activities/begin.js';
-import type { TrainResult } from '../../activities/steps.js';
-import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
 import { checkExecutionSettings } from '../../ml/runner/execution.js';
-import { findReport, type Place } from '../../store/runs/runs.js';
+import { findReport } from '../../store/runs/runs.js';
 import { readSteps, warningsOf } from '../../store/runs/steps.js';
 import { readTrials, type TrialLog } from '../../store/runs/trials.js';
-import type { RunProgress } from './run-progress.js';
-
-/** A run whose job is in the store. */
-export interface Prepared {
-  readonly store: ObjectStore;
-  readonly request: Omit<RunRequest, 'place'>;
-  /** Records it as running there, so that `runs show` finds it before any step begins. */
-  record(place: Place): Promise<unknown>;
-}
-
-/** Is given a client if the run is to be on Temporal. */
-export type Prepare = (client?: Client) => Promise<Prepared>;
-
-export interface Attendance {
-  readonly progress: RunProgress;
-  /** Cancels the run. */
-  readonly signal: AbortSignal;
-  readonly waitForWorker: number;
-  readonly detach?: boolean;
-  /** Hears where the report is, if the run fails or is cancelled. */
-  readonly onFailureReport: (location: string) => void;
-}
+import type { TrainResult } from '../../store/train-result.js';
+import type { Attendance, Prepare, Prepared } from './prepared-run.js';
 
 export interface Launched {
   readonly runId: string;
@@ -61,7 +37,7 @@ export async function launch(prepare: Prepare, attendance: Attendance): Promise<
   checkExecutionSettings();
   const address = temporalAddress();
   if (!address) {
-    const { runDetached, runEmbedded } = await import('../../runtime/local-executor.js');
+    const { runDetached, runEmbedded } = await import('./local-run.js');
     const prepared = await prepare();
     return launched(
       prepared,

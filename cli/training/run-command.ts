@@ -4,7 +4,7 @@ import { escapeControls } from '../../core/errors.js';
 import { EXIT } from '../failure.js';
 import { seconds } from '../flags.js';
 import { createProgress, type Progress } from '../progress.js';
-import type { Prepare } from './launch.js';
+import type { Prepare } from './prepared-run.js';
 import { RunProgress } from './run-progress.js';
 import { summary } from './summary.js';
 

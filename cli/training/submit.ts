@@ -8,7 +8,7 @@ import { dataLocation, readRecipeFile } from '../../recipe/recipe-file.js';
 import { whileUsing } from '../../store/leases.js';
 import { uploadFiles, uploadSource, writeJob, type Job } from '../../store/runs/jobs.js';
 import type { Progress } from '../progress.js';
-import type { Prepared } from './launch.js';
+import type { Prepared } from './prepared-run.js';
 
 /** Sorts by time within a model, and is safe as a key and as a workflow's id. */
 function newRunId(name: string): string {

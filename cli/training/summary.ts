@@ -1,4 +1,4 @@
-import type { TrainResult } from '../../activities/steps.js';
+import type { TrainResult } from '../../store/train-result.js';
 import { removalLines } from './account-text.js';
 
 function verdict({ live, refusal, held, unchanged }: TrainResult): string {

@@ -10,14 +10,14 @@ import {
   type WorkflowExecutionDescription,
   type WorkflowHandle,
 } from '@temporalio/client';
-import type { TrainResult } from '../../activities/steps.js';
 import { errorText, ServiceError } from '../../core/errors.js';
 import { heartbeatSeconds, taskQueue } from '../../infra/settings.js';
 import { writeReport } from '../../report/write.js';
 import { readRun, recordEnd, settled } from '../../store/runs/runs.js';
+import type { TrainResult } from '../../store/train-result.js';
 import type { train } from '../../workflows/index.js';
 import { stepFailure } from '../../workflows/training.js';
-import type { Attendance, Prepared } from './launch.js';
+import type { Attendance, Prepared } from './prepared-run.js';
 import type { RunProgress } from './run-progress.js';
 
 /** A look is no Action on Temporal Cloud, but it is work for the server, so a step that has lasted long is looked at less often. */

@@ -4,13 +4,6 @@
  * the samples merge by joining, and the profile is the same however the work is divided.
  */
 import { setImmediate } from 'node:timers/promises';
-import {
-  answerField,
-  binFinder,
-  isClassifier,
-  type ColumnProfile,
-  type Profile,
-} from '../../store/models/profile.js';
 import { asNumbers, isMissing, type Column, type Partition } from '../columns/column.js';
 import { namesOf, NUMERIC, type Field } from '../columns/schema.js';
 import { take } from '../columns/take.js';
@@ -20,6 +13,7 @@ import type { Frame } from '../frame/frame.js';
 import type { Model } from '../pipeline/model.js';
 import { randomStream, uniformAt } from '../random.js';
 import type { Range } from '../runner/shard.js';
+import { answerField, binFinder, isClassifier, type ColumnProfile, type Profile } from './profile-bins.js';
 
 const SAMPLED_ROWS = 10_000;
 const MOST_BINS = 10;
@@ -82,14 +76,14 @@ function columnProfile(name: string, kind: Kind, sample: Sample): ColumnProfile 
 }
 
 /** Does the work on ranges that cover the partitions, and gives the parts in their order. */
-export type Divide = <Part>(work: (range: Range) => Promise<Part>) => Promise<Part[]>;
+export type MapRanges = <Part>(work: (range: Range) => Promise<Part>) => Promise<Part[]>;
 
 /** `source` has `sourceRows` rows, in the form that the model takes. `warn` hears what `predict` would say of the sample. */
 export async function profileOf(
   { scorer }: Model,
   source: Frame,
   sourceRows: number,
-  divide: Divide = async (work) => [await work({ first: 0, end: source.source.partitionCount })],
+  mapRanges: MapRanges = async (work) => [await work({ first: 0, end: source.source.partitionCount })],
   warn?: (message: string) => void,
 ): Promise<Profile> {
   const { inputs, outputs } = scorer;
@@ -112,7 +106,7 @@ export async function profileOf(
     return [...samples, answers.filter((value) => value !== null)];
   }
 
-  const parts = await divide(async (range) => {
+  const parts = await mapRanges(async (range) => {
     const samples: Sample[][] = [];
     const warnings = new Set<string>();
     for await (const partition of source.partitions(namesOf(inputs), range)) {

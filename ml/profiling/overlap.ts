@@ -1,18 +1,13 @@
 /*
- * Test rows that are also training rows. A model can learn those by heart, which flatters its metrics.
+ * Test rows that are also training rows. A model can learn those by heart, which inflates its metrics.
  *
  * A sample of the test rows is looked up among all training rows, by hash. Where columns have few values, rows are
  * equal by chance, and that does no harm. To measure chance, decoys are looked up too: rows whose values come each
- * from another row of the sample. They have no label, since a true label follows from the inputs. Most training rows are ruled out by one column, so the others are seldom hashed.
+ * from another row of the sample. They have no label, since a true label follows from the inputs. Most training rows
+ * are ruled out by one column, so the others are seldom hashed.
  */
-import { sampleOf } from '../../report/sample.js';
-import type { StepContext } from '../../runtime/context.js';
-import { frameOf } from '../../runtime/frames.js';
-import { spread } from '../../runtime/spread.js';
-import type { Dataset } from '../../store/datasets/datasets.js';
 import type { Partition } from '../columns/column.js';
 import { HASH_WORDS, hashRows } from '../columns/row-hash.js';
-import { findPlace } from '../columns/schema-index.js';
 import { take } from '../columns/take.js';
 import type { Frame } from '../frame/frame.js';
 import { randomStream, uniformAt } from '../random.js';
@@ -23,12 +18,6 @@ export interface Overlap {
   readonly share: number;
   /** The part of that share which chance does not explain. */
   readonly excess: number;
-}
-
-export interface Compared {
-  readonly columns: readonly string[];
-  /** Those of them that a decoy has. */
-  readonly inputs: readonly string[];
 }
 
 /** A row with more copies is a common case, not a record that was repeated. */
@@ -88,45 +77,45 @@ async function countCopies(
   return copies;
 }
 
-export async function overlapOf(
-  context: StepContext,
-  train: Dataset,
-  test: Dataset,
-  compared: Compared,
-): Promise<Overlap> {
-  const columns = [...new Set([...compared.inputs, ...compared.columns])];
-  const { frame } = await sampleOf(context.store, test.id, 'test');
-  const sample = await frame.source.load(
-    0,
-    columns.map((name) => findPlace(frame.schema, name)),
-  );
-  const { rows } = sample;
-  const inputs = firstColumns(sample, compared.inputs.length);
-  const probe = probeOf(inputs);
-  const decoyPlaces = (column: number): Int32Array => {
-    const stream = randomStream(0, column);
-    return new Int32Array(rows).map((_, row) =>
-      column === probe.place ? row : uniformAt(stream, row) * rows,
-    );
-  };
-  const own = [...keysOf(sample)];
-  const origins = keysOf(inputs);
-  const decoys = [...keysOf(takeRows(inputs, decoyPlaces))].filter((key, row) => key !== origins[row]);
+export class OverlapSearch {
+  private readonly probe: ReturnType<typeof probeOf>;
+  private readonly own: readonly number[];
+  private readonly decoys: readonly number[];
 
-  const training = (await frameOf(context, train)).select(columns);
-  const wanted = new Set([...own, ...decoys]);
-  const parts = await spread(context, {
-    name: `overlap-${train.id}`,
-    count: training.source.partitionCount,
-    bytes: train.bytes,
-    run: (range) => countCopies(training, range, probe, wanted, inputs.columns.length),
-  });
-  const copiesOf = (key: number): number => parts.reduce((sum, copies) => sum + (copies.get(key) ?? 0), 0);
-  const repeated = own.filter((key) => copiesOf(key) > 0);
-  const suspects = repeated.filter((key) => copiesOf(key) <= MOST_COPIES).length;
-  const byChance = decoys.filter((key) => copiesOf(key) > 0).length / Math.max(1, decoys.length);
-  return {
-    share: repeated.length / rows,
-    excess: suspects < FEWEST_REPEATED ? 0 : Math.max(0, suspects / rows - byChance),
-  };
+  /** `sample` holds test rows. Its first `inputCount` columns are the model's inputs, which are all that a decoy has. */
+  constructor(
+    sample: Partition,
+    private readonly inputCount: number,
+  ) {
+    const { rows } = sample;
+    const inputs = firstColumns(sample, inputCount);
+    this.probe = probeOf(inputs);
+    const decoyPlaces = (column: number): Int32Array => {
+      const stream = randomStream(0, column);
+      return new Int32Array(rows).map((_, row) =>
+        column === this.probe.place ? row : uniformAt(stream, row) * rows,
+      );
+    };
+    const origins = keysOf(inputs);
+    this.own = [...keysOf(sample)];
+    this.decoys = [...keysOf(takeRows(inputs, decoyPlaces))].filter((key, row) => key !== origins[row]);
+  }
+
+  /** The copies of each sampled row and decoy, by its hash, in a range of `training`, which has the sample's columns. */
+  copiesIn(training: Frame, range: Range): Promise<Map<number, number>> {
+    return countCopies(training, range, this.probe, new Set([...this.own, ...this.decoys]), this.inputCount);
+  }
+
+  /** `parts` are the copies in ranges that cover the training rows once. */
+  overlap(parts: readonly ReadonlyMap<number, number>[]): Overlap {
+    const { own, decoys } = this;
+    const copiesOf = (key: number): number => parts.reduce((sum, copies) => sum + (copies.get(key) ?? 0), 0);
+    const repeated = own.filter((key) => copiesOf(key) > 0);
+    const suspects = repeated.filter((key) => copiesOf(key) <= MOST_COPIES).length;
+    const byChance = decoys.filter((key) => copiesOf(key) > 0).length / Math.max(1, decoys.length);
+    return {
+      share: repeated.length / own.length,
+      excess: suspects < FEWEST_REPEATED ? 0 : Math.max(0, suspects / own.length - byChance),
+    };
+  }
 }

@@ -4,11 +4,11 @@
  * row is taken with the chance "still wanted / still to come".
  */
 import { InputError, quote } from '../../core/errors.js';
-import { remember } from '../../store/runs/steps.js';
 import type { Frame } from '../frame/frame.js';
 import { stratumReader, type Stratum, type StratumCounts } from '../plan/stratified-folds.js';
 import { randomStream, uniformAt } from '../random.js';
-import { dealt, survey, type Splitting, type Surveyed } from './sides.js';
+import type { Range } from '../runner/shard.js';
+import { splitByMask, type SplitSettings } from './sides.js';
 
 const MOST_CLASSES = 1000;
 
@@ -20,25 +20,16 @@ function add(counts: Map<Stratum, number>, key: Stratum, count: number, name: st
   );
 }
 
-async function countClasses(surveyed: Surveyed, name: string): Promise<StratumCounts[]> {
-  const parts = await survey(surveyed, 'classes', name, async (columns) => {
-    const partitions: StratumCounts[] = [];
-    for await (const column of columns) {
-      const [counts, classOf] = [new Map<Stratum, number>(), stratumReader(column)];
-      for (let row = 0; row < column.length; row++) add(counts, classOf(row), 1, name);
-      partitions.push([...counts]);
-    }
-    return partitions;
-  });
-  return parts.flat();
-}
-
-/** Each partition's rows by class. */
-export function classCounts(surveyed: Surveyed, name: string): Promise<StratumCounts[]> {
-  const { context, data } = surveyed;
-  return remember(context.store, context.runId, `split-classes-${data.id}`, () =>
-    countClasses(surveyed, name),
-  );
+/** The rows of each class, for each partition of a range. */
+export async function countClasses(frame: Frame, name: string, range: Range): Promise<StratumCounts[]> {
+  const partitions: StratumCounts[] = [];
+  for await (const { columns } of frame.partitions([name], range)) {
+    const [column] = columns;
+    const [counts, classOf] = [new Map<Stratum, number>(), stratumReader(column)];
+    for (let row = 0; row < column.length; row++) add(counts, classOf(row), 1, name);
+    partitions.push([...counts]);
+  }
+  return partitions;
 }
 
 /** A class of two rows or more is on both sides. A lone row is trained on. */
@@ -64,11 +55,15 @@ function quotas(
   );
 }
 
-export async function splitByClass(splitting: Splitting, name: string): Promise<Frame[]> {
-  const { frame, testShare, seed } = splitting;
-  const counts = await classCounts(splitting, name);
+/** `counts` are what `countClasses` gives for all partitions. */
+export function splitByClass(
+  frame: Frame,
+  name: string,
+  counts: readonly StratumCounts[],
+  { testShare, seed }: SplitSettings,
+): Frame[] {
   const due = quotas(counts, testShare, name);
-  return dealt(frame, [name], ([column], rows, partition) => {
+  return splitByMask(frame, [name], ([column], rows, partition) => {
     const left = new Map(structuredClone(due[partition]));
     const [classOf, stream] = [stratumReader(column), randomStream(seed, partition)];
     return new Uint8Array(rows).map((_, row) => {

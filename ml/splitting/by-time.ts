@@ -3,11 +3,11 @@
  * no sort by radix selection: a double's bits are made to order as it does, and each of four passes settles sixteen.
  */
 import { InputError, quote } from '../../core/errors.js';
-import { remember } from '../../store/runs/steps.js';
 import { asNumbers } from '../columns/column.js';
 import { fieldOf, NUMERIC } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { dealt, survey, type Splitting } from './sides.js';
+import type { Range } from '../runner/shard.js';
+import { splitByMask } from './sides.js';
 
 const DIGITS = 4;
 const BASE = 2 ** 16;
@@ -36,37 +36,43 @@ function tally(counts: Float64Array, values: Float64Array, known: readonly numbe
   }
 }
 
-/** The digits of the value that has `rank` values before it. */
-async function digitsOfRank(splitting: Splitting, name: string, rank: number): Promise<number[]> {
-  const known: number[] = [];
-  for (let rest = rank; known.length < DIGITS;) {
-    const parts = await survey(splitting, `time-${known.length}`, name, async (columns) => {
-      const counts = new Float64Array(BASE);
-      for await (const column of columns) tally(counts, asNumbers(column), known, name);
-      return counts;
-    });
-    const countOf = (digit: number): number => parts.reduce((sum, counts) => sum + counts[digit], 0);
-    let digit = 0;
-    while (rest >= countOf(digit)) rest -= countOf(digit++);
-    known.push(digit);
-  }
-  return known;
-}
+/** Runs one pass on ranges that cover the partitions once. Passes are numbered from 0. */
+type RunPass = (pass: number, count: (range: Range) => Promise<Float64Array>) => Promise<Float64Array[]>;
 
-export async function splitByTime(splitting: Splitting, name: string): Promise<Frame[]> {
-  const { context, data, frame, testShare } = splitting;
+/** The digits of the earliest time on the test side, for a frame of so many `rows`. */
+export async function findCut(
+  frame: Frame,
+  name: string,
+  rows: number,
+  testShare: number,
+  runPass: RunPass,
+): Promise<number[]> {
   const { type } = fieldOf(frame.schema, name);
   if (!['timestamp', ...NUMERIC].includes(type))
     throw new InputError(
       `split: column ${quote(name)} has type ${type}. Cast it to timestamp, or name a column of times or numbers.`,
     );
-  const rank = data.rows - Math.max(1, Math.round(data.rows * testShare));
-  const digits = await remember(context.store, context.runId, `split-time-${data.id}`, () =>
-    digitsOfRank(splitting, name, rank),
-  );
+  const known: number[] = [];
+  for (let rank = rows - Math.max(1, Math.round(rows * testShare)); known.length < DIGITS;) {
+    const parts = await runPass(known.length, async (range) => {
+      const counts = new Float64Array(BASE);
+      for await (const { columns } of frame.partitions([name], range))
+        tally(counts, asNumbers(columns[0]), known, name);
+      return counts;
+    });
+    const countOf = (digit: number): number => parts.reduce((sum, counts) => sum + counts[digit], 0);
+    let digit = 0;
+    while (rank >= countOf(digit)) rank -= countOf(digit++);
+    known.push(digit);
+  }
+  return known;
+}
+
+/** `digits` are what `findCut` gave. */
+export function splitByTime(frame: Frame, name: string, digits: readonly number[]): Frame[] {
   digits.forEach((digit, place) => bits.setUint16(2 * place, digit ^ flip(place, digits[0] < SIGN)));
   const cut = bits.getFloat64(0);
-  return dealt(frame, [name], ([column]) =>
+  return splitByMask(frame, [name], ([column]) =>
     Uint8Array.from(asNumbers(column), (time) => Number(time >= cut)),
   );
 }

@@ -1,12 +1,12 @@
 /* Which columns the model learns from, and why the others are left out. */
 import { InputError, quote } from '../../core/errors.js';
 import type { Column } from '../../ml/columns/column.js';
+import { leftOutLines } from './column-lines.js';
 import type { Census } from './column-stats.js';
 import type { Label } from './label.js';
 import { findLeak, type Leak } from './leaks.js';
 import { asFeature, hasStrayWords, type Feature } from './roles.js';
 import { cellsOf } from './sample.js';
-import { leftOutLines } from './summary.js';
 
 export interface Choice {
   readonly features: readonly Feature[];

@@ -1,10 +1,11 @@
 /* A draft as YAML, with a comment on each choice. */
 import { Document, isMap, isScalar, visit, type YAMLMap } from 'yaml';
 import type { Recipe } from '../recipe.js';
+import { leftOutLines } from './column-lines.js';
 import type { Draft } from './draft.js';
 import { positiveClass } from './label.js';
 import type { Step } from './preparation.js';
-import { goalOf, leftOutLines, whyChosen } from './summary.js';
+import { goalOf, whyChosen } from './summary.js';
 
 const WIDTH = 110;
 /** Any other text is quoted, so that no name can mean something to YAML, as `<<` does. */

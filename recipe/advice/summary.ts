@@ -1,7 +1,7 @@
 /* What was chosen, in words. */
-import type { Destination } from '../../cli/init/destination.js';
-import { escapeControls, quote, quoteAll } from '../../core/errors.js';
-import { counted, shellWord } from '../../core/phrases.js';
+import { quote } from '../../core/errors.js';
+import { counted } from '../../core/phrases.js';
+import { grouped, leftOutLines } from './column-lines.js';
 import type { Draft } from './draft.js';
 import type { Role } from './roles.js';
 
@@ -14,17 +14,6 @@ const HEADINGS: Record<Role, string> = {
   terms: 'Lists, hashed',
   vector: 'Vectors',
 };
-
-/** One line for each heading, with its columns. */
-function grouped(columns: readonly (readonly [name: string, heading: string])[]): string[] {
-  const groups = new Map<string, string[]>();
-  for (const [name, heading] of columns) if (!groups.get(heading)?.push(name)) groups.set(heading, [name]);
-  return Array.from(groups, ([heading, names]) => `${heading}: ${quoteAll(names)}`);
-}
-
-export function leftOutLines(leftOut: Draft['leftOut']): string[] {
-  return grouped(Array.from(leftOut, ([name, reason]) => [name, `Left out (${reason})`]));
-}
 
 export function goalOf({ label: { field, classes, rows, unlabelled } }: Draft): string {
   const kind = classes ? `one of ${classes.size} classes` : 'a quantity';
@@ -48,14 +37,4 @@ export function summaryOf(draft: Draft): string {
   ];
   const hint = isArguable ? ' If it is a quantity, add --task regression.' : '';
   return [goalOf(draft) + hint, ...lines.map((line) => `  ${line}`)].join('\n');
-}
-
-function pathWord(path: string): string {
-  return shellWord(escapeControls(path.startsWith('-') ? `./${path}` : path));
-}
-
-export function nextStep({ name, path, sourcePath }: Destination): string {
-  const recipe = pathWord(path ?? `${name}.yaml`);
-  const lead = path === undefined ? `Save it as ${recipe} in this folder. Then` : `Wrote ${recipe}. Next`;
-  return `${lead}:\n  millrace train ${recipe}${sourcePath === undefined ? ' --data FILE' : ''}`;
 }

@@ -5,7 +5,7 @@
  * The distribution is compared by the population stability index, PSI = sum of (p - q) ln(p / q) over the bins. With
  * no shift, PSI / (1/n + 1/m) is about chi-squared with one degree of freedom fewer than there are bins.
  */
-import type { ColumnProfile } from '../../store/models/profile.js';
+import type { ColumnProfile } from '../../ml/profiling/profile-bins.js';
 
 export const LEAST_WINDOW = 100;
 /** The change in the share of missing values, or the rise in that of unseen ones, that counts as drift. */

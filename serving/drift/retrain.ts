@@ -2,7 +2,7 @@ import { errorText, InputError, SetupError } from '../../core/errors.js';
 import type { Logger } from '../../infra/log.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { temporalAddress } from '../../infra/settings.js';
-import { modelFolder } from '../../recipe/model-name.js';
+import { modelFolder } from '../../store/model-folder.js';
 import type { ModelSource } from '../models/model-source.js';
 import type { ServedModel } from '../models/served-model.js';
 import { takeRetrainPermit } from './cooldown.js';

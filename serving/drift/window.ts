@@ -1,8 +1,8 @@
 import type { Field } from '../../ml/columns/schema.js';
 import { getOwn, valueReader } from '../../ml/columns/values.js';
 import { buildColumn } from '../../ml/plan/build-column.js';
+import { binFinder, type ColumnProfile, type Profile } from '../../ml/profiling/profile-bins.js';
 import type { Conform } from '../../ml/spelling/conform.js';
-import { binFinder, type ColumnProfile, type Profile } from '../../store/models/profile.js';
 import type { ServedModel } from '../models/served-model.js';
 import type { ScoredBatch } from '../score-batch.js';
 import { measureDrift, type ColumnDrift, type BinCounts } from './measure.js';

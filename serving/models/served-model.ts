@@ -1,9 +1,10 @@
 import { InputError, quote } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
+import type { Profile } from '../../ml/profiling/profile-bins.js';
 import type { Scorer } from '../../ml/scoring/scorer.js';
 import { loadReferenced } from '../../store/models/model-reference.js';
-import { readProfile, type Profile } from '../../store/models/profile.js';
+import { readProfile } from '../../store/models/profile.js';
 import { versionFolder } from '../../store/models/versions.js';
 
 /** A model that is ready to score, and what its predictions call it. */

@@ -1,6 +1,6 @@
 import { errorText } from '../../core/errors.js';
+import { answerField, isClassifier } from '../../ml/profiling/profile-bins.js';
 import type { Outcome } from '../../ml/scoring/scorer.js';
-import { answerField, isClassifier } from '../../store/models/profile.js';
 import { outcomesOf, type ScoredBatch } from '../score-batch.js';
 import type { ModelSource } from './model-source.js';
 import type { ServedModel } from './served-model.js';

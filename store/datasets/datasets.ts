@@ -30,6 +30,7 @@ const datasetManifest = z.object({
   schema: storedSchema,
   partitions: z.array(listedPartition).min(1),
 });
+const partitionSizes = z.object({ partitions: z.array(z.object({ rows: z.int() })) });
 type ListedPartition = z.infer<typeof listedPartition>;
 
 export interface Dataset {
@@ -81,6 +82,14 @@ export async function findDataset(store: ObjectStore, id: string): Promise<Datas
   return manifest.partitions.every(({ name }) => present.has(name))
     ? summary(id, manifest.partitions)
     : undefined;
+}
+
+/** The rows in each of a dataset's partitions. */
+export async function partitionRows(store: ObjectStore, id: string): Promise<number[]> {
+  const folder = folderOf(store, id);
+  const found = await readDocument(folder, MANIFEST, partitionSizes);
+  if (found) return found.partitions.map(({ rows }) => rows);
+  throw new CorruptError(`${folder.locate(MANIFEST)} is missing.`);
 }
 
 /** A dataset that is being written. */

@@ -1,8 +1,8 @@
 /* What a model's scorers have lately seen of drift, for people to look at. No decision is ever taken from it. */
 import { z } from 'zod';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import { modelFolder } from '../../recipe/model-name.js';
 import { decodeDocument, encodeDocument, readDocument } from '../documents.js';
+import { modelFolder } from '../model-folder.js';
 
 const DRIFT = 'drift.json';
 const MOST_WINDOWS = 500;

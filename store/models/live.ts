@@ -1,8 +1,8 @@
 /* A model's live pointer: one document, moved by compare-and-swap, that also lists the moves so far. */
 import { z } from 'zod';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import { modelFolder } from '../../recipe/model-name.js';
 import { decodeDocument, encodeDocument, readDocument } from '../documents.js';
+import { modelFolder } from '../model-folder.js';
 import { verdict, type Comparison } from '../train-result.js';
 
 const LIVE = 'live.json';

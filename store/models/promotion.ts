@@ -2,8 +2,8 @@
 import { randomUUID } from 'node:crypto';
 import { InputError, quote, ServiceError } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import { modelFolder } from '../../recipe/model-name.js';
 import { whileUsing } from '../leases.js';
+import { modelFolder } from '../model-folder.js';
 import { isPinned, liveHistory, readPointer, updatePointer, type Move, type Pointer } from './live.js';
 import { noLiveVersionError } from './model-reference.js';
 import { hasVersion, loadVersion, noVersionError } from './versions.js';

@@ -4,8 +4,8 @@ import { storeBelow, type ObjectStore } from '../../infra/object-store/object-st
 import { engineVersion } from '../../infra/version.js';
 import { storedSchema, type Schema } from '../../ml/columns/schema.js';
 import type { Model } from '../../ml/pipeline/model.js';
-import { modelFolder } from '../../recipe/model-name.js';
 import { encodeDocument, MANIFEST, readDocument } from '../documents.js';
+import { modelFolder } from '../model-folder.js';
 import { measures, verdict, type Verdict } from '../train-result.js';
 import { CLAIM, readModel, writeModelData } from './saved-model.js';
 

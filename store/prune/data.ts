@@ -5,7 +5,7 @@
 import pMap from 'p-map';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { MANIFEST } from '../documents.js';
-import type { RunRecord } from '../runs/runs.js';
+import type { RunRecord } from '../runs/record.js';
 
 const ID = /[\da-f]{32,}/g;
 

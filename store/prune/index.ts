@@ -1,11 +1,12 @@
 /* Removes old versions and runs, and then the data that nothing needs any more. See leases.ts for why no race harms. */
 import pMap from 'p-map';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
-import { modelFolder } from '../../recipe/model-name.js';
 import { MANIFEST } from '../documents.js';
 import { currentUses, whilePruning } from '../leases.js';
+import { modelFolder } from '../model-folder.js';
 import { modelNames } from '../models/listing.js';
-import { listRuns, runFolder, type RunRecord } from '../runs/runs.js';
+import { runFolder, type RunRecord } from '../runs/record.js';
+import { listRuns } from '../runs/runs.js';
 import { markedJobs } from '../runs/schedule-marks.js';
 import { unusedDatasets, unusedUploads } from './data.js';
 import {

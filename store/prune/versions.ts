@@ -1,8 +1,8 @@
 import pMap from 'p-map';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
-import { modelFolder } from '../../recipe/model-name.js';
 import { MANIFEST } from '../documents.js';
 import { currentUses } from '../leases.js';
+import { modelFolder } from '../model-folder.js';
 import { readPointer } from '../models/live.js';
 import { rollbackTarget } from '../models/promotion.js';
 import { CLAIM } from '../models/saved-model.js';

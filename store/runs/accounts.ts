@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { encodeDocument, readDocument } from '../documents.js';
 import { account, type Account } from '../train-result.js';
-import { runFolder } from './runs.js';
+import { runFolder } from './record.js';
 
 /** A step writes a part of its own, so that a late attempt of ingest cannot undo what clean wrote. */
 const STEPS = ['ingest', 'clean'] as const;

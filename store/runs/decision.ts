@@ -9,8 +9,8 @@ import { moveOfRun } from '../models/live.js';
 import { claimantOf, findVersion, readVerdict, type VersionManifest } from '../models/versions.js';
 import { measures, trainResult, type TrainResult } from '../train-result.js';
 import { readAccount } from './accounts.js';
-import { fittedFolder, type Run } from './runs.js';
-import { readResult } from './steps.js';
+import { fittedFolder, type Run } from './record.js';
+import { readResult } from './results.js';
 
 export interface Decision {
   readonly result: TrainResult;

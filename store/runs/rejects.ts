@@ -2,9 +2,8 @@
 import { escapeControls, InputError } from '../../core/errors.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import type { StepContext } from '../../runtime/context.js';
 import { readAccountPart, writeAccount, type AccountPart, type Rejected } from './accounts.js';
-import { runFolder } from './runs.js';
+import { runFolder } from './record.js';
 
 const REJECTS = 'rejects.jsonl';
 
@@ -48,7 +47,8 @@ async function* wholeLines(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<st
  * cleaning may be of any file, and give its place in `rejected`.
  */
 async function* gathered(
-  { store, runId }: StepContext,
+  store: ObjectStore,
+  runId: string,
   rejected: AccountPart['rejected'],
 ): AsyncGenerator<Uint8Array> {
   // The lines of a topic's events mean nothing to the user.
@@ -69,16 +69,16 @@ export const rowsIn = (rejected: readonly Rejected[]): number =>
 
 /** Writes a step's part of the account and the run's rejects so far, and fails if they are more than is allowed. */
 export async function settleAccount(
-  context: StepContext,
+  store: ObjectStore,
+  runId: string,
   step: 'ingest' | 'clean',
   part: AccountPart,
   { read, maxMalformed = 0 }: { read: number; maxMalformed?: number },
 ): Promise<void> {
-  const { store, runId } = context;
   const { rejected } = part;
   const count = rowsIn(rejected);
   const folder = runFolder(store, runId);
-  if (count > 0) await folder.put(REJECTS, gathered(context, rejected));
+  if (count > 0) await folder.put(REJECTS, gathered(store, runId, rejected));
   await writeAccount(store, runId, step, {
     ...part,
     rejects: count > 0 ? folder.locate(REJECTS) : undefined,

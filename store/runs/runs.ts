@@ -1,65 +1,25 @@
-/* A run's record: what it is, where it runs, and how it ended. */
+/* Starts, ends, finds and lists runs. Where a record lags behind the write that decided its run, that write counts. */
 import pMap from 'p-map';
-import { z } from 'zod';
 import { InputError, quote } from '../../core/errors.js';
-import { PARALLEL_CALLS, storeBelow, type ObjectStore } from '../../infra/object-store/object-store.js';
-import { Journal } from '../../runtime/journal.js';
-import { encodeDocument, isUnreadable, readDocument, unlessCorrupt } from '../documents.js';
-import { trainResult, type TrainResult } from '../train-result.js';
+import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
+import { encodeDocument, isUnreadable, unlessCorrupt } from '../documents.js';
+import type { TrainResult } from '../train-result.js';
 import type { Decision } from './decision.js';
+import {
+  findRecord,
+  RECORD,
+  runFolder,
+  runOf,
+  type Place,
+  type Run,
+  type RunOutcome,
+  type RunRecord,
+} from './record.js';
 
-const RECORD = 'record.json';
 const CANCEL = 'cancel.json';
 export const REPORT = 'report.html';
 /** A run that was decided this long ago has had its time to say so. */
 const LAST_WRITES_MS = 120_000;
-
-const run = z.object({
-  runId: z.string(),
-  name: z.string(),
-  job: z.string(),
-  startedAt: z.iso.datetime(),
-  /** The model's highest version when the run began. */
-  afterVersion: z.int(),
-  /** Work on this many bytes or more is spread over workers. */
-  fanOutBytes: z.int().optional(),
-  tunes: z.boolean().optional(),
-  ifChanged: z.boolean().optional(),
-});
-
-/** What every step of a run is told. It holds ids and no data, so it is safe as a workflow's payload. */
-export type Run = z.infer<typeof run>;
-
-const place = z.union([z.object({ taskQueue: z.string() }), z.object({ host: z.string(), pid: z.int() })]);
-
-/** On Temporal, or in one process. */
-export type Place = z.infer<typeof place>;
-
-const runRecord = run.extend({
-  status: z.enum(['running', 'succeeded', 'refused', 'unchanged', 'failed', 'cancelled']),
-  place,
-  retriedAt: z.iso.datetime().optional(),
-  endedAt: z.iso.datetime().optional(),
-  result: trainResult.optional(),
-  error: z.string().optional(),
-  errorType: z.string().optional(),
-});
-
-export type RunRecord = z.infer<typeof runRecord>;
-
-export type RunOutcome =
-  | { status: 'succeeded' | 'refused' | 'unchanged'; result: TrainResult }
-  | { status: 'failed' | 'cancelled'; error: string; errorType?: string };
-
-export function runFolder(store: ObjectStore, runId: string): ObjectStore {
-  if (/^[^./\\][^/\\]*$/.test(runId)) return storeBelow(store, `runs/${runId}`);
-  throw new InputError(`${quote(runId)} cannot be a run's id: it must not start with a dot or hold a slash.`);
-}
-
-/** Where a run keeps its model between fitting and publishing. */
-export function fittedFolder(store: ObjectStore, { runId }: Run): ObjectStore {
-  return storeBelow(runFolder(store, runId), 'model');
-}
 
 /** Where the run's HTML report is, once it has one. One that tells of a failure which no longer stands is left out. */
 export async function findReport(store: ObjectStore, runId: string): Promise<string | undefined> {
@@ -69,19 +29,6 @@ export async function findReport(store: ObjectStore, runId: string): Promise<str
   const isStale =
     record && !record.result && (record.status === 'running' || (await findDecision(store, record)));
   return isStale ? undefined : folder.locate(REPORT);
-}
-
-export function journalOf(store: ObjectStore, runId: string): Journal {
-  return new Journal(storeBelow(runFolder(store, runId), 'checkpoints'));
-}
-
-export function runOf(record: RunRecord): Run {
-  return run.parse(record);
-}
-
-/** The record as it was last written. `findRun` tells how the run stands. */
-export function findRecord(store: ObjectStore, runId: string): Promise<RunRecord | undefined> {
-  return readDocument(runFolder(store, runId), RECORD, runRecord);
 }
 
 /** A damaged pointer or version must not hide the runs. */

@@ -1,18 +1,8 @@
-/* What a run keeps of its steps: how each is going, for people, and what each gave, so that it is not done twice. */
-import pMap from 'p-map';
+/* How each of a run's steps is going, for people to read. */
 import { z } from 'zod';
-import { sha256 } from '../../infra/checksum.js';
-import { PARALLEL_CALLS, storeBelow, type ObjectStore } from '../../infra/object-store/object-store.js';
-import { ENGINE_DIGEST } from '../../infra/version.js';
-import {
-  CorruptError,
-  decodeDocument,
-  encodeDocument,
-  isUnreadable,
-  readDocument,
-  unlessCorrupt,
-} from '../documents.js';
-import { runFolder } from './runs.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
+import { encodeDocument, isUnreadable, readDocument, unlessCorrupt } from '../documents.js';
+import { runFolder } from './record.js';
 
 const stepRecord = z.object({
   step: z.string(),
@@ -32,15 +22,6 @@ const stepRecord = z.object({
 });
 
 export type StepRecord = z.infer<typeof stepRecord>;
-
-const remembered = z.object({
-  value: z.unknown().optional(),
-  sha256: z.string(),
-  engine: z.string().optional(),
-});
-
-/** The name under which a run remembers its files or offsets. No engine's work is in those. */
-export const SOURCE = 'source';
 
 export function readStep(store: ObjectStore, runId: string, step: string): Promise<StepRecord | undefined> {
   return readDocument(runFolder(store, runId), `steps/${step}.json`, stepRecord).catch(unlessCorrupt);
@@ -68,77 +49,4 @@ export async function readSteps(store: ObjectStore, runId: string): Promise<Step
 /** A search and the last fit may give the same warning. */
 export function warningsOf(steps: readonly Pick<StepRecord, 'warnings'>[]): string[] {
   return [...new Set(steps.flatMap(({ warnings = [] }) => warnings))];
-}
-
-function resultsOf(store: ObjectStore, runId: string): ObjectStore {
-  return storeBelow(runFolder(store, runId), 'results');
-}
-
-const checksumOf = (value: unknown): string => sha256(JSON.stringify([value]));
-
-/**
- * Gives what `make` gave when it first succeeded in this run, as JSON gives it back. Attempts that race all get the
- * winner's value, so this also fixes what could change under a run, such as a list of files.
- */
-export async function remember<T>(
-  store: ObjectStore,
-  runId: string,
-  name: string,
-  make: () => Promise<T>,
-): Promise<T> {
-  const [results, key] = [resultsOf(store, runId), `${name}.json`];
-  let kept = await readDocument(results, key, remembered);
-  if (!kept) {
-    const value = await make();
-    const content = encodeDocument({ value, sha256: checksumOf(value), engine: ENGINE_DIGEST });
-    kept = (await results.create(key, content))
-      ? decodeDocument(content, remembered, results.locate(key))
-      : await readDocument(results, key, remembered);
-  }
-  if (kept && kept.sha256 === checksumOf(kept.value)) return kept.value as T;
-  throw new CorruptError(`${results.locate(key)} does not match its checksum. Train again.`);
-}
-
-/** What a step gave, if it has ended. */
-export async function readResult<T>(
-  store: ObjectStore,
-  runId: string,
-  step: string,
-  form: z.ZodType<T>,
-): Promise<T | undefined> {
-  const keys = await resultsOf(store, runId).list('');
-  const name = keys.find((key) => new RegExp(`^${step}-[\\da-f]+\\.json$`).test(key))?.slice(0, -5);
-  const gone = (): Promise<never> => Promise.reject(new Error(`the result of ${step} has been removed.`));
-  return name === undefined ? undefined : form.parse(await remember(store, runId, name, gone));
-}
-
-async function computedKeys(results: ObjectStore): Promise<string[]> {
-  return (await results.list('')).filter((key) => key !== `${SOURCE}.json`);
-}
-
-/** Whether any of the run's results came from another engine than this one, as they do after an upgrade. */
-export async function hasForeignResults(store: ObjectStore, runId: string): Promise<boolean> {
-  const results = resultsOf(store, runId);
-  const read = (key: string): Promise<{ engine?: string } | undefined> =>
-    readDocument(results, key, remembered).catch(unlessCorrupt);
-  const kept = await pMap(await computedKeys(results), read, { concurrency: PARALLEL_CALLS });
-  return kept.some((each) => each && each.engine !== ENGINE_DIGEST);
-}
-
-/** Leaves the run only its choice of files or offsets. The results go last, so that this is repeated if it is cut short. */
-export async function startOver(store: ObjectStore, runId: string): Promise<void> {
-  for (const part of ['steps', 'accounts', 'checkpoints']) await runFolder(store, runId).deleteBelow(part);
-  const results = resultsOf(store, runId);
-  await pMap(await computedKeys(results), (key) => results.delete(key), { concurrency: PARALLEL_CALLS });
-}
-
-/** Forgets what the named steps gave, so that they run again. */
-export async function forgetResults(
-  store: ObjectStore,
-  runId: string,
-  steps: readonly string[],
-): Promise<void> {
-  const results = resultsOf(store, runId);
-  const keys = (await results.list('')).filter((key) => steps.some((step) => key.startsWith(`${step}-`)));
-  await pMap(keys, (key) => results.delete(key), { concurrency: PARALLEL_CALLS });
 }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { storedTrial } from '../../ml/tuning/trial.js';
 import { encodeDocument, readDocument } from '../documents.js';
-import { runFolder } from './runs.js';
+import { runFolder } from './record.js';
 
 const TRIALS = 'trials.json';
 

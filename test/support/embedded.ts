@@ -12,8 +12,8 @@ export async function runInProcess(store, recipe, job = {}) {
   const runId = `${recipe.name}-${startedAt.replace(/[-:]|\.\d+/g, '')}-${count++}`;
   const host = { store, signal: new AbortController().signal, report() {}, attempt: 1 };
   const content = { recipe: parseRecipe(recipe, 'the recipe'), location: recipe.source.path, ...job };
-  const site = { activities: bindSteps((_, activity) => activity(host)), betweenRounds() {} };
+  const executor = { activities: bindSteps((_, activity) => activity(host)), betweenRounds() {} };
   const request = { runId, job: await writeJob(store, content), startedAt, place: { taskQueue: 'tests' } };
-  await runTraining(site, request).catch(() => undefined);
+  await runTraining(executor, request).catch(() => undefined);
   return readRun(store, runId);
 }

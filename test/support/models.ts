@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, vi } from 'vitest';
+import { runEmbedded } from '../../cli/training/local-run.js';
 import { RunProgress } from '../../cli/training/run-progress.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { parseRecipe } from '../../recipe/recipe.js';
-import { runEmbedded } from '../../runtime/local-executor.js';
 import { writeJob } from '../../store/runs/jobs.js';
 import { millrace } from './cli.js';
 import { temporaryFolder } from './folder.js';

@@ -11,18 +11,18 @@ export function newHost(changes = {}) {
 /** Runs a step as a workflow would. `crew` gives the workers of each round. */
 export function complete(host, step, crew, run = { runId: 'r', fanOutBytes: 0 }) {
   let round = 0;
-  const site = {
+  const executor = {
     activities: { fit: (input) => callStep(host, 'fit', step, input) },
     available: () => crew(round++),
     betweenRounds() {},
     failure: (message) => new Error(message),
   };
-  return completeStep(site, 'fit', { run });
+  return completeStep(executor, 'fit', { run });
 }
 
 /** The same on workers that are known by name. `hears` is told of each call to one, and drops it by giving false. */
 export function completeByName(host, step, crew, hears = () => true) {
-  const site = {
+  const executor = {
     activities: { fit: (input) => callStep(host, 'fit', step, input) },
     available: crew,
     tryOn: async (queue, name, input) =>
@@ -30,7 +30,7 @@ export function completeByName(host, step, crew, hears = () => true) {
     betweenRounds() {},
     failure: (message) => new Error(message),
   };
-  return completeStep(site, 'fit', { run: { runId: 'r', fanOutBytes: 0 } });
+  return completeStep(executor, 'fit', { run: { runId: 'r', fanOutBytes: 0 } });
 }
 
 export const named = (count) => Array.from({ length: count }, (_, i) => ({ queue: `q${i}` }));

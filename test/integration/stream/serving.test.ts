@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { openStore } from '../../../infra/object-store/open-store.js';
-import { remember } from '../../../store/runs/steps.js';
+import { remember } from '../../../store/runs/results.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { scoringSetup } from '../../support/scoring.js';
 import { describeWithStack } from '../../support/stack.js';

@@ -7,10 +7,10 @@ import { ingest } from '../../../activities/ingest.js';
 import { Frame, Pipeline, StringIndexer } from '../../../index.js';
 import { FolderStore } from '../../../infra/object-store/folder-store.js';
 import { textColumn } from '../../../ml/columns/text.js';
-import { modelFolder } from '../../../recipe/model-name.js';
 import { parseRecipe } from '../../../recipe/recipe.js';
 import { callStep } from '../../../runtime/call-step.js';
 import { openDataset } from '../../../store/datasets/datasets.js';
+import { modelFolder } from '../../../store/model-folder.js';
 import { readAccount } from '../../../store/runs/accounts.js';
 import { writeJob } from '../../../store/runs/jobs.js';
 import { readStep } from '../../../store/runs/steps.js';
@@ -40,13 +40,13 @@ async function run(
     if (input.assignment) dealt.add(input.assignment.work.split('-')[0]);
     return callStep(host, step.name, step, input);
   };
-  const site = {
+  const executor = {
     activities: { ingest: calling(ingest), clean: calling(clean) },
     available: () => [{}, {}],
     betweenRounds() {},
   };
-  const data = await completeStep(site, 'ingest', { run });
-  const frame = await openDataset(store, await completeStep(site, 'clean', { run, data }));
+  const data = await completeStep(executor, 'ingest', { run });
+  const frame = await openDataset(store, await completeStep(executor, 'clean', { run, data }));
   const { warnings } = await readStep(store, run.runId, 'clean');
   return {
     store,

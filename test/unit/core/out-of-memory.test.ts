@@ -2,10 +2,11 @@
 import { Worker } from 'node:worker_threads';
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
-import { bindSteps, isFinal } from '../../../activities/steps.js';
+import { bindSteps } from '../../../activities/steps.js';
 import { isOutOfMemory } from '../../../core/out-of-memory.js';
 import { damaged } from '../../../formats/binary/unpacking.js';
 import { defineEstimator, defineTransformer, Frame, InputError, Pipeline } from '../../../index.js';
+import { isFinal } from '../../../runtime/retries.js';
 import { outcomesOf } from '../../../serving/score-batch.js';
 import { readTrials } from '../../../store/runs/trials.js';
 import { MemoryStore } from '../../support/memory-store.js';

@@ -3,16 +3,17 @@ import { appendFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { reopen } from '../../../cli/runs/retry.js';
+import { runEmbedded } from '../../../cli/training/local-run.js';
 import { RunProgress } from '../../../cli/training/run-progress.js';
 import { SetupError } from '../../../core/errors.js';
 import { engineVersion } from '../../../infra/version.js';
-import { runEmbedded } from '../../../runtime/local-executor.js';
+import { journalOf } from '../../../runtime/journal.js';
 import { engineDigest } from '../../../scripts/engine-digest.js';
 import { openDataset } from '../../../store/datasets/datasets.js';
 import { liveVersion } from '../../../store/models/live.js';
 import { promote, rollBack } from '../../../store/models/promotion.js';
 import { findVersion } from '../../../store/models/versions.js';
-import { journalOf, listRuns } from '../../../store/runs/runs.js';
+import { listRuns } from '../../../store/runs/runs.js';
 import { readSteps } from '../../../store/runs/steps.js';
 import { root } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';
@@ -41,7 +42,7 @@ const warningsOf = async (store, { runId }) =>
 
 test('the digest follows the code that computes and its packages, and nothing else', async () => {
   const copy = temporaryFolder();
-  const parts = 'activities formats infra ml registry report input-error.ts out-of-memory.ts';
+  const parts = 'activities core formats infra ml recipe report runtime store';
   for (const part of `${parts} package.json package-lock.json tsconfig.json dist/ml/kernels`.split(' '))
     cpSync(join(root, part), join(copy, part), { recursive: true });
   let digest = await engineDigest(copy);

@@ -9,7 +9,8 @@ import { ServiceError } from '../../../core/errors.js';
 import { encodeDocument } from '../../../store/documents.js';
 import { liveHistory } from '../../../store/models/live.js';
 import { rollBack } from '../../../store/models/promotion.js';
-import { findRecord, findReport, readRun } from '../../../store/runs/runs.js';
+import { findRecord } from '../../../store/runs/record.js';
+import { findReport, readRun } from '../../../store/runs/runs.js';
 import { runTraining } from '../../../workflows/training.js';
 import {
   aroundWrites,

@@ -1,8 +1,8 @@
 import * as arrow from 'apache-arrow';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, it } from 'vitest';
-import { newInputs } from '../../../activities/gate/judge.js';
 import { decodeStage, encodeStage } from '../../../ml/catalogue/encoding.js';
+import { newInputs } from '../../../store/models/new-inputs.js';
 import { runOn, scoredFile, trainedOn } from '../../support/serving.js';
 
 const stages = [{ type: 'VectorAssembler', inputCols: ['wait'], outputCol: 'v' }];

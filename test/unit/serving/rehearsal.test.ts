@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { liveVersion } from '../../../store/models/live.js';
-import { remember } from '../../../store/runs/steps.js';
+import { remember } from '../../../store/runs/results.js';
 import { millrace, root } from '../../support/cli.js';
 import { runInProcess } from '../../support/embedded.js';
 import { temporaryFolder } from '../../support/folder.js';

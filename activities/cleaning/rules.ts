@@ -1,0 +1,83 @@
+/* Applies a recipe's cleaning rules to a dataset, as operations on its partitions. */
+import { within } from '../../core/errors.js';
+import { fieldOf } from '../../ml/columns/schema.js';
+import type { Frame } from '../../ml/frame/frame.js';
+import { toJson } from '../../ml/pipeline/json.js';
+import { prepared, sieveOf, type Sieve } from '../../recipe/cleaning.js';
+import { withRecipeNames } from '../../recipe/column-names.js';
+import type { Recipe } from '../../recipe/recipe.js';
+import type { StepContext } from '../../runtime/context.js';
+import type { Noted } from '../../runtime/dataset-notes.js';
+import { frameOf } from '../../runtime/frames.js';
+import { datasetId, type Dataset, type Lineage } from '../../store/datasets/datasets.js';
+import { rejected } from '../../store/runs/accounts.js';
+import { Duplicates } from './duplicates.js';
+import { Groups } from './partition-groups.js';
+import { survey, type Survey } from './removals.js';
+
+const UNCOUNTED: Survey = { removed: {}, rejected: { keys: [], rows: 0 } };
+
+/** A recipe's rules, checked against its data. */
+export interface Cleaning {
+  readonly data: Dataset;
+  readonly source: Frame;
+  readonly sieve: Sieve;
+  /** The columns that dropDuplicates compares. */
+  readonly keys?: readonly string[];
+  readonly sample: Recipe['clean']['sample'];
+  /** Those that remove rows, in their order. */
+  readonly rules: readonly string[];
+  /** Whether the rules leave the columns as they are, and may well keep every row. */
+  readonly mayChangeNothing: boolean;
+  /** Absent where there is nothing to do. */
+  readonly lineage?: Lineage;
+}
+
+export async function cleaningOf(context: StepContext, data: Dataset, recipe: Recipe): Promise<Cleaning> {
+  const opened = await frameOf(context, data);
+  const source = withRecipeNames(opened, recipe);
+  const { maxMalformed, ...settings } = recipe.clean;
+  const { dropDuplicates, sample } = settings;
+  const sieve = within('clean', () => sieveOf(source, recipe.clean));
+  const { columns, schema } = sieve.frame;
+  const keys = dropDuplicates === true ? columns : dropDuplicates || undefined;
+  within('clean: dropDuplicates', () => keys === columns || keys?.map((name) => fieldOf(schema, name)));
+  const rules = [...sieve.rules, ...(keys ? ['dropDuplicates'] : []), ...(sample ? ['sample'] : [])];
+  const lineage = { from: data.id, columns: source.columns, clean: toJson(settings), rules };
+  const isIdle = sieve.frame === opened && rules.length === 0;
+  const mayChangeNothing = !sample && prepared(source, recipe.clean) === opened;
+  return {
+    data,
+    source,
+    sieve,
+    keys,
+    sample,
+    rules,
+    mayChangeNothing,
+    lineage: isIdle ? undefined : lineage,
+  };
+}
+
+/** What the last rule removes is what is left to explain. So a lone rule needs no survey, unless `mustCount`. */
+export async function carryOut(
+  context: StepContext,
+  cleaning: Cleaning,
+  mustCount = false,
+): Promise<Noted<Survey>> {
+  const { data, sieve, keys, sample, rules, lineage = {} } = cleaning;
+  const groups = new Groups(datasetId(lineage), data, sieve.frame.source.partitionCount);
+  const duplicates = keys && new Duplicates(context.journal, groups, keys);
+  const needsSurvey = mustCount || rules.length > 1 || rules.includes('cast') || duplicates !== undefined;
+  const found = needsSurvey ? await survey(context, sieve, groups, duplicates) : UNCOUNTED;
+  const removed = {
+    ...found.removed,
+    ...(duplicates && { dropDuplicates: await duplicates.search(context) }),
+  };
+  const frame = duplicates?.without(sieve.frame) ?? sieve.frame;
+  return { frame: sample ? frame.sample(sample.fraction, sample.seed) : frame, notes: { ...found, removed } };
+}
+
+/** The cleaned rows, as operations on the source's partitions. Its columns have the recipe's names. */
+export async function cleaned(context: StepContext, data: Dataset, recipe: Recipe): Promise<Frame> {
+  return (await carryOut(context, await cleaningOf(context, data, recipe))).frame;
+}

@@ -1,0 +1,17 @@
+import type { Model } from '../../ml/pipeline/model.js';
+import type { Overlap } from '../../ml/profiling/overlap.js';
+import type { Recipe } from '../../recipe/recipe.js';
+import type { Dataset } from '../../store/datasets/datasets.js';
+
+/** The model that a run has fitted, which may replace the live one, and the data that it came from. */
+export interface Contender {
+  readonly recipe: Recipe;
+  /** It takes cleaned rows. */
+  readonly fitted: Model;
+  readonly source: Dataset;
+  readonly kept: Dataset;
+  /** The rows that it was evaluated on. */
+  readonly test: Dataset;
+  /** Of the test rows with the training rows. Absent where there is no split. */
+  readonly overlap?: Overlap;
+}
