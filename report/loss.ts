@@ -2,19 +2,17 @@
 import { asNumbers, asVectors } from '../ml/columns/column.js';
 import { take } from '../ml/columns/take.js';
 import type { Frame } from '../ml/frame/frame.js';
+import type { PredictorParams } from '../ml/pipeline/examples.js';
+import type { Inspectable } from '../ml/pipeline/inspection.js';
 import type { Model } from '../ml/pipeline/model.js';
 import { spreadPlaces } from '../ml/profiling/even-sample.js';
-import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../ml/tree/model/ensemble.js';
-import { LOSSES } from '../ml/tree/model/losses.js';
 import type { Basis, Loss, Point } from './facts.js';
 import { columnsOf } from './sample.js';
 
 const MOST_POINTS = 500;
-/** Rows times trees, unless that leaves too few rows to show a trend. */
+/** Rows times iterations, unless that leaves too few rows to show a trend. */
 const MOST_VISITS = 50_000;
 const LEAST_ROWS = 500;
-
-type BoostedParams = EnsembleParams & { readonly labelCol: string; readonly lossType: keyof typeof LOSSES };
 
 function pointsOf(losses: Float64Array, first: number): Point[] {
   const stride = Math.ceil(losses.length / MOST_POINTS);
@@ -23,34 +21,28 @@ function pointsOf(losses: Float64Array, first: number): Point[] {
   );
 }
 
-export function recordedLoss(model: Model): Loss | undefined {
-  const { objectiveHistory: history } = model.saved.fitted as { objectiveHistory?: unknown };
+export function recordedLoss(model: Inspectable): Loss | undefined {
+  const history = model.recordedLoss?.();
   // A model that was solved directly records one value.
-  if (!(history instanceof Float64Array) || history.length < 2) return undefined;
+  if (!history || history.length < 2) return undefined;
   return { name: 'objective', points: pointsOf(history, 0) };
 }
 
 /** `rows` is the sample as the model takes it. */
-export async function boostedLoss(model: Model, rows: Frame, basis: Basis): Promise<Loss | undefined> {
-  const { fitted, training } = (model as Model<never, Partial<FittedEnsemble>>).saved;
-  if (!fitted.treeWeights) return undefined;
-  const params = model.params as BoostedParams;
-  const trees = fitted.treeWeights.length;
-  const all = await columnsOf(rows, [params.featuresCol, params.labelCol]);
-  const places = spreadPlaces(all[0].length, Math.max(LEAST_ROWS, Math.floor(MOST_VISITS / trees)));
+export async function measuredLoss(
+  model: Model & Inspectable,
+  rows: Frame,
+  basis: Basis,
+): Promise<Loss | undefined> {
+  const loss = model.stagedLoss?.();
+  if (!loss) return undefined;
+  const { featuresCol, labelCol } = model.params as PredictorParams;
+  const all = await columnsOf(rows, [featuresCol, labelCol]);
+  const places = spreadPlaces(all[0].length, Math.max(LEAST_ROWS, Math.floor(MOST_VISITS / loss.iterations)));
   const [features, labels] = all.map((column) => take(column, places));
-
-  const ensemble = new Ensemble(params, fitted as FittedEnsemble, training);
-  const steps = ensemble.lookUp(asVectors(features), ensemble.weightedPredictions());
-  const loss = LOSSES[params.lossType];
-  const means = new Float64Array(trees);
-  loss.targets(asNumbers(labels)).forEach((target, row) => {
-    for (let tree = 0, margin = 0; tree < trees; tree++)
-      means[tree] += loss.error(target, (margin += steps[row * trees + tree])) / places.length;
-  });
   return {
-    name: `${params.lossType} loss`,
+    name: loss.name,
     basis: { ...basis, rows: places.length },
-    points: pointsOf(means, 1),
+    points: pointsOf(loss.measure(asVectors(features), asNumbers(labels)), 1),
   };
 }

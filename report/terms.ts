@@ -1,9 +1,8 @@
 /* The words behind a vector of counts, whose slots have only numbers for names. */
 import { asTextLists } from '../ml/columns/column.js';
 import { distinctTexts } from '../ml/columns/text.js';
-import { CountVectorizerModel } from '../ml/feature/text/count-vectorizer.js';
-import { HashingTF } from '../ml/feature/text/hashing-tf.js';
 import type { Frame } from '../ml/frame/frame.js';
+import type { TermCounter } from '../ml/pipeline/inspection.js';
 import type { Transformer } from '../ml/pipeline/transformer.js';
 import type { Weights } from './facts.js';
 import { columnsOf, transformed } from './sample.js';
@@ -26,7 +25,7 @@ async function commonTerms(rows: Frame, column: string): Promise<string[]> {
  * the sample's terms are hashed again.
  */
 async function slotsOfTerms(
-  stages: readonly Transformer[],
+  stages: readonly (Transformer & TermCounter)[],
   shown: readonly string[],
   sample?: Frame,
 ): Promise<[string, string][]> {
@@ -34,12 +33,15 @@ async function slotsOfTerms(
   const each: [string, string][][] = [];
   let [rows, applied] = [sample, 0];
   for (const [place, stage] of stages.entries()) {
-    if (stage instanceof CountVectorizerModel && isShown(stage.params.outputCol))
-      each.push(stage.vocabulary.map((term, slot) => [`${stage.params.outputCol}_${slot}`, term]));
-    if (!(stage instanceof HashingTF) || !rows || !isShown(stage.params.outputCol)) continue;
-    [rows, applied] = [transformed(rows, stages.slice(applied, place)), place];
-    const terms = await commonTerms(rows, stage.params.inputCol);
-    each.push(terms.map((term) => [`${stage.params.outputCol}_${stage.indexOf(term)}`, term]));
+    const slots = stage.termSlots?.();
+    if (!slots || !isShown(slots.outputCol)) continue;
+    if ('vocabulary' in slots)
+      each.push(slots.vocabulary.map((term, slot) => [`${slots.outputCol}_${slot}`, term]));
+    else if (rows) {
+      [rows, applied] = [transformed(rows, stages.slice(applied, place)), place];
+      const terms = await commonTerms(rows, slots.inputCol);
+      each.push(terms.map((term) => [`${slots.outputCol}_${slots.slotOf(term)}`, term]));
+    }
   }
   return each.flat();
 }

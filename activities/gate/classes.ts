@@ -2,13 +2,11 @@
 import { quote, quoteAll } from '../../core/errors.js';
 import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
 import { ClassificationModel } from '../../ml/classification/classification-model.js';
-import { BinaryClassificationEvaluator } from '../../ml/evaluation/binary-classification-evaluator.js';
-import { MulticlassClassificationEvaluator } from '../../ml/evaluation/multiclass-classification-evaluator.js';
-import { IndexToString } from '../../ml/feature/categorical/index-to-string.js';
 import { classFinder, RARE_CLASS_ROWS } from '../../ml/frame/label-classes.js';
-import type { Evaluator } from '../../ml/pipeline/evaluator.js';
+import type { ClassNamer } from '../../ml/pipeline/inspection.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { runningOrder } from '../../ml/pipeline/running-order.js';
+import type { Stage } from '../../ml/pipeline/stage.js';
 import { evaluatorsOf, type Recipe } from '../../recipe/recipe.js';
 
 /** No class, though a stored model may list it: its label was indexed with handleInvalid "keep". */
@@ -63,23 +61,11 @@ interface NumberUse {
   readonly decides: boolean;
 }
 
-function numbersMeasured(evaluator: Evaluator): number[] {
-  if (evaluator instanceof BinaryClassificationEvaluator)
-    return evaluator.metricName === 'areaUnderPR' ? [1] : [];
-  if (!(evaluator instanceof MulticlassClassificationEvaluator) || !evaluator.isByLabel) return [];
-  return typeof evaluator.params.metricLabel === 'number' ? [evaluator.params.metricLabel] : [];
-}
-
 function numberUses(recipe: Recipe, fitted: Model, { names }: ModelClasses): NumberUse[] {
   const stages = runningOrder(fitted);
   const classifier = stages.findLast((stage) => stage instanceof ClassificationModel);
   const { predictionCol } = (classifier?.params ?? {}) as { predictionCol?: string };
-  const isNamedByList = stages.some(
-    (stage) =>
-      stage instanceof IndexToString &&
-      stage.params.inputCol === predictionCol &&
-      stage.params.labels?.length,
-  );
+  const isNamedByList = stages.some((stage: Stage & ClassNamer) => stage.namesByNumber?.(predictionCol));
   const evaluators = evaluatorsOf(recipe);
   const deciding = [recipe.promote?.metric, recipe.tune && (recipe.tune.metric ?? [...evaluators.keys()][0])];
   const all = [...names.keys()];
@@ -88,7 +74,7 @@ function numberUses(recipe: Recipe, fitted: Model, { names }: ModelClasses): Num
     { what: "IndexToString's labels", numbers: isNamedByList ? all : [], decides: true },
     ...Array.from(evaluators, ([key, evaluator]) => ({
       what: key,
-      numbers: numbersMeasured(evaluator),
+      numbers: evaluator.classNumbers?.() ?? [],
       decides: deciding.includes(key),
     })),
   ];

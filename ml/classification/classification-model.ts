@@ -4,6 +4,7 @@ import { InputError, quote } from '../../core/errors.js';
 import { asVectors, denseColumn, numberColumn, type Column, type VectorColumn } from '../columns/column.js';
 import { vectorOfSize, type Field, type Schema } from '../columns/schema.js';
 import { nonFiniteFeature, predictorParams } from '../pipeline/examples.js';
+import type { Inspectable } from '../pipeline/inspection.js';
 import { Model } from '../pipeline/model.js';
 import { probabilityCol, rawPredictionCol } from '../pipeline/params.js';
 import type { ColumnStep, Rows } from '../plan/step.js';
@@ -65,16 +66,21 @@ function argmax(values: Float64Array, start: number, count: number, divisors?: r
   return best;
 }
 
-export abstract class ClassificationModel<P extends z.ZodType<ClassifierParams>, Fitted> extends Model<
-  P,
-  Fitted
-> {
+export abstract class ClassificationModel<P extends z.ZodType<ClassifierParams>, Fitted>
+  extends Model<P, Fitted>
+  implements Inspectable
+{
   abstract get numClasses(): number;
   abstract get numFeatures(): number;
 
   /** @internal Whether a threshold makes it treat the classes differently, by their numbers. */
   get favoursAClass(): boolean {
     return new Set(this.params.thresholds).size > 1;
+  }
+
+  /** @internal */
+  get learningTask(): 'classification' {
+    return 'classification';
   }
 
   /** The length of a row's raw prediction, and of its probabilities. */

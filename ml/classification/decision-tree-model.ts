@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { VectorColumn } from '../columns/column.js';
 import { fieldOf, type Schema } from '../columns/schema.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import type { ColumnStep } from '../plan/step.js';
 import { classShares } from '../tree/model/class-shares.js';
 import { bySlotName, depthOf, importancesOf, treeText } from '../tree/model/explain.js';
@@ -14,7 +15,10 @@ const params = probabilisticParams.extend(classTreeParams);
 
 type Fitted = z.infer<typeof fitted>;
 
-export class DecisionTreeClassificationModel extends ClassificationModel<typeof params, Fitted> {
+export class DecisionTreeClassificationModel
+  extends ClassificationModel<typeof params, Fitted>
+  implements Inspectable
+{
   static readonly definition = { type: 'DecisionTreeClassificationModel', params, fitted };
 
   readonly #grove = new Grove([this.fitted.tree]);
@@ -51,6 +55,11 @@ export class DecisionTreeClassificationModel extends ClassificationModel<typeof 
   get toDebugString(): string {
     const { type, numClasses, numFeatures } = this;
     return treeText(type, this.fitted.tree, { numClasses, numFeatures });
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights {
+    return { kind: 'importances', rows: [this.featureImportances] };
   }
 
   /** The weight of each class among the training rows of the leaf. */

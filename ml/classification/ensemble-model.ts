@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Schema } from '../columns/schema.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import type { ColumnStep } from '../plan/step.js';
 import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/model/ensemble.js';
 import { ClassificationModel, type probabilisticParams } from './classification-model.js';
@@ -7,7 +8,10 @@ import { ClassificationModel, type probabilisticParams } from './classification-
 export abstract class EnsembleClassificationModel<
   P extends z.ZodType<z.infer<typeof probabilisticParams> & EnsembleParams>,
   Fitted extends FittedEnsemble,
-> extends ClassificationModel<P, Fitted> {
+>
+  extends ClassificationModel<P, Fitted>
+  implements Inspectable
+{
   protected readonly ensemble = new Ensemble(this.params, this.fitted, this.training);
 
   get numFeatures(): number {
@@ -40,6 +44,11 @@ export abstract class EnsembleClassificationModel<
   /** All the trees as text, in Spark's layout. */
   get toDebugString(): string {
     return this.ensemble.text(this.type, { numClasses: this.numClasses, numFeatures: this.numFeatures });
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights {
+    return { kind: 'importances', rows: [this.featureImportances] };
   }
 
   protected override steps(schema: Schema): ColumnStep[] {

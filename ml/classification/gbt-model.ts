@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { VectorColumn } from '../columns/column.js';
+import type { Inspectable, StagedLoss } from '../pipeline/inspection.js';
 import { choiceInAnyCase } from '../pipeline/params.js';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-model.js';
 import { boostingParams } from '../tree/model/params.js';
@@ -16,7 +17,10 @@ const params = probabilisticParams.extend({
 
 type Fitted = z.infer<typeof fitted>;
 
-export class GBTClassificationModel extends EnsembleClassificationModel<typeof params, Fitted> {
+export class GBTClassificationModel
+  extends EnsembleClassificationModel<typeof params, Fitted>
+  implements Inspectable
+{
   static readonly definition = { type: 'GBTClassificationModel', params, fitted };
 
   readonly numClasses = NUM_CLASSES;
@@ -24,6 +28,11 @@ export class GBTClassificationModel extends EnsembleClassificationModel<typeof p
 
   get trees(): DecisionTreeRegressionModel[] {
     return this.ensemble.members(DecisionTreeRegressionModel);
+  }
+
+  /** @internal */
+  stagedLoss(): StagedLoss {
+    return this.ensemble.stagedLoss(this.params.lossType);
   }
 
   /** The weighted sum of the trees is the score of class 1, and its opposite that of class 0. */

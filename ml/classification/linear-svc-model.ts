@@ -3,6 +3,7 @@ import type { VectorColumn } from '../columns/column.js';
 import { trainingHistory, type TrainingHistory } from '../linear/history.js';
 import { opposedMargins } from '../linear/margins.js';
 import { linearParams, singleOutput as fitted } from '../linear/params.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { ClassificationModel, classifierParams } from './classification-model.js';
 
 const params = z.strictObject({
@@ -13,7 +14,7 @@ const params = z.strictObject({
 
 type Fitted = z.infer<typeof fitted>;
 
-export class LinearSVCModel extends ClassificationModel<typeof params, Fitted> {
+export class LinearSVCModel extends ClassificationModel<typeof params, Fitted> implements Inspectable {
   static readonly definition = { type: 'LinearSVCModel', params, fitted };
 
   readonly numClasses: number = 2;
@@ -37,6 +38,16 @@ export class LinearSVCModel extends ClassificationModel<typeof params, Fitted> {
   /** @internal */
   override get favoursAClass(): boolean {
     return this.params.threshold !== 0;
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights {
+    return { kind: 'coefficients', rows: [this.coefficients] };
+  }
+
+  /** @internal */
+  recordedLoss(): Float64Array {
+    return this.fitted.objectiveHistory;
   }
 
   protected rawPredictions(features: VectorColumn): Float64Array {

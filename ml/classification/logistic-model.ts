@@ -4,6 +4,7 @@ import type { VectorColumn } from '../columns/column.js';
 import { trainingHistory, type TrainingHistory } from '../linear/history.js';
 import { marginOf, matrixRows, opposedMargins } from '../linear/margins.js';
 import { finiteDoubles } from '../linear/params.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { doubles } from '../pipeline/json.js';
 import { ClassificationModel } from './classification-model.js';
 import { binomialThreshold, hasThreshold, logisticParams } from './logistic-params.js';
@@ -32,7 +33,10 @@ const fitted = z
 
 export type LogisticFitted = z.infer<typeof fitted>;
 
-export class LogisticRegressionModel extends ClassificationModel<typeof logisticParams, LogisticFitted> {
+export class LogisticRegressionModel
+  extends ClassificationModel<typeof logisticParams, LogisticFitted>
+  implements Inspectable
+{
   static readonly definition = { type: 'LogisticRegressionModel', params: logisticParams, fitted };
 
   readonly #threshold = binomialThreshold(this.params);
@@ -76,6 +80,16 @@ export class LogisticRegressionModel extends ClassificationModel<typeof logistic
   /** @internal */
   override get favoursAClass(): boolean {
     return super.favoursAClass || (!this.fitted.isMultinomial && hasThreshold(this.params));
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights {
+    return { kind: 'coefficients', rows: this.coefficientMatrix };
+  }
+
+  /** @internal */
+  recordedLoss(): Float64Array {
+    return this.fitted.objectiveHistory;
   }
 
   /** A binomial model scores two classes, even if it saw only one. */

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { VectorColumn } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
 import { matrixRows } from '../linear/margins.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { doubles } from '../pipeline/json.js';
 import { sum } from '../vector-math.js';
 import { ClassificationModel } from './classification-model.js';
@@ -70,7 +71,10 @@ function normalise(raw: Float64Array, start: number, end: number, top: number): 
   for (let at = start; at < end; at++) raw[at] -= Math.log(total) + top;
 }
 
-export class NaiveBayesModel extends ClassificationModel<typeof naiveBayesParams, NaiveBayesFitted> {
+export class NaiveBayesModel
+  extends ClassificationModel<typeof naiveBayesParams, NaiveBayesFitted>
+  implements Inspectable
+{
   static readonly definition = { type: 'NaiveBayesModel', params: naiveBayesParams, fitted };
 
   #scores?: ClassScore[];
@@ -96,6 +100,22 @@ export class NaiveBayesModel extends ClassificationModel<typeof naiveBayesParams
   /** A row for each class of the features' variances. It is empty unless the model is gaussian. */
   get sigma(): number[][] {
     return this.fitted.sigma.length === 0 ? [] : matrixRows(this.fitted.sigma, this.numClasses);
+  }
+
+  /** @internal Unless the model is gaussian, scores are linear in the features, and only their differences count. */
+  featureWeights(): FeatureWeights {
+    const { pi, theta } = this;
+    const { modelType } = this.params;
+    const labels = Array.from(pi.keys()).filter((label) => pi[label] > -Infinity);
+    const own = labels.map((label) => theta[label]);
+    if (modelType === 'gaussian') return { kind: 'means', rows: own, labels };
+    const logOdds = (logChance: number): number => logChance - Math.log1p(-Math.exp(logChance));
+    const slopes = modelType === 'bernoulli' ? own.map((row) => row.map(logOdds)) : own;
+    const [base, rows] =
+      slopes.length === 2
+        ? [slopes[0], slopes.slice(1)]
+        : [slopes[0].map((_, i) => slopes.reduce((sum, row) => sum + row[i], 0) / slopes.length), slopes];
+    return { kind: 'coefficients', rows: rows.map((row) => row.map((slope, i) => slope - base[i])), labels };
   }
 
   protected rawPredictions(features: VectorColumn): Float64Array {

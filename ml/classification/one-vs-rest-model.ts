@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { VectorColumn } from '../columns/column.js';
 import type { Estimator } from '../pipeline/estimator.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import type { Model } from '../pipeline/model.js';
 import { sparkOnly } from '../pipeline/params.js';
 import { ClassificationModel, classifierParams } from './classification-model.js';
@@ -38,7 +39,10 @@ const modelParams = oneVsRestParams.extend({
 
 const fitted = z.object({});
 
-export class OneVsRestModel extends ClassificationModel<typeof modelParams, z.infer<typeof fitted>> {
+export class OneVsRestModel
+  extends ClassificationModel<typeof modelParams, z.infer<typeof fitted>>
+  implements Inspectable
+{
   static readonly definition = {
     type: 'OneVsRestModel',
     params: modelParams,
@@ -56,6 +60,14 @@ export class OneVsRestModel extends ClassificationModel<typeof modelParams, z.in
 
   get numFeatures(): number {
     return this.models[0].numFeatures;
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights | undefined {
+    const each = this.models.flatMap((binary: Inspectable) => binary.featureWeights?.() ?? []);
+    if (each.length === 0) return undefined;
+    // A multinomial model of two classes has a row for each, and the last is for the class itself.
+    return { kind: each[0].kind, rows: each.flatMap(({ rows }) => rows.slice(-1)) };
   }
 
   protected rawPredictions(features: VectorColumn): Float64Array {

@@ -3,6 +3,7 @@ import { asVectors, numberColumn } from '../columns/column.js';
 import { vectorOfSize, type Field, type Schema } from '../columns/schema.js';
 import { matrixRows } from '../linear/margins.js';
 import { nonFiniteFeature } from '../pipeline/examples.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { Model } from '../pipeline/model.js';
 import type { ColumnStep } from '../plan/step.js';
 import { centersAt, nearest, overflowError, type Centers } from './centers.js';
@@ -23,7 +24,7 @@ export function clusterField({ predictionCol }: Params, categories?: readonly st
   return { name: predictionCol, type: 'int', categories, role: 'prediction' };
 }
 
-export class KMeansModel extends Model<typeof params, Fitted> {
+export class KMeansModel extends Model<typeof params, Fitted> implements Inspectable {
   static readonly definition = { type: 'KMeansModel', params, fitted };
 
   get numFeatures(): number {
@@ -39,6 +40,21 @@ export class KMeansModel extends Model<typeof params, Fitted> {
   /** A model that Spark saved has none. */
   get summary(): KMeansSummary | undefined {
     return structuredClone(this.fitted.summary);
+  }
+
+  /** @internal */
+  get learningTask(): 'clustering' {
+    return 'clustering';
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights {
+    return { kind: 'centres', rows: this.clusterCenters };
+  }
+
+  /** @internal */
+  clusterSizes(): readonly number[] | undefined {
+    return this.summary?.clusterSizes;
   }
 
   protected steps(schema: Schema): ColumnStep[] {

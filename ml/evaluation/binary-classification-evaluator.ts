@@ -75,6 +75,11 @@ export class BinaryClassificationEvaluator extends Evaluator<typeof params, Stat
   readonly isLargerBetter: boolean = true;
 
   /** @internal */
+  override classNumbers(): number[] {
+    return this.params.metricName === 'areaUnderPR' ? [1] : [];
+  }
+
+  /** @internal */
   override statisticsKey(): string {
     const { metricName, numBins, ...rest } = this.params;
     return JSON.stringify(rest);

@@ -91,6 +91,12 @@ export class MulticlassClassificationEvaluator extends Evaluator<typeof params, 
   private readonly needsProbabilities = this.params.metricName === 'logLoss';
 
   /** @internal */
+  override classNumbers(): number[] {
+    const { metricLabel } = this.params;
+    return this.isByLabel && typeof metricLabel === 'number' ? [metricLabel] : [];
+  }
+
+  /** @internal */
   override statisticsKey(): string {
     const { metricName, metricLabel, beta, ...rest } = this.params;
     return JSON.stringify([rest, this.needsProbabilities]);

@@ -27,6 +27,9 @@ export abstract class Evaluator<
   /** @internal Why these rows cannot show the metric, whatever the model: they lack a class that it needs. */
   whyUndefined?(statistics: Statistics): string | undefined;
 
+  /** @internal The classes that the metric singles out by their numbers. */
+  classNumbers?(): number[];
+
   /** @internal Evaluators of one type that give the same key gather the same statistics, and so can share their passes. */
   statisticsKey(): string {
     return JSON.stringify(this.params);

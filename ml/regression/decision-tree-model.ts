@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { VectorColumn } from '../columns/column.js';
 import { fieldOf, type Schema } from '../columns/schema.js';
 import { predictorParams } from '../pipeline/examples.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import type { ColumnStep } from '../plan/step.js';
 import { bySlotName, depthOf, importancesOf, treeText } from '../tree/model/explain.js';
 import { leafSteps, lookUpStep, optionalField } from '../tree/model/leaf-column.js';
@@ -17,7 +18,10 @@ const params = predictorParams.extend({
 
 type Fitted = z.infer<typeof fitted>;
 
-export class DecisionTreeRegressionModel extends RegressionModel<typeof params, Fitted> {
+export class DecisionTreeRegressionModel
+  extends RegressionModel<typeof params, Fitted>
+  implements Inspectable
+{
   static readonly definition = { type: 'DecisionTreeRegressionModel', params, fitted };
 
   readonly #grove = new Grove([this.fitted.tree]);
@@ -49,6 +53,11 @@ export class DecisionTreeRegressionModel extends RegressionModel<typeof params, 
   /** The whole tree as text, in Spark's layout. */
   get toDebugString(): string {
     return treeText(this.type, this.fitted.tree, { numFeatures: this.numFeatures });
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights {
+    return { kind: 'importances', rows: [this.featureImportances] };
   }
 
   protected predictions(features: VectorColumn): Float64Array {

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { VectorColumn } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
 import type { PredictorParams } from '../pipeline/examples.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import type { ColumnStep } from '../plan/step.js';
 import { Ensemble, type EnsembleParams, type FittedEnsemble } from '../tree/model/ensemble.js';
 import { DecisionTreeRegressionModel } from './decision-tree-model.js';
@@ -10,7 +11,10 @@ import { RegressionModel } from './regression-model.js';
 export abstract class EnsembleRegressionModel<
   P extends z.ZodType<PredictorParams & EnsembleParams>,
   Fitted extends FittedEnsemble,
-> extends RegressionModel<P, Fitted> {
+>
+  extends RegressionModel<P, Fitted>
+  implements Inspectable
+{
   protected readonly ensemble = new Ensemble(this.params, this.fitted, this.training);
   readonly #table = this.ensemble.weightedPredictions();
 
@@ -48,6 +52,11 @@ export abstract class EnsembleRegressionModel<
   /** All the trees as text, in Spark's layout. */
   get toDebugString(): string {
     return this.ensemble.text(this.type, { numFeatures: this.numFeatures });
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights {
+    return { kind: 'importances', rows: [this.featureImportances] };
   }
 
   protected override steps(schema: Schema): ColumnStep[] {

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { predictorParams } from '../pipeline/examples.js';
+import type { Inspectable, StagedLoss } from '../pipeline/inspection.js';
 import { choiceInAnyCase } from '../pipeline/params.js';
 import { boostingParams } from '../tree/model/params.js';
 import { storedBoosted as fitted } from '../tree/model/stored.js';
@@ -12,6 +13,14 @@ const params = predictorParams.extend({
 
 type Fitted = z.infer<typeof fitted>;
 
-export class GBTRegressionModel extends EnsembleRegressionModel<typeof params, Fitted> {
+export class GBTRegressionModel
+  extends EnsembleRegressionModel<typeof params, Fitted>
+  implements Inspectable
+{
   static readonly definition = { type: 'GBTRegressionModel', params, fitted };
+
+  /** @internal */
+  stagedLoss(): StagedLoss {
+    return this.ensemble.stagedLoss(this.params.lossType);
+  }
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { VectorColumn } from '../columns/column.js';
 import { marginsOf } from '../linear/margins.js';
 import { singleOutput } from '../linear/params.js';
+import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { linearRegressionParams } from './linear-regression-params.js';
 import { fitFigures, summaryOf, type LinearRegressionSummary } from './linear-regression-summary.js';
 import { RegressionModel } from './regression-model.js';
@@ -10,10 +11,10 @@ const fitted = singleOutput.extend({ scale: z.number().nonnegative(), figures: f
 
 export type LinearRegressionFitted = z.infer<typeof fitted>;
 
-export class LinearRegressionModel extends RegressionModel<
-  typeof linearRegressionParams,
-  LinearRegressionFitted
-> {
+export class LinearRegressionModel
+  extends RegressionModel<typeof linearRegressionParams, LinearRegressionFitted>
+  implements Inspectable
+{
   static readonly definition = { type: 'LinearRegressionModel', params: linearRegressionParams, fitted };
 
   get numFeatures(): number {
@@ -35,6 +36,16 @@ export class LinearRegressionModel extends RegressionModel<
 
   get summary(): LinearRegressionSummary {
     return summaryOf(this.fitted, this.fitted.figures, this.params.fitIntercept);
+  }
+
+  /** @internal */
+  featureWeights(): FeatureWeights {
+    return { kind: 'coefficients', rows: [this.coefficients] };
+  }
+
+  /** @internal */
+  recordedLoss(): Float64Array {
+    return this.fitted.objectiveHistory;
   }
 
   protected predictions(features: VectorColumn): Float64Array {

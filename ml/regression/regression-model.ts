@@ -4,6 +4,7 @@ import { quote } from '../../core/errors.js';
 import { asVectors, numberColumn, type Column, type VectorColumn } from '../columns/column.js';
 import { vectorOfSize, type Field, type Schema } from '../columns/schema.js';
 import { nonFiniteFeature, type PredictorParams } from '../pipeline/examples.js';
+import type { Inspectable } from '../pipeline/inspection.js';
 import { Model } from '../pipeline/model.js';
 import type { ColumnStep, Rows } from '../plan/step.js';
 
@@ -12,8 +13,16 @@ export function predictionFields({ predictionCol: name }: PredictorParams): Fiel
   return name ? [{ name, type: 'double', role: 'prediction' }] : [];
 }
 
-export abstract class RegressionModel<P extends z.ZodType<PredictorParams>, Fitted> extends Model<P, Fitted> {
+export abstract class RegressionModel<P extends z.ZodType<PredictorParams>, Fitted>
+  extends Model<P, Fitted>
+  implements Inspectable
+{
   abstract get numFeatures(): number;
+
+  /** @internal */
+  get learningTask(): 'regression' {
+    return 'regression';
+  }
 
   /** One for each row, which must not depend on the other rows. */
   protected abstract predictions(features: VectorColumn): Float64Array;

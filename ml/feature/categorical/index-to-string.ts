@@ -4,6 +4,7 @@ import { asNumbers } from '../../columns/column.js';
 import { fieldOf, NUMERIC, type Schema } from '../../columns/schema.js';
 import { takeText } from '../../columns/take.js';
 import { textColumn } from '../../columns/text.js';
+import type { ClassNamer } from '../../pipeline/inspection.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import type { ColumnStep } from '../../plan/step.js';
@@ -18,8 +19,13 @@ const params = z.strictObject({
 });
 
 /** Turns indices back into their labels, such as the predictions for a label that StringIndexer numbered. */
-export class IndexToString extends Transformer<typeof params> {
+export class IndexToString extends Transformer<typeof params> implements ClassNamer {
   static readonly definition = { type: 'IndexToString', params };
+
+  /** @internal */
+  namesByNumber(column: string | undefined): boolean {
+    return this.params.inputCol === column && Boolean(this.params.labels?.length);
+  }
 
   protected steps(schema: Schema): ColumnStep[] {
     const { name, categories } = fieldOf(schema, this.params.inputCol, NUMERIC);

@@ -5,6 +5,7 @@ import { fieldOf, type Schema } from '../../columns/schema.js';
 import { distinctTexts } from '../../columns/text.js';
 import { PassEstimator } from '../../pipeline/estimator.js';
 import { noRowsError } from '../../pipeline/examples.js';
+import type { TermCounter, TermSlots } from '../../pipeline/inspection.js';
 import { Model } from '../../pipeline/model.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
 import type { ColumnStep } from '../../plan/step.js';
@@ -92,13 +93,19 @@ function mergeTerms(left: Terms, right: Terms): Terms {
   };
 }
 
-export class CountVectorizerModel extends Model<typeof params, Fitted> {
+export class CountVectorizerModel extends Model<typeof params, Fitted> implements TermCounter {
   static readonly definition = { type: 'CountVectorizerModel', params, fitted };
   #slots?: Map<string, number>;
 
   /** The term that each slot counts, the commonest first. */
   get vocabulary(): readonly string[] {
     return this.fitted.vocabulary;
+  }
+
+  /** @internal */
+  termSlots(): TermSlots {
+    const { inputCol, outputCol } = this.params;
+    return { inputCol, outputCol, vocabulary: this.vocabulary };
   }
 
   protected steps(schema: Schema): ColumnStep[] {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { asTextLists, type TextColumn } from '../../columns/column.js';
 import { fieldOf, type Schema } from '../../columns/schema.js';
 import { textColumn } from '../../columns/text.js';
+import type { TermCounter, TermSlots } from '../../pipeline/inspection.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import type { ColumnStep } from '../../plan/step.js';
@@ -32,12 +33,18 @@ function hashedSlots({ length, offsets, bytes }: TextColumn, size: number): Int3
 }
 
 /** Counts a list's terms in a sparse vector, each in the slot that the hash of its UTF-8 picks. */
-export class HashingTF extends Transformer<typeof params> {
+export class HashingTF extends Transformer<typeof params> implements TermCounter {
   static readonly definition = { type: 'HashingTF', params };
 
   /** The slot that counts a term. */
   indexOf(term: string): number {
     return hashedSlots(textColumn([term]), this.params.numFeatures)[0];
+  }
+
+  /** @internal */
+  termSlots(): TermSlots {
+    const { inputCol, outputCol } = this.params;
+    return { inputCol, outputCol, slotOf: (term) => this.indexOf(term) };
   }
 
   protected steps(schema: Schema): ColumnStep[] {

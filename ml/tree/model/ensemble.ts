@@ -1,10 +1,13 @@
 /* What the models of forests and of boosting share, be they classifiers or regressors. */
 import type { z } from 'zod';
+import type { VectorColumn } from '../../columns/column.js';
 import { fieldOf } from '../../columns/schema.js';
+import type { StagedLoss } from '../../pipeline/inspection.js';
 import type { Model, Training } from '../../pipeline/model.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { bySlotName, ensembleText, importancesOf } from './explain.js';
 import { leafSteps } from './leaf-column.js';
+import { LOSSES, type LossType } from './losses.js';
 import { Grove, nodeTable } from './predictor.js';
 import type { Tree } from './tree.js';
 
@@ -57,6 +60,22 @@ export class Ensemble extends Grove {
     return nodeTable(
       this.weights.map((weight, tree) => this.trees[tree].prediction.map((own) => own * weight)),
     );
+  }
+
+  /** For boosted trees: the loss of the first tree, of the first two, and so on. */
+  stagedLoss(lossType: LossType): StagedLoss {
+    const loss = LOSSES[lossType];
+    const iterations = this.trees.length;
+    const measure = (features: VectorColumn, labels: Float64Array): Float64Array => {
+      const steps = this.lookUp(features, this.weightedPredictions());
+      const means = new Float64Array(iterations);
+      loss.targets(labels).forEach((target, row) => {
+        for (let tree = 0, margin = 0; tree < iterations; tree++)
+          means[tree] += loss.error(target, (margin += steps[row * iterations + tree])) / labels.length;
+      });
+      return means;
+    };
+    return { name: `${lossType} loss`, iterations, measure };
   }
 
   /** Each tree as a model of its own, with those of the params that it takes. */
