@@ -132,7 +132,7 @@ const GROUPS: readonly SettingGroup[] = [
       {
         name: 'memory-mb',
         value: 'megabytes',
-        help: 'memory for cached partitions; unset: a quarter of the RAM',
+        help: 'memory for rows; unset: a quarter of the RAM, and at most 512 for reading a file',
       },
     ],
   },

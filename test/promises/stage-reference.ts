@@ -10,7 +10,7 @@ const INTRODUCTION = `# Stages
 <!-- Generated: edit the stage, then run \`npm run snapshots\`. -->
 
 Each stage is a class that \`millrace\` exports, and a \`type\` in a [recipe](recipes.md). Names, params and defaults are Spark's;
-[Coming from Spark](spark.md) lists the differences. [The library](library.md#stages) has what all stages share.`;
+[some results differ](spark.md). [The library](library.md#stages) has what all stages share.`;
 
 const KINDS = {
   feature: 'Features',

@@ -70,9 +70,11 @@ describe('the package', () => {
   });
 
   describeWithStack('with servers', () => {
-    test('the tutorial works as it is written', async () => {
+    test('the guides work as they are written, one after another', async () => {
       onTestFinished(() => stopStack(join(project, '.millrace/stack'), { removeVolumes: true }));
-      const stdout = await run(asScript(codeBlocks('docs/guides/first-model.md')), project);
+      const guides = ['first-model', 'retrain', 'score-a-stream'];
+      const blocks = guides.flatMap((name) => codeBlocks(`docs/guides/${name}.md`));
+      const stdout = await run(asScript(blocks), project);
       expect(readFileSync(join(project, 'scored.csv'), 'utf8').trim().split('\n')).toHaveLength(345);
       expect(stdout).toMatch(/^A Gentoo, with probability (0\.[6-9]\d|1\.00)$/m);
       const predictions = stdout.match(/^\{.*"predictedLabel".*/gm).map((line) => JSON.parse(line));

@@ -1,4 +1,4 @@
-"""pyarrow's reading of a file, in the types and spellings that docs/reference/data.md gives."""
+"""pyarrow's reading of a file, in the types and spellings that docs/reference/formats.md gives."""
 import base64
 import datetime as dt
 import json

@@ -1,13 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { root } from '../../support/cli.js';
-import { asScript, codeBlocks } from '../../support/markdown.js';
+import { asScript, codeBlocks, PAGES, pagesIn } from '../../support/markdown.js';
 
-const pagesIn = (folder) =>
-  readdirSync(root + folder, { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `${folder}/${name}`);
 const prose = (page) => readFileSync(join(root, page), 'utf8').replace(/^```.*?^```$/gms, '');
 const anchors = (page) =>
   Array.from(prose(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
@@ -18,7 +14,7 @@ const anchors = (page) =>
   );
 
 test('every link between pages leads somewhere', () => {
-  const broken = ['README.md', ...pagesIn('docs'), ...pagesIn('examples')].flatMap((page) =>
+  const broken = PAGES.flatMap((page) =>
     [...prose(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
       .filter(([, file, anchor]) => {
         const target = file ? join(dirname(page), file) : page;
@@ -33,6 +29,12 @@ test("the README's table lists every page", () => {
   expect(pagesIn('docs').filter((page) => !prose('README.md').includes(`](${page})`))).toEqual([]);
 });
 
+test.each(pagesIn('docs/guides'))('%s opens with an example, and leads to the reference', (page) => {
+  const text = readFileSync(root + page, 'utf8');
+  expect(text.split('\n## ')[0]).toContain('\n```');
+  expect(text).toContain('](../reference/');
+});
+
 test("the README's commands for a checkout are those that CI and the tests run", () => {
   const [first] = codeBlocks('README.md');
   const commands = asScript([first])
@@ -44,8 +46,11 @@ test("the README's commands for a checkout are those that CI and the tests run",
     'npm start': 'test/unit/project/examples.test.ts',
     'npm run demo': 'test/integration/project/demo.test.ts',
     'npm test': '.ci/run',
+    'npm run test:full': 'package.json',
   };
   expect(commands).toEqual(Object.keys(runners));
   for (const [command, file] of Object.entries(runners))
-    expect(readFileSync(root + file, 'utf8')).toContain(command);
+    expect(readFileSync(root + file, 'utf8')).toContain(
+      file === 'package.json' ? `"${command.split(' ').at(-1)}":` : command,
+    );
 });
