@@ -21,11 +21,11 @@ export function seconds(text: string): number {
 }
 
 /** What a command gives: a value for `--json`, and the same for people. */
-export interface Answer {
+export interface Printout {
   readonly json: unknown;
   readonly text: string;
 }
 
-export function print({ json, text }: Answer, flags: { json?: boolean }): void {
+export function print({ json, text }: Printout, flags: { json?: boolean }): void {
   console.log(flags.json ? JSON.stringify(json, null, 2) : text);
 }

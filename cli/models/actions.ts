@@ -9,7 +9,7 @@ import { newInputs } from '../../store/models/new-inputs.js';
 import * as promotion from '../../store/models/promotion.js';
 import { findVersion } from '../../store/models/versions.js';
 import * as pruning from '../../store/prune/index.js';
-import type { Answer } from '../flags.js';
+import type { Printout } from '../flags.js';
 import { historyText, modelsText, prunedText, standingText, versionsText, versionText } from './report.js';
 
 export interface ModelsFlags extends promotion.MoveOptions {
@@ -26,7 +26,7 @@ async function storeWith(name: string | undefined): Promise<ObjectStore> {
   return store;
 }
 
-async function list(name: string | undefined): Promise<Answer> {
+async function list(name: string | undefined): Promise<Printout> {
   const store = await storeWith(name);
   if (name !== undefined) {
     const versions = await listVersions(store, name);
@@ -42,20 +42,20 @@ async function list(name: string | undefined): Promise<Answer> {
   };
 }
 
-async function show(model: string): Promise<Answer> {
+async function show(model: string): Promise<Printout> {
   const { name, version } = nameAndVersion(model);
   const view = await showVersion(await storeWith(name), name, version);
   return { json: view, text: versionText(view) };
 }
 
-async function history(name: string): Promise<Answer> {
+async function history(name: string): Promise<Printout> {
   const moves = (await liveHistory(await storeWith(name), name)).reverse();
   const text = moves.length > 0 ? historyText(moves) : `No version of ${name} has been live.`;
   return { json: moves.map(({ id, ...move }) => move), text };
 }
 
 /** The move has been made, so a version that cannot be read only goes without this warning. */
-async function moved(store: ObjectStore, standing: promotion.Standing): Promise<Answer> {
+async function moved(store: ObjectStore, standing: promotion.Standing): Promise<Printout> {
   const { name, version, previous } = standing;
   const [now, before] = await Promise.all(
     [version, previous ?? version].map((each) => findVersion(store, name, each).catch(() => undefined)),
@@ -65,7 +65,7 @@ async function moved(store: ObjectStore, standing: promotion.Standing): Promise<
   return { json: standing, text: standingText(standing) };
 }
 
-async function promote(model: string, flags: ModelsFlags): Promise<Answer> {
+async function promote(model: string, flags: ModelsFlags): Promise<Printout> {
   const { name, version } = nameAndVersion(model);
   const store = await storeWith(name);
   if (version === undefined)
@@ -75,7 +75,7 @@ async function promote(model: string, flags: ModelsFlags): Promise<Answer> {
   return moved(store, await promotion.promote(store, name, version, flags));
 }
 
-async function rollback(model: string, flags: ModelsFlags): Promise<Answer> {
+async function rollback(model: string, flags: ModelsFlags): Promise<Printout> {
   const { name, version } = nameAndVersion(model);
   if (version !== undefined)
     throw new InputError(
@@ -85,15 +85,15 @@ async function rollback(model: string, flags: ModelsFlags): Promise<Answer> {
   return moved(store, await promotion.rollBack(store, name, flags));
 }
 
-async function pinning(name: string, pinned: boolean, { reason }: ModelsFlags): Promise<Answer> {
+async function pinning(name: string, pinned: boolean, { reason }: ModelsFlags): Promise<Printout> {
   const standing = await promotion.setPin(await storeWith(name), name, pinned, reason);
   return { json: standing, text: standingText(standing) };
 }
 
-const pin = (name: string, flags: ModelsFlags): Promise<Answer> => pinning(name, true, flags);
-const unpin = (name: string, flags: ModelsFlags): Promise<Answer> => pinning(name, false, flags);
+const pin = (name: string, flags: ModelsFlags): Promise<Printout> => pinning(name, true, flags);
+const unpin = (name: string, flags: ModelsFlags): Promise<Printout> => pinning(name, false, flags);
 
-async function prune(name: string | undefined, { keep, dryRun = false }: ModelsFlags): Promise<Answer> {
+async function prune(name: string | undefined, { keep, dryRun = false }: ModelsFlags): Promise<Printout> {
   const pruned = await pruning.prune(await storeWith(name), { name, keep, dryRun });
   return { json: { dryRun, ...pruned }, text: prunedText(pruned, dryRun) };
 }

@@ -13,7 +13,7 @@ import { retryUnderWay } from '../../runtime/model-lock.js';
 import { readJob, writeJob, type Job } from '../../store/runs/jobs.js';
 import { findRun } from '../../store/runs/runs.js';
 import { isMarked, markedSchedules, markJob, unmarkJob } from '../../store/runs/schedule-marks.js';
-import type { Answer } from '../flags.js';
+import type { Printout } from '../flags.js';
 import { recordWaiting } from '../runs/waiting.js';
 import { optionsOf, readSchedule, refusedTiming, type Schedule } from './definition.js';
 import { scheduledJob, type JobFlags } from './job.js';
@@ -29,7 +29,7 @@ export interface Flags extends JobFlags, TimingFlags {
   readonly json?: boolean;
 }
 
-async function connected(work: (client: Client, store: ObjectStore) => Promise<Answer>): Promise<Answer> {
+async function connected(work: (client: Client, store: ObjectStore) => Promise<Printout>): Promise<Printout> {
   const address = temporalAddress();
   if (!address) {
     throw new SetupError(
@@ -40,7 +40,7 @@ async function connected(work: (client: Client, store: ObjectStore) => Promise<A
   return withTemporal(address, (client) => work(client, store));
 }
 
-async function shown(client: Client, store: ObjectStore, id: string): Promise<Answer> {
+async function shown(client: Client, store: ObjectStore, id: string): Promise<Printout> {
   const schedule = await readSchedule(client, id);
   const view = await viewOf(store, schedule);
   // Temporal gives the next times of a paused schedule too.
@@ -75,7 +75,7 @@ async function release(store: ObjectStore, { definition, description }: Schedule
   if (description.info.runningActions.length === 0) await unmarkJob(store, definition.job);
 }
 
-export async function create(recipe: string, flags: Flags): Promise<Answer> {
+export async function create(recipe: string, flags: Flags): Promise<Printout> {
   const timing = timingFrom(flags);
   const content = await scheduledJob({ ...flags, recipe });
   const model = content.recipe.name;
@@ -99,7 +99,7 @@ export async function create(recipe: string, flags: Flags): Promise<Answer> {
   });
 }
 
-export function update(id: string, flags: Flags): Promise<Answer> {
+export function update(id: string, flags: Flags): Promise<Printout> {
   const { cron, every, timezone, recipe, data, fanOut } = flags;
   if (
     (cron ?? every ?? timezone ?? recipe ?? data ?? fanOut ?? flags.taskQueue ?? flags.heartbeatSeconds) ===
@@ -139,7 +139,7 @@ export function update(id: string, flags: Flags): Promise<Answer> {
   });
 }
 
-export function list(): Promise<Answer> {
+export function list(): Promise<Printout> {
   return connected(async (client, store) => {
     // Temporal's own list lags behind a new schedule.
     const ids = new Set(await markedSchedules(store));
@@ -155,7 +155,7 @@ export function list(): Promise<Answer> {
   });
 }
 
-function switching(id: string, method: 'pause' | 'unpause', note: string): Promise<Answer> {
+function switching(id: string, method: 'pause' | 'unpause', note: string): Promise<Printout> {
   return connected(async (client, store) => {
     await readSchedule(client, id);
     await client.schedule.getHandle(id)[method](note);
@@ -163,10 +163,10 @@ function switching(id: string, method: 'pause' | 'unpause', note: string): Promi
   });
 }
 
-export const pause = (id: string): Promise<Answer> => switching(id, 'pause', 'millrace schedule pause');
-export const resume = (id: string): Promise<Answer> => switching(id, 'unpause', 'millrace schedule resume');
+export const pause = (id: string): Promise<Printout> => switching(id, 'pause', 'millrace schedule pause');
+export const resume = (id: string): Promise<Printout> => switching(id, 'unpause', 'millrace schedule resume');
 
-export function trigger(id: string): Promise<Answer> {
+export function trigger(id: string): Promise<Printout> {
   return connected(async (client, store) => {
     const { definition } = await readSchedule(client, id);
     const { outcome, runId } = await triggerSchedule(client, id, { evenIfPaused: true });
@@ -181,7 +181,7 @@ export function trigger(id: string): Promise<Answer> {
   });
 }
 
-export function remove(id: string): Promise<Answer> {
+export function remove(id: string): Promise<Printout> {
   return connected(async (client, store) => {
     const schedule = await readSchedule(client, id);
     await client.schedule.getHandle(id).delete();

@@ -20,7 +20,7 @@ import { newInputs } from '../../store/models/new-inputs.js';
 import { highestVersion, publishVersion, recordVerdict } from '../../store/models/versions.js';
 import type { Verdict } from '../../store/train-result.js';
 import { EXIT } from '../failure.js';
-import type { Answer } from '../flags.js';
+import type { Printout } from '../flags.js';
 import { verify } from './verify.js';
 
 export interface ImportFlags {
@@ -34,7 +34,7 @@ function warnOf(notes: readonly string[]): void {
   for (const note of notes) console.error(`Warning: ${note}`);
 }
 
-function asRecipe(stage: Stage, location: string, { name, verify: file, inputTypes }: ImportFlags): Answer {
+function asRecipe(stage: Stage, location: string, { name, verify: file, inputTypes }: ImportFlags): Printout {
   if (file !== undefined || inputTypes)
     throw new InputError(
       `${location} holds a ${stage.type} that is not fitted. Leave out --verify and --input-types.`,
@@ -67,7 +67,7 @@ async function goLive(
   }
 }
 
-export async function importFolder(location: string, flags: ImportFlags): Promise<Answer> {
+export async function importFolder(location: string, flags: ImportFlags): Promise<Printout> {
   const { name, inputTypes = {} } = flags;
   checked(modelName, name, '--name');
   const run = { runId: `import-${randomUUID()}`, runStartedAt: new Date().toISOString() };
@@ -118,7 +118,7 @@ export async function importFolder(location: string, flags: ImportFlags): Promis
   };
 }
 
-export async function exportModel(reference: string, location: string): Promise<Answer> {
+export async function exportModel(reference: string, location: string): Promise<Printout> {
   const store = await openStore(storeLocation());
   const model = await loadReferenced(store, await parseModelReference(store, reference));
   const folder = await openStore(location);
