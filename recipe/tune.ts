@@ -5,7 +5,7 @@ import type { Evaluator } from '../ml/pipeline/evaluator.js';
 import type { Pipeline } from '../ml/pipeline/pipeline.js';
 import { checkParamSpace } from '../ml/tuning/param-space.js';
 import { Search, searchSettings } from '../ml/tuning/search.js';
-import { trainRatio } from '../ml/tuning/train-validation-split.js';
+import { trainRatio } from '../ml/tuning/train-validation-split-model.js';
 import { Validation } from '../ml/tuning/validation.js';
 import { spaceFromJson } from '../ml/tuning/written-space.js';
 

@@ -11,6 +11,7 @@ import { indexNamed, VectorSlicer } from '../../ml/feature/vectors/vector-slicer
 import { Model, type Training } from '../../ml/pipeline/model.js';
 import type { Params } from '../../ml/pipeline/nested.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
+import { isBuiltIn } from '../../ml/pipeline/registry.js';
 import { definitionOf, type Stage } from '../../ml/pipeline/stage.js';
 import type { Transformer } from '../../ml/pipeline/transformer.js';
 import { columnsRead, columnsWritten } from './inputs.js';
@@ -82,7 +83,9 @@ class FolderWriter {
   }
 
   private write(stage: Stage, schema: Schema, uid: string, folder: string): void {
-    const form = SPARK_CLASSES.find(({ stageClass }) => stageClass === stage.constructor);
+    const form =
+      isBuiltIn(stage.constructor) &&
+      SPARK_CLASSES.find(({ stageClass }) => stageClass.definition.type === stage.type);
     if (!form)
       throw new InputError('it has no Spark form. Do its work before the model, or use built-in stages.');
     const definition = definitionOf(stage);

@@ -3,7 +3,6 @@ import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { InputError, quote, within } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
-import { STAGES } from '../../ml/catalogue/catalogue.js';
 import type { Schema } from '../../ml/columns/schema.js';
 import { ImputerModel } from '../../ml/feature/imputing/imputer.js';
 import { toJson } from '../../ml/pipeline/json.js';
@@ -93,9 +92,8 @@ class Builder {
   ): Transformer {
     try {
       if (this.searchProblems.length > 0) throw new InputError(this.searchProblems.join(' '));
-      const [search] = STAGES.filter(({ definition }) => definition.model === saved.form.stageClass);
       return make({
-        ...new search({ ...saved.params, ...this.estimatorsIn(saved) } as never).params,
+        ...new saved.form.unfitted({ ...saved.params, ...this.estimatorsIn(saved) } as never).params,
         bestModel,
       });
     } catch (error) {
@@ -174,7 +172,7 @@ export async function importSpark(
   const about = { sparkVersion: saved.metadata.sparkVersion, notes: builder.notes };
   if (saved.form.stageClass.definition.model)
     return { ...about, stage: within(place, () => builder.unfitted(saved)) };
-  if (saved.form.package === 'evaluation.')
+  if (saved.form.className.startsWith('evaluation.'))
     throw new InputError(`${place}: it holds an evaluator. Give a model or a pipeline.`);
   try {
     return { ...about, stage: buildModel(saved, builder, corrections) };

@@ -1,7 +1,9 @@
 /* Spark saves no input schema. It follows from the columns that the stages read, and that none of them writes. */
 import { InputError, quote, suggest } from '../../core/errors.js';
-import { columnType, type Field, type Schema } from '../../ml/columns/schema.js';
+import { columnType, type ColumnType, type Field, type Schema } from '../../ml/columns/schema.js';
+import type { Estimator } from '../../ml/pipeline/estimator.js';
 import type { Params } from '../../ml/pipeline/nested.js';
+import type { Transformer } from '../../ml/pipeline/transformer.js';
 import { spell } from '../../ml/spelling/spelling.js';
 import type { SavedStage } from './read-folder.js';
 
@@ -19,6 +21,7 @@ const OUTPUTS = [
   'leafCol',
   'varianceCol',
 ];
+const LIKELY_TYPES: readonly ColumnType[] = ['double', 'vector', 'strings', 'string'];
 const KEEPS_FORM = ['Binarizer', 'Normalizer'];
 
 function columnsIn(params: object, names: readonly string[]): string[] {
@@ -40,6 +43,28 @@ export function leavesOf(saved: SavedStage): SavedStage[] {
 
 function sizeRead({ form, fitted, parts }: SavedStage): number | undefined {
   return parts.models ? sizeRead(parts.models[0]) : form.storage?.size?.(fitted);
+}
+
+/** What a stage's inputs hold, unless something tells otherwise: the first of the likely types that it accepts. */
+export function typeRead({ form, params }: Pick<SavedStage, 'form' | 'params'>): ColumnType {
+  if ('featuresCol' in params) return 'vector';
+  const names = [...new Set(columnsRead({ params }))];
+  const accepts = (type: ColumnType): boolean => {
+    try {
+      const stage = new form.unfitted(params as never) as Estimator | Transformer;
+      stage.transformSchema(names.map((name) => ({ name, type })));
+      return true;
+    } catch (error) {
+      if (error instanceof InputError) return false;
+      throw error;
+    }
+  };
+  return LIKELY_TYPES.find(accepts) ?? 'double';
+}
+
+function demandOf(leaf: SavedStage): Demand {
+  const type = typeRead(leaf);
+  return { type, size: type === 'vector' ? sizeRead(leaf) : undefined };
 }
 
 /** An indexer's labels are its column's values as text. Text serves for whole numbers, but 1 would not find "1.0". */
@@ -69,14 +94,14 @@ export function inputSchemaOf(root: SavedStage, corrections: InputTypes): Schema
   for (const leaf of leaves.toReversed()) {
     const { type } = leaf.form.stageClass.definition;
     const outputs = columnsWritten(leaf);
+    const demand = demandOf(leaf);
     columnsRead(leaf).forEach((name, i) => {
       if (type === 'StringIndexerModel') {
         labels.set(name, (leaf.fitted as { labelsArray: string[][] }).labelsArray[i]);
         return;
       }
       const later = KEEPS_FORM.includes(type) ? demands.get(outputs[i]) : undefined;
-      const own =
-        later?.type === 'vector' ? later : { type: leaf.form.reads ?? 'double', size: sizeRead(leaf) };
+      const own = later?.type === 'vector' ? later : demand;
       const known = demands.get(name);
       if (!known || (own.type !== 'double' && known.size === undefined)) demands.set(name, own);
     });

@@ -1,6 +1,7 @@
 /* The SQL types in which Spark saves fitted numbers. Each knows how to check a value that was read, and to write one. */
 import type { SchemaElement } from 'hyparquet-writer';
 import { z } from 'zod';
+import type { SparkColumns, SparkMatrix, SparkType } from '../../ml/pipeline/spark-data.js';
 
 export interface SqlType<T = unknown> {
   /** Spark's own description, which goes in a file's footer. Without it a vector would be a plain struct. */
@@ -29,7 +30,7 @@ function scalar<T>(json: string, leaf: Omit<SchemaElement, 'name'>, reader: z.Zo
 
 const anyNumber = z.custom<number>((value) => typeof value === 'number', 'must be a number.');
 
-export const boolean = scalar('boolean', { type: 'BOOLEAN' }, z.boolean());
+const boolean = scalar('boolean', { type: 'BOOLEAN' }, z.boolean());
 export const int = scalar('integer', { type: 'INT32' }, z.int32());
 export const double = scalar('double', { type: 'DOUBLE' }, anyNumber);
 export const text = scalar('string', { type: 'BYTE_ARRAY', converted_type: 'UTF8' }, z.string());
@@ -57,11 +58,11 @@ export function list<T>(item: SqlType<T>): SqlType<T[]> {
       { name: 'list', repetition_type: 'REPEATED', num_children: 1 },
       ...item.elements('element'),
     ],
-    write: (values) => values.map((value) => item.write(value)),
+    write: (values) => Array.from(values, (value) => item.write(value)),
   };
 }
 
-export function map<T>(key: SqlType<number>, value: SqlType<T>): SqlType<Map<number, T>> {
+function map<T>(key: SqlType<number>, value: SqlType<T>): SqlType<Map<number, T>> {
   return {
     json: { type: 'map', keyType: key.json, valueType: value.json, valueContainsNull: true },
     reader: z
@@ -126,7 +127,7 @@ function userType<Stored, T>(
 const DENSE = 1;
 const isBelow = (index: number, end: number): boolean => index >= 0 && index < end;
 
-export const vector = userType(
+const vector = userType(
   'Vector',
   struct({ type: byte, size: optional(int), indices: optional(list(int)), values: list(double) }),
   ({ type, size = -1, indices = [], values }): Float64Array | undefined => {
@@ -140,14 +141,8 @@ export const vector = userType(
   (values) => ({ type: DENSE, size: undefined, indices: undefined, values: Array.from(values) }),
 );
 
-export interface Matrix {
-  readonly rows: number;
-  /** Row after row. */
-  readonly values: Float64Array;
-}
-
 /** Spark keeps a matrix in lines, which are its columns, or its rows if it is transposed. */
-export const matrix = userType(
+const matrix = userType(
   'Matrix',
   struct({
     type: byte,
@@ -158,7 +153,15 @@ export const matrix = userType(
     values: list(double),
     isTransposed: boolean,
   }),
-  ({ type, numRows, numCols, colPtrs = [], rowIndices = [], values, isTransposed }): Matrix | undefined => {
+  ({
+    type,
+    numRows,
+    numCols,
+    colPtrs = [],
+    rowIndices = [],
+    values,
+    isTransposed,
+  }): SparkMatrix | undefined => {
     if (![numRows, numCols, numRows * numCols].every((size) => isBelow(size, MOST_CELLS))) return undefined;
     const [lines, length] = isTransposed ? [numRows, numCols] : [numCols, numRows];
     const isWhole =
@@ -190,3 +193,17 @@ export const matrix = userType(
     isTransposed: true,
   }),
 );
+
+const SIMPLE_TYPES = { boolean, int, long, double, string: text, vector, matrix };
+
+function sqlType(type: SparkType): SqlType {
+  if (typeof type === 'string') return SIMPLE_TYPES[type];
+  if ('list' in type) return list(sqlType(type.list));
+  if ('optional' in type) return optional(sqlType(type.optional));
+  return map(SIMPLE_TYPES[type.map[0]], sqlType(type.map[1]));
+}
+
+/** The columns that a model describes. */
+export function sqlColumns(columns: SparkColumns): Columns {
+  return Object.fromEntries(Object.entries(columns).map(([name, type]) => [name, sqlType(type)]));
+}

@@ -1,91 +1,63 @@
-/* Every stage that has a Spark form. An entry serves an estimator and its model, for import and for export. */
+/* Each built-in stage's form in Spark, for import and for export. It all follows from the stage's class and definition. */
 import { STAGES } from '../../ml/catalogue/catalogue.js';
-import type { ColumnType } from '../../ml/columns/schema.js';
+import { ClassificationModel } from '../../ml/classification/classification-model.js';
+import { Evaluator } from '../../ml/pipeline/evaluator.js';
+import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
+import { withModel } from '../../ml/pipeline/registry.js';
 import type { StageClass } from '../../ml/pipeline/stage.js';
-import * as stored from './models.js';
-import type { Storage } from './storage.js';
+import { RegressionModel } from '../../ml/regression/regression-model.js';
+import { ValidatedModel } from '../../ml/tuning/validated-model.js';
+import { fieldsOf, rowOfFields } from './fitted-fields.js';
+import { dataTable, searchMetrics, type Storage } from './storage.js';
 import { ensemble, loneTree } from './trees.js';
 
-export interface SparkForm {
-  /** Below `org.apache.spark.ml`. */
-  readonly package: string;
-  /** What an input column holds, unless something tells otherwise. */
-  readonly reads?: ColumnType;
-  readonly storage?: Storage;
-}
-
-const feature = (reads: ColumnType, storage?: Storage): SparkForm => ({
-  package: 'feature.',
-  reads,
-  storage,
-});
-const classifier = (storage?: Storage): SparkForm => ({
-  package: 'classification.',
-  reads: 'vector',
-  storage,
-});
-const regressor = (storage: Storage): SparkForm => ({ package: 'regression.', reads: 'vector', storage });
-
-const FORMS: Partial<Record<string, SparkForm>> = {
-  Pipeline: { package: '' },
-  Binarizer: feature('double'),
-  Bucketizer: feature('double'),
-  CountVectorizer: feature('strings', stored.countVectorizer),
-  HashingTF: feature('strings'),
-  IDF: feature('vector', stored.idf),
-  Imputer: feature('double', stored.imputer),
-  IndexToString: feature('double'),
-  MaxAbsScaler: feature('vector', stored.perFeature('maxAbs')),
-  MinMaxScaler: feature('vector', stored.perFeature('originalMin', 'originalMax')),
-  NGram: feature('strings'),
-  Normalizer: feature('vector'),
-  OneHotEncoder: feature('double', stored.oneHotEncoder),
-  PCA: feature('vector', stored.pca),
-  QuantileDiscretizer: feature('double'),
-  RegexTokenizer: feature('string'),
-  RobustScaler: feature('vector', stored.perFeature('range', 'median')),
-  StandardScaler: feature('vector', stored.perFeature('std', 'mean')),
-  StopWordsRemover: feature('strings'),
-  StringIndexer: feature('string', stored.stringIndexer),
-  Tokenizer: feature('string'),
-  VectorAssembler: feature('double'),
-  VectorIndexer: feature('vector', stored.vectorIndexer),
-  VectorSlicer: feature('vector'),
-  DecisionTreeClassifier: classifier(loneTree('classes')),
-  GBTClassifier: classifier(ensemble('numbers', { isWeighted: true })),
-  LinearSVC: classifier(stored.linearSvc),
-  LogisticRegression: classifier(stored.logisticRegression),
-  NaiveBayes: classifier(stored.naiveBayes),
-  OneVsRest: classifier(),
-  RandomForestClassifier: classifier(ensemble('classes')),
-  DecisionTreeRegressor: regressor(loneTree('numbers')),
-  GBTRegressor: regressor(ensemble('numbers', { isWeighted: true })),
-  LinearRegression: regressor(stored.linearRegression),
-  RandomForestRegressor: regressor(ensemble('numbers')),
-  KMeans: { package: 'clustering.', reads: 'vector', storage: stored.kMeans },
-  CrossValidator: { package: 'tuning.', storage: stored.searchMetrics('avgMetrics', 'stdMetrics') },
-  TrainValidationSplit: { package: 'tuning.', storage: stored.searchMetrics('validationMetrics') },
-  ClusteringEvaluator: { package: 'evaluation.' },
-  BinaryClassificationEvaluator: { package: 'evaluation.' },
-  MulticlassClassificationEvaluator: { package: 'evaluation.' },
-  RegressionEvaluator: { package: 'evaluation.' },
-};
-
-export interface SparkClass extends SparkForm {
+export interface SparkClass {
   /** Below `org.apache.spark.ml`. */
   readonly className: string;
   readonly stageClass: StageClass;
+  /** A model's estimator, or else the stage's own class. */
+  readonly unfitted: StageClass;
+  readonly storage?: Storage;
+}
+
+const PACKAGES = [
+  [Evaluator, 'evaluation'],
+  [ClassificationModel, 'classification'],
+  [RegressionModel, 'regression'],
+  [ValidatedModel, 'tuning'],
+] as const;
+
+const inherits = (stageClass: StageClass, base: object): boolean =>
+  Object.prototype.isPrototypeOf.call(base, stageClass);
+
+/** An estimator is in its model's package. */
+function classNameOf({ definition }: StageClass, unfitted: StageClass): string {
+  const result = unfitted.definition.model ?? unfitted;
+  if (result === PipelineModel) return definition.type;
+  const byBase = PACKAGES.find(([base]) => inherits(result, base))?.[1];
+  return `${result.definition.sparkPackage ?? byBase ?? 'feature'}.${definition.type}`;
+}
+
+/** Undefined for a model whose layout is neither declared, nor follows from its fitted fields. */
+function storageOf(stageClass: StageClass): Pick<SparkClass, 'storage'> | undefined {
+  const { fitted, sparkData } = stageClass.definition;
+  if (sparkData) return { storage: dataTable(sparkData) };
+  const fields = fitted ? fieldsOf(fitted) : {};
+  if (!fields) return undefined;
+  const names = Object.keys(fields);
+  if (names.length === 0) return {};
+  if (inherits(stageClass, ValidatedModel)) return { storage: searchMetrics(names) };
+  const leaves = 'numClasses' in fields ? 'classes' : 'numbers';
+  if ('tree' in fields) return { storage: loneTree(leaves) };
+  if ('trees' in fields) return { storage: ensemble(leaves, { isWeighted: 'treeWeights' in fields }) };
+  const row = rowOfFields(fields);
+  return row && { storage: dataTable(row) };
 }
 
 /** A saved class name is only ever looked up here. */
-export const SPARK_CLASSES: readonly SparkClass[] = STAGES.flatMap((stage) => {
-  const form = FORMS[stage.definition.type];
-  if (!form) return [];
-  const { model } = stage.definition;
-  return (model ? [stage, model] : [stage]).map((stageClass) => ({
-    ...form,
-    storage: stageClass === model ? form.storage : undefined,
-    className: form.package + stageClass.definition.type,
-    stageClass,
-  }));
-});
+export const SPARK_CLASSES: readonly SparkClass[] = STAGES.flatMap((unfitted) =>
+  withModel(unfitted).flatMap((stageClass) => {
+    const stored = storageOf(stageClass);
+    return stored ? { className: classNameOf(stageClass, unfitted), stageClass, unfitted, ...stored } : [];
+  }),
+);

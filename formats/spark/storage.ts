@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { InputError } from '../../core/errors.js';
 import type { Params } from '../../ml/pipeline/nested.js';
-import { struct, type Columns, type RowOf } from './sql-types.js';
+import type { SparkData } from '../../ml/pipeline/spark-data.js';
+import { sqlColumns, struct, type Columns, type RowOf } from './sql-types.js';
 import { encodeTable } from './tables.js';
 
 export interface Contents {
@@ -24,35 +25,33 @@ export interface Storage<Fitted = unknown> {
   size?(fitted: Fitted): number;
 }
 
-/** Only lends its type. */
-export type ModelWith<Fitted> = abstract new (params: never, fitted: Fitted, training: never) => unknown;
-
 export function rowsOf<C extends Columns>({ tables }: Contents, table: string, columns: C): RowOf<C>[] {
   const rows = checked(z.array(struct(columns).reader), tables[table], table);
   if (rows.length === 0) throw new InputError(`${table} has no rows.`);
   return rows;
 }
 
-export function onlyRow<C extends Columns>(contents: Contents, columns: C): RowOf<C> {
-  const rows = rowsOf(contents, 'data', columns);
-  if (rows.length > 1) throw new InputError(`data has ${rows.length} rows, where Spark saves one.`);
-  return rows[0];
-}
-
-/** Most models are one row. */
-export function oneRow<Fitted, C extends Columns>(
-  _model: ModelWith<Fitted>,
-  columns: C,
-  form: {
-    load: (row: RowOf<C>, params: Params) => NoInfer<Fitted>;
-    save: (fitted: Fitted, params: Params) => NoInfer<RowOf<C>>;
-    size?: (fitted: Fitted) => number;
-  },
-): Storage<Fitted> {
+/** For a model whose numbers are the one table `data`. */
+export function dataTable(data: SparkData): Storage {
   return {
     tables: ['data'],
-    load: (contents) => form.load(onlyRow(contents, columns), contents.params),
-    save: (fitted, params) => ({ tables: { data: encodeTable(columns, [form.save(fitted, params)]) } }),
-    size: form.size,
+    load(contents) {
+      const rows = rowsOf(contents, 'data', sqlColumns(data.columns(contents.params)));
+      if (data.isOneRow && rows.length > 1)
+        throw new InputError(`data has ${rows.length} rows, where Spark saves one.`);
+      return data.load(rows, contents.params);
+    },
+    save: (fitted, params) => ({
+      tables: {
+        data: encodeTable(sqlColumns(data.columns(params)), data.save(fitted, params) as RowOf<Columns>[]),
+      },
+    }),
+    size: data.size?.bind(data),
   };
+}
+
+/** A search's metrics are in its metadata. Only PySpark saves their spread. It is exported as its best model. */
+export function searchMetrics(names: readonly string[]): Storage {
+  const lists = z.object(Object.fromEntries(names.map((key) => [key, z.unknown().default([])])));
+  return { tables: [], load: ({ metadata }) => lists.parse(metadata), save: () => ({ tables: {} }) };
 }

@@ -12,7 +12,7 @@ import { absentStages, customClass, findClass } from '../pipeline/registry.js';
 import type { Stage } from '../pipeline/stage.js';
 import { notation, originFrom, preparation } from '../scoring/preparation.js';
 import { refuseUnknownFields, UPGRADE } from './unknown-fields.js';
-import './catalogue.js';
+import './scoring-catalogue.js';
 
 export type EncodedStage = Record<string, Json>;
 

@@ -19,7 +19,12 @@ export class DecisionTreeClassificationModel
   extends ClassificationModel<typeof params, Fitted>
   implements Inspectable
 {
-  static readonly definition = { type: 'DecisionTreeClassificationModel', params, fitted };
+  static readonly definition = {
+    type: 'DecisionTreeClassificationModel',
+    params,
+    fitted,
+    learner: { type: 'DecisionTreeClassifier' },
+  };
 
   readonly #grove = new Grove([this.fitted.tree]);
 

@@ -21,7 +21,12 @@ export class GBTClassificationModel
   extends EnsembleClassificationModel<typeof params, Fitted>
   implements Inspectable
 {
-  static readonly definition = { type: 'GBTClassificationModel', params, fitted };
+  static readonly definition = {
+    type: 'GBTClassificationModel',
+    params,
+    fitted,
+    learner: { type: 'GBTClassifier' },
+  };
 
   readonly numClasses = NUM_CLASSES;
   readonly #table = this.ensemble.weightedPredictions();

@@ -4,6 +4,7 @@ import { trainingHistory, type TrainingHistory } from '../linear/history.js';
 import { opposedMargins } from '../linear/margins.js';
 import { linearParams, singleOutput as fitted } from '../linear/params.js';
 import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
+import { sparkRow } from '../pipeline/spark-data.js';
 import { ClassificationModel, classifierParams } from './classification-model.js';
 
 const params = z.strictObject({
@@ -14,8 +15,28 @@ const params = z.strictObject({
 
 type Fitted = z.infer<typeof fitted>;
 
+const sparkData = sparkRow(
+  fitted,
+  { coefficients: 'vector', intercept: 'double' },
+  {
+    load: ({ coefficients, intercept }) => ({
+      coefficients,
+      intercepts: Float64Array.of(intercept),
+      objectiveHistory: new Float64Array(),
+    }),
+    save: ({ coefficients, intercepts }) => ({ coefficients, intercept: intercepts[0] }),
+    size: ({ coefficients }) => coefficients.length,
+  },
+);
+
 export class LinearSVCModel extends ClassificationModel<typeof params, Fitted> implements Inspectable {
-  static readonly definition = { type: 'LinearSVCModel', params, fitted };
+  static readonly definition = {
+    type: 'LinearSVCModel',
+    params,
+    fitted,
+    learner: { type: 'LinearSVC' },
+    sparkData,
+  };
 
   readonly numClasses: number = 2;
 

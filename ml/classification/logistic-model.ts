@@ -6,6 +6,7 @@ import { marginOf, matrixRows, opposedMargins } from '../linear/margins.js';
 import { finiteDoubles } from '../linear/params.js';
 import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { doubles } from '../pipeline/json.js';
+import { sparkRow } from '../pipeline/spark-data.js';
 import { ClassificationModel } from './classification-model.js';
 import { binomialThreshold, hasThreshold, logisticParams } from './logistic-params.js';
 import { softmax } from './softmax.js';
@@ -33,11 +34,42 @@ const fitted = z
 
 export type LogisticFitted = z.infer<typeof fitted>;
 
+const sparkData = sparkRow(
+  fitted,
+  {
+    numClasses: 'int',
+    numFeatures: 'int',
+    interceptVector: 'vector',
+    coefficientMatrix: 'matrix',
+    isMultinomial: 'boolean',
+  },
+  {
+    load: ({ interceptVector, coefficientMatrix, ...sizes }) => ({
+      ...sizes,
+      intercepts: interceptVector,
+      coefficients: coefficientMatrix.values,
+      objectiveHistory: new Float64Array(),
+    }),
+    save: ({ intercepts, coefficients, ...sizes }) => ({
+      ...sizes,
+      interceptVector: intercepts,
+      coefficientMatrix: { rows: intercepts.length, values: coefficients },
+    }),
+    size: ({ numFeatures }) => numFeatures,
+  },
+);
+
 export class LogisticRegressionModel
   extends ClassificationModel<typeof logisticParams, LogisticFitted>
   implements Inspectable
 {
-  static readonly definition = { type: 'LogisticRegressionModel', params: logisticParams, fitted };
+  static readonly definition = {
+    type: 'LogisticRegressionModel',
+    params: logisticParams,
+    fitted,
+    learner: { type: 'LogisticRegression' },
+    sparkData,
+  };
 
   readonly #threshold = binomialThreshold(this.params);
   readonly #marginThreshold = Math.log(this.#threshold / (1 - this.#threshold));

@@ -1,9 +1,11 @@
 import { z } from 'zod';
+import { InputError } from '../../core/errors.js';
 import type { VectorColumn } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
 import { matrixRows } from '../linear/margins.js';
 import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { doubles } from '../pipeline/json.js';
+import { sparkRow } from '../pipeline/spark-data.js';
 import { sum } from '../vector-math.js';
 import { ClassificationModel } from './classification-model.js';
 import { naiveBayesParams, refusedFeature, takesValue } from './naive-bayes-params.js';
@@ -71,11 +73,49 @@ function normalise(raw: Float64Array, start: number, end: number, top: number): 
   for (let at = start; at < end; at++) raw[at] -= Math.log(total) + top;
 }
 
+/** Spark does not pass over a class that had no rows, so it needs numbers that leave the prior of -∞ to decide. */
+function withEmptyClassesAs(value: number, values: Float64Array, { pi }: NaiveBayesFitted): Float64Array {
+  return values.map((own, at) =>
+    pi[Math.floor((at * pi.length) / values.length)] === -Infinity ? value : own,
+  );
+}
+
+const sparkData = sparkRow(
+  fitted,
+  { pi: 'vector', theta: 'matrix', sigma: { optional: 'matrix' } },
+  {
+    load({ pi, theta, sigma }, { modelType }) {
+      if (theta.rows !== pi.length || (modelType === 'gaussian' && sigma?.rows !== pi.length))
+        throw new InputError('theta or sigma does not match the classes.');
+      return { pi, theta: theta.values, sigma: sigma?.values ?? new Float64Array() };
+    },
+    save(model, { modelType }) {
+      const { pi, theta, sigma } = model;
+      if (modelType === 'complement' && pi.includes(-Infinity))
+        throw new InputError(
+          `class ${pi.indexOf(-Infinity)} had no rows, and Spark's complement model could still predict it. Index the label.`,
+        );
+      return {
+        pi,
+        theta: { rows: pi.length, values: withEmptyClassesAs(-1, theta, model) },
+        sigma: { rows: sigma.length && pi.length, values: withEmptyClassesAs(1, sigma, model) },
+      };
+    },
+    size: ({ pi, theta }) => theta.length / pi.length,
+  },
+);
+
 export class NaiveBayesModel
   extends ClassificationModel<typeof naiveBayesParams, NaiveBayesFitted>
   implements Inspectable
 {
-  static readonly definition = { type: 'NaiveBayesModel', params: naiveBayesParams, fitted };
+  static readonly definition = {
+    type: 'NaiveBayesModel',
+    params: naiveBayesParams,
+    fitted,
+    learner: { type: 'NaiveBayes' },
+    sparkData,
+  };
 
   #scores?: ClassScore[];
 

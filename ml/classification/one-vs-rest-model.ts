@@ -48,6 +48,7 @@ export class OneVsRestModel
     params: modelParams,
     nested: ['classifier', 'models'],
     fitted,
+    learner: { type: 'OneVsRest', params: oneVsRestParams, nested: ['classifier'] },
   };
 
   get models(): readonly BinaryModel[] {

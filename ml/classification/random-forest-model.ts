@@ -13,7 +13,12 @@ const params = probabilisticParams.extend({ ...classTreeParams, ...forestParams 
 type Fitted = z.infer<typeof fitted>;
 
 export class RandomForestClassificationModel extends EnsembleClassificationModel<typeof params, Fitted> {
-  static readonly definition = { type: 'RandomForestClassificationModel', params, fitted };
+  static readonly definition = {
+    type: 'RandomForestClassificationModel',
+    params,
+    fitted,
+    learner: { type: 'RandomForestClassifier' },
+  };
 
   readonly #votes = classShares(
     nodeTable(this.fitted.trees.map(({ stats }) => stats)),

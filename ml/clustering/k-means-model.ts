@@ -1,10 +1,11 @@
-import { quote } from '../../core/errors.js';
+import { InputError, quote } from '../../core/errors.js';
 import { asVectors, numberColumn } from '../columns/column.js';
 import { vectorOfSize, type Field, type Schema } from '../columns/schema.js';
 import { matrixRows } from '../linear/margins.js';
 import { nonFiniteFeature } from '../pipeline/examples.js';
 import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { Model } from '../pipeline/model.js';
+import { sparkRows } from '../pipeline/spark-data.js';
 import type { ColumnStep } from '../plan/step.js';
 import { centersAt, nearest, overflowError, type Centers } from './centers.js';
 import { directionOf, directionsOf } from './directions.js';
@@ -24,8 +25,38 @@ export function clusterField({ predictionCol }: Params, categories?: readonly st
   return { name: predictionCol, type: 'int', categories, role: 'prediction' };
 }
 
+const sparkData = sparkRows(
+  fitted,
+  { clusterIdx: 'int', clusterCenter: 'vector' },
+  {
+    load(unsorted) {
+      const rows = unsorted.toSorted((a, b) => a.clusterIdx - b.clusterIdx);
+      const numFeatures = rows[0].clusterCenter.length;
+      if (rows.some((row, at) => row.clusterIdx !== at || row.clusterCenter.length !== numFeatures))
+        throw new InputError('data lacks a cluster, or has centres of two sizes.');
+      return {
+        centers: Float64Array.from(rows.flatMap((row) => Array.from(row.clusterCenter))),
+        numFeatures,
+      };
+    },
+    save: ({ centers, numFeatures }) =>
+      Array.from({ length: centers.length / numFeatures }, (_, clusterIdx) => ({
+        clusterIdx,
+        clusterCenter: centers.subarray(clusterIdx * numFeatures, (clusterIdx + 1) * numFeatures),
+      })),
+    size: ({ numFeatures }) => numFeatures,
+  },
+);
+
 export class KMeansModel extends Model<typeof params, Fitted> implements Inspectable {
-  static readonly definition = { type: 'KMeansModel', params, fitted };
+  static readonly definition = {
+    type: 'KMeansModel',
+    params,
+    fitted,
+    learner: { type: 'KMeans' },
+    sparkPackage: 'clustering',
+    sparkData,
+  };
 
   get numFeatures(): number {
     return this.fitted.numFeatures;

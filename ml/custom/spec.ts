@@ -10,7 +10,7 @@ import type { StageClass } from '../pipeline/stage.js';
 import { inputType, type Input, type InputValue } from './inputs.js';
 import { plainData } from './plain.js';
 // A custom stage may take no built-in stage's type.
-import '../catalogue/catalogue.js';
+import '../catalogue/scoring-catalogue.js';
 
 interface OutputValues {
   boolean: boolean;

@@ -7,6 +7,7 @@ import { checked } from '../../core/checked.js';
 import { InputError, quote } from '../../core/errors.js';
 import { explainParam, explainParams } from './explain.js';
 import { mapNested } from './nested.js';
+import type { SparkData } from './spark-data.js';
 
 export type ParamsSchema = z.ZodType<object>;
 
@@ -21,6 +22,19 @@ export interface StageDefinition {
   readonly fitted?: z.ZodType;
   /** For an estimator: the class of its models. */
   readonly model?: StageClass;
+  /**
+   * For a model whose estimator is in another file, so that the model loads without it. The params are the model's own,
+   * unless they are given.
+   */
+  readonly learner?: {
+    readonly type: string;
+    readonly params?: ParamsSchema;
+    readonly nested?: readonly string[];
+  };
+  /** For a model: its package in Spark, where that is not `feature` and does not follow from its base class. */
+  readonly sparkPackage?: string;
+  /** For a model: how Spark saves its numbers, where that is not one row with a column for each fitted field. */
+  readonly sparkData?: SparkData;
 }
 
 export interface StageClass {

@@ -22,7 +22,12 @@ export class DecisionTreeRegressionModel
   extends RegressionModel<typeof params, Fitted>
   implements Inspectable
 {
-  static readonly definition = { type: 'DecisionTreeRegressionModel', params, fitted };
+  static readonly definition = {
+    type: 'DecisionTreeRegressionModel',
+    params,
+    fitted,
+    learner: { type: 'DecisionTreeRegressor' },
+  };
 
   readonly #grove = new Grove([this.fitted.tree]);
 

@@ -17,7 +17,12 @@ export class GBTRegressionModel
   extends EnsembleRegressionModel<typeof params, Fitted>
   implements Inspectable
 {
-  static readonly definition = { type: 'GBTRegressionModel', params, fitted };
+  static readonly definition = {
+    type: 'GBTRegressionModel',
+    params,
+    fitted,
+    learner: { type: 'GBTRegressor' },
+  };
 
   /** @internal */
   stagedLoss(): StagedLoss {

@@ -3,6 +3,7 @@ import type { VectorColumn } from '../columns/column.js';
 import { marginsOf } from '../linear/margins.js';
 import { singleOutput } from '../linear/params.js';
 import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
+import { sparkRow } from '../pipeline/spark-data.js';
 import { linearRegressionParams } from './linear-regression-params.js';
 import { fitFigures, summaryOf, type LinearRegressionSummary } from './linear-regression-summary.js';
 import { RegressionModel } from './regression-model.js';
@@ -11,11 +12,42 @@ const fitted = singleOutput.extend({ scale: z.number().nonnegative(), figures: f
 
 export type LinearRegressionFitted = z.infer<typeof fitted>;
 
+/** Spark saves no summary. */
+const NO_FIGURES = {
+  rows: 0,
+  mse: NaN,
+  mae: NaN,
+  r2: NaN,
+  explainedVariance: NaN,
+  devianceResiduals: new Float64Array(),
+};
+
+const sparkData = sparkRow(
+  fitted,
+  { intercept: 'double', coefficients: 'vector', scale: 'double' },
+  {
+    load: ({ intercept, ...rest }) => ({
+      ...rest,
+      intercepts: Float64Array.of(intercept),
+      objectiveHistory: new Float64Array(),
+      figures: NO_FIGURES,
+    }),
+    save: ({ intercepts, coefficients, scale }) => ({ intercept: intercepts[0], coefficients, scale }),
+    size: ({ coefficients }) => coefficients.length,
+  },
+);
+
 export class LinearRegressionModel
   extends RegressionModel<typeof linearRegressionParams, LinearRegressionFitted>
   implements Inspectable
 {
-  static readonly definition = { type: 'LinearRegressionModel', params: linearRegressionParams, fitted };
+  static readonly definition = {
+    type: 'LinearRegressionModel',
+    params: linearRegressionParams,
+    fitted,
+    learner: { type: 'LinearRegression' },
+    sparkData,
+  };
 
   get numFeatures(): number {
     return this.fitted.coefficients.length;

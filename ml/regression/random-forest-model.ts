@@ -10,7 +10,12 @@ const params = predictorParams.extend({ ...regressionTreeParams, ...forestParams
 type Fitted = z.infer<typeof fitted>;
 
 export class RandomForestRegressionModel extends EnsembleRegressionModel<typeof params, Fitted> {
-  static readonly definition = { type: 'RandomForestRegressionModel', params, fitted };
+  static readonly definition = {
+    type: 'RandomForestRegressionModel',
+    params,
+    fitted,
+    learner: { type: 'RandomForestRegressor' },
+  };
 
   protected override predictions(features: VectorColumn): Float64Array {
     const predictions = super.predictions(features);

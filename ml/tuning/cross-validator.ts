@@ -1,49 +1,15 @@
-import { z } from 'zod';
 import type { Frame } from '../frame/frame.js';
-import { doubles } from '../pipeline/json.js';
 import type { Model } from '../pipeline/model.js';
+import { CrossValidatorModel } from './cross-validator-model.js';
 import { foldsOf } from './folds.js';
 import { mean, type Fold } from './validation.js';
-import { bestModelParam, ValidatedModel, Validator, validatorParams, withAddresses } from './validator.js';
+import { Validator } from './validator.js';
 
-const shape = {
-  ...validatorParams,
-  numFolds: z.int().min(2).default(3).describe('How many folds the rows are dealt into.'),
-  foldCol: z
-    .string()
-    .default('')
-    .describe("A column of each row's fold, from 0 to numFolds - 1. If empty, folds are random."),
-};
-const params = z.strictObject(shape).overwrite(withAddresses);
-const modelParams = z.strictObject({ ...shape, bestModel: bestModelParam });
-const fitted = z.object({ avgMetrics: doubles, stdMetrics: doubles });
-
-export class CrossValidatorModel extends ValidatedModel<typeof modelParams, z.infer<typeof fitted>> {
-  static readonly definition = {
-    type: 'CrossValidatorModel',
-    params: modelParams,
-    nested: ['bestModel', 'estimator', 'evaluator'],
-    fitted,
-  };
-
-  /** For each map of params, its metric's mean over the folds. */
-  get avgMetrics(): number[] {
-    return Array.from(this.fitted.avgMetrics);
-  }
-
-  get stdMetrics(): number[] {
-    return Array.from(this.fitted.stdMetrics);
-  }
-}
+const { params } = CrossValidatorModel.definition.learner;
 
 /** Chooses params by k-fold cross-validation, and fits the best on all rows. */
 export class CrossValidator extends Validator<typeof params, CrossValidatorModel> {
-  static readonly definition = {
-    type: 'CrossValidator',
-    params,
-    nested: ['estimator', 'evaluator'],
-    model: CrossValidatorModel,
-  };
+  static readonly definition = { ...CrossValidatorModel.definition.learner, model: CrossValidatorModel };
 
   protected folds(frame: Frame): Fold[] {
     const { numFolds, seed, foldCol } = this.params;

@@ -1,5 +1,5 @@
 /* What CrossValidator and TrainValidationSplit share: try each map of params on each fold, then refit the best. */
-import { z } from 'zod';
+import type { z } from 'zod';
 import { InputError, within } from '../../core/errors.js';
 import { findLabel } from '../classes/find-label.js';
 import { settleClasses } from '../classes/settle.js';
@@ -8,73 +8,19 @@ import type { MetricValue } from '../evaluation/prediction-metrics.js';
 import type { Frame } from '../frame/frame.js';
 import type { LabelClasses } from '../frame/label-classes.js';
 import { Estimator } from '../pipeline/estimator.js';
-import { Evaluator } from '../pipeline/evaluator.js';
 import { requireFrame } from '../pipeline/frame-argument.js';
-import { Model } from '../pipeline/model.js';
-import { sparkOnly } from '../pipeline/params.js';
+import type { Model } from '../pipeline/model.js';
 import { fitOnClasses } from '../pipeline/pipeline.js';
-import { overridden, Override, standingFor, type Overrides } from '../pipeline/stage.js';
-import type { Step } from '../plan/step.js';
+import { overridden, standingFor, type Overrides } from '../pipeline/stage.js';
 import { warnOnce } from '../runner/execution.js';
-import { addressed, withParams, type AddressedParams } from './addresses.js';
+import { withParams, type AddressedParams } from './addresses.js';
+import type { ValidatorParams } from './validated-model.js';
 import { definedValues, mean, transformFold, Validation, type Fold } from './validation.js';
 
-const overrides = z.array(z.instanceof(Override));
-
-export const validatorParams = {
-  estimator: z
-    .custom<Estimator>((stage) => stage instanceof Estimator, 'must be an estimator or a pipeline.')
-    .describe('What is tuned.'),
-  estimatorParamMaps: z
-    .array(z.union([overrides, z.record(z.string(), z.unknown())]))
-    .min(1)
-    .describe(
-      'The settings to try: what ParamGridBuilder builds, or objects such as { "LogisticRegression.regParam": 0.1 }.',
-    ),
-  evaluator: z
-    .custom<Evaluator>((stage) => stage instanceof Evaluator, 'must be an evaluator.')
-    .describe('What the settings are judged by.'),
-  seed: z.int().default(0).describe('Decides which rows are held out.'),
-  parallelism: sparkOnly(z.int().positive()),
-  collectSubModels: z
-    .literal(false, 'is not supported. Fit the estimator with each map of params instead.')
-    .default(false)
-    .describe('Only false is supported.'),
-};
-
-type Shared = z.output<z.ZodObject<typeof validatorParams>>;
-
-/** For `overwrite`: a stage's params are plain data, so overrides become addresses. */
-export function withAddresses<P extends Shared>(params: P): P {
-  const maps = params.estimatorParamMaps.map((map) =>
-    Array.isArray(map) ? addressed(params.estimator, map) : map,
-  );
-  return { ...params, estimatorParamMaps: maps };
-}
-
-export const bestModelParam = z
-  .custom<Model>((stage) => stage instanceof Model, 'must be a model.')
-  .describe('The best setting, fitted on all rows.');
-
-export abstract class ValidatedModel<P extends z.ZodType<{ bestModel: Model }>, Fitted> extends Model<
+export abstract class Validator<P extends z.ZodType<ValidatorParams>, M extends Model> extends Estimator<
   P,
-  Fitted
+  M
 > {
-  get bestModel(): Model {
-    return this.params.bestModel;
-  }
-
-  protected steps(schema: Schema): Step[] {
-    return this.bestModel.plan(schema);
-  }
-
-  /** @internal The best model has checked and signed its own steps. */
-  override plan(schema: Schema): Step[] {
-    return this.steps(schema);
-  }
-}
-
-export abstract class Validator<P extends z.ZodType<Shared>, M extends Model> extends Estimator<P, M> {
   protected abstract folds(frame: Frame): Fold[];
 
   /** `metrics` has one list for each map of params, with one value for each fold. */

@@ -10,6 +10,7 @@ import { requireFrame } from '../../pipeline/frame-argument.js';
 import { Model } from '../../pipeline/model.js';
 import { checkColumnPairs, columnPairs, handleInvalid, oneOrManyColumns } from '../../pipeline/params.js';
 import { runFit } from '../../pipeline/run-fit.js';
+import { sparkRow } from '../../pipeline/spark-data.js';
 import { overridden, standingFor, type Overrides } from '../../pipeline/stage.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { warn } from '../../runner/execution.js';
@@ -85,8 +86,21 @@ function nearMissFinder(
   };
 }
 
+const sparkData = sparkRow(
+  fitted,
+  { labelsArray: { optional: { list: { list: 'string' } } }, labels: { optional: { list: 'string' } } },
+  {
+    load({ labels, labelsArray = labels ? [labels] : [] }, given) {
+      if (labelsArray.length !== columnPairs(given).length)
+        throw new InputError('data lacks the labels of a column.');
+      return { labelsArray };
+    },
+    save: ({ labelsArray }) => ({ labelsArray, labels: undefined }),
+  },
+);
+
 export class StringIndexerModel extends Model<typeof params, Fitted> {
-  static readonly definition = { type: 'StringIndexerModel', params, fitted };
+  static readonly definition = { type: 'StringIndexerModel', params, fitted, sparkData };
 
   /** For each input column, its labels in the order of their indices. */
   get labelsArray(): readonly (readonly string[])[] {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { InputError } from '../../../core/errors.js';
 import { asVectors, type SparseColumn, type VectorColumn } from '../../columns/column.js';
 import { fieldOf, rescaledField, vectorOfSize, type Field, type Schema } from '../../columns/schema.js';
 import { PassEstimator } from '../../pipeline/estimator.js';
@@ -6,6 +7,7 @@ import { checkPresent, noRowsError } from '../../pipeline/examples.js';
 import { doubles } from '../../pipeline/json.js';
 import { Model } from '../../pipeline/model.js';
 import { handleInvalid, inputCol, outputCol } from '../../pipeline/params.js';
+import { sparkRow } from '../../pipeline/spark-data.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { singlePass, type Fit } from '../../runner/fit.js';
 import { spell } from '../../spelling/spelling.js';
@@ -63,8 +65,43 @@ function withStored(vectors: SparseColumn, slots: readonly number[]): SparseColu
   return { ...vectors, offsets, indices: indices.subarray(0, stored), values: values.subarray(0, stored) };
 }
 
+/** Spark lists only the categorical features, so the count of them all must be believable. */
+const MOST_FEATURES = 2 ** 24;
+
+function valuesInOrder(indices: Map<number, number>): Float64Array {
+  const entries = [...indices].sort((a, b) => a[1] - b[1]);
+  if (entries.some(([, index], at) => index !== at))
+    throw new InputError('categoryMaps has an index that is out of range.');
+  return Float64Array.from(entries, ([value]) => value);
+}
+
+const sparkData = sparkRow(
+  fitted,
+  { numFeatures: 'int', categoryMaps: { map: ['int', { map: ['double', 'int'] }] } },
+  {
+    load({ numFeatures, categoryMaps }) {
+      if (
+        numFeatures > MOST_FEATURES ||
+        [...categoryMaps.keys()].some((slot) => slot < 0 || slot >= numFeatures)
+      )
+        throw new InputError('categoryMaps has a feature that is out of range.');
+      const maps = Array.from({ length: numFeatures }, (_, slot) => categoryMaps.get(slot));
+      return { categories: maps.map((indices) => (indices ? valuesInOrder(indices) : null)) };
+    },
+    save: ({ categories }) => ({
+      numFeatures: categories.length,
+      categoryMaps: new Map(
+        categories.flatMap((values, slot) =>
+          values ? [[slot, new Map(Array.from(values, (value, index) => [value, index]))] as const] : [],
+        ),
+      ),
+    }),
+    size: ({ categories }) => categories.length,
+  },
+);
+
 export class VectorIndexerModel extends Model<typeof params, Fitted> {
-  static readonly definition = { type: 'VectorIndexerModel', params, fitted };
+  static readonly definition = { type: 'VectorIndexerModel', params, fitted, sparkData };
 
   get numFeatures(): number {
     return this.fitted.categories.length;

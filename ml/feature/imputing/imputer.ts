@@ -7,6 +7,7 @@ import { noRowsError } from '../../pipeline/examples.js';
 import { doubles } from '../../pipeline/json.js';
 import { Model } from '../../pipeline/model.js';
 import { checkColumnPairs, columnPairs, oneOrManyColumns } from '../../pipeline/params.js';
+import { sparkRow } from '../../pipeline/spark-data.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { singlePass, type Fit } from '../../runner/fit.js';
 import { anyDouble, checkFittedColumns, relativeError } from '../params.js';
@@ -57,8 +58,21 @@ function sumOf(values: Float64Array): Sum {
 const mergeSums = (a: Sum, b: Sum): Sum => ({ count: a.count + b.count, total: a.total + b.total });
 const meanOf = ({ count, total }: Sum): number | undefined => (count > 0 ? total / count : undefined);
 
+const inputsOf = (given: object): string[] => columnPairs(given).map(({ input }) => input);
+
+/** Spark's table has a column for each input. */
+const sparkData = sparkRow(
+  fitted,
+  (given) => Object.fromEntries(inputsOf(given).map((name) => [name, 'double' as const])),
+  {
+    load: (row, given) => ({ surrogates: Float64Array.from(inputsOf(given), (name) => row[name]) }),
+    save: ({ surrogates }, given) =>
+      Object.fromEntries(inputsOf(given).map((name, i) => [name, surrogates[i]])),
+  },
+);
+
 export class ImputerModel extends Model<typeof params, Fitted> {
-  static readonly definition = { type: 'ImputerModel', params, fitted };
+  static readonly definition = { type: 'ImputerModel', params, fitted, sparkData };
 
   /** The mean, median or mode of each input column, by its name. */
   get surrogates(): Record<string, number> {

@@ -35,7 +35,7 @@ const params = z
   })
   .refine(({ lower, upper }) => lower < upper, 'lower must be below upper.');
 
-const fitted = perFeature('median', 'range');
+const fitted = perFeature('range', 'median');
 type Fitted = z.infer<typeof fitted>;
 
 export class RobustScalerModel extends Model<typeof params, Fitted> {

@@ -19,7 +19,7 @@ const params = z.strictObject({
   withStd: z.boolean().default(true).describe('Whether to divide by the standard deviation.'),
 });
 
-const fitted = perFeature('mean', 'std');
+const fitted = perFeature('std', 'mean');
 type Fitted = z.infer<typeof fitted>;
 
 export class StandardScalerModel extends Model<typeof params, Fitted> {

@@ -6,6 +6,7 @@ import { noRowsError } from '../../pipeline/examples.js';
 import { doubles } from '../../pipeline/json.js';
 import { Model } from '../../pipeline/model.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
+import { sparkRow } from '../../pipeline/spark-data.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { singlePass, type Fit } from '../../runner/fit.js';
 import { addScaled } from '../../vector-math.js';
@@ -30,8 +31,22 @@ function documentCounts(vectors: VectorColumn): Float64Array {
   return counts;
 }
 
+const sparkData = sparkRow(
+  fitted,
+  { idf: 'vector', docFreq: { optional: { list: 'long' } }, numDocs: { optional: 'long' } },
+  {
+    load: ({ idf: weights, docFreq, numDocs = 0 }) => ({
+      idf: weights,
+      docFreq: weights.map((_, slot) => docFreq?.[slot] ?? 0),
+      numDocs,
+    }),
+    save: ({ docFreq, ...rest }) => ({ ...rest, docFreq: Array.from(docFreq) }),
+    size: ({ idf }) => idf.length,
+  },
+);
+
 export class IDFModel extends Model<typeof params, Fitted> {
-  static readonly definition = { type: 'IDFModel', params, fitted };
+  static readonly definition = { type: 'IDFModel', params, fitted, sparkData };
 
   /** Each term's weight. */
   get idf(): number[] {

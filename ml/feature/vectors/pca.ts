@@ -13,6 +13,7 @@ import { noRowsError } from '../../pipeline/examples.js';
 import { doubles } from '../../pipeline/json.js';
 import { Model } from '../../pipeline/model.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
+import { sparkRow } from '../../pipeline/spark-data.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { done, next, type Fit, type Pass } from '../../runner/fit.js';
 import { forEachEntry, mapEntries, refuseInfinite, rowStart } from '../entries.js';
@@ -81,8 +82,25 @@ function componentsOf(products: Float64Array[], pivots: Float64Array, moments: M
   };
 }
 
+const sparkData = sparkRow(
+  fitted,
+  { pc: 'matrix', explainedVariance: 'vector' },
+  {
+    load({ pc, explainedVariance }) {
+      if (pc.rows * explainedVariance.length !== pc.values.length)
+        throw new InputError('pc does not match explainedVariance.');
+      return { pc: pc.values, explainedVariance };
+    },
+    save: ({ pc, explainedVariance }) => ({
+      pc: { rows: pc.length / explainedVariance.length, values: pc },
+      explainedVariance,
+    }),
+    size: ({ pc, explainedVariance }) => pc.length / explainedVariance.length,
+  },
+);
+
 export class PCAModel extends Model<typeof params, Fitted> {
-  static readonly definition = { type: 'PCAModel', params, fitted };
+  static readonly definition = { type: 'PCAModel', params, fitted, sparkData };
 
   /** The components as columns, with a row for each feature. */
   get pc(): number[][] {

@@ -4,11 +4,13 @@ import { parquetMetadata } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, it } from 'vitest';
 import { exportSpark } from '../../../formats/spark/export.js';
+import { typeRead } from '../../../formats/spark/inputs.js';
 import { SPARK_CLASSES } from '../../../formats/spark/stages.js';
 import { decodeTable } from '../../../formats/spark/tables.js';
 import { defineTransformer, Frame, loadModel, loadPipeline, Pipeline, saveModel } from '../../../index.js';
 import { openStore } from '../../../infra/object-store/open-store.js';
 import { STAGES } from '../../../ml/catalogue/catalogue.js';
+import { stageFromRecipe } from '../../../ml/catalogue/from-recipe.js';
 import * as serve from '../../../serve.js';
 import { millrace } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';
@@ -19,7 +21,7 @@ import {
   savedFiles,
   savedFolder,
 } from '../../support/spark-models.js';
-import { pipelineOf, rowsOf } from '../../support/spark.js';
+import { exampleOf, pipelineOf, rowsOf } from '../../support/spark.js';
 
 /** PySpark does not save a OneVsRestModel's rawPredictionCol, so the saved model has the default. */
 const sparkRows = (folder) =>
@@ -81,6 +83,26 @@ describe("Spark's folders", () => {
       (type) => !type.endsWith('Evaluator'),
     );
     expect(types.filter((type) => !JSON.stringify(savedCases).includes(`"${type}"`))).toEqual([]);
+  });
+
+  it('have a layout for every model', () => {
+    const known = SPARK_CLASSES.map(({ stageClass }) => stageClass);
+    const models = STAGES.flatMap(({ definition }) => definition.model ?? []);
+    expect(models.filter((model) => !known.includes(model))).toEqual([]);
+  });
+
+  it.each(
+    Object.entries({
+      double: 'Binarizer Bucketizer Imputer IndexToString OneHotEncoder QuantileDiscretizer VectorAssembler',
+      vector:
+        'IDF KMeans MaxAbsScaler MinMaxScaler Normalizer PCA RobustScaler StandardScaler VectorIndexer VectorSlicer',
+      strings: 'CountVectorizer HashingTF NGram StopWordsRemover',
+      string: 'RegexTokenizer Tokenizer',
+    }).flatMap(([reads, types]) => types.split(' ').map((type) => [type, reads])),
+  )('name no types, so the input of %s is taken for %s', (type, reads) => {
+    const form = SPARK_CLASSES.find(({ stageClass }) => stageClass.definition.type === type);
+    const { params } = stageFromRecipe(exampleOf(type).spec);
+    expect(typeRead({ form, params })).toBe(reads);
   });
 
   it('are not for millrace/serve', async () => {
