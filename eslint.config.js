@@ -1,6 +1,8 @@
+import { fileURLToPath } from 'node:url';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import { noCircles } from './scripts/lint-circles.js';
 
 /** Imports point one way: a folder may use those after it. */
 const LAYERS = [
@@ -44,6 +46,10 @@ function importRules(folder) {
       message: 'Import the module, not an entry point.',
     },
   ];
+  if (folder === 'serving')
+    patterns.push({ regex: 'infra.kafka', message: 'serving knows nothing of Kafka.' });
+  if (folder !== 'cli' && folder !== 'infra')
+    patterns.push({ regex: 'local-stack', message: 'Only the stack command may use the local stack.' });
   if (folder in onlyPackages) {
     const regex = `^(?!\\.|(${onlyPackages[folder]})$)`;
     patterns.push({ regex, message: `${folder} does no I/O: see docs/architecture.md.` });
@@ -88,4 +94,11 @@ export default defineConfig(
     rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
   },
   LAYERS.map(importRules),
+  {
+    files: LAYERS.map((folder) => `${folder}/**/*.ts`),
+    plugins: {
+      millrace: { rules: { 'no-circles': noCircles(fileURLToPath(new URL('.', import.meta.url)), LAYERS) } },
+    },
+    rules: { 'millrace/no-circles': 'error' },
+  },
 );
