@@ -160,8 +160,9 @@ export function addSettingFlags(program: Command): void {
       });
     }
   }
-  // Up front, so that a worker or a scorer with a broken module does not start.
-  program.hook('preAction', async () => {
-    if (process.env.MILLRACE_STAGES) await (await import('../recipe/stage-modules.js')).importStageModules();
+  // Up front, so that a worker or a scorer with a broken module does not start. `doctor` reports on it instead.
+  program.hook('preAction', async (_, command) => {
+    if (process.env.MILLRACE_STAGES && command.name() !== 'doctor')
+      await (await import('../recipe/stage-modules.js')).importStageModules();
   });
 }

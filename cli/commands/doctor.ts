@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { compressionOption } from '../compression-option.js';
 import type { DoctorFlags } from '../doctor/action.js';
 import { JSON_FLAG } from '../flags.js';
 import { examples } from '../help.js';
@@ -22,6 +23,7 @@ export function addDoctorCommand(program: Command): void {
     .addOption(
       new Option('--delivery <guarantee>', 'unset: exactly-once').choices(['exactly-once', 'at-least-once']),
     )
+    .addOption(compressionOption())
     .addHelpText(
       'after',
       examples(

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { errorText, escapeControls, InputError } from '../../core/errors.js';
-import { schemaRegistryUrl, temporalAddress } from '../../infra/settings.js';
-import { checkNoLoop, scoringOptions, topicName } from '../../stream/options.js';
+import type { Compression } from '../../infra/kafka/compression.js';
+import { heartbeatSeconds, schemaRegistryUrl, temporalAddress } from '../../infra/settings.js';
+import { checkNoLoop, chosenCompression, scoringOptions, topicName } from '../../stream/options.js';
 import { EXIT } from '../failure.js';
 import { ServiceChecks, type Finding } from './finding.js';
 import type { Stream } from './kafka.js';
@@ -12,6 +13,7 @@ import { examineStore } from './store.js';
 export interface DoctorFlags extends Partial<Omit<Stream, 'model'>> {
   readonly role?: 'worker' | 'scorer';
   readonly json?: boolean;
+  readonly compression?: Compression;
 }
 
 const names = z.object({
@@ -63,6 +65,20 @@ async function examineMlflow(findings: ServiceChecks): Promise<void> {
   });
 }
 
+/** Those that no service answers for. */
+async function examineSettings(
+  findings: ServiceChecks,
+  { trains, scores, compression }: { trains: boolean; scores: boolean; compression?: Compression },
+): Promise<void> {
+  await findings.check('settings', async () => {
+    if (trains) (await import('../../ml/runner/execution.js')).checkExecutionSettings();
+    if (trains) heartbeatSeconds();
+    if (scores) chosenCompression(compression);
+    await (await import('../../recipe/stage-modules.js')).importStageModules();
+    return `they can be used on Node ${process.versions.node}.`;
+  });
+}
+
 /** A setting that cannot even be read is that service's finding, and the others are still examined. */
 async function findingsOn(
   service: Finding['service'],
@@ -93,12 +109,13 @@ function textOf(findings: readonly Finding[]): string {
 
 export async function doctor(
   model: string | undefined,
-  { role, json, ...flags }: DoctorFlags,
+  { role, json, compression, ...flags }: DoctorFlags,
 ): Promise<void> {
   const stream: Stream = { delivery: 'exactly-once', ...flags, model };
   checkFlags(stream, role);
   const [trains, scores] = [role !== 'scorer', role !== 'worker'];
   const examined = await Promise.all([
+    findingsOn('process', (findings) => examineSettings(findings, { trains, scores, compression })),
     findingsOn('store', (findings) => examineStore(findings, { writes: trains, model })),
     trains ? findingsOn('temporal', examineTemporal) : [],
     findingsOn('kafka', (findings) => examineKafka(findings, stream, role)),

@@ -6,7 +6,7 @@ import { withDeadline } from '../../core/waiting.js';
 const CHECK_MS = 20_000;
 
 export interface Finding {
-  readonly service: 'store' | 'temporal' | 'kafka' | 'registry' | 'mlflow';
+  readonly service: 'process' | 'store' | 'temporal' | 'kafka' | 'registry' | 'mlflow';
   readonly check: string;
   readonly status: 'ok' | 'warning' | 'failed' | 'skipped';
   /** What was found and, unless all is well, the remedy. */

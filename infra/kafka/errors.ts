@@ -41,7 +41,8 @@ function remedyFor(type: string, detail: string): string | undefined {
 
 function adviceFor(type: string, action: string): string {
   if (/PRODUCER_(EPOCH|FENCED)/.test(type))
-    return 'Another process has taken the partition, or the transaction took too long.';
+    return 'Another process has taken the partition, or the transaction took over 30 s, as it can under a quota.';
+  if (type === 'UNKNOWN_TOPIC_OR_PARTITION') return 'If the topic was deleted, make it again.';
   if (action === 'reach' && !/^[A-Z_]+$/.test(type))
     return 'Check that it is running, MILLRACE_KAFKA, and whether it needs TLS or SASL.';
   return 'If this lasts, check that all its brokers are up, in sync, and reachable at the addresses they advertise.';

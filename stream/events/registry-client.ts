@@ -126,7 +126,7 @@ export class RegistryClient {
     if (isBusy(answer) || answer.status === 500) return new ServiceError(`${answered}. Try again later.`);
     if (!isDenied(answer)) return new SetupError(`${answered}, and not as a registry does. ${SETTING}.`);
     return new SetupError(
-      `${answered}. ${SETTING}, which takes a login as https://user:password@host, and let that login read the events' subjects.`,
+      `${answered}. ${SETTING}, which takes a login as user:password@ before the host, and let that login read the events' subjects.`,
     );
   }
 

@@ -99,6 +99,8 @@ export async function startCluster(settings = {}) {
         `from confluent_kafka.admin import *\nadmin = AdminClient({**config, 'reconnect.backoff.max.ms': 200, 'log_level': 0})\n${code}`,
         given,
       ),
+    /** Runs one of Kafka's own tools. */
+    tool: (name, ...args) => run(command, [...java, name, '--bootstrap-server', cluster.open, ...args], {}),
     /** Waits until all brokers are there, and every replica is in sync. */
     whole: () =>
       cluster.admin(`

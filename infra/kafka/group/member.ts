@@ -10,7 +10,7 @@ import { errorType } from '../errors.js';
 import type { Link } from '../link.js';
 import type { Position } from '../messages.js';
 import { committable, onceSettled } from '../offsets.js';
-import type { Coordinator, Identity } from '../protocol/coordinator.js';
+import { joinGroup, type Coordinator, type Identity } from '../protocol/coordinator.js';
 import { partitionsOf } from '../topics.js';
 
 /** How long the group waits for a live member to finish its work and join again. */
@@ -95,13 +95,16 @@ export class Member {
     const { topic, sessionMs } = this.membership;
     const [cluster, coordinator] = [await client.cluster(), await this.coordinator(client)];
     const assigner = kafkajs.PartitionAssigners.roundRobin({ cluster } as never);
-    const { memberId, generationId, leaderId, members } = await coordinator.joinGroup({
+    const joined = await joinGroup(coordinator, {
       ...this.identity,
       sessionTimeout: sessionMs,
       rebalanceTimeout: REBALANCE_MS,
       groupProtocols: [assigner.protocol({ topics: [topic] })],
     });
-    Object.assign(this, { memberId, generationId, shared: undefined });
+    this.memberId = joined.memberId;
+    if (!('generationId' in joined)) return this.joinOnce(client);
+    const { memberId, generationId, leaderId, members } = joined;
+    [this.generationId, this.shared] = [generationId, undefined];
     const groupAssignment = leaderId === memberId ? await this.shareOut(client, assigner, members) : [];
     const { memberAssignment } = await coordinator.syncGroup({
       ...this.identity,

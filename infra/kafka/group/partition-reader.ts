@@ -5,6 +5,7 @@
  * messages take the old offsets, which no fetch reveals. So a place includes the leader epoch of the last message read.
  * Whenever the epoch may have changed, the leader is asked where that one ends in its log (KIP-320). If that is before
  * the place, the logs part there, and reading goes on from there: nothing is read twice, and nothing new is skipped.
+ * A topic that was made anew counts its epochs from zero again, so it is known by its id.
  */
 import { ServiceError } from '../../../core/errors.js';
 import type { Client } from '../client.js';
@@ -12,9 +13,12 @@ import type { Position, Received, GroupPartition, OffsetRange } from '../message
 import { isOutsideLog, spansOf } from '../offsets.js';
 import { endOfEpoch } from '../protocol/epoch-end.js';
 import type { FetchedPartition } from '../protocol/fetch.js';
+import { topicIdOf } from '../protocol/topic-id.js';
 import { fetchOnce } from '../scan.js';
 
 const FETCH_WAIT_MS = 1000;
+/** Too short for a topic to be deleted, made anew and filled past the position. */
+const TOPIC_ID_FRESH_MS = 250;
 /** A deposed leader soon learns of it. One that stays behind the place for this long holds some other log. */
 const STALE_LEADER_MS = 60_000;
 
@@ -29,11 +33,16 @@ export interface Fetched {
   readonly messages: Received[];
   /** After the messages, and after any markers and aborted messages that follow them. */
   readonly next: Position;
-  readonly highWatermark: number;
+  /** Whether anything was read, if only markers. */
+  readonly hasMoved: boolean;
+  /** Unset if the broker did not say. */
+  readonly highWatermark?: number;
 }
 
 export class PartitionReader {
   private staleSince?: number;
+  private topicId?: string;
+  private identifiedAt = -Infinity;
 
   constructor(
     private readonly source: GroupPartition,
@@ -46,9 +55,11 @@ export class PartitionReader {
     const { topic, partition } = this.source;
     const attempt = <T>(work: () => Promise<T>): Promise<T> =>
       client.attempt(`read partition ${partition} of "${topic}" from`, work);
-    let place = await attempt(() =>
-      from.offset < 0 ? this.earliest(client) : this.inPresentLog(client, from),
-    );
+    let place = await attempt(async () => {
+      const isNew = await this.isNewTopic(client);
+      if (from.offset < 0) return this.earliest(client);
+      return isNew ? this.startOver(client, from) : this.inPresentLog(client, from);
+    });
     for (let waitMs = 0; ; waitMs = FETCH_WAIT_MS) {
       const fetched = await attempt(() => this.fetch(client, place, waitMs));
       place = fetched.next;
@@ -58,20 +69,24 @@ export class PartitionReader {
 
   private async fetch(client: Client, place: Position, waitMs: number): Promise<Fetched> {
     const { topic, partition } = this.source;
-    let read: FetchedPartition;
+    let read: FetchedPartition | undefined;
     try {
       const asked = [{ partition, first: place.offset }];
-      [read] = await fetchOnce(client, topic, asked, { waitMs, bytes: this.fetchBytes });
+      read = (await fetchOnce(client, topic, asked, { waitMs, bytes: this.fetchBytes })).at(0);
     } catch (error) {
       if (!isOutsideLog(error)) throw error;
       return this.fetch(client, await this.backInRange(client, place), 0);
     }
+    // A broker that throttles a fetch answers for no partition.
+    if (!read || read.lastOffset < place.offset)
+      return { messages: [], next: place, hasMoved: false, highWatermark: read?.highWatermark };
     const { lastOffset, epoch, highWatermark } = read;
-    if (lastOffset < place.offset) return { messages: [], next: place, highWatermark };
+    if (performance.now() - this.identifiedAt > TOPIC_ID_FRESH_MS && (await this.isNewTopic(client)))
+      return this.fetch(client, await this.startOver(client, place), 0);
     const checked = epoch === place.epoch ? place : await this.inPresentLog(client, place);
     if (checked.offset !== place.offset) return this.fetch(client, checked, 0);
     const messages = read.messages.filter(({ offset }) => offset >= place.offset);
-    return { messages, next: { offset: lastOffset + 1, epoch }, highWatermark };
+    return { messages, next: { offset: lastOffset + 1, epoch }, hasMoved: true, highWatermark };
   }
 
   /** The place itself, or where the present log parts from the one that was read. */
@@ -93,14 +108,33 @@ export class PartitionReader {
   }
 
   private async backInRange(client: Client, place: Position): Promise<Position> {
+    if (await this.isNewTopic(client)) return this.startOver(client, place);
     const checked = await this.inPresentLog(client, place);
     if (checked.offset !== place.offset) return checked;
-    const [{ partition }, earliest] = [this.source, await this.earliest(client)];
-    if (place.offset < earliest.offset)
-      this.listeners.onExpired({ partition, first: place.offset, end: earliest.offset });
-    // Past the end, and no change of leader explains it: this is another log under the same name.
-    else this.listeners.onTruncated({ partition, first: earliest.offset, end: place.offset });
+    const earliest = await this.earliest(client);
+    // Past the end, and no change of leader explains it.
+    if (place.offset >= earliest.offset) return this.startOver(client, place);
+    this.listeners.onExpired({ partition: this.source.partition, first: place.offset, end: earliest.offset });
     return earliest;
+  }
+
+  /** For another log under the same name. */
+  private async startOver(client: Client, place: Position): Promise<Position> {
+    const earliest = await this.earliest(client);
+    this.listeners.onTruncated({
+      partition: this.source.partition,
+      first: earliest.offset,
+      end: place.offset,
+    });
+    return earliest;
+  }
+
+  /** Whether the topic has been deleted and made anew since this was last asked. */
+  private async isNewTopic(client: Client): Promise<boolean> {
+    const [{ topic, partition }, known] = [this.source, this.topicId];
+    this.topicId = await topicIdOf(await (await client.cluster()).leaderOf(topic, partition), topic);
+    this.identifiedAt = performance.now();
+    return known !== undefined && this.topicId !== undefined && known !== this.topicId;
   }
 
   private async earliest(client: Client): Promise<Position> {

@@ -13,13 +13,13 @@ import type { Delivery, Received, GroupPartition } from '../messages.js';
 import { stablePosition } from '../offsets.js';
 import { MOST_FETCH_BYTES } from '../scan.js';
 import { sendAll, type Output } from '../send.js';
+import { BatchSize } from './batch-size.js';
 import { Member, type GroupSettings } from './member.js';
 import { PartitionReader, type Fetched, type LogListeners } from './partition-reader.js';
 import { PartitionWriter, type Writer } from './partition-writer.js';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 2000;
-const MOST_BATCH_MESSAGES = 5000;
 /** What is asked for at once, over all partitions. */
 const FETCH_BUDGET_BYTES = 8 * 2 ** 20;
 /** How long the batches in work may hold up a rebalance or a stop. */
@@ -112,7 +112,7 @@ class Generation {
     const { signal } = this.ending;
     const source = { group: this.relay.group, topic: this.relay.topic, partition };
     const fetchBytes = Math.min(MOST_FETCH_BYTES, Math.ceil(FETCH_BUDGET_BYTES / this.partitions.length));
-    const reader = new PartitionReader(source, fetchBytes, this.relay);
+    const [reader, size] = [new PartitionReader(source, fetchBytes, this.relay), new BatchSize()];
 
     const fromGroupsPlace = async (client: Client, madeProgress: () => void): Promise<void> => {
       const writer = await unlessAborted(this.writerFor(client, source), signal);
@@ -121,7 +121,7 @@ class Generation {
       for (let next; !signal.aborted && (next = await unlessAborted(fetches.next(), signal));) {
         // A fault may lie in the delivery, so it has passed only after one.
         if (!this.hasFailed.has(partition)) this.works(partition);
-        await this.deliver(partition, next.value, writer);
+        await this.deliver(partition, next.value, writer, size);
         this.works(partition);
         link.madeProgress();
         madeProgress();
@@ -150,20 +150,23 @@ class Generation {
     };
   }
 
-  private async deliver(
-    partition: number,
-    { messages, next, highWatermark }: Fetched,
-    writer: Writer,
-  ): Promise<void> {
-    const { onBatch, onLag } = this.relay;
-    for (let start = 0; start < messages.length; start += MOST_BATCH_MESSAGES) {
-      const batch = messages.slice(start, start + MOST_BATCH_MESSAGES);
-      onLag(partition, highWatermark - batch[0].offset);
+  /** Commits a fetch in batches. Markers and aborted messages move the position too, or it would look like lag. */
+  private async deliver(partition: number, fetched: Fetched, writer: Writer, size: BatchSize): Promise<void> {
+    const [{ onBatch, onLag }, { messages, next, highWatermark }] = [this.relay, fetched];
+    if (messages.length === 0 && fetched.hasMoved) await writer.commit([], next);
+    for (let start = 0; start < messages.length;) {
+      const batch = messages.slice(start, (start += size.messages));
+      if (highWatermark !== undefined) onLag(partition, highWatermark - batch[0].offset);
       if (this.ending.signal.aborted) return;
-      const after = { offset: batch[batch.length - 1].offset + 1, epoch: next.epoch };
-      await onBatch(batch, (outputs) => writer.commit(outputs, after));
+      const after = { offset: messages.at(start)?.offset ?? next.offset, epoch: next.epoch };
+      await onBatch(batch, (outputs) => {
+        const began = performance.now();
+        return writer
+          .commit(outputs, after)
+          .finally(() => size.observe(batch.length, performance.now() - began));
+      });
     }
-    onLag(partition, Math.max(0, highWatermark - next.offset));
+    if (highWatermark !== undefined) onLag(partition, Math.max(0, highWatermark - next.offset));
   }
 
   private works(part: number | Member): void {

@@ -2,10 +2,9 @@
 import Decoder from 'kafkajs/src/protocol/decoder.js';
 import Encoder from 'kafkajs/src/protocol/encoder.js';
 import { createErrorFromCode } from 'kafkajs/src/protocol/error.js';
+import { LIST_OF_ONE, NO_TAGS, skipTags } from './exchange.js';
 
 const API = { apiKey: 65, apiVersion: 0, apiName: 'DescribeTransactions' };
-const NO_TAGS = 0;
-const LIST_OF_ONE = 2;
 
 /** KafkaJS's connections to one broker. */
 export interface Sender {
@@ -15,10 +14,7 @@ export interface Sender {
 
 function errorCodeIn(bytes: Buffer): number {
   const decoder = new Decoder(bytes);
-  for (let tags = decoder.readUVarInt(); tags > 0; tags--) {
-    decoder.readUVarInt();
-    decoder.forward(decoder.readUVarInt());
-  }
+  skipTags(decoder);
   decoder.readInt32(); // The time to hold back for.
   return decoder.readUVarInt() === LIST_OF_ONE ? decoder.readInt16() : 0;
 }

@@ -1,10 +1,10 @@
 /* Kafka's OffsetForLeaderEpoch, which KafkaJS lacks: where the messages of one leader's term end in the present log. */
 import type { Broker } from 'kafkajs';
-import type StockBroker from 'kafkajs/src/broker/index.js';
 import Decoder from 'kafkajs/src/protocol/decoder.js';
 import Encoder from 'kafkajs/src/protocol/encoder.js';
-import errors from 'kafkajs/src/protocol/error.js';
+import { createErrorFromCode } from 'kafkajs/src/protocol/error.js';
 import type { Position, GroupPartition } from '../messages.js';
+import { exchange, supports } from './exchange.js';
 
 const API = { apiKey: 23, apiVersion: 3, apiName: 'OffsetForLeaderEpoch' };
 const [CONSUMER, ANY_EPOCH] = [-1, -1];
@@ -35,18 +35,14 @@ export async function endOfEpoch(
   source: Partition,
   epoch: number,
 ): Promise<Position | 'open' | 'future'> {
-  const { connectionPool, versions } = leader as unknown as StockBroker;
-  if ((versions[API.apiKey]?.maxVersion ?? -1) < API.apiVersion) return 'open';
+  if (!supports(leader, API)) return 'open';
   const ask = (expectedEpoch: number): Promise<Answer> =>
-    connectionPool.send({
-      request: { ...API, encode: () => Promise.resolve(encode(source, epoch, expectedEpoch)) },
-      response: { decode, parse: (answer: Answer) => answer },
-    });
+    exchange(leader, API, encode(source, epoch, expectedEpoch), decode);
 
   let answer = await ask(epoch);
   if (answer.errorCode === 0) return 'open';
   if (answer.errorCode === UNKNOWN_LEADER_EPOCH) return 'future';
   if (answer.errorCode === FENCED_LEADER_EPOCH) answer = await ask(ANY_EPOCH);
-  if (answer.errorCode !== 0) throw errors.createErrorFromCode(answer.errorCode);
+  if (answer.errorCode !== 0) throw createErrorFromCode(answer.errorCode);
   return answer.offset < 0 ? 'open' : { offset: answer.offset, epoch: answer.epoch };
 }

@@ -1,5 +1,6 @@
 declare module 'kafkajs/src/broker/index.js' {
   export default class Broker {
+    lookupRequest: (apiKey: number, api: unknown) => (params: object) => never;
     versions: Partial<Record<number, { maxVersion: number }>>;
     connectionPool: {
       pool: { requestQueue: { throttledUntil: number } }[];
@@ -48,11 +49,6 @@ declare module 'kafkajs/src/producer/index.js' {
   ): Producer;
 }
 
-declare module 'kafkajs/src/protocol/error.js' {
-  const errors: { createErrorFromCode(code: number): Error };
-  export default errors;
-}
-
 declare module 'kafkajs/src/protocol/encoder.js' {
   export default class Encoder {
     constructor(initialSize?: number);
@@ -84,4 +80,9 @@ declare module 'kafkajs/src/protocol/decoder.js' {
     readUVarIntString(): string | null;
     forward(bytes: number): void;
   }
+}
+
+declare module 'kafkajs/src/protocol/requests/joinGroup/index.js' {
+  const api: unknown;
+  export default api;
 }

@@ -4,11 +4,11 @@
  */
 import Decoder from 'kafkajs/src/protocol/decoder.js';
 import Encoder from 'kafkajs/src/protocol/encoder.js';
+import { LIST_OF_ONE, NO_TAGS, skipTags } from './exchange.js';
 import { decodedBy, encodedBy, type Api } from './request.js';
 
 const STOCK_VERSION = 4;
 const STABLE_VERSION = 7;
-const NO_TAGS = 0;
 
 interface Params {
   readonly groupId: string;
@@ -17,13 +17,12 @@ interface Params {
 }
 
 function encode({ groupId, topics: [{ topic, partitions }] }: Params): Encoder {
-  const listOfOne = 2;
   return new Encoder()
     .writeUVarInt(NO_TAGS)
     .writeUVarIntString(groupId)
-    .writeUVarInt(listOfOne)
+    .writeUVarInt(LIST_OF_ONE)
     .writeUVarIntString(topic)
-    .writeUVarInt(listOfOne)
+    .writeUVarInt(LIST_OF_ONE)
     .writeInt32(partitions[0].partition)
     .writeUVarInt(NO_TAGS)
     .writeInt8(1)
@@ -33,26 +32,20 @@ function encode({ groupId, topics: [{ topic, partitions }] }: Params): Encoder {
 function decode(bytes: Buffer): object {
   const decoder = new Decoder(bytes);
   const length = (): number => Math.max(0, decoder.readUVarInt() - 1);
-  const skipTags = (): void => {
-    for (let tags = decoder.readUVarInt(); tags > 0; tags--) {
-      decoder.readUVarInt();
-      decoder.forward(decoder.readUVarInt());
-    }
-  };
   const readPartition = (): object => {
     const [partition, offset] = [decoder.readInt32(), decoder.readInt64().toString()];
     decoder.readInt32(); // The leader's epoch.
     const metadata = decoder.readUVarIntString();
     const errorCode = decoder.readInt16();
-    skipTags();
+    skipTags(decoder);
     return { partition, offset, metadata, errorCode };
   };
-  skipTags();
+  skipTags(decoder);
   const clientSideThrottleTime = decoder.readInt32();
   const responses = Array.from({ length: length() }, () => {
     decoder.forward(length()); // The topic's name.
     const partitions = Array.from({ length: length() }, readPartition);
-    skipTags();
+    skipTags(decoder);
     return { partitions };
   });
   return { clientSideThrottleTime, responses, errorCode: decoder.readInt16() };

@@ -1,4 +1,4 @@
-import { afterAll, afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { Client } from '../../../infra/kafka/client.js';
 import { millrace, startNode } from '../../support/cli.js';
 import { BROKER_IDS, startCluster } from '../../support/cluster.js';
@@ -266,6 +266,29 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
       );
     },
   );
+
+  it('gets through a backlog under quotas that a full batch would outlast its transaction in', async () => {
+    const { to, start, send, offsets } = await setUp([[1, 2, 3]]);
+    await send(events(6000));
+    const quotas = (change) =>
+      cluster.tool(
+        'kafka.admin.ConfigCommand',
+        '--alter',
+        ...change,
+        '--entity-type=clients',
+        '--entity-name=millrace',
+      );
+    await quotas(['--add-config', 'producer_byte_rate=20000,consumer_byte_rate=20000']);
+    onTestFinished(() => quotas(['--delete-config', 'producer_byte_rate,consumer_byte_rate']));
+    const scorer = start();
+    await vi.waitFor(async () => expect(await offsets()).toEqual([6000]), {
+      timeout: 600_000,
+      interval: 1000,
+    });
+    expect(scorer.output.stderr).not.toContain('cannot read');
+    const [found] = await readCommitted(cluster.open, [to]);
+    expect(found.map(([, key]) => key)).toEqual(events(6000).map(({ key }) => key));
+  });
 
   it('says what retention took from under it, and goes on', async () => {
     const { from, to, start, send, offsets } = await setUp([[1, 2, 3]]);

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { Client } from '../../../infra/kafka/client.js';
 import { PartitionWriter } from '../../../infra/kafka/group/partition-writer.js';
@@ -134,6 +135,66 @@ producer.flush()`,
     );
     expect(seen).toEqual([0, 1, 3, 4, 9]);
     expect(expired).toEqual([{ partition: 0, first: 6, end: 9 }]);
+  });
+
+  it('commits past markers, so that none is later missed as an event', async () => {
+    const { kafka, from, to, publishLive, start } = await scoringSetup();
+    await publishLive(await fit());
+    const producer = (await connectedClient()).producer(uniqueName('other'));
+    await producer.connect();
+    start({ flags: ['--group', to] });
+    for (const [ending, offset] of [
+      ['commit', 3],
+      ['abort', 6],
+    ]) {
+      const transaction = await producer.transaction();
+      await transaction.send({ topic: from, messages: events(2) });
+      await transaction[ending]();
+      await eventually(async () => expect((await kafka.offsets(to, from)).get(0)).toBe(offset));
+    }
+  });
+
+  it('reads a topic from its start that was made anew, and refilled, during a batch', async () => {
+    const [group, topic] = ['group', 'events'].map(uniqueName);
+    await kafka().send(await kafka().ensureTopic(topic), events(3));
+    const [{ admin }, seen, lost, stop] = [await connectedClient(), [], [], new AbortController()];
+    onTestFinished(() => stop.abort());
+    async function onBatch(messages, commit) {
+      await commit([]);
+      if (seen.push(...messages.map(({ key }) => String(key))) > 3) return stop.abort();
+      await admin.deleteTopics({ topics: [topic] });
+      await eventually(async () => expect(await kafka().hasTopic(topic)).toBe(false));
+      await kafka().send(await kafka().ensureTopic(topic), events(5, 3));
+      await sleep(300); // The id is trusted for a moment.
+    }
+    const ignore = () => undefined;
+    const listeners = {
+      onBatch,
+      onReady: ignore,
+      onLag: ignore,
+      onRetry: ignore,
+      onTruncated: (range) => lost.push(range),
+    };
+    await kafka().relay(
+      { group, topic, delivery: 'exactly-once', sessionMs: 30_000, ...listeners },
+      stop.signal,
+    );
+    expect(seen).toEqual(events(8).map(({ key }) => key));
+    expect(lost).toEqual([{ partition: 0, first: 0, end: 3 }]);
+  });
+
+  it('leaves the group when it is stopped during its first join', async () => {
+    const { to, publishLive, start } = await scoringSetup(2);
+    await publishLive(await fit());
+    const [flags, { admin }] = [['--group', to, '--session-seconds', '600'], await connectedClient()];
+    const members = async () => (await admin.describeGroups([to])).groups[0].members.length;
+    const frozen = start({ flags });
+    await frozen.logs('ready');
+    frozen.child.kill('SIGSTOP');
+    const joining = start({ flags });
+    await eventually(async () => expect(await members()).toBe(2));
+    await joining.stop();
+    expect(await members()).toBe(1);
   });
 
   it('moves no offset when the output has lost the partition that it writes to', async () => {

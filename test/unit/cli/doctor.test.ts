@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { checkInternal, INTERNAL, judgeReplication } from '../../../cli/doctor/replication.js';
 import { withoutSecrets } from '../../../cli/doctor/secrets.js';
 import { millrace } from '../../support/cli.js';
+import { doctor } from '../../support/doctor.js';
 import { temporaryFolder } from '../../support/folder.js';
 
 describe('doctor', () => {
@@ -11,11 +12,25 @@ describe('doctor', () => {
     const { code, stdout, stderr } = await millrace(['doctor'], { cwd, env: { MLFLOW_TRACKING_URI: '' } });
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
     expect(stdout.match(/^\w+ +\w+: \w+/gm).map((line) => line.replace(/ +/, ' '))).toEqual([
+      'ok process: settings',
       'ok store: read',
       'ok store: write',
       ...['temporal', 'kafka', 'registry', 'mlflow'].map((service) => `skipped ${service}: reach`),
     ]);
     expect(readdirSync(cwd)).toEqual([]);
+  });
+
+  it.each([
+    ['MILLRACE_THREADS', 'x'],
+    ['MILLRACE_MEMORY_MB', 'lots'],
+    ['MILLRACE_HEARTBEAT_SECONDS', 'soon'],
+    ['MILLRACE_KAFKA_COMPRESSION', 'brotli'],
+    ['MILLRACE_STAGES', './missing.js'],
+  ])('fails on %s=%s, and still examines the rest', async (name, value) => {
+    const found = await doctor([], { [name]: value }, temporaryFolder());
+    expect(found).toMatchObject({ code: 2, failed: ['process: settings'] });
+    expect(found.of('process', 'settings')[0].message).toContain(name);
+    expect(found.of('store', 'write')).toMatchObject([{ status: 'ok' }]);
   });
 
   it.each([
