@@ -3,8 +3,8 @@ import { within } from '../core/errors.js';
 import type { Schema } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { conditionStep } from '../ml/plan/condition.js';
-import { stepsOf, type Operation } from '../ml/plan/operation.js';
-import type { Rows, Step } from '../ml/plan/step.js';
+import { operationSteps, type Operation } from '../ml/plan/operation.js';
+import type { StepRows, PlanStep } from '../ml/plan/step.js';
 import type { CleanRules } from './clean-rules.js';
 
 /** The rules that change columns, and remove no row. The model carries them. */
@@ -17,8 +17,11 @@ export function prepared(source: Frame, { select, rename, cast, fillna }: CleanR
 }
 
 /** Steps that remove rows, and hear of them by way of `redirect`. */
-function removing(plan: (schema: Schema) => Step[], redirect: (rows: Rows) => Partial<Rows>): Operation {
-  const redirected = (step: Step): Step =>
+function removing(
+  plan: (schema: Schema) => PlanStep[],
+  redirect: (rows: StepRows) => Partial<StepRows>,
+): Operation {
+  const redirected = (step: PlanStep): PlanStep =>
     'run' in step
       ? { ...step, skipsRows: true, run: (inputs, rows) => step.run(inputs, { ...rows, ...redirect(rows) }) }
       : step;
@@ -40,20 +43,20 @@ export function sieveOf(source: Frame, clean: CleanRules): Sieve {
     rules.push('cast');
     return soFar.with(
       removing(
-        (schema) => stepsOf(operation, schema),
+        (schema) => operationSteps(operation, schema),
         ({ skip }) => ({ fail: skip }),
       ),
     );
   }, source);
 
-  const add = (rule: string, plan: (schema: Schema) => Step[]): void => {
+  const add = (rule: string, plan: (schema: Schema) => PlanStep[]): void => {
     rules.push(rule);
     frame = within(rule, () =>
       frame.with(removing(plan, ({ skip }) => ({ skip: (row) => skip(row, rule) }))),
     );
   };
   const columns = dropna === true ? frame.columns : dropna;
-  if (columns) add('dropna', (schema) => stepsOf({ op: 'dropna', columns }, schema));
+  if (columns) add('dropna', (schema) => operationSteps({ op: 'dropna', columns }, schema));
   filter.forEach((condition, i) => add(`filter[${i}]`, (schema) => [conditionStep(schema, condition)]));
   return { frame, rules };
 }

@@ -3,7 +3,7 @@ import { checked } from '../core/checked.js';
 import { InputError, quote, suggest, within } from '../core/errors.js';
 import { readOptions } from '../formats/read.js';
 import { evaluatorFromRecipe, stageFromRecipe } from '../ml/catalogue/from-recipe.js';
-import { findLabel, type Label } from '../ml/classes/find-label.js';
+import { findLabel, type LabelColumn } from '../ml/classes/find-label.js';
 import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
 import { splitWeights } from '../ml/frame/frame.js';
 import { classNumber, type LabelClasses } from '../ml/frame/label-classes.js';
@@ -145,7 +145,7 @@ export function positiveOf({ positive }: Recipe): string | undefined {
 }
 
 /** Undefined unless the recipe learns classes. */
-export function labelOf(recipe: Recipe): Label | undefined {
+export function labelOf(recipe: Recipe): LabelColumn | undefined {
   return findLabel(pipelineOf(recipe), [...evaluatorsOf(recipe).values()]);
 }
 

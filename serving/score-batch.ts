@@ -2,14 +2,14 @@
 import { errorText } from '../core/errors.js';
 import { rethrowOutOfMemory } from '../core/out-of-memory.js';
 import { Notices } from '../ml/scoring/notices.js';
-import type { Outcome, Prediction } from '../ml/scoring/scorer.js';
+import type { RowResult, Prediction } from '../ml/scoring/scorer.js';
 import type { ServedModel } from './models/served-model.js';
 
 /** `outcomes` has one for each of `rows`. */
 export interface ScoredBatch {
   readonly served: ServedModel;
   readonly rows: readonly object[];
-  readonly outcomes: readonly Outcome[];
+  readonly outcomes: readonly RowResult[];
   readonly notices: Notices;
 }
 
@@ -18,7 +18,7 @@ type Scoring = Pick<ServedModel, 'scorer'>;
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
 
 /** A row that makes a stage throw is found by halving, so that it cannot block its partition. */
-function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices): Outcome[] {
+function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices): RowResult[] {
   if (rows.length === 0) return [];
   try {
     // A try that throws must count nothing.
@@ -38,7 +38,7 @@ function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices)
 }
 
 /** One outcome for each row. It throws only for want of memory. */
-export function outcomesOf(served: Scoring, rows: readonly object[], notices?: Notices): Outcome[] {
+export function outcomesOf(served: Scoring, rows: readonly object[], notices?: Notices): RowResult[] {
   const answers = served.scorer.outputs.filter(({ role }) => role === 'prediction' || role === 'probability');
   // JSON would turn NaN and infinity into null without a word.
   const isFinite = (prediction: Prediction): boolean =>

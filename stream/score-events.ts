@@ -1,7 +1,7 @@
 /* Kafka's events in, and exactly one prediction or one dead letter out for each. It does no I/O. */
 import { fits, type Message, type Received, type Topic } from '../infra/kafka/messages.js';
 import { namesOf } from '../ml/columns/schema.js';
-import type { Outcome } from '../ml/scoring/scorer.js';
+import type { RowResult } from '../ml/scoring/scorer.js';
 import { ADDED_FIELDS, type ServedModel } from '../serving/models/served-model.js';
 import { Rejection } from '../serving/rejection.js';
 import { scoreBatch, type ScoredBatch } from '../serving/score-batch.js';
@@ -59,7 +59,7 @@ export function scoreEvents(
   function predictionFor(
     { key, value, headers, offset }: Received,
     row: object,
-    outcome: Outcome,
+    outcome: RowResult,
   ): Message | Rejection {
     if (outcome.error !== undefined) return new Rejection('unscorable', outcome.error);
     const answer = JSON.stringify(outcome.prediction).slice(1, -1);

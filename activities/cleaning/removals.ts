@@ -3,7 +3,7 @@ import { InputError } from '../../core/errors.js';
 import { pickColumns } from '../../ml/columns/source.js';
 import { rowReader } from '../../ml/columns/values.js';
 import { extend } from '../../ml/plan/operation.js';
-import { Plan } from '../../ml/plan/plan.js';
+import { LogicalPlan } from '../../ml/plan/plan.js';
 import { rowRecords } from '../../ml/profiling/duplicates.js';
 import type { Sieve } from '../../recipe/cleaning.js';
 import type { StepContext } from '../../runtime/context.js';
@@ -28,7 +28,7 @@ async function surveyGroup(
   duplicates: Duplicates | undefined,
 ): Promise<Survey> {
   const { source } = frame;
-  const program = extend(Plan.of(source.schema), frame.operations).compile(duplicates?.keys ?? []);
+  const program = extend(LogicalPlan.of(source.schema), frame.operations).compile(duplicates?.keys ?? []);
   const removed = new Map(rules.map((rule) => [rule, 0]));
   const rejects = new RejectsWriter();
   const records: Int32Array[] = [];

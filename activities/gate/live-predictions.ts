@@ -19,7 +19,7 @@ import { Frame } from '../../ml/frame/frame.js';
 import { classNumber, UNKNOWN_CLASS } from '../../ml/frame/label-classes.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { extend, type Operation } from '../../ml/plan/operation.js';
-import { Plan } from '../../ml/plan/plan.js';
+import { LogicalPlan } from '../../ml/plan/plan.js';
 import type { Profile } from '../../ml/profiling/profile-bins.js';
 import type { Scorer } from '../../ml/scoring/scorer.js';
 import { matchNames } from '../../ml/spelling/names.js';
@@ -45,7 +45,7 @@ export const liveName = (name: string): string => `${name} (live model)`;
 
 /** The places of a source partition's test rows. Cleaning and splitting keep partitions and their order. */
 function testPlaces({ source, operations }: TestRows): (index: number) => Promise<Int32Array> {
-  const program = extend(Plan.of(source.schema), operations).compile([]);
+  const program = extend(LogicalPlan.of(source.schema), operations).compile([]);
   return async (index) => {
     const partition = await source.source.load(index, program.places);
     const places = new Int32Array(partition.rows).map((_, row) => row);

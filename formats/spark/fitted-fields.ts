@@ -6,7 +6,7 @@ import type { SparkData, SparkType } from '../../ml/pipeline/spark-data.js';
 type Fields = Readonly<Record<string, z.core.$ZodType>>;
 
 /** The fields of an object, or of a record whose keys are listed. */
-export function fieldsOf(fitted: z.ZodType): Fields | undefined {
+export function fittedFields(fitted: z.ZodType): Fields | undefined {
   if (fitted instanceof z.ZodObject) return fitted.shape as Fields;
   if (!(fitted instanceof z.ZodRecord && fitted.keyType instanceof z.ZodEnum)) return undefined;
   return Object.fromEntries(fitted.keyType.options.map((name) => [name, fitted.valueType]));

@@ -13,7 +13,7 @@ import { allStages, definitionOf, type Stage } from '../../ml/pipeline/stage.js'
 import type { Transformer } from '../../ml/pipeline/transformer.js';
 import { slicingByIndex } from './feature-names.js';
 import { columnsRead, inputSchemaOf, leavesOf, type InputTypes } from './inputs.js';
-import { importedValue, isDefault, parseJson } from './metadata.js';
+import { importedValue, isDefault, parseSparkJson } from './metadata.js';
 import { FolderReader, type SavedStage } from './read-folder.js';
 
 export interface Imported {
@@ -116,7 +116,7 @@ class Builder {
             throw new InputError(
               `estimatorParamMaps names ${quote(parent)}, which is no part of the estimator.`,
             );
-          const given = typeof value === 'string' ? parseJson(value, 'estimatorParamMaps') : value;
+          const given = typeof value === 'string' ? parseSparkJson(value, 'estimatorParamMaps') : value;
           return stage.override({ [name]: importedValue(name, given) });
         }),
     );

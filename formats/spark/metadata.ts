@@ -21,7 +21,7 @@ const metadata = z.looseObject({
 });
 export type Metadata = z.infer<typeof metadata>;
 
-export function parseJson(text: string, what: string): unknown {
+export function parseSparkJson(text: string, what: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -30,7 +30,7 @@ export function parseJson(text: string, what: string): unknown {
 }
 
 export function parseMetadata(text: string): Metadata {
-  return checked(metadata, parseJson(text, 'metadata'), 'metadata');
+  return checked(metadata, parseSparkJson(text, 'metadata'), 'metadata');
 }
 
 export function versionProblem({ sparkVersion }: Metadata): string | undefined {

@@ -13,8 +13,8 @@ export interface SqlType<T = unknown> {
 }
 
 export type ValueOf<S> = S extends SqlType<infer T> ? T : never;
-export type Columns = Record<string, SqlType>;
-export type RowOf<C extends Columns> = { [Name in keyof C]: ValueOf<C[Name]> };
+export type SqlColumns = Record<string, SqlType>;
+export type RowOf<C extends SqlColumns> = { [Name in keyof C]: ValueOf<C[Name]> };
 
 /** A sparse vector or matrix is unpacked, so its declared size must be believable. */
 const MOST_CELLS = 2 ** 27;
@@ -31,17 +31,17 @@ function scalar<T>(json: string, leaf: Omit<SchemaElement, 'name'>, reader: z.Zo
 const anyNumber = z.custom<number>((value) => typeof value === 'number', 'must be a number.');
 
 const boolean = scalar('boolean', { type: 'BOOLEAN' }, z.boolean());
-export const int = scalar('integer', { type: 'INT32' }, z.int32());
-export const double = scalar('double', { type: 'DOUBLE' }, anyNumber);
-export const text = scalar('string', { type: 'BYTE_ARRAY', converted_type: 'UTF8' }, z.string());
-export const long: SqlType<number> = {
+const int = scalar('integer', { type: 'INT32' }, z.int32());
+const double = scalar('double', { type: 'DOUBLE' }, anyNumber);
+const text = scalar('string', { type: 'BYTE_ARRAY', converted_type: 'UTF8' }, z.string());
+const long: SqlType<number> = {
   ...scalar('long', { type: 'INT64' }, z.bigint().transform(Number)),
   write: (value) => BigInt(Math.round(value)),
 };
 const byte = scalar('byte', { type: 'INT32', converted_type: 'INT_8' }, z.int());
 
 /** For what may be null, or absent from an older Spark's file. */
-export function optional<T>(type: SqlType<T>): SqlType<T | undefined> {
+function optional<T>(type: SqlType<T>): SqlType<T | undefined> {
   return {
     ...type,
     reader: type.reader.nullish().transform((value) => value ?? undefined),
@@ -49,7 +49,7 @@ export function optional<T>(type: SqlType<T>): SqlType<T | undefined> {
   };
 }
 
-export function list<T>(item: SqlType<T>): SqlType<T[]> {
+function list<T>(item: SqlType<T>): SqlType<T[]> {
   return {
     json: { type: 'array', elementType: item.json, containsNull: true },
     reader: z.array(item.reader),
@@ -82,7 +82,7 @@ function map<T>(key: SqlType<number>, value: SqlType<T>): SqlType<Map<number, T>
 }
 
 /** Fields are read by name, and those that we do not know are passed over. */
-export function struct<C extends Columns>(columns: C): SqlType<RowOf<C>> {
+export function struct<C extends SqlColumns>(columns: C): SqlType<RowOf<C>> {
   const fields = Object.entries(columns);
   return {
     json: {
@@ -194,6 +194,9 @@ const matrix = userType(
   }),
 );
 
+/** For a table that no model describes, as a tree's. */
+export const sql = { int, long, double, text, list, optional };
+
 const SIMPLE_TYPES = { boolean, int, long, double, string: text, vector, matrix };
 
 function sqlType(type: SparkType): SqlType {
@@ -204,6 +207,6 @@ function sqlType(type: SparkType): SqlType {
 }
 
 /** The columns that a model describes. */
-export function sqlColumns(columns: SparkColumns): Columns {
+export function sqlColumns(columns: SparkColumns): SqlColumns {
   return Object.fromEntries(Object.entries(columns).map(([name, type]) => [name, sqlType(type)]));
 }

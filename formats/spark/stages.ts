@@ -7,7 +7,7 @@ import { withModel } from '../../ml/pipeline/registry.js';
 import type { StageClass } from '../../ml/pipeline/stage.js';
 import { RegressionModel } from '../../ml/regression/regression-model.js';
 import { ValidatedModel } from '../../ml/tuning/validated-model.js';
-import { fieldsOf, rowOfFields } from './fitted-fields.js';
+import { fittedFields, rowOfFields } from './fitted-fields.js';
 import { dataTable, searchMetrics, type Storage } from './storage.js';
 import { ensemble, loneTree } from './trees.js';
 
@@ -42,7 +42,7 @@ function classNameOf({ definition }: StageClass, unfitted: StageClass): string {
 function storageOf(stageClass: StageClass): Pick<SparkClass, 'storage'> | undefined {
   const { fitted, sparkData } = stageClass.definition;
   if (sparkData) return { storage: dataTable(sparkData) };
-  const fields = fitted ? fieldsOf(fitted) : {};
+  const fields = fitted ? fittedFields(fitted) : {};
   if (!fields) return undefined;
   const names = Object.keys(fields);
   if (names.length === 0) return {};

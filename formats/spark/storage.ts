@@ -4,7 +4,7 @@ import { checked } from '../../core/checked.js';
 import { InputError } from '../../core/errors.js';
 import type { Params } from '../../ml/pipeline/nested.js';
 import type { SparkData } from '../../ml/pipeline/spark-data.js';
-import { sqlColumns, struct, type Columns, type RowOf } from './sql-types.js';
+import { sqlColumns, struct, type SqlColumns, type RowOf } from './sql-types.js';
 import { encodeTable } from './tables.js';
 
 export interface Contents {
@@ -25,7 +25,7 @@ export interface Storage<Fitted = unknown> {
   size?(fitted: Fitted): number;
 }
 
-export function rowsOf<C extends Columns>({ tables }: Contents, table: string, columns: C): RowOf<C>[] {
+export function rowsOf<C extends SqlColumns>({ tables }: Contents, table: string, columns: C): RowOf<C>[] {
   const rows = checked(z.array(struct(columns).reader), tables[table], table);
   if (rows.length === 0) throw new InputError(`${table} has no rows.`);
   return rows;
@@ -43,7 +43,7 @@ export function dataTable(data: SparkData): Storage {
     },
     save: (fitted, params) => ({
       tables: {
-        data: encodeTable(sqlColumns(data.columns(params)), data.save(fitted, params) as RowOf<Columns>[]),
+        data: encodeTable(sqlColumns(data.columns(params)), data.save(fitted, params) as RowOf<SqlColumns>[]),
       },
     }),
     size: data.size?.bind(data),

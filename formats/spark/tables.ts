@@ -3,7 +3,7 @@ import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { LIMITED_CODECS } from '../parquet/codecs.js';
 import { checkRowGroup } from '../parquet/read.js';
-import { struct, type Columns, type RowOf } from './sql-types.js';
+import { struct, type SqlColumns, type RowOf } from './sql-types.js';
 
 export async function decodeTable(bytes: Uint8Array): Promise<unknown[]> {
   const file = new Uint8Array(bytes).buffer;
@@ -12,7 +12,7 @@ export async function decodeTable(bytes: Uint8Array): Promise<unknown[]> {
   return parquetReadObjects({ file, metadata, compressors: LIMITED_CODECS });
 }
 
-export function encodeTable<C extends Columns>(columns: C, rows: readonly RowOf<C>[]): Uint8Array {
+export function encodeTable<C extends SqlColumns>(columns: C, rows: readonly RowOf<C>[]): Uint8Array {
   const type = struct(columns);
   const [{ num_children }, ...elements] = type.elements('');
   const file = parquetWriteBuffer({

@@ -10,7 +10,7 @@ import { mapNested } from '../pipeline/nested.js';
 import { loadableForm, plainForm } from '../pipeline/plain-form.js';
 import { absentStages, customClass, findClass } from '../pipeline/registry.js';
 import type { Stage } from '../pipeline/stage.js';
-import { notation, originFrom, preparation } from '../scoring/preparation.js';
+import { notation, handlingFromStored, preparation } from '../scoring/preparation.js';
 import { refuseUnknownFields, UPGRADE } from './unknown-fields.js';
 import './scoring-catalogue.js';
 
@@ -63,7 +63,7 @@ export function decodeStage(json: unknown): Stage {
   const saved =
     definition.fitted && checked(z.object({ fitted: definition.fitted, training }), encoded, definition.type);
   const stage = saved
-    ? new (found as unknown as ModelClass)(params, saved.fitted, originFrom(saved.training))
+    ? new (found as unknown as ModelClass)(params, saved.fitted, handlingFromStored(saved.training))
     : new found(params as never);
   const read = { type: encoded.type, custom: encoded.custom, params: stage.params, ...saved };
   refuseUnknownFields(json, read);

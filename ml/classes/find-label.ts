@@ -10,7 +10,7 @@ import { columnPairs } from '../pipeline/params.js';
 import { runningOrder } from '../pipeline/running-order.js';
 import type { Stage } from '../pipeline/stage.js';
 
-export interface Label {
+export interface LabelColumn {
   /** The column of class numbers. */
   readonly labelCol: string;
   /** The column that holds the classes as they were given. It is `labelCol`, unless there is an indexer. */
@@ -30,7 +30,7 @@ function labelColOf({ params }: Stage): string | undefined {
 }
 
 /** A custom learner counts as a classifier if its label is measured as classes. */
-export function findLabel(pipeline: Stage, evaluators: readonly Evaluator[]): Label | undefined {
+export function findLabel(pipeline: Stage, evaluators: readonly Evaluator[]): LabelColumn | undefined {
   const stages = runningOrder(pipeline);
   const isRanked = (labelCol?: string): boolean =>
     evaluators.some((each) => each instanceof BinaryClassificationEvaluator && labelColOf(each) === labelCol);

@@ -15,9 +15,9 @@ import { Pipeline } from '../pipeline/pipeline.js';
 import { runFit } from '../pipeline/run-fit.js';
 import { warn } from '../runner/execution.js';
 import { valueKey } from '../spelling/same-value.js';
-import type { Label } from './find-label.js';
+import type { LabelColumn } from './find-label.js';
 
-export interface Wishes {
+export interface ClassOptions {
   readonly positive?: string;
   /** The classes of the model that this one is to replace. */
   readonly known?: readonly string[];
@@ -39,7 +39,7 @@ const namesOf = (classes: readonly Class[]): string[] => classes.map(({ name }) 
 /** The earlier stages are fitted only if the count depends on them: if they make the label, or may skip rows. */
 async function countLabels(
   frame: Frame,
-  { input, before }: Label,
+  { input, before }: LabelColumn,
 ): Promise<{ counts: Counted[]; missing: number }> {
   const maySkip = before.some(({ params }) => (params as Params).handleInvalid === 'skip');
   const stages = before as Pipeline['params']['stages'];
@@ -67,7 +67,7 @@ function grouped(counts: readonly Counted[], known: readonly string[], joinsSpel
   return [...classes.values()];
 }
 
-function classNamed(positive: string, classes: readonly Class[], { input }: Label): Class {
+function classNamed(positive: string, classes: readonly Class[], { input }: LabelColumn): Class {
   const places = classFinder(namesOf(classes))(positive);
   if (places.length === 1) return classes[places[0]];
   throw new InputError(
@@ -92,7 +92,7 @@ function numbered(classes: readonly Class[], indexer: StringIndexer, positive?: 
   return positive ? [...ordered.filter((each) => each !== positive), positive] : ordered;
 }
 
-function checkPair(learned: readonly Class[], positive: string, { input, indexer }: Label): void {
+function checkPair(learned: readonly Class[], positive: string, { input, indexer }: LabelColumn): void {
   const held = `column ${quote(input)} holds ${quoteAll(namesOf(learned))}`;
   if (learned.length !== 2) {
     const remedy =
@@ -109,7 +109,7 @@ function warningsOn(
   learned: readonly Class[],
   strays: readonly Class[],
   missing: number,
-  label: Label,
+  label: LabelColumn,
 ): string[] {
   const column = `column ${quote(label.input)}`;
   const rare = learned.filter(({ rows }) => rows < RARE_CLASS_ROWS);
@@ -130,7 +130,11 @@ function warningsOn(
   ].filter((warning) => typeof warning === 'string');
 }
 
-export async function settleClasses(frame: Frame, label: Label, wishes: Wishes = {}): Promise<LabelClasses> {
+export async function settleClasses(
+  frame: Frame,
+  label: LabelColumn,
+  wishes: ClassOptions = {},
+): Promise<LabelClasses> {
   const { labelCol, indexer, keepsUnlabelled } = label;
   const isBinary = label.isBinary || wishes.positive !== undefined;
   const { counts, missing } = await countLabels(frame, label);

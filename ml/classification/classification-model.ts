@@ -7,7 +7,7 @@ import { nonFiniteFeature, predictorParams } from '../pipeline/examples.js';
 import type { Inspectable } from '../pipeline/inspection.js';
 import { Model } from '../pipeline/model.js';
 import { probabilityCol, rawPredictionCol } from '../pipeline/params.js';
-import type { ColumnStep, Rows } from '../plan/step.js';
+import type { ColumnStep, StepRows } from '../plan/step.js';
 
 export const classifierParams = predictorParams.extend({ rawPredictionCol });
 
@@ -130,12 +130,12 @@ export abstract class ClassificationModel<P extends z.ZodType<ClassifierParams>,
       this.numScores,
       hasNames ? categories.slice(0, numClasses) : undefined,
     );
-    const run = ([input]: readonly Column[], rows: Rows): Column[] =>
+    const run = ([input]: readonly Column[], rows: StepRows): Column[] =>
       this.classify(asVectors(input), features, rows).filter((_, i) => isWanted(fields[i]));
     return [{ inputs: [features.name], outputs: fields.filter(isWanted), run }];
   }
 
-  private classify(features: VectorColumn, field: Field, rows: Rows): Column[] {
+  private classify(features: VectorColumn, field: Field, rows: StepRows): Column[] {
     const { numScores } = this;
     const raw = this.rawPredictions(features);
     const probabilities = this.probabilities?.(raw) ?? raw;

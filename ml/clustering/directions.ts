@@ -2,7 +2,7 @@
 import { quote } from '../../core/errors.js';
 import type { VectorColumn } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
-import { mapEntries, refuseRow, rowStart } from '../feature/entries.js';
+import { mapEntries, refuseRow, entriesStart } from '../feature/entries.js';
 
 /** The Euclidean length, also where the squares would overflow or vanish. */
 function lengthOf(values: Float64Array, start = 0, end = values.length): number {
@@ -27,7 +27,7 @@ export function directionsOf(
 ): VectorColumn {
   const lengths = new Float64Array(vectors.length);
   for (let row = 0; row < lengths.length; row++) {
-    lengths[row] = lengthOf(vectors.values, rowStart(vectors, row), rowStart(vectors, row + 1));
+    lengths[row] = lengthOf(vectors.values, entriesStart(vectors, row), entriesStart(vectors, row + 1));
     if (lengths[row] === 0)
       fail(
         row,

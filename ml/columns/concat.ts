@@ -45,7 +45,7 @@ function nullsIn(spans: readonly Span<{ readonly nulls?: Uint8Array }>[]): Uint8
   return nulls.includes(1) ? nulls : undefined;
 }
 
-/** For columns of ranges: the joined rows' offsets, and the spans of their entries. */
+/** For columns whose rows are ranges of entries, such as text: the joined rows' offsets, and the spans of their entries. */
 function joinRanges<Of extends { readonly offsets: Int32Array }>(
   spans: readonly Span<Of>[],
 ): { offsets: Int32Array; entries: Span<Of>[] } {

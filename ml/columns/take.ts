@@ -23,7 +23,7 @@ function takeNulls(nulls: Uint8Array | undefined, rows: Int32Array): Uint8Array 
   return taken;
 }
 
-/** For a column of ranges: the taken rows' offsets, and the old place of each of their entries. */
+/** For a column whose rows are ranges of entries, such as text: the taken rows' offsets, and the old place of each of their entries. */
 function takeRanges(old: Int32Array, rows: Int32Array): { offsets: Int32Array; entries: Int32Array } {
   const offsets = new Int32Array(rows.length + 1);
   for (let i = 0; i < rows.length; i++) {

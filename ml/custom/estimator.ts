@@ -9,7 +9,7 @@ import type { Json } from '../pipeline/json.js';
 import { Model } from '../pipeline/model.js';
 import { labelCol } from '../pipeline/params.js';
 import type { ParamsSchema } from '../pipeline/stage.js';
-import type { Step } from '../plan/step.js';
+import type { PlanStep } from '../plan/step.js';
 import { singlePass, type Fit } from '../runner/fit.js';
 import { Inputs, inputType, type Input, type InputType, type InputValue } from './inputs.js';
 import { plainData } from './plain.js';
@@ -26,7 +26,7 @@ import {
   type OwnParams,
   type Spec,
 } from './spec.js';
-import { customStep, inputsOf, outputField } from './step.js';
+import { customStep, declaredInputs, outputField } from './step.js';
 
 interface Learning<Value, Label, Params, Summary, Fitted> {
   /** Sums up the rows of one partition, of which there is at least one. The summary is copied by `structuredClone`. */
@@ -68,7 +68,7 @@ function customFit(
   params: ColumnParams & { labelCol?: string },
   schema: Schema,
 ): Fit<Json> {
-  const inputs = inputsOf(spec, params, schema);
+  const inputs = declaredInputs(spec, params, schema);
   const label = spec.label && new Inputs(schema, [params.labelCol ?? ''], spec.label);
 
   function map({ rows, columns }: Partition): unknown[] {
@@ -126,7 +126,7 @@ export function defineEstimator<
   class FittedModel extends Model<typeof params, Json> {
     static readonly definition = { type: `${spec.type}Model`, params, fitted };
 
-    protected steps(schema: Schema): Step[] {
+    protected steps(schema: Schema): PlanStep[] {
       const context = { params: this.params, fitted: this.fitted };
       return [customStep(untyped, schema, context)];
     }
@@ -137,7 +137,7 @@ export function defineEstimator<
 
     protected outputs(schema: Schema): Schema {
       this.passes(schema);
-      return [outputField(untyped, this.params.outputCol, inputsOf(untyped, this.params, schema))];
+      return [outputField(untyped, this.params.outputCol, declaredInputs(untyped, this.params, schema))];
     }
 
     passes(schema: Schema): Fit<Json> {

@@ -7,7 +7,7 @@ import type { ColumnStep } from '../plan/step.js';
 import { Inputs } from './inputs.js';
 import { calling, thrownBy, type AnySpec, type ColumnParams } from './spec.js';
 
-export function inputsOf(spec: AnySpec, params: ColumnParams, schema: Schema): Inputs {
+export function declaredInputs(spec: AnySpec, params: ColumnParams, schema: Schema): Inputs {
   return new Inputs(schema, params.inputCols ?? [params.inputCol ?? ''], spec.input);
 }
 
@@ -28,7 +28,7 @@ export function outputField(spec: AnySpec, name: string, inputs: Inputs, context
 }
 
 export function customStep(spec: AnySpec, schema: Schema, context: { params: ColumnParams }): ColumnStep {
-  const inputs = inputsOf(spec, context.params, schema);
+  const inputs = declaredInputs(spec, context.params, schema);
   const field = outputField(spec, context.params.outputCol, inputs, context);
   const wanted = field.type === 'vector' ? `a vector of ${field.size ?? 0} numbers` : `of type ${field.type}`;
   return {

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import type { ColumnType, Schema } from '../columns/schema.js';
 import { Transformer } from '../pipeline/transformer.js';
-import type { Step } from '../plan/step.js';
+import type { PlanStep } from '../plan/step.js';
 import type { Input } from './inputs.js';
 import {
   paramsOf,
@@ -33,7 +33,7 @@ export function defineTransformer<
   class CustomTransformer extends Transformer<typeof params> {
     static readonly definition = { type: spec.type, params };
 
-    protected steps(schema: Schema): Step[] {
+    protected steps(schema: Schema): PlanStep[] {
       return [customStep(untyped, schema, { params: this.params })];
     }
   }

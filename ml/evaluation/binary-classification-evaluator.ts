@@ -35,7 +35,7 @@ type Extent = readonly [least: number, most: number];
 interface Statistics {
   readonly ranking: Ranking;
   /**
-   * Of the sum of a row's two scores. Where that sum is fixed, as in a linear model or a forest, the second score
+   * The range of the sum of a row's two scores. Where that sum is fixed, as in a linear model or a forest, the second score
    * alone says which class leads and by how much. A tree's counts and naive Bayes' likelihoods have no fixed sum.
    */
   readonly totals: Extent;

@@ -3,13 +3,13 @@ import { InputError, quote } from '../../core/errors.js';
 import { toDense, type DenseColumn, type VectorColumn } from '../columns/column.js';
 import { slotAt, type Field } from '../columns/schema.js';
 import { allFinite } from '../pipeline/examples.js';
-import type { Rows } from '../plan/step.js';
+import type { StepRows } from '../plan/step.js';
 
 /** Two gigabytes, for one partition. */
 const MOST_DENSE_CELLS = 2 ** 28;
 
 /** Where a row's entries start in `values`. They end where the next row's start. */
-export function rowStart(vectors: VectorColumn, row: number): number {
+export function entriesStart(vectors: VectorColumn, row: number): number {
   return vectors.kind === 'dense' ? row * vectors.size : vectors.offsets[row];
 }
 
@@ -21,8 +21,8 @@ export function forEachEntry(
   const { length, values } = vectors;
   const indices = vectors.kind === 'sparse' ? vectors.indices : undefined;
   for (let row = 0; row < length; row++) {
-    const start = rowStart(vectors, row);
-    const end = rowStart(vectors, row + 1);
+    const start = entriesStart(vectors, row);
+    const end = entriesStart(vectors, row + 1);
     for (let at = start; at < end; at++) visit(values[at], indices ? indices[at] : at - start, at, row);
   }
 }
@@ -49,7 +49,7 @@ export function featureName(field: Field, slot: number): string {
   return `feature ${quote(slotAt(field, slot).name)}`;
 }
 
-/** Stands in for `Rows.fail` in a fit, which any bad row stops. */
+/** Stands in for `StepRows.fail` in a fit, which any bad row stops. */
 export function refuseRow(_row: number, message: string): never {
   throw new InputError(message);
 }
@@ -58,7 +58,11 @@ const hasInfinite = (values: Float64Array): boolean =>
   values.includes(Infinity) || values.includes(-Infinity);
 
 /** Fails each row that holds an infinite value, by the feature's name. */
-export function refuseInfinite(vectors: VectorColumn, field: Field, fail: Rows['fail'] = refuseRow): void {
+export function refuseInfinite(
+  vectors: VectorColumn,
+  field: Field,
+  fail: StepRows['fail'] = refuseRow,
+): void {
   if (allFinite(vectors.values) || !hasInfinite(vectors.values)) return;
   forEachEntry(vectors, (value, slot, _at, row) => {
     if (Math.abs(value) === Infinity)

@@ -16,7 +16,7 @@ import type { Source } from '../columns/source.js';
 import { rowReader, type Row } from '../columns/values.js';
 import { typesFilledBy, type Fill } from '../plan/missing.js';
 import { extend, type Operation } from '../plan/operation.js';
-import { Plan } from '../plan/plan.js';
+import { LogicalPlan } from '../plan/plan.js';
 import { filterStep, withColumnStep } from '../plan/row-function.js';
 import { FitRun, type FitExecution } from '../runner/fit-run.js';
 import type { Range } from '../runner/shard.js';
@@ -58,7 +58,7 @@ export class Frame {
     readonly source: Source,
     /** @internal */
     readonly operations: readonly Operation[],
-    private readonly plan: Plan,
+    private readonly plan: LogicalPlan,
     /** @internal */
     readonly execution: FitExecution,
     /** @internal */
@@ -75,7 +75,7 @@ export class Frame {
 
   /** @internal */
   static of(source: Source): Frame {
-    return new Frame(source, [], Plan.of(source.schema), {});
+    return new Frame(source, [], LogicalPlan.of(source.schema), {});
   }
 
   get columns(): string[] {

@@ -44,7 +44,7 @@ export function classNumber(name: string): number {
   return Number(numberKey(name));
 }
 
-/** As `valueFinder`. Where that finds nothing, `true` and 1 are one class too, and so are `false` and 0. */
+/** Finds the places among `names` that a text could mean, in any spelling. Failing that, `true` and 1 are one class too, and so are `false` and 0. */
 export function classFinder(names: readonly string[]): (name: string) => readonly number[] {
   const find = valueFinder(names);
   return (name) => {

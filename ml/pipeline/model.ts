@@ -3,14 +3,14 @@ import { InputError } from '../../core/errors.js';
 import type { Schema } from '../columns/schema.js';
 import { warn } from '../runner/execution.js';
 import { Notices } from '../scoring/notices.js';
-import type { Origin } from '../scoring/preparation.js';
+import type { SourceHandling } from '../scoring/preparation.js';
 import { Scorer, type Prediction } from '../scoring/scorer.js';
 import { withMovedInputs } from './moved-inputs.js';
 import type { ParamsSchema } from './stage.js';
 import { Transformer } from './transformer.js';
 
 /** What a model was fitted on. It is saved with the model, and is no part of its fingerprint. */
-export interface Training extends Origin {
+export interface Training extends SourceHandling {
   /** The columns that the fit read, the label included. */
   readonly schema: Schema;
   /** For an indexer that numbers a run's label: its output, and what predictions call each class. */

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { within } from '../../core/errors.js';
 import { fieldOf, namesOf, type Schema } from '../columns/schema.js';
-import { extend, stepsOf, type Operation } from '../plan/operation.js';
-import { Plan } from '../plan/plan.js';
-import type { Step } from '../plan/step.js';
-import { originOf, preparationFor, type Preparation, type SourceNotation } from '../scoring/preparation.js';
+import { extend, operationSteps, type Operation } from '../plan/operation.js';
+import { LogicalPlan } from '../plan/plan.js';
+import type { PlanStep } from '../plan/step.js';
+import { handlingOf, preparationFor, type Preparation, type SourceNotation } from '../scoring/preparation.js';
 import { Model } from './model.js';
 import { Transformer } from './transformer.js';
 
@@ -19,9 +19,9 @@ const params = z.strictObject({
 const fitted = z.object({});
 
 /** Takes out the steps that depend on absent columns. */
-function stepsWithout(absentColumns: readonly string[], steps: readonly Step[]): Step[] {
+function stepsWithout(absentColumns: readonly string[], steps: readonly PlanStep[]): PlanStep[] {
   let absent = new Set(absentColumns);
-  return steps.flatMap((step): Step | [] => {
+  return steps.flatMap((step): PlanStep | [] => {
     if ('select' in step) return { select: step.select.filter((name) => !absent.has(name)) };
     if ('rename' in step) {
       const rename = step.rename.filter(([from]) => !absent.has(from));
@@ -44,7 +44,7 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
   }
 
   /** New data has no label, so what only the label feeds is left out when its column is absent. */
-  protected steps(schema: Schema): Step[] {
+  protected steps(schema: Schema): PlanStep[] {
     const given = new Set(namesOf(schema));
     const absent = this.training.schema.filter(({ name }) => !given.has(name));
     const lacking = absent.length > 0 ? this.inputSchema.find(({ name }) => !given.has(name)) : undefined;
@@ -54,17 +54,17 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
       ...(this.training.preparation ?? []),
       ...this.stages.map((by) => ({ op: 'transform' as const, by })),
     ];
-    let plan = Plan.of([...schema, ...absent]);
+    let plan = LogicalPlan.of([...schema, ...absent]);
     const steps = operations.flatMap((operation) => {
-      const added = stepsOf(operation, plan.schema);
+      const added = operationSteps(operation, plan.schema);
       plan = plan.with(added);
       return added;
     });
     return stepsWithout(namesOf(absent), steps);
   }
 
-  /** @internal Each stage has checked and signed its own steps. */
-  override plan(schema: Schema): Step[] {
+  /** @internal Each stage has already checked its steps, and put its name in their errors. */
+  override plan(schema: Schema): PlanStep[] {
     return this.steps(schema);
   }
 
@@ -75,7 +75,7 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
     missing?: readonly string[],
     notation: SourceNotation = {},
   ): PipelineModel {
-    const { places } = extend(Plan.of(raw), preparation).compile(namesOf(this.training.schema));
+    const { places } = extend(LogicalPlan.of(raw), preparation).compile(namesOf(this.training.schema));
     // A note is about the training file, and would mislead in the error for a served row.
     const schema = places.map((place) => raw[place]).map(({ note, ...field }) => field);
     const training = { schema, preparation: preparationFor(namesOf(schema), preparation) };
@@ -83,6 +83,6 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
     const isPlain =
       notation.trim === undefined && notation.decimal !== ',' && !schema.some(({ timeUnit }) => timeUnit);
     const inputs = isPlain ? [] : new PipelineModel(this.params, {}, training).inputSchema;
-    return new PipelineModel(this.params, {}, { ...training, ...originOf(notation, inputs, missing) });
+    return new PipelineModel(this.params, {}, { ...training, ...handlingOf(notation, inputs, missing) });
   }
 }

@@ -1,6 +1,6 @@
 /* A stage as plain objects and arrays, from which its saved form, its fingerprint and its message to a thread are made. */
 import { InputError } from '../../core/errors.js';
-import { storedOrigin } from '../scoring/preparation.js';
+import { storedHandling } from '../scoring/preparation.js';
 import { Model } from './model.js';
 import { mapNested } from './nested.js';
 import { customClass, isBuiltIn } from './registry.js';
@@ -14,7 +14,11 @@ export function plainForm(stage: Stage, { withTraining }: { withTraining: boolea
   const form = { type, custom: customClass(type) && true, params };
   if (!(stage instanceof Model)) return form;
   const { saved } = stage as Model;
-  return { ...form, fitted: saved.fitted, training: withTraining ? storedOrigin(saved.training) : undefined };
+  return {
+    ...form,
+    fitted: saved.fitted,
+    training: withTraining ? storedHandling(saved.training) : undefined,
+  };
 }
 
 /** Refuses a stage whose class could not be found again by its type. */

@@ -1,6 +1,6 @@
 import type { Frame } from '../frame/frame.js';
 import { FitRun } from '../runner/fit-run.js';
-import type { Task } from '../runner/shard.js';
+import type { FitTask } from '../runner/shard.js';
 import type { TaskEncoder } from '../runner/task-encoder.js';
 import { toMessage } from './json.js';
 import { loadableForm } from './plain-form.js';
@@ -17,6 +17,6 @@ const stageEncoder: TaskEncoder = {
 };
 
 /** Runs an estimator's or an evaluator's passes over the frame. */
-export async function runFit<Result>(frame: Frame, task: Task<Result>): Promise<Result> {
+export async function runFit<Result>(frame: Frame, task: FitTask<Result>): Promise<Result> {
   return new FitRun(frame, task, stageEncoder).start();
 }

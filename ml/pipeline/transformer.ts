@@ -1,13 +1,13 @@
 import { within } from '../../core/errors.js';
 import { withFields, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
-import { Plan } from '../plan/plan.js';
-import type { ColumnStep, Step } from '../plan/step.js';
+import { LogicalPlan } from '../plan/plan.js';
+import type { ColumnStep, PlanStep } from '../plan/step.js';
 import { requireFrame } from './frame-argument.js';
 import { overridden, Stage, type Overrides, type ParamsSchema } from './stage.js';
 
 /** Starts what a step says of a row with its stage's name. */
-function signed(step: ColumnStep, type: string): ColumnStep {
+function withStageName(step: ColumnStep, type: string): ColumnStep {
   return {
     ...step,
     run: (inputs, { count, partition, skip, fail, warn }) =>
@@ -27,7 +27,7 @@ export abstract class Transformer<P extends ParamsSchema = ParamsSchema> extends
    * Checks the schema, and gives the steps that compute the new columns. Give independent columns a step each, so
    * that those which nobody needs are not computed. Before a pipeline is fitted, a vector's size may be unknown.
    */
-  protected abstract steps(schema: Schema): Step[];
+  protected abstract steps(schema: Schema): PlanStep[];
 
   /** Lazy: the columns are checked now, and computed when an action needs them. */
   transform(frame: Frame, overrides?: Overrides<P>): Frame {
@@ -36,16 +36,16 @@ export abstract class Transformer<P extends ParamsSchema = ParamsSchema> extends
   }
 
   transformSchema(schema: Schema): Schema {
-    return Plan.of(schema).with(this.plan(schema)).schema;
+    return LogicalPlan.of(schema).with(this.plan(schema)).schema;
   }
 
   /** @internal */
-  plan(schema: Schema): Step[] {
+  plan(schema: Schema): PlanStep[] {
     return within(this.type, () => {
       const steps = this.steps(schema);
       const added = steps.flatMap((step) => ('run' in step ? step.outputs : []));
       withFields(schema, added);
-      return steps.map((step) => ('run' in step ? signed(step, this.type) : step));
+      return steps.map((step) => ('run' in step ? withStageName(step, this.type) : step));
     });
   }
 }

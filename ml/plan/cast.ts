@@ -4,7 +4,7 @@ import { fieldOf, scalarType, type Field, type ScalarType, type Schema } from '.
 import { distinctTexts, textColumn } from '../columns/text.js';
 import { parseText, spell, type NumberBackedType } from '../spelling/spelling.js';
 import { misfit } from './build-column.js';
-import type { ColumnStep, Rows } from './step.js';
+import type { ColumnStep, StepRows } from './step.js';
 
 const LATEST_TIME = 8.64e15;
 const THOUSANDS_POINT = /^\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*$/;
@@ -22,7 +22,7 @@ function checkDecimalMark({ name, note }: Field, texts: readonly string[]): void
   );
 }
 
-function parseColumn(column: TextColumn, field: Field, type: NumberBackedType, rows: Rows): Float64Array {
+function parseColumn(column: TextColumn, field: Field, type: NumberBackedType, rows: StepRows): Float64Array {
   const { name, note } = field;
   const { texts, codes } = distinctTexts(column);
   if (type === 'int' || type === 'double') checkDecimalMark(field, texts);
@@ -36,7 +36,7 @@ function parseColumn(column: TextColumn, field: Field, type: NumberBackedType, r
 }
 
 /** As in Spark, a cast to int drops the fraction, and a timestamp counts as seconds since 1970. */
-function convertNumbers(values: Float64Array, from: ScalarType, to: Field, rows: Rows): Float64Array {
+function convertNumbers(values: Float64Array, from: ScalarType, to: Field, rows: StepRows): Float64Array {
   const scale = (value: number): number => {
     if (from === 'timestamp') return value / 1000;
     return to.type === 'timestamp' && from !== 'string' ? Math.round(value * 1000) : value;
@@ -57,7 +57,7 @@ function convertNumbers(values: Float64Array, from: ScalarType, to: Field, rows:
   });
 }
 
-function castColumn(column: Column, source: Field, to: Field & { type: ScalarType }, rows: Rows): Column {
+function castColumn(column: Column, source: Field, to: Field & { type: ScalarType }, rows: StepRows): Column {
   const from = source.type as ScalarType;
   if (to.type === 'string') {
     if (from === 'string') return column;

@@ -3,12 +3,12 @@ import { asNumbers, type Column } from '../columns/column.js';
 import { fieldOf, NUMERIC, type Schema } from '../columns/schema.js';
 import { randomStream, uniformAt } from '../random.js';
 import { keyDraws } from './key-draws.js';
-import type { ColumnStep, Rows } from './step.js';
+import type { ColumnStep, StepRows } from './step.js';
 import { stratifiedFolds, type StratumCounts } from './stratified-folds.js';
 
 /**
  * A row's fold is given in a column, or drawn: by its key if there is one, so that equal keys stay together, or within
- * its class. `firsts` is what `firstPlaces` gives for the column of classes.
+ * its class. `firsts` has, for each partition and class, the place of its first row were all rows sorted by class.
  */
 export type FoldRule =
   | { readonly column: string }
@@ -23,7 +23,7 @@ export interface FoldSide {
   readonly isHeldOut: boolean;
 }
 
-function foldsOfRows({ rule, count }: FoldSide, inputs: readonly Column[], rows: Rows): Float64Array {
+function foldsOfRows({ rule, count }: FoldSide, inputs: readonly Column[], rows: StepRows): Float64Array {
   if ('column' in rule) {
     const given = asNumbers(inputs[0]);
     const bad = given.findIndex((fold) => !(Number.isInteger(fold) && fold >= 0 && fold < count));

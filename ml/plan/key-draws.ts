@@ -11,7 +11,7 @@ const END_OF_VALUE = 0xff;
 
 const mix = (hash: number, byte: number): number => Math.imul(hash ^ byte, FNV_PRIME);
 
-/** A number counts as its digits, so ids keep their sides when a later one makes the column text. */
+/** A number counts as its digits, so ids keep their side of a split when a later one makes the column text. */
 function addColumn(hashes: Int32Array, column: Column): void {
   for (let row = 0; row < hashes.length; row++) {
     let hash = hashes[row];

@@ -4,12 +4,12 @@ import { castSteps } from './cast.js';
 import { foldStep, type FoldSide } from './fold.js';
 import { indicatorStep } from './indicator.js';
 import { dropnaStep, fillnaSteps, type Fill } from './missing.js';
-import type { Plan } from './plan.js';
-import type { ColumnStep, Step } from './step.js';
+import type { LogicalPlan } from './plan.js';
+import type { ColumnStep, PlanStep } from './step.js';
 import { twoClassesStep } from './two-classes.js';
 
 export interface StepMaker {
-  plan(schema: Schema): Step[];
+  plan(schema: Schema): PlanStep[];
 }
 
 /** An operation that is plain data, so that a thread can rebuild it. */
@@ -44,7 +44,7 @@ function sampleStep(seed: number, from: number, to: number): ColumnStep {
   };
 }
 
-export function stepsOf(operation: Operation, schema: Schema): Step[] {
+export function operationSteps(operation: Operation, schema: Schema): PlanStep[] {
   switch (operation.op) {
     case 'select':
       return [{ select: operation.columns }];
@@ -69,6 +69,6 @@ export function stepsOf(operation: Operation, schema: Schema): Step[] {
   }
 }
 
-export function extend(plan: Plan, operations: readonly Operation[]): Plan {
-  return operations.reduce((soFar, operation) => soFar.with(stepsOf(operation, soFar.schema)), plan);
+export function extend(plan: LogicalPlan, operations: readonly Operation[]): LogicalPlan {
+  return operations.reduce((soFar, operation) => soFar.with(operationSteps(operation, soFar.schema)), plan);
 }

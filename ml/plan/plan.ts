@@ -6,7 +6,7 @@ import { InputError, quote } from '../../core/errors.js';
 import { append, copyOf, findPlace } from '../columns/schema-index.js';
 import { placeOf, type Field, type Schema } from '../columns/schema.js';
 import { Program, type Instruction } from './program.js';
-import type { ColumnStep, Step } from './step.js';
+import type { ColumnStep, PlanStep } from './step.js';
 
 function distinct(fields: Field[]): Field[] {
   const repeated = fields.find(({ name }, place) => placeOf(fields, name) !== place);
@@ -14,7 +14,7 @@ function distinct(fields: Field[]): Field[] {
   return fields;
 }
 
-export class Plan {
+export class LogicalPlan {
   private constructor(
     private fields: Field[],
     /** The number of each of the fields. */
@@ -24,17 +24,17 @@ export class Plan {
   ) {}
 
   /** The source's columns are numbered by their place in its schema. */
-  static of(source: Schema): Plan {
+  static of(source: Schema): LogicalPlan {
     const ids = source.map((_, place) => place);
-    return new Plan(distinct(copyOf(source)), ids, [], source.length);
+    return new LogicalPlan(distinct(copyOf(source)), ids, [], source.length);
   }
 
   get schema(): Schema {
     return copyOf(this.fields);
   }
 
-  with(steps: readonly Step[]): Plan {
-    const plan = new Plan(copyOf(this.fields), this.ids.slice(), this.nodes.slice(), this.nextId);
+  with(steps: readonly PlanStep[]): LogicalPlan {
+    const plan = new LogicalPlan(copyOf(this.fields), this.ids.slice(), this.nodes.slice(), this.nextId);
     for (const step of steps) {
       if ('select' in step) plan.select(step.select);
       else if ('rename' in step) plan.rename(new Map(step.rename));

@@ -2,7 +2,7 @@ import { InputError } from '../../core/errors.js';
 import type { Column, Partition } from '../columns/column.js';
 import type { Field, Schema } from '../columns/schema.js';
 import { take } from '../columns/take.js';
-import type { ColumnStep, Rows } from './step.js';
+import type { ColumnStep, StepRows } from './step.js';
 
 export interface Instruction {
   readonly step: ColumnStep;
@@ -42,7 +42,7 @@ export class Program {
   }
 
   /** Without `rejections`, a row that fails stops the run. Rows that remain keep their order. */
-  run(input: Partition, rejections?: Rejections, warn?: Rows['warn']): Partition {
+  run(input: Partition, rejections?: Rejections, warn?: StepRows['warn']): Partition {
     const columns: Column[] = [];
     this.places.forEach((place, i) => (columns[place] = input.columns[i]));
     let count = input.rows;
@@ -56,7 +56,7 @@ export class Program {
         if (!gone[row]) rejections?.(origins?.[row] ?? row, reason);
         gone[row] = 1;
       };
-      const rows: Rows = { count, partition: input.index, skip, fail: rejections ? skip : stop, warn };
+      const rows: StepRows = { count, partition: input.index, skip, fail: rejections ? skip : stop, warn };
       const given = inputs.map((id) => columns[id]);
       step.run(given, rows).forEach((column, i) => (columns[outputs[i]] = column));
       if (!gone) continue;

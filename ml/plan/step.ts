@@ -2,7 +2,7 @@ import type { Column } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
 
 /** The rows that a step is working on, and how it turns one away. What it writes for such a row is ignored. */
-export interface Rows {
+export interface StepRows {
   readonly count: number;
   readonly partition: number;
   /** Leaves the row out. Only a step with `skipsRows` may. */
@@ -22,10 +22,10 @@ export interface ColumnStep {
   /** An output replaces the column of the same name, if there is one. */
   readonly outputs: Schema;
   readonly skipsRows?: boolean;
-  run(inputs: readonly Column[], rows: Rows): Column[];
+  run(inputs: readonly Column[], rows: StepRows): Column[];
 }
 
-export type Step =
+export type PlanStep =
   | ColumnStep
   | { readonly select: readonly string[] }
   | { readonly rename: readonly (readonly [from: string, to: string])[] };

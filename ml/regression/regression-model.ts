@@ -6,7 +6,7 @@ import { vectorOfSize, type Field, type Schema } from '../columns/schema.js';
 import { nonFiniteFeature, type PredictorParams } from '../pipeline/examples.js';
 import type { Inspectable } from '../pipeline/inspection.js';
 import { Model } from '../pipeline/model.js';
-import type { ColumnStep, Rows } from '../plan/step.js';
+import type { ColumnStep, StepRows } from '../plan/step.js';
 
 /** As in Spark, an empty name leaves the column out. */
 export function predictionFields({ predictionCol: name }: PredictorParams): Field[] {
@@ -29,7 +29,7 @@ export abstract class RegressionModel<P extends z.ZodType<PredictorParams>, Fitt
 
   protected steps(schema: Schema): ColumnStep[] {
     const field = vectorOfSize(schema, this.params.featuresCol, this.numFeatures);
-    const run = ([input]: readonly Column[], rows: Rows): Column[] => {
+    const run = ([input]: readonly Column[], rows: StepRows): Column[] => {
       const features = asVectors(input);
       const predictions = this.predictions(features);
       for (let row = 0; row < rows.count; row++) {

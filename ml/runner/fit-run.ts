@@ -3,7 +3,7 @@ import type { Execution } from './execution.js';
 import { passNamed, type Fit, type FitState, type Unfinished } from './fit.js';
 import { mergeAll, type Subtree } from './merge-tree.js';
 import { openShard } from './open-shard.js';
-import type { Range, Shard, Task, TaskInput } from './shard.js';
+import type { Range, Shard, FitTask, TaskInput } from './shard.js';
 import { encodeOperation, type EncodedOperation, type TaskEncoder } from './task-encoder.js';
 
 /** How far a fit has come. Any runner can go on from it. */
@@ -24,7 +24,7 @@ export class FitRun<Result> {
 
   constructor(
     readonly frame: TaskInput & { readonly execution: FitExecution },
-    readonly task: Task<Result>,
+    readonly task: FitTask<Result>,
     private readonly encoder?: TaskEncoder,
   ) {
     this.fit = within(task.type, () => task.passes(frame.schema));

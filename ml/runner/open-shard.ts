@@ -1,6 +1,6 @@
 import { memoryBudget, threadCount, warnOnce } from './execution.js';
 import type { Subtree } from './merge-tree.js';
-import { LocalShard, type Range, type Shard, type Task, type TaskInput } from './shard.js';
+import { LocalShard, type Range, type Shard, type FitTask, type TaskInput } from './shard.js';
 import type { TaskEncoder } from './task-encoder.js';
 
 function combined(shards: readonly Shard[]): Shard {
@@ -20,7 +20,7 @@ function combined(shards: readonly Shard[]): Shard {
 /** Deals a range of the input's partitions to this machine's threads. Without an encoder, it stays on the current one. */
 export async function openShard(
   input: TaskInput,
-  task: Task,
+  task: FitTask,
   { first, end }: Range,
   encoder?: TaskEncoder,
 ): Promise<Shard> {

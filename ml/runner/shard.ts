@@ -4,15 +4,15 @@ import { byteSize, type Partition } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
 import type { Source } from '../columns/source.js';
 import { extend, type Operation } from '../plan/operation.js';
-import { Plan } from '../plan/plan.js';
+import { LogicalPlan } from '../plan/plan.js';
 import type { Program } from '../plan/program.js';
 import type { Execution } from './execution.js';
 import { passNamed, type AnyPass, type Fit } from './fit.js';
 import { MergeTree, type Subtree } from './merge-tree.js';
 
 /** An estimator, an evaluator or an action: anything that is computed by passes. */
-export interface Task<Result = unknown> {
-  /** Starts the task's own errors. */
+export interface FitTask<Result = unknown> {
+  /** The name that the task's errors start with. */
   readonly type: string;
   passes(schema: Schema): Fit<Result>;
 }
@@ -64,10 +64,10 @@ export class LocalShard implements Shard {
   constructor(
     private readonly source: Source,
     operations: readonly Operation[],
-    private readonly task: Task,
+    private readonly task: FitTask,
     private readonly options: ShardOptions,
   ) {
-    const plan = extend(Plan.of(source.schema), operations);
+    const plan = extend(LogicalPlan.of(source.schema), operations);
     this.fit = task.passes(plan.schema);
     this.program = plan.compile(this.fit.columns);
   }

@@ -1,4 +1,4 @@
-/* Each fit opens a channel to each thread. The thread asks for partitions as it needs them; closing ends its part. */
+/* Each fit opens a channel to each thread. The thread asks for partitions as it needs them; closing the channel frees its shard. */
 import type { MessagePort } from 'node:worker_threads';
 import type { Partition } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';

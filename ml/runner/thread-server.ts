@@ -5,7 +5,7 @@ import type { Partition } from '../columns/column.js';
 import type { Source } from '../columns/source.js';
 import type { Operation, StepMaker } from '../plan/operation.js';
 import { warnOnce } from './execution.js';
-import { LocalShard, type ShardOptions, type Task } from './shard.js';
+import { LocalShard, type ShardOptions, type FitTask } from './shard.js';
 import type { FromThread, ShardSpec, OpenRequest, ToThread } from './thread-protocol.js';
 
 const LOAD_FAILED = new Error('a partition could not be loaded');
@@ -29,7 +29,10 @@ function openShard(
       : operation,
   );
   const source = { schema: spec.schema, partitionCount: spec.partitionCount, load };
-  return new LocalShard(source, operations, decoder.decode(spec.task) as Task, { ...spec.options, ...hooks });
+  return new LocalShard(source, operations, decoder.decode(spec.task) as FitTask, {
+    ...spec.options,
+    ...hooks,
+  });
 }
 
 function serve({ spec, port }: OpenRequest, decoder: TaskDecoder): void {

@@ -3,9 +3,9 @@ import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threa
 import { InputError } from '../../core/errors.js';
 import type { Source } from '../columns/source.js';
 import { extend, type Operation } from '../plan/operation.js';
-import { Plan } from '../plan/plan.js';
+import { LogicalPlan } from '../plan/plan.js';
 import type { Subtree } from './merge-tree.js';
-import type { Shard, ShardOptions, Task, TaskInput } from './shard.js';
+import type { Shard, ShardOptions, FitTask, TaskInput } from './shard.js';
 import { encodeOperation, type TaskEncoder } from './task-encoder.js';
 import { poolThread } from './thread-pool.js';
 import type { FromThread, ShardSpec, OpenRequest, ToThread } from './thread-protocol.js';
@@ -94,7 +94,7 @@ class ThreadShard implements Shard {
 }
 
 function sourceAfter(source: Source, operations: readonly Operation[], warn: ShardOptions['warn']): Source {
-  const plan = extend(Plan.of(source.schema), operations);
+  const plan = extend(LogicalPlan.of(source.schema), operations);
   const { schema } = plan;
   return {
     schema,
@@ -112,7 +112,7 @@ function sourceAfter(source: Source, operations: readonly Operation[], warn: Sha
  */
 export function threadShards(
   input: TaskInput,
-  task: Task,
+  task: FitTask,
   encoder: TaskEncoder,
   threads: number,
   options: ShardOptions,

@@ -3,7 +3,7 @@ import { asNumbers, isMissing, type Column } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
 import { distinctTexts, textColumn } from '../columns/text.js';
 import { valueReader } from '../columns/values.js';
-import type { ColumnStep, Rows, Step } from '../plan/step.js';
+import type { ColumnStep, StepRows, PlanStep } from '../plan/step.js';
 import type { TextUse } from '../spelling/conform.js';
 import { respellingsAmong } from '../spelling/respelling.js';
 import type { Unseen } from './notices.js';
@@ -14,7 +14,7 @@ export interface IndexStep extends ColumnStep {
   readonly indexed: { readonly field: Field; readonly labels: readonly string[]; readonly keeps: boolean };
 }
 
-const isIndexStep = (step: Step): step is IndexStep => 'indexed' in step;
+const isIndexStep = (step: PlanStep): step is IndexStep => 'indexed' in step;
 
 /** Follows renames, to tell what the source calls a column. */
 class SourceNames {
@@ -32,9 +32,9 @@ class SourceNames {
 
 /** Replaces each index step. `column` is the source's name for its input. */
 export function mapIndexSteps(
-  steps: readonly Step[],
-  map: (step: IndexStep, column: string) => Step,
-): Step[] {
+  steps: readonly PlanStep[],
+  map: (step: IndexStep, column: string) => PlanStep,
+): PlanStep[] {
   const names = new SourceNames();
   return steps.map((step) => {
     if ('rename' in step) names.rename(step.rename);
@@ -42,8 +42,8 @@ export function mapIndexSteps(
   });
 }
 
-/** By the source's names. */
-export function textUses(steps: readonly Step[], preparation: Preparation): Map<string, TextUse> {
+/** How the steps use each text column, by the name that the source gives it. */
+export function textUses(steps: readonly PlanStep[], preparation: Preparation): Map<string, TextUse> {
   const uses = new Map<string, TextUse>();
   const names = new SourceNames();
   for (const operation of preparation) {
@@ -86,7 +86,7 @@ export function watched(step: IndexStep, respells: boolean, onUnseen: (unseen: U
   return {
     ...step,
     run([given], rows) {
-      const silent: Rows = { count: rows.count, partition: rows.partition, skip: ignore, fail: ignore };
+      const silent: StepRows = { count: rows.count, partition: rows.partition, skip: ignore, fail: ignore };
       const tried = step.run([given], silent);
       if (!asNumbers(tried[0]).includes(labels.length)) return tried;
 

@@ -1,4 +1,4 @@
-/* What scoring met that gave a prediction all the same, and that somebody should hear of. */
+/* Warnings about rows that were scored all the same: unseen categories, doubtful values, and none of the model's columns. */
 import { quote, quoteAll } from '../../core/errors.js';
 
 const MOST_WARNINGS = 10;
@@ -10,7 +10,7 @@ export interface Unseen {
 }
 
 export interface Notice {
-  /** Equal for notices of one matter, so that a long-lived scorer can give each once. */
+  /** Equal for notices of the same problem, so that a long-lived scorer can give each once. */
   readonly about: string;
   readonly kind: 'no-known-field' | 'unseen' | 'doubt';
   readonly message: string;

@@ -34,12 +34,12 @@ export const notation = z
 export type Notation = z.infer<typeof notation>;
 
 /** What a model keeps of how its source was read and prepared. */
-export interface Origin {
+export interface SourceHandling {
   readonly reading?: Reading;
   readonly preparation?: Preparation;
   /** The source's words for no value, such as -999. A served row may hold them too. */
   readonly missing?: readonly string[];
-  /** The source's, for a file that is written alike and does not show its own, and for text in an event. */
+  /** The source's notation. It is assumed for a like file whose own cells do not settle it, and for text in an event. */
   readonly notation?: Notation;
 }
 
@@ -47,14 +47,14 @@ type Stored<T> = Omit<T, 'reading' | 'preparation'> & {
   preparation?: readonly z.infer<typeof preparation>[number][];
 };
 
-export function storedOrigin({ reading: read, ...rest }: Origin): object {
+export function storedHandling({ reading: read, ...rest }: SourceHandling): object {
   return read ? { ...rest, preparation: [{ op: 'read', ...read }, ...(rest.preparation ?? [])] } : rest;
 }
 
-export function originFrom<T extends Stored<Origin>>({
+export function handlingFromStored<T extends Stored<SourceHandling>>({
   preparation: steps,
   ...rest
-}: T): Omit<T, 'preparation'> & Origin {
+}: T): Omit<T, 'preparation'> & SourceHandling {
   const { op, ...read } = steps?.find((step) => step.op === 'read') ?? {};
   return {
     ...rest,
@@ -77,11 +77,11 @@ export function notationOf(options: object): SourceNotation | undefined {
 }
 
 /** Leaves out what none of the inputs needs, so that older scorers can read as many models as can be. */
-export function originOf(
+export function handlingOf(
   { trim, ...kept }: SourceNotation,
   inputs: Schema,
-  missing: Origin['missing'],
-): Origin {
+  missing: SourceHandling['missing'],
+): SourceHandling {
   const trims =
     trim !== undefined && (inputs.some(({ type }) => type === 'string') || (trim && missing !== undefined));
   const groups = kept.decimal === ',' && inputs.some(({ type }) => NUMERIC.includes(type));
@@ -97,8 +97,12 @@ export function originOf(
   };
 }
 
-export function conventionsOf({ reading: read, notation: written = {}, missing }: Origin): Conventions {
-  // Text in JSON or in a sheet has always been read by the mark of such a source.
+export function conventionsOf({
+  reading: read,
+  notation: written = {},
+  missing,
+}: SourceHandling): Conventions {
+  // A source with a decimal comma and no delimiter is JSON or a sheet, whose points always part thousands.
   const groupsByPoints = written.decimal === ',' && written.delimiter === undefined;
   return { groupsByPoints, ...written, ...read, missing };
 }

@@ -11,14 +11,14 @@ import { namesOf, type Schema } from '../columns/schema.js';
 import { take, takeText } from '../columns/take.js';
 import { textColumn } from '../columns/text.js';
 import { rowReader, type Value } from '../columns/values.js';
-import { Plan } from '../plan/plan.js';
+import { LogicalPlan } from '../plan/plan.js';
 import type { Program } from '../plan/program.js';
-import type { ColumnStep, Rows, Step } from '../plan/step.js';
+import type { ColumnStep, StepRows, PlanStep } from '../plan/step.js';
 import { withoutMissing } from '../spelling/missing-words.js';
 import { mapIndexSteps, textUses, watched } from './categories.js';
 import { InputReader } from './input-reader.js';
 import { noKnownField, type Notices } from './notices.js';
-import { conventionsOf, type Origin } from './preparation.js';
+import { conventionsOf, type SourceHandling } from './preparation.js';
 
 /** The model's output columns for one row, under the names that its params give them. */
 export interface Prediction {
@@ -31,7 +31,7 @@ export interface Prediction {
   [column: string]: Value | undefined;
 }
 
-export type Outcome = { prediction: Prediction; error?: undefined } | { error: string };
+export type RowResult = { prediction: Prediction; error?: undefined } | { error: string };
 
 /** One row out for each row in. A row with an error is missing in every column. */
 export interface Scored {
@@ -83,7 +83,7 @@ function labelSteps(schema: Schema): ColumnStep[] {
 }
 
 /** A prediction is the first predictor's columns and all after them. With no predictor, it is every new column. */
-function outputsOf(schema: Schema, steps: readonly Step[], inputCount: number): Schema {
+function outputsOf(schema: Schema, steps: readonly PlanStep[], inputCount: number): Schema {
   const computed = new Set(steps.flatMap((step) => ('run' in step ? step.outputs : [])));
   const added = schema.slice(inputCount).filter((field) => computed.has(field));
   const firstPredicted = added.findIndex(({ role }) => role !== undefined);
@@ -98,17 +98,17 @@ export class Scorer {
   readonly present?: (value: unknown) => unknown;
   readonly reader: InputReader;
   private readonly program: Program;
-  /** Of the call that is running. */
+  /** Collects the warnings of the call that is running. */
   private notices?: Notices;
 
-  constructor(schema: Schema, ownSteps: readonly Step[], origin: Origin = {}) {
+  constructor(schema: Schema, ownSteps: readonly PlanStep[], origin: SourceHandling = {}) {
     if (origin.missing?.length) this.present = withoutMissing(origin.missing);
     // Only a recipe's model has a preparation. Any other answers as its `transform` does, which is as Spark does.
     const respells = origin.preparation !== undefined;
     const modelSteps = mapIndexSteps(ownSteps, (step, column) =>
       watched(step, respells, (unseen) => this.notices?.addUnseen(column, unseen)),
     );
-    const modelPlan = Plan.of(schema).with(modelSteps);
+    const modelPlan = LogicalPlan.of(schema).with(modelSteps);
     const labels = labelSteps(modelPlan.schema);
     const plan = modelPlan.with(labels);
     this.outputs = outputsOf(plan.schema, [...modelSteps, ...labels], schema.length);
@@ -122,7 +122,7 @@ export class Scorer {
   }
 
   /** Values are read by the model's schema. An absent field is a missing value, and other fields are ignored. */
-  scoreRows(rows: readonly unknown[], notices?: Notices): Outcome[] {
+  scoreRows(rows: readonly unknown[], notices?: Notices): RowResult[] {
     const errors = rows.map((row) =>
       typeof row === 'object' && row !== null && !Array.isArray(row)
         ? null
@@ -147,7 +147,7 @@ export class Scorer {
   }
 
   /** `partition` holds the columns named in `inputs`, with the types in `schema`, which may differ from the model's. */
-  scorePartition(schema: Schema, partition: Partition, warn?: Rows['warn'], notices?: Notices): Scored {
+  scorePartition(schema: Schema, partition: Partition, warn?: StepRows['warn'], notices?: Notices): Scored {
     const errors = new Array<string | null>(partition.rows).fill(null);
     const columns = this.reader.fromColumns(
       schema,
@@ -161,7 +161,7 @@ export class Scorer {
   private run(
     partition: Partition,
     errors: (string | null)[],
-    warn?: Rows['warn'],
+    warn?: StepRows['warn'],
     notices?: Notices,
   ): readonly Column[] {
     this.notices = notices;

@@ -134,7 +134,7 @@ function numberReader({ name }: Field, { delimiter, decimal, groupsByPoints }: C
     if (plain === undefined)
       return decimal !== undefined || delimiter === ',' ? valueOf(meaning, preferred) : text;
     const number = groupsByPoints ? meaning.second : plain;
-    // A CSV file's sender may write its events otherwise. JSON's text is what an event's is.
+    // Events need not share the notation of a CSV file that was trained on. They do share that of a JSON source.
     if (delimiter === undefined) return number;
     warn?.(
       `column ${quote(name)} holds the text ${quote(text)}, which was read as ${number}. The training data had decimal ` +

@@ -15,12 +15,12 @@ export class Draws {
     return uniformAt(this.stream, this.position++);
   }
 
-  /** By Box and Muller. */
+  /** A standard normal number, by the Box-Muller transform. */
   normal(): number {
     return Math.sqrt(-2 * Math.log(1 - this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
   }
 
-  /** A position as the space itself would have it. */
+  /** A position drawn from the dimension's prior. */
   prior({ axis }: Dimension): number {
     return axis?.isBell ? Math.max(0, Math.min(1, 0.5 + this.normal() / (2 * BELL_REACH))) : this.uniform();
   }

@@ -7,7 +7,7 @@ import { InputError, quote } from '../../core/errors.js';
  * A range of numbers, laid over [0, 1] so that the search need not know its scale. A discrete one gives each of its
  * values an equal cell.
  */
-export interface Axis {
+export interface SearchAxis {
   /** How many values there are. Infinity for a continuous range. */
   readonly size: number;
   /** Positions are drawn from a bell around the middle, not evenly. */
@@ -22,7 +22,7 @@ export class Hyperparameter<T = unknown> {
   /** @internal */
   constructor(
     /** @internal */
-    readonly among: Axis | readonly unknown[],
+    readonly among: SearchAxis | readonly unknown[],
   ) {}
 }
 

@@ -25,7 +25,7 @@ function probes({ size, axis }: Dimension): number[] {
   return [0, 1, size === Infinity ? 1 / Math.PI : middleOf(1, size)];
 }
 
-/** By itself: a value that clashes with another param's only fails its trial. */
+/** Checks one param by itself: a value that clashes with another param's only fails its trial. */
 function checkValue(root: Stage, address: string, value: unknown): void {
   const { stage, param } = resolveAddress(root, address);
   const { params } = definitionOf(stage);

@@ -1,5 +1,5 @@
 /* A search space is any nesting of objects and lists with `hp` ranges in it. Each range is one dimension. */
-import { cellAt, Hyperparameter, type Axis } from './hp.js';
+import { cellAt, Hyperparameter, type SearchAxis } from './hp.js';
 
 export interface Dimension {
   /** Its path in the space, through the choices that lead to it. */
@@ -8,7 +8,7 @@ export interface Dimension {
   /** Those choices. Empty for a dimension that is always active. */
   readonly branch: Point;
   /** Absent for a choice, whose options have no order. */
-  readonly axis?: Axis;
+  readonly axis?: SearchAxis;
 }
 
 /** A position in [0, 1] for each dimension that the choices make active. A discrete one is at its cell's middle. */

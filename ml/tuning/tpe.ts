@@ -21,14 +21,14 @@ const OTHER_BRANCHES = 0.25;
 /** The bad density keeps closer to the options that were tried, so an untried one has the better ratio. */
 const BAD_STRAY = 0.3;
 
-export interface History {
+export interface TrialHistory {
   /** The points that gave a loss, the best first. */
   readonly ranked: readonly Point[];
   /** Those that failed, or are still under way. */
   readonly others: readonly Point[];
 }
 
-function densities({ ranked, others }: History, dimensions: number): { good: Parzen; bad: Parzen } {
+function densities({ ranked, others }: TrialHistory, dimensions: number): { good: Parzen; bad: Parzen } {
   const count = Math.min(MOST_GOOD, Math.ceil(GOOD_SHARE * ranked.length));
   const [best, rest] = [ranked.slice(0, count), [...ranked.slice(count), ...others]];
   const weights = best
@@ -52,7 +52,7 @@ function densities({ ranked, others }: History, dimensions: number): { good: Par
 /** Sometimes, a branch that the best trial is not in. The less it has been tried, the likelier. */
 function neglectedBranch(
   dimensions: readonly Dimension[],
-  { ranked, others }: History,
+  { ranked, others }: TrialHistory,
   draws: Draws,
 ): Point | undefined {
   const branches = [
@@ -73,7 +73,7 @@ function neglectedBranch(
 export function proposals(
   space: unknown,
   dimensions: readonly Dimension[],
-  history: History,
+  history: TrialHistory,
   draws: Draws,
 ): Point[] {
   const overall = densities(history, Object.keys(history.ranked[0]).length);

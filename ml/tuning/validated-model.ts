@@ -6,7 +6,7 @@ import { Evaluator } from '../pipeline/evaluator.js';
 import { Model } from '../pipeline/model.js';
 import { sparkOnly } from '../pipeline/params.js';
 import { Override } from '../pipeline/stage.js';
-import type { Step } from '../plan/step.js';
+import type { PlanStep } from '../plan/step.js';
 import { addressed } from './addresses.js';
 
 const overrides = z.array(z.instanceof(Override));
@@ -54,12 +54,12 @@ export abstract class ValidatedModel<P extends z.ZodType<{ bestModel: Model }>, 
     return this.params.bestModel;
   }
 
-  protected steps(schema: Schema): Step[] {
+  protected steps(schema: Schema): PlanStep[] {
     return this.bestModel.plan(schema);
   }
 
-  /** @internal The best model has checked and signed its own steps. */
-  override plan(schema: Schema): Step[] {
+  /** @internal The best model has already checked its steps, and put its name in their errors. */
+  override plan(schema: Schema): PlanStep[] {
     return this.steps(schema);
   }
 }

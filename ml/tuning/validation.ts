@@ -37,7 +37,7 @@ export class Validation {
     this.untuned = new Pipeline({ stages: stages.slice(0, Math.max(0, first)) });
   }
 
-  /** The metric of these params, on a fold that has been through the untuned stages. */
+  /** The metric of these params, on a fold that the untuned stages have transformed. */
   async metric(params: AddressedParams, { train, validation }: Fold): Promise<MetricValue> {
     const stages = stagesOf(withParams(this.estimator, params)).slice(this.untuned.params.stages.length);
     const model = await new Pipeline({ stages }).fit(train);

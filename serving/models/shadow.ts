@@ -1,6 +1,6 @@
 import { errorText } from '../../core/errors.js';
 import { answerField, isClassifier } from '../../ml/profiling/profile-bins.js';
-import type { Outcome } from '../../ml/scoring/scorer.js';
+import type { RowResult } from '../../ml/scoring/scorer.js';
 import { outcomesOf, type ScoredBatch } from '../score-batch.js';
 import type { ModelSource } from './model-source.js';
 import type { ServedModel } from './served-model.js';
@@ -66,7 +66,7 @@ export class Shadow {
 }
 
 /** A shadow that runs out of memory must not disturb the live model's work. */
-function shadowOutcomes(shadow: ServedModel, rows: readonly object[]): Outcome[] {
+function shadowOutcomes(shadow: ServedModel, rows: readonly object[]): RowResult[] {
   try {
     return outcomesOf(shadow, rows);
   } catch (error) {

@@ -11,7 +11,7 @@ import { storedSchema, type Schema } from '../../ml/columns/schema.js';
 import { pickColumns } from '../../ml/columns/source.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { extend } from '../../ml/plan/operation.js';
-import { Plan } from '../../ml/plan/plan.js';
+import { LogicalPlan } from '../../ml/plan/plan.js';
 import type { Range } from '../../ml/runner/shard.js';
 import {
   CorruptError,
@@ -115,7 +115,7 @@ async function writePartition(
 async function* partitionsOf(frames: readonly Frame[], { first, end }: Range): AsyncGenerator<Partition[]> {
   const [{ source, execution }] = frames;
   const programs = frames.map(({ operations, columns }) =>
-    extend(Plan.of(source.schema), operations).compile(columns),
+    extend(LogicalPlan.of(source.schema), operations).compile(columns),
   );
   const places = [...new Set(programs.flatMap((program) => program.places))];
   const positions = new Map(places.map((place, position) => [place, position]));

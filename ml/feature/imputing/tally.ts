@@ -1,11 +1,11 @@
 /** Distinct numbers, rising, with how often each occurs. A Map would take several times the memory, and has a limit. */
-export interface Tally {
+export interface ValueCounts {
   readonly values: Float64Array;
   readonly counts: Float64Array;
 }
 
 /** NaN is left out, and -0 counts as 0. */
-export function tallyOf(numbers: Float64Array): Tally {
+export function tallyOf(numbers: Float64Array): ValueCounts {
   const values = numbers.slice().sort();
   const counts = new Float64Array(values.length);
   let distinct = 0;
@@ -17,7 +17,7 @@ export function tallyOf(numbers: Float64Array): Tally {
   return { values: values.slice(0, distinct), counts: counts.slice(0, distinct) };
 }
 
-export function mergeTallies(left: Tally, right: Tally): Tally {
+export function mergeTallies(left: ValueCounts, right: ValueCounts): ValueCounts {
   const values = new Float64Array(left.values.length + right.values.length);
   const counts = new Float64Array(values.length);
   let distinct = 0;
@@ -31,6 +31,6 @@ export function mergeTallies(left: Tally, right: Tally): Tally {
 }
 
 /** The commonest number, and the least of them if several are. An empty tally has none. */
-export function modeOf({ values, counts }: Tally): number | undefined {
+export function modeOf({ values, counts }: ValueCounts): number | undefined {
   return values.at(counts.reduce((best, count, at) => (count > counts[best] ? at : best), 0));
 }

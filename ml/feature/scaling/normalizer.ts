@@ -6,7 +6,7 @@ import { nonFiniteFeature } from '../../pipeline/examples.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import type { ColumnStep } from '../../plan/step.js';
-import { mapEntries, rowStart } from '../entries.js';
+import { mapEntries, entriesStart } from '../entries.js';
 import { anyDouble } from '../params.js';
 
 const params = z.strictObject({
@@ -19,9 +19,9 @@ const params = z.strictObject({
 });
 
 function normOf(vectors: VectorColumn, row: number, p: number): number {
-  const end = rowStart(vectors, row + 1);
+  const end = entriesStart(vectors, row + 1);
   let total = 0;
-  for (let at = rowStart(vectors, row); at < end; at++) {
+  for (let at = entriesStart(vectors, row); at < end; at++) {
     const magnitude = Math.abs(vectors.values[at]);
     if (p === Infinity) total = Math.max(total, magnitude);
     else total += p === 1 ? magnitude : p === 2 ? magnitude * magnitude : magnitude ** p;

@@ -11,7 +11,7 @@ import { inputCol, outputCol } from '../../pipeline/params.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { singlePass, type Fit } from '../../runner/fit.js';
 import { refuseRow } from '../entries.js';
-import { binary, termCounts } from './term-counts.js';
+import { binaryParam, termCounts } from './term-counts.js';
 import { failMissingRows } from './token-lists.js';
 
 const countOrShare = z.number().min(0);
@@ -34,7 +34,7 @@ const params = z
     minTF: countOrShare
       .default(1)
       .describe("A document's counts below this become 0. Under 1, it is a share of the document's tokens."),
-    binary,
+    binary: binaryParam,
   })
   .refine(({ minDF, maxDF }) => minDF <= maxDF || (minDF >= 1 && maxDF < 1), 'minDF must be at most maxDF.');
 

@@ -7,7 +7,7 @@ import { inputCol, outputCol } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { murmur3 } from './murmur3.js';
-import { binary, termCounts } from './term-counts.js';
+import { binaryParam, termCounts } from './term-counts.js';
 import { failMissingRows } from './token-lists.js';
 
 const SPARK_SEED = 42;
@@ -20,7 +20,7 @@ const params = z.strictObject({
     .min(1)
     .default(2 ** 18)
     .describe('The length of the vectors. Terms may share a slot, and fewer do in a longer vector.'),
-  binary,
+  binary: binaryParam,
 });
 
 function hashedSlots({ length, offsets, bytes }: TextColumn, size: number): Int32Array {

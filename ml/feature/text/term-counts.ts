@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { SparseColumn, TextListColumn } from '../../columns/column.js';
 
-export const binary = z.boolean().default(false).describe('Whether every count above 0 becomes 1.');
+export const binaryParam = z.boolean().default(false).describe('Whether every count above 0 becomes 1.');
 
 interface Counting {
   readonly size: number;

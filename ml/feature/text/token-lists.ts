@@ -1,7 +1,7 @@
 import { quote } from '../../../core/errors.js';
 import type { Column, TextColumn, TextListColumn } from '../../columns/column.js';
 import { fieldOf, type ColumnType, type Schema } from '../../columns/schema.js';
-import type { ColumnStep, Rows } from '../../plan/step.js';
+import type { ColumnStep, StepRows } from '../../plan/step.js';
 
 const MOST_BYTES_PER_UNIT = 3;
 const LAST_ASCII = 0x7f;
@@ -131,7 +131,7 @@ export function rewritten(
 }
 
 /** As in Spark, a missing text or list is an error, and is not taken for an empty one. */
-export function failMissingRows(column: Column, name: string, fail: Rows['fail']): void {
+export function failMissingRows(column: Column, name: string, fail: StepRows['fail']): void {
   if (column.kind === 'number' || !column.nulls) return;
   const remedy = column.kind === 'text' ? 'Fill it with "" by fillna, or drop' : 'Drop';
   const message = `column ${quote(name)} is missing a value. ${remedy} such rows with dropna.`;

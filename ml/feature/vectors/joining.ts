@@ -91,7 +91,7 @@ function joinSparse(parts: readonly Entries[], length: number, size: number): Sp
 }
 
 /** The result is sparse if any part is. */
-export function joined(parts: readonly Part[], length: number): VectorColumn {
+export function joinedVectors(parts: readonly Part[], length: number): VectorColumn {
   const size = parts.reduce((sum, part) => sum + widthOf(part), 0);
   return parts.some(({ kind }) => kind === 'sparse')
     ? joinSparse(parts.map(entriesOf), length, size)

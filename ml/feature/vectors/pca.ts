@@ -16,7 +16,7 @@ import { inputCol, outputCol } from '../../pipeline/params.js';
 import { sparkRow } from '../../pipeline/spark-data.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { done, next, type Fit, type Pass } from '../../runner/fit.js';
-import { forEachEntry, mapEntries, refuseInfinite, rowStart } from '../entries.js';
+import { forEachEntry, mapEntries, refuseInfinite, entriesStart } from '../entries.js';
 import { vectorsToFit } from '../per-feature.js';
 import { eigenpairs } from './eigen.js';
 
@@ -51,7 +51,7 @@ function productsOf(vectors: VectorColumn, pivots: Float64Array): Float64Array[]
   forEachEntry(vectors, (_value, slot, at, row) => {
     const sums = products[slot];
     const value = values[at];
-    const start = rowStart(vectors, row);
+    const start = entriesStart(vectors, row);
     if (indices) for (let other = start; other <= at; other++) sums[indices[other]] += value * values[other];
     else for (let other = 0; other <= slot; other++) sums[other] += value * values[start + other];
   });

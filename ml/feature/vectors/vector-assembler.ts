@@ -5,8 +5,8 @@ import { fieldOf, NUMERIC, slotsOf, type Field, type Schema } from '../../column
 import { allFinite } from '../../pipeline/examples.js';
 import { handleInvalid, outputCol } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
-import type { ColumnStep, Rows } from '../../plan/step.js';
-import { joined, type Part } from './joining.js';
+import type { ColumnStep, StepRows } from '../../plan/step.js';
+import { joinedVectors, type Part } from './joining.js';
 
 const params = z.strictObject({
   inputCols: z.array(z.string()).min(1).describe('The number, boolean and vector columns to join, in order.'),
@@ -31,17 +31,17 @@ export class VectorAssembler extends Transformer<typeof params> {
   protected steps(schema: Schema): ColumnStep[] {
     const { inputCols, handleInvalid: mode } = this.params;
     const inputs = inputCols.map((name) => fieldOf(schema, name, [...NUMERIC, 'boolean', 'vector']));
-    const run = (columns: readonly Column[], rows: Rows): Column[] => {
+    const run = (columns: readonly Column[], rows: StepRows): Column[] => {
       const parts = columns.map(asPart);
       for (let i = 0; mode !== 'keep' && i < parts.length; i++)
         if (mayHaveGaps(parts[i])) this.turnAwayMissing(parts[i], inputCols[i], rows);
-      return [joined(parts, rows.count)];
+      return [joinedVectors(parts, rows.count)];
     };
     const outputs = [outputField(this.params.outputCol, inputs)];
     return [{ inputs: inputCols, outputs, skipsRows: mode === 'skip', run }];
   }
 
-  private turnAwayMissing(column: Column, name: string, rows: Rows): void {
+  private turnAwayMissing(column: Column, name: string, rows: StepRows): void {
     const remedy = column.kind === 'number' ? 'Fill it with Imputer or fillna, drop' : 'Drop';
     for (let row = 0; row < rows.count; row++) {
       if (!isMissing(column, row)) continue;
