@@ -4,12 +4,12 @@
  */
 
 export type Figure = number | null;
-export type Point = readonly [x: number, y: number];
+export type PlotPoint = readonly [x: number, y: number];
 
 export type Status =
   'running' | 'succeeded' | 'refused' | 'unchanged' | 'failed' | 'cancelled' | 'interrupted';
 
-export interface Step {
+export interface StepFacts {
   readonly name: string;
   readonly status: Status;
   readonly attempts: number;
@@ -19,7 +19,7 @@ export interface Step {
   readonly progress?: string;
 }
 
-export interface Rows {
+export interface RowFacts {
   readonly source?: string;
   readonly read: number;
   /** By rule. */
@@ -28,7 +28,7 @@ export interface Rows {
   readonly test?: number;
 }
 
-export interface Stage {
+export interface StageFacts {
   readonly type: string;
   readonly reads: readonly string[];
   readonly writes: readonly string[];
@@ -44,7 +44,7 @@ export interface Metric {
   readonly live?: Figure;
 }
 
-export interface Outcome {
+export interface OutcomeFacts {
   readonly version: number;
   readonly live: boolean;
   readonly fingerprint: string;
@@ -94,7 +94,7 @@ export interface ColumnFacts {
   readonly bins: readonly Bin[];
 }
 
-export interface Columns {
+export interface DataFacts {
   readonly basis: Basis;
   readonly shown: readonly ColumnFacts[];
   readonly count: number;
@@ -103,8 +103,8 @@ export interface Columns {
 /** One class against the rest. */
 export interface Curves {
   readonly label: string;
-  readonly roc: readonly Point[];
-  readonly pr: readonly Point[];
+  readonly roc: readonly PlotPoint[];
+  readonly pr: readonly PlotPoint[];
   readonly areaUnderROC: number;
   readonly areaUnderPR: number;
 }
@@ -125,7 +125,7 @@ export interface Regression {
   readonly kind: 'regression';
   readonly label: string;
   /** Predicted, and actual. */
-  readonly points: readonly Point[];
+  readonly points: readonly PlotPoint[];
 }
 
 export interface Weights {
@@ -144,22 +144,22 @@ export interface Weights {
   readonly features: number;
 }
 
-export interface Loss {
+export interface LossFacts {
   /** Absent for the objective that the fit recorded. For boosting, the rows that it was measured on. */
   readonly basis?: Basis;
   readonly name: string;
-  readonly points: readonly Point[];
+  readonly points: readonly PlotPoint[];
 }
 
-export interface Learner {
+export interface LearnerFacts {
   readonly basis?: Basis;
   readonly quality?: Classification | Regression;
   readonly weights?: Weights;
-  readonly loss?: Loss;
+  readonly loss?: LossFacts;
   readonly clusters?: readonly number[];
 }
 
-export interface Trial {
+export interface TrialFacts {
   /** Counts from 0, as in the commands and MLflow. */
   readonly number: number;
   readonly params: Readonly<Record<string, unknown>>;
@@ -169,7 +169,7 @@ export interface Trial {
   readonly error?: string;
 }
 
-export interface Facts {
+export interface RunFacts {
   readonly runId: string;
   readonly name: string;
   readonly status: Status;
@@ -180,7 +180,7 @@ export interface Facts {
   /** The recipe or the data is at fault, and a retry would use them again. */
   readonly hasBadInput: boolean;
   readonly warnings: readonly string[];
-  readonly steps: readonly Step[];
+  readonly steps: readonly StepFacts[];
   readonly recipe?: Readonly<Record<string, unknown>>;
   readonly gate?: {
     readonly metric?: string;
@@ -188,12 +188,12 @@ export interface Facts {
     readonly atMost?: number;
     readonly maxWorseThanLive?: number;
   };
-  readonly stages?: readonly Stage[];
-  readonly rows?: Rows;
-  readonly outcome?: Outcome;
-  readonly columns?: Columns;
-  readonly learner?: Learner;
-  readonly search?: { readonly metric: string; readonly trials: readonly Trial[] };
+  readonly stages?: readonly StageFacts[];
+  readonly rows?: RowFacts;
+  readonly outcome?: OutcomeFacts;
+  readonly columns?: DataFacts;
+  readonly learner?: LearnerFacts;
+  readonly search?: { readonly metric: string; readonly trials: readonly TrialFacts[] };
   /** The parts that could not be made, and why. */
   readonly gaps: readonly string[];
 }

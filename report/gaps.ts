@@ -1,6 +1,6 @@
 import { errorText } from '../core/errors.js';
 
-/** A part of a report that cannot be made costs that part alone, and the report says why. */
+/** Collects the parts of a report that could not be made, and why. The rest of the report is still shown. */
 export class Gaps {
   readonly notes: string[] = [];
 

@@ -12,13 +12,13 @@ import { readRunData, type RunData } from '../store/runs/run-data.js';
 import { readSteps, warningsOf } from '../store/runs/steps.js';
 import { readTrials } from '../store/runs/trials.js';
 import { summariseColumns } from './columns.js';
-import type { Facts, Rows } from './facts.js';
+import type { RowFacts, RunFacts } from './facts.js';
 import { Gaps } from './gaps.js';
 import { describeLearner } from './learner.js';
 import { outcomeOf } from './outcome.js';
 import { sampleOf, type Sample } from './sample.js';
 import { stagesOf } from './stages.js';
-import { secondsOf, stepsOf, type SeenRun } from './steps.js';
+import { secondsOf, stepFactsOf, type SeenRun } from './steps.js';
 
 type DatasetIds = Partial<VersionManifest['datasets']>;
 
@@ -26,7 +26,7 @@ async function rowsOf(
   store: ObjectStore,
   { runId, result }: SeenRun,
   data?: RunData,
-): Promise<Rows | undefined> {
+): Promise<RowFacts | undefined> {
   const { source, removed = {} } = result ?? (await readAccount(store, runId));
   const read = result?.rows.read ?? (data?.source && data.source.rows + (removed.malformed || 0));
   if (read === undefined) return undefined;
@@ -37,7 +37,7 @@ async function rowsOf(
   return { source: source?.location, read, dropped, train, test };
 }
 
-async function searchOf(store: ObjectStore, runId: string): Promise<Facts['search']> {
+async function searchOf(store: ObjectStore, runId: string): Promise<RunFacts['search']> {
   const log = await readTrials(store, runId);
   if (!log) return undefined;
   const trials = log.trials.map(({ number, params, loss, value, duration, error }) => {
@@ -58,7 +58,7 @@ async function drawnFromRows(
   run: SeenRun,
   { source, train, test }: DatasetIds = {},
   gaps: Gaps,
-): Promise<Pick<Facts, 'columns' | 'learner'>> {
+): Promise<Pick<RunFacts, 'columns' | 'learner'>> {
   const judgedOn = test ?? train;
   const [model, judged] = await Promise.all([
     gaps.around('The model', () => modelOf(store, run)),
@@ -79,7 +79,7 @@ async function drawnFromRows(
 }
 
 /** For a run that is still running, only what is cheap to read again and again. */
-export async function gatherFacts(store: ObjectStore, run: SeenRun): Promise<Facts> {
+export async function gatherFacts(store: ObjectStore, run: SeenRun): Promise<RunFacts> {
   const { runId, name, status, startedAt, place, error, result, endedAt } = run;
   const gaps = new Gaps();
   const [steps, job, search, version, data] = await Promise.all([
@@ -108,7 +108,7 @@ export async function gatherFacts(store: ObjectStore, run: SeenRun): Promise<Fac
     error,
     hasBadInput: run.errorType === 'InputError',
     warnings: warningsOf(steps),
-    steps: stepsOf(run, steps),
+    steps: stepFactsOf(run, steps),
     recipe,
     gate: recipe?.promote,
     stages,

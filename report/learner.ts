@@ -6,7 +6,7 @@ import { isInspectable } from '../ml/pipeline/inspection.js';
 import type { Model } from '../ml/pipeline/model.js';
 import { runningOrder } from '../ml/pipeline/running-order.js';
 import { Transformer } from '../ml/pipeline/transformer.js';
-import type { Learner } from './facts.js';
+import type { LearnerFacts } from './facts.js';
 import type { Gaps } from './gaps.js';
 import { measuredLoss, recordedLoss } from './loss.js';
 import { classification, regression } from './quality.js';
@@ -26,7 +26,7 @@ export async function describeLearner(
   model: Model,
   sample: Sample | undefined,
   gaps: Gaps,
-): Promise<Learner | undefined> {
+): Promise<LearnerFacts | undefined> {
   // The sample has had the renames, casts and fills that a version applies before these.
   const stages = runningOrder(model).filter((stage): stage is Transformer => stage instanceof Transformer);
   const learners = stages.filter(isInspectable);

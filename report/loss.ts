@@ -6,7 +6,7 @@ import type { PredictorParams } from '../ml/pipeline/examples.js';
 import type { Inspectable } from '../ml/pipeline/inspection.js';
 import type { Model } from '../ml/pipeline/model.js';
 import { spreadPlaces } from '../ml/profiling/even-sample.js';
-import type { Basis, Loss, Point } from './facts.js';
+import type { Basis, LossFacts, PlotPoint } from './facts.js';
 import { columnsOf } from './sample.js';
 
 const MOST_POINTS = 500;
@@ -14,14 +14,14 @@ const MOST_POINTS = 500;
 const MOST_VISITS = 50_000;
 const LEAST_ROWS = 500;
 
-function pointsOf(losses: Float64Array, first: number): Point[] {
+function pointsOf(losses: Float64Array, first: number): PlotPoint[] {
   const stride = Math.ceil(losses.length / MOST_POINTS);
-  return Array.from(losses, (loss, i): Point => [first + i, loss]).filter(
+  return Array.from(losses, (loss, i): PlotPoint => [first + i, loss]).filter(
     (_, i) => i % stride === 0 || i === losses.length - 1,
   );
 }
 
-export function recordedLoss(model: Inspectable): Loss | undefined {
+export function recordedLoss(model: Inspectable): LossFacts | undefined {
   const history = model.recordedLoss?.();
   // A model that was solved directly records one value.
   if (!history || history.length < 2) return undefined;
@@ -33,7 +33,7 @@ export async function measuredLoss(
   model: Model & Inspectable,
   rows: Frame,
   basis: Basis,
-): Promise<Loss | undefined> {
+): Promise<LossFacts | undefined> {
   const loss = model.stagedLoss?.();
   if (!loss) return undefined;
   const { featuresCol, labelCol } = model.params as PredictorParams;

@@ -5,10 +5,14 @@ import { unlessCorrupt } from '../store/documents.js';
 import { liveHistory } from '../store/models/live.js';
 import { findVersion, type VersionManifest } from '../store/models/versions.js';
 import type { TrainResult } from '../store/train-result.js';
-import type { Metric, Outcome } from './facts.js';
+import type { Metric, OutcomeFacts } from './facts.js';
 
 /** The version that was live when the run's was judged. Later moves do not change the answer. */
-async function rivalOf(store: ObjectStore, result: TrainResult, endedAt = ''): Promise<number | undefined> {
+async function liveVersionAt(
+  store: ObjectStore,
+  result: TrainResult,
+  endedAt = '',
+): Promise<number | undefined> {
   if (result.comparison) return result.comparison.liveVersion;
   const moves = await liveHistory(store, result.name);
   const own = moves.find(({ runId }) => runId === result.runId);
@@ -31,9 +35,9 @@ export async function outcomeOf(
   { result, endedAt }: { result: TrainResult; endedAt?: string },
   recipe: Recipe | undefined,
   datasets: VersionManifest['datasets'],
-): Promise<Outcome> {
+): Promise<OutcomeFacts> {
   const { version, live, fingerprint, evaluatedOn, refusal, held, comparison } = result;
-  const number = await rivalOf(store, result, endedAt).catch(unlessCorrupt);
+  const number = await liveVersionAt(store, result, endedAt).catch(unlessCorrupt);
   const rival =
     number === undefined ? undefined : await findVersion(store, result.name, number).catch(unlessCorrupt);
   const [own, theirs] = [datasets, rival?.datasets].map((ids) => ids?.test ?? ids?.train);

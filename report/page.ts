@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import type { Facts } from './facts.js';
+import type { RunFacts } from './facts.js';
 
 /** One of the files that scripts/build-pages.ts makes. */
 export async function builtFile(name: `${'report' | 'ui'}.${'js' | 'css'}`): Promise<string> {
@@ -37,7 +37,7 @@ export const BASE_POLICY =
 
 const allowed = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
-export async function reportPage(facts: Facts): Promise<string> {
+export async function reportPage(facts: RunFacts): Promise<string> {
   const [script, styles] = await Promise.all([builtFile('report.js'), builtFile('report.css')]);
   const policy = `${BASE_POLICY}; script-src ${allowed(script)}; style-src ${allowed(styles)}`;
   // Only "<" can end a script element, or start a comment in one.

@@ -5,7 +5,7 @@ import { curvesOf } from '../ml/evaluation/curves.js';
 import { rank } from '../ml/evaluation/ranking.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { className } from '../ml/frame/label-classes.js';
-import type { Classification, Curves, Point, Regression } from './facts.js';
+import type { Classification, Curves, PlotPoint, Regression } from './facts.js';
 import { columnsOf, rounded } from './sample.js';
 
 const MOST_CLASSES = 16;
@@ -16,7 +16,7 @@ const CURVE_STEP = 0.004;
 const written = ({ schema }: Frame, role: Field['role']): Field | undefined =>
   schema.findLast((field) => field.role === role);
 
-function thinned(curve: readonly Point[]): Point[] {
+function thinned(curve: readonly PlotPoint[]): PlotPoint[] {
   const kept = [curve[0]];
   for (let i = 1; i < curve.length; i++) {
     const last = kept[kept.length - 1];
@@ -80,7 +80,7 @@ export async function regression(scored: Frame, labelCol: string): Promise<Regre
   if (!prediction) return undefined;
   const [labels, predictions] = (await columnsOf(scored, [labelCol, prediction.name])).map(asNumbers);
   // Rounding would lose the residuals of a label that is large beside its errors, such as a time.
-  const points = Array.from(labels, (label, row): Point => [predictions[row], label]);
+  const points = Array.from(labels, (label, row): PlotPoint => [predictions[row], label]);
   return {
     kind: 'regression',
     label: labelCol,

@@ -1,12 +1,12 @@
 import { namedStages, type AddressedParams } from '../ml/tuning/addresses.js';
 import { pipelineOf, type Recipe } from '../recipe/recipe.js';
-import type { Stage } from './facts.js';
+import type { StageFacts } from './facts.js';
 
 const READS = ['inputCol', 'inputCols', 'featuresCol', 'labelCol', 'weightCol'];
 const WRITES = ['outputCol', 'outputCols', 'predictionCol'];
 
 /** The recipe's stages, with the params that a search chose in place of those that it gives. */
-export function stagesOf(recipe: Recipe, best: AddressedParams = {}): Stage[] {
+export function stagesOf(recipe: Recipe, best: AddressedParams = {}): StageFacts[] {
   const pipeline = pipelineOf(recipe);
   const names = new Map(Array.from(namedStages(pipeline), ([name, stage]) => [stage, name]));
   return recipe.stages.map(({ type, ...given }, i) => {

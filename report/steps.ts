@@ -1,6 +1,6 @@
 import type { RunRecord } from '../store/runs/record.js';
 import type { StepRecord } from '../store/runs/steps.js';
-import type { Status, Step } from './facts.js';
+import type { Status, StepFacts } from './facts.js';
 
 /** A run's record, whose status may have been checked against its process or workflow. */
 export type SeenRun = Omit<RunRecord, 'status'> & { readonly status: Status };
@@ -25,7 +25,7 @@ export function stepView(run: SeenRun, step: StepRecord): StepView {
   return { ...step, status, seconds: Math.max(0, elapsed - (step.idleSeconds ?? 0)) };
 }
 
-export function stepsOf(run: SeenRun, records: readonly StepRecord[]): Step[] {
+export function stepFactsOf(run: SeenRun, records: readonly StepRecord[]): StepFacts[] {
   return records.map((record) => {
     const { step: name, status, attempts, seconds, progress, startedAt } = stepView(run, record);
     const offset = secondsBetween(records[0].startedAt, startedAt);

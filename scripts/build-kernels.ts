@@ -19,6 +19,6 @@ if (isStale(TARGET, [...files, SOURCES, 'scripts/build-kernels.ts'])) {
   const wasm = `${TARGET}.wasm`;
   // Importing the compiler would add its global types to the whole project's.
   runTool('assemblyscript/bin/asc.js', [...files, ...options, '--outFile', wasm]);
-  writeFileSync(TARGET, `export const binary = '${readFileSync(wasm, 'base64')}';\n`);
+  writeFileSync(TARGET, `export const kernelBinary = '${readFileSync(wasm, 'base64')}';\n`);
   rmSync(wasm);
 }

@@ -1,12 +1,12 @@
 /* What the server answers the page with. The browser's code shares these types, so they import nothing of Node's. */
-import type { Bin, Facts, Figure, Metric, Status, Step } from '../report/facts.js';
+import type { Bin, Figure, Metric, RunFacts, Status, StepFacts } from '../report/facts.js';
 
-export interface RunLine extends Pick<Facts, 'runId' | 'name' | 'startedAt' | 'seconds' | 'error'> {
+export interface RunLine extends Pick<RunFacts, 'runId' | 'name' | 'startedAt' | 'seconds' | 'error'> {
   readonly status: Status;
   readonly version?: number;
   readonly metric?: Metric;
   /** For a run that is running: its steps so far, and those that it will take. */
-  readonly progress?: { readonly steps: readonly Step[]; readonly planned: readonly string[] };
+  readonly progress?: { readonly steps: readonly StepFacts[]; readonly planned: readonly string[] };
   readonly temporalUrl?: string;
 }
 
@@ -20,7 +20,7 @@ export interface RunList {
 }
 
 export interface RunDetail {
-  readonly facts: Facts;
+  readonly facts: RunFacts;
   readonly hasReport: boolean;
   readonly temporalUrl?: string;
 }

@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import { PARALLEL_CALLS, type ObjectStore } from '../infra/object-store/object-store.js';
 import { gatherFacts } from '../report/gather.js';
-import { secondsOf, stepsOf, type SeenRun } from '../report/steps.js';
+import { secondsOf, stepFactsOf, type SeenRun } from '../report/steps.js';
 import { modelNames } from '../store/models/listing.js';
 import type { RunRecord } from '../store/runs/record.js';
 import { findReport, listRuns, readRun } from '../store/runs/runs.js';
@@ -37,7 +37,7 @@ async function progressOf(store: ObjectStore, run: SeenRun): Promise<RunLine['pr
     'save',
   ];
   return {
-    steps: stepsOf(run, await readSteps(store, run.runId)),
+    steps: stepFactsOf(run, await readSteps(store, run.runId)),
     planned: planned.filter((step) => typeof step === 'string'),
   };
 }

@@ -59,7 +59,10 @@ function mergeSummaries(left: ClassSummary, right: ClassSummary): ClassSummary {
   };
 }
 
-/** An indexed label has all of its index's classes, even those that do not occur. Refuses data with nothing to learn from. */
+/**
+ * An indexed label has all of its index's classes, even those that do not occur. Refuses data with nothing to learn
+ * from.
+ */
 function countClasses(
   { rows, classWeights }: ClassSummary,
   label: Field,

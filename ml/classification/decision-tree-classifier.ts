@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Schema } from '../columns/schema.js';
 import type { Fit } from '../runner/fit.js';
-import { fitForest, LONE_TREE } from '../tree/growing/fit-forest.js';
+import { fitForest, SINGLE_TREE } from '../tree/growing/fit-forest.js';
 import { classTreeOutputs, classTrees } from './class-trees.js';
 import { Classifier } from './classifier.js';
 import { DecisionTreeClassificationModel } from './decision-tree-model.js';
@@ -24,7 +24,7 @@ export class DecisionTreeClassifier extends Classifier<typeof params, DecisionTr
   /** @internal */
   passes(schema: Schema): Fit<Fitted> {
     const kind = classTrees(schema, this.params);
-    return fitForest(schema, { ...this.params, ...LONE_TREE }, kind, ({ trees: [tree], ...sizes }) => ({
+    return fitForest(schema, { ...this.params, ...SINGLE_TREE }, kind, ({ trees: [tree], ...sizes }) => ({
       ...sizes,
       tree,
     }));

@@ -7,7 +7,7 @@ import { classShares } from '../tree/model/class-shares.js';
 import { bySlotName, depthOf, importancesOf, treeText } from '../tree/model/explain.js';
 import { leafSteps } from '../tree/model/leaf-column.js';
 import { classTreeParams } from '../tree/model/params.js';
-import { Grove } from '../tree/model/predictor.js';
+import { TreePredictor } from '../tree/model/predictor.js';
 import { storedClassTree as fitted } from '../tree/model/stored.js';
 import { ClassificationModel, probabilisticParams } from './classification-model.js';
 
@@ -26,7 +26,7 @@ export class DecisionTreeClassificationModel
     learner: { type: 'DecisionTreeClassifier' },
   };
 
-  readonly #grove = new Grove([this.fitted.tree]);
+  readonly #predictor = new TreePredictor([this.fitted.tree]);
 
   get numClasses(): number {
     return this.fitted.numClasses;
@@ -69,7 +69,7 @@ export class DecisionTreeClassificationModel
 
   /** The weight of each class among the training rows of the leaf. */
   protected rawPredictions(features: VectorColumn): Float64Array {
-    return this.#grove.sums(features, this.fitted.tree.stats, this.numClasses);
+    return this.#predictor.sums(features, this.fitted.tree.stats, this.numClasses);
   }
 
   /** A leaf whose rows all had weight 0 favours no class. Spark fails on such a leaf. */
@@ -78,6 +78,6 @@ export class DecisionTreeClassificationModel
   }
 
   protected override steps(schema: Schema): ColumnStep[] {
-    return [...super.steps(schema), ...leafSteps(this.#grove, this.params, 'double')];
+    return [...super.steps(schema), ...leafSteps(this.#predictor, this.params, 'double')];
   }
 }

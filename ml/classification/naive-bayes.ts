@@ -21,17 +21,17 @@ import { NaiveBayesModel, type NaiveBayesFitted } from './naive-bayes-model.js';
 import { naiveBayesParams, refusedFeature, type NaiveBayesParams } from './naive-bayes-params.js';
 
 /** Each variance is raised by this share of the largest, so that none is 0. */
-const VARIANCE_FLOOR = 1e-9;
+const VAR_SMOOTHING = 1e-9;
 
-/** Up to the largest label. A class whose rows have no weight has no tally. */
-type ByClass<Tally> = (Tally | undefined)[];
+/** Up to the largest label. A class whose rows have no weight has no statistics. */
+type ByClass<Stats> = (Stats | undefined)[];
 
 /** How one family of models is learnt. */
-interface Method<Tally> {
-  tally(examples: Examples, classWeights: readonly number[], field: Field): ByClass<Tally>;
-  merge(left: Tally, right: Tally): Tally;
-  /** Gives a row for each of the tallies, which are of the classes that occur. */
-  estimate(tallies: readonly Tally[], params: NaiveBayesParams, field: Field): ClassEstimate[];
+interface Method<Stats> {
+  accumulate(examples: Examples, classWeights: readonly number[], field: Field): ByClass<Stats>;
+  merge(left: Stats, right: Stats): Stats;
+  /** Gives a row for each class that occurs. */
+  estimate(perClass: readonly Stats[], params: NaiveBayesParams, field: Field): ClassEstimate[];
 }
 
 interface ClassEstimate {
@@ -46,13 +46,13 @@ interface Counts {
 }
 
 const counting: Method<Counts> = {
-  tally({ features, labels, weights }, classWeights) {
+  accumulate({ features, labels, weights }, classWeights) {
     const { size, values } = features;
-    const tallies = classWeights.map((weight) =>
+    const perClass = classWeights.map((weight) =>
       weight > 0 ? { weight, sums: new Float64Array(size) } : undefined,
     );
     for (let row = 0; row < labels.length; row++) {
-      const sums = tallies[labels[row]]?.sums;
+      const sums = perClass[labels[row]]?.sums;
       if (!sums) continue;
       const weight = weights ? weights[row] : 1;
       if (features.kind === 'dense') {
@@ -62,16 +62,16 @@ const counting: Method<Counts> = {
         for (let at = offsets[row]; at < offsets[row + 1]; at++) sums[indices[at]] += weight * values[at];
       }
     }
-    return tallies;
+    return perClass;
   },
   merge: (left, right) => ({ weight: left.weight + right.weight, sums: addScaled(left.sums, 1, right.sums) }),
-  estimate(tallies, { modelType, smoothing }, field) {
-    const allWeight = tallies.reduce((total, { weight }) => total + weight + smoothing, 0);
-    const allSums = new Float64Array(tallies[0].sums.length);
-    for (const { sums } of tallies) addScaled(allSums, 1, sums);
+  estimate(perClass, { modelType, smoothing }, field) {
+    const allWeight = perClass.reduce((total, { weight }) => total + weight + smoothing, 0);
+    const allSums = new Float64Array(perClass[0].sums.length);
+    for (const { sums } of perClass) addScaled(allSums, 1, sums);
     checkSpreads(allSums, field);
     const isComplement = modelType === 'complement';
-    return tallies.map(({ weight, sums }) => {
+    return perClass.map(({ weight, sums }) => {
       const counts = isComplement ? addScaled(allSums.slice(), -1, sums) : sums;
       const whole =
         modelType === 'bernoulli' ? weight + 2 * smoothing : sum(counts) + counts.length * smoothing;
@@ -86,7 +86,7 @@ const counting: Method<Counts> = {
 };
 
 const gaussian: Method<Moments> = {
-  tally({ features, labels, weights }, classWeights, field) {
+  accumulate({ features, labels, weights }, classWeights, field) {
     const rowsByClass = classWeights.map((weight): number[] | undefined => (weight > 0 ? [] : undefined));
     labels.forEach((label, row) => rowsByClass[label]?.push(row));
     return rowsByClass.map((rows) => {
@@ -96,17 +96,17 @@ const gaussian: Method<Moments> = {
     });
   },
   merge: mergeMoments,
-  estimate(tallies, _params, field) {
-    const all = tallies.reduce((left, right) => mergeMoments(left, right));
+  estimate(perClass, _params, field) {
+    const all = perClass.reduce((left, right) => mergeMoments(left, right));
     checkSpreads(all.spreads, field);
-    const floor =
-      (VARIANCE_FLOOR * all.spreads.reduce((most, spread) => Math.max(most, spread), 0)) / all.weight;
-    if (floor === 0)
+    const epsilon =
+      (VAR_SMOOTHING * all.spreads.reduce((most, spread) => Math.max(most, spread), 0)) / all.weight;
+    if (epsilon === 0)
       throw new InputError('modelType "gaussian" needs a feature that varies, but all are constant.');
-    return tallies.map(({ weight, means, spreads }) => ({
+    return perClass.map(({ weight, means, spreads }) => ({
       pi: Math.log(weight) - Math.log(all.weight),
       theta: means,
-      sigma: spreads.map((spread) => floor + spread / weight),
+      sigma: spreads.map((spread) => epsilon + spread / weight),
     }));
   },
 };
@@ -128,21 +128,21 @@ function laidOut(labels: readonly number[], estimates: readonly ClassEstimate[])
   return fitted;
 }
 
-function fitBy<Tally>(
-  method: Method<Tally>,
+function fitBy<Stats>(
+  method: Method<Stats>,
   schema: Schema,
   params: NaiveBayesParams,
 ): Fit<NaiveBayesFitted> {
   const field = fieldOf(schema, params.featuresCol);
   return singlePass({
     columns: exampleColumns(schema, params),
-    map(partition): ByClass<Tally> {
+    map(partition): ByClass<Stats> {
       const examples = readExamples(partition, params);
       const refused = refusedFeature(params.modelType, examples.features, field, 0, partition.rows);
       if (refused) throw new InputError(refused);
       const classWeights = classWeightsOf(examples, params.labelCol);
       checkModelSize(examples.features.size, classWeights.length);
-      return method.tally(examples, classWeights, field);
+      return method.accumulate(examples, classWeights, field);
     },
     merge: (left, right) =>
       Array.from({ length: Math.max(left.length, right.length) }, (_, label) => {
@@ -152,9 +152,9 @@ function fitBy<Tally>(
     finish(byClass) {
       checkTotalWeight(byClass.length, params);
       checkThresholds(params, byClass.length);
-      const labels = byClass.flatMap((tally, label) => (tally ? [label] : []));
-      const tallies = byClass.filter((tally) => tally !== undefined);
-      return laidOut(labels, method.estimate(tallies, params, field));
+      const labels = byClass.flatMap((stats, label) => (stats ? [label] : []));
+      const perClass = byClass.filter((stats) => stats !== undefined);
+      return laidOut(labels, method.estimate(perClass, params, field));
     },
   });
 }

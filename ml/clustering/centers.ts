@@ -9,6 +9,7 @@ import { denseNearest, suitsKernel, type Nearest } from '../kernels/nearest.js';
 const LEAST_SHARE = 1e-6;
 
 export interface Centers {
+  /** Each centre's coordinates. */
   readonly places: readonly Float64Array[];
   readonly squaredLengths: readonly number[];
 }

@@ -9,7 +9,7 @@ import { sparkRows } from '../pipeline/spark-data.js';
 import type { ColumnStep } from '../plan/step.js';
 import { centersAt, nearest, overflowError, type Centers } from './centers.js';
 import { directionOf, directionsOf } from './directions.js';
-import { fitted, params, type Fitted, type Params } from './k-means-params.js';
+import { kMeansFitted, kMeansParams, type KMeansFitted, type KMeansParams } from './k-means-params.js';
 
 export interface KMeansSummary {
   readonly k: number;
@@ -21,12 +21,12 @@ export interface KMeansSummary {
   readonly clusterSizes: readonly number[];
 }
 
-export function clusterField({ predictionCol }: Params, categories?: readonly string[]): Field {
+export function clusterField({ predictionCol }: KMeansParams, categories?: readonly string[]): Field {
   return { name: predictionCol, type: 'int', categories, role: 'prediction' };
 }
 
 const sparkData = sparkRows(
-  fitted,
+  kMeansFitted,
   { clusterIdx: 'int', clusterCenter: 'vector' },
   {
     load(unsorted) {
@@ -48,11 +48,11 @@ const sparkData = sparkRows(
   },
 );
 
-export class KMeansModel extends Model<typeof params, Fitted> implements Inspectable {
+export class KMeansModel extends Model<typeof kMeansParams, KMeansFitted> implements Inspectable {
   static readonly definition = {
     type: 'KMeansModel',
-    params,
-    fitted,
+    params: kMeansParams,
+    fitted: kMeansFitted,
     learner: { type: 'KMeans' },
     sparkPackage: 'clustering',
     sparkData,

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { finiteDoubles } from '../linear/params.js';
 import { featuresCol, predictionCol, sparkOnly, weightCol } from '../pipeline/params.js';
 
-export const params = z.strictObject({
+export const kMeansParams = z.strictObject({
   k: z.int().min(2).default(2).describe('How many clusters to find.'),
   distanceMeasure: z
     .enum(['euclidean', 'cosine'])
@@ -34,12 +34,12 @@ export const params = z.strictObject({
   intermediateStorageLevel: sparkOnly(z.string()),
 });
 
-export type Params = z.infer<typeof params>;
+export type KMeansParams = z.infer<typeof kMeansParams>;
 
 const count = z.int().nonnegative();
 
 /** `centers` holds one centre after another. A model that Spark saved has no summary. */
-export const fitted = z
+export const kMeansFitted = z
   .object({
     centers: finiteDoubles,
     numFeatures: z.int().min(1),
@@ -52,4 +52,4 @@ export const fitted = z
     'must hold at least one centre, and numFeatures numbers for each.',
   );
 
-export type Fitted = z.infer<typeof fitted>;
+export type KMeansFitted = z.infer<typeof kMeansFitted>;

@@ -1,14 +1,21 @@
-/* The passes of k-means: draw candidates, weigh them, move the centres until they rest, and count their rows. */
+/* The passes of k-means: draw candidates, weigh them, move the centres until they converge, and count their rows. */
 import { fieldOf, type Schema } from '../columns/schema.js';
 import { checkTotalWeight } from '../evaluation/scored-rows.js';
 import { weightColumns } from '../pipeline/examples.js';
 import { randomStream } from '../random.js';
 import { done, next, type Fit, type FitState, type Pass, type Scratch } from '../runner/fit.js';
 import { centersAt, nearest, overflowError, squaredDistance, type Centers } from './centers.js';
-import type { Fitted, Params } from './k-means-params.js';
-import { membershipOf, mergeMemberships, movedPlaces, type Membership } from './lloyd.js';
+import type { KMeansFitted, KMeansParams } from './k-means-params.js';
+import { membershipOf, mergeMemberships, movedCenters, type Membership } from './lloyd.js';
 import { readPoints, type Points } from './points.js';
-import { condense, drawRows, joined, mergeDraws, withDrawn, type Draw } from './seeding.js';
+import {
+  clusterCandidates,
+  drawCandidates,
+  flatCenters,
+  mergeDraws,
+  withDrawn,
+  type Draw,
+} from './seeding.js';
 
 /** As in Spark, the cost is that of the centres from before the last move. */
 interface Progress {
@@ -21,30 +28,34 @@ interface Round {
   readonly drawn: Centers;
 }
 
-function drawRound({ round, drawn }: Round, { partition, vectors, weights }: Points, params: Params): Draw {
+function drawRound(
+  { round, drawn }: Round,
+  { partition, vectors, weights }: Points,
+  params: KMeansParams,
+): Draw {
   const { k, seed, initMode } = params;
   const stream = randomStream(seed, round, partition);
   const distances = round > 0 ? nearest(drawn, vectors).distances : undefined;
   const chanceOf = (row: number): number => (weights ? weights[row] : 1) * (distances ? distances[row] : 1);
   return initMode === 'random'
-    ? drawRows(vectors, (row) => Math.sign(chanceOf(row)), k - drawn.places.length, stream)
-    : drawRows(vectors, chanceOf, round === 0 ? 1 : 2 * k, stream);
+    ? drawCandidates(vectors, (row) => Math.sign(chanceOf(row)), k - drawn.places.length, stream)
+    : drawCandidates(vectors, chanceOf, round === 0 ? 1 : 2 * k, stream);
 }
 
-export function kMeansFit(schema: Schema, params: Params): Fit<Fitted> {
+export function kMeansFit(schema: Schema, params: KMeansParams): Fit<KMeansFitted> {
   const { k, maxIter, tol, seed } = params;
   const field = fieldOf(schema, params.featuresCol, ['vector']);
   const isCosine = params.distanceMeasure === 'cosine';
   const leastRounds = params.initMode === 'random' ? 0 : params.initSteps;
-  const restingDistance = isCosine ? 2 * tol : tol * tol;
+  const convergedDistance = isCosine ? 2 * tol : tol * tol;
   const scratch: Scratch<unknown, Points> = {
     build: (_input, partition) => readPoints(partition, field, params),
   };
 
-  const joining = <Memo>(
+  const assignmentPass = <Memo>(
     name: string,
-    step: (total: Membership, centers: Centers, memo: Memo) => FitState<Fitted>,
-  ): Pass<Fitted, Centers, Membership, Memo, Points> => ({
+    step: (total: Membership, centers: Centers, memo: Memo) => FitState<KMeansFitted>,
+  ): Pass<KMeansFitted, Centers, Membership, Memo, Points> => ({
     name,
     scratch,
     map: membershipOf,
@@ -58,34 +69,34 @@ export function kMeansFit(schema: Schema, params: Params): Fit<Fitted> {
     },
   });
 
-  const count = joining<Progress>('count', ({ sizes }, { places }, progress) => {
+  const count = assignmentPass<Progress>('count', ({ sizes }, { places }, progress) => {
     const clusterSizes = Array.from({ length: k }, (_, cluster) => sizes.at(cluster) ?? 0);
     const summary = { k, ...progress, clusterSizes };
-    return done({ centers: joined(places), numFeatures: places[0].length, summary });
+    return done({ centers: flatCenters(places), numFeatures: places[0].length, summary });
   });
 
-  const move = joining<Progress>('move', (total, centers, { numIter }) => {
-    const places = movedPlaces(centers, total, isCosine);
-    const isResting = places.every(
-      (place, i) => squaredDistance(place, centers.places[i]) <= restingDistance,
+  const move = assignmentPass<Progress>('move', (total, centers, { numIter }) => {
+    const places = movedCenters(centers, total, isCosine);
+    const hasConverged = places.every(
+      (place, i) => squaredDistance(place, centers.places[i]) <= convergedDistance,
     );
     const trainingCost = isCosine ? total.cost / 2 : total.cost;
-    return goOn(places, { numIter: numIter + 1, trainingCost }, isResting);
+    return nextMove(places, { numIter: numIter + 1, trainingCost }, hasConverged);
   });
 
-  function goOn(
+  function nextMove(
     places: readonly Float64Array[],
     progress: Progress = { numIter: 0, trainingCost: 0 },
-    isResting = false,
-  ): FitState<Fitted> {
-    return next(isResting || progress.numIter === maxIter ? count : move, centersAt(places), progress);
+    hasConverged = false,
+  ): FitState<KMeansFitted> {
+    return next(hasConverged || progress.numIter === maxIter ? count : move, centersAt(places), progress);
   }
 
-  const weigh = joining<undefined>('weigh', ({ weights }, { places }) =>
-    goOn(condense(places, weights, { k, isCosine, stream: randomStream(seed) })),
+  const weigh = assignmentPass<undefined>('weigh', ({ weights }, { places }) =>
+    nextMove(clusterCandidates(places, weights, { k, isCosine, stream: randomStream(seed) })),
   );
 
-  const draw: Pass<Fitted, Round, Draw, undefined, Points> = {
+  const draw: Pass<KMeansFitted, Round, Draw, undefined, Points> = {
     name: 'draw',
     scratch,
     map: (round, points) => drawRound(round, points, params),
@@ -93,11 +104,11 @@ export function kMeansFit(schema: Schema, params: Params): Fit<Fitted> {
     step(total, { round, drawn }) {
       const places = withDrawn(drawn.places, total);
       checkTotalWeight(places.length, params);
-      // Equal rows count once, so it can take further rounds to find k places.
+      // Equal rows count once, so it can take further rounds to find k centres.
       const wantsMore = round < leastRounds || places.length < k;
       if (wantsMore && places.length > drawn.places.length)
         return next(draw, { round: round + 1, drawn: centersAt(places) }, undefined);
-      return places.length > k ? next(weigh, centersAt(places), undefined) : goOn(places);
+      return places.length > k ? next(weigh, centersAt(places), undefined) : nextMove(places);
     },
   };
 

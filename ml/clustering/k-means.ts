@@ -4,13 +4,13 @@ import { PassEstimator } from '../pipeline/estimator.js';
 import { weightColumns } from '../pipeline/examples.js';
 import type { Fit } from '../runner/fit.js';
 import { clusterField, KMeansModel } from './k-means-model.js';
-import { params, type Fitted } from './k-means-params.js';
+import { kMeansParams, type KMeansFitted } from './k-means-params.js';
 import { kMeansFit } from './k-means-passes.js';
 import { checkClusterCount } from './points.js';
 
 /** Finds `k` centres, so that the rows are near to theirs. It needs no label. */
-export class KMeans extends PassEstimator<typeof params, KMeansModel> {
-  static readonly definition = { type: 'KMeans', params, model: KMeansModel };
+export class KMeans extends PassEstimator<typeof kMeansParams, KMeansModel> {
+  static readonly definition = { type: 'KMeans', params: kMeansParams, model: KMeansModel };
 
   protected outputs(schema: Schema): Schema {
     const field = fieldOf(schema, this.params.featuresCol, ['vector']);
@@ -21,7 +21,7 @@ export class KMeans extends PassEstimator<typeof params, KMeansModel> {
   }
 
   /** @internal */
-  passes(schema: Schema): Fit<Fitted> {
+  passes(schema: Schema): Fit<KMeansFitted> {
     return kMeansFit(schema, this.params);
   }
 }

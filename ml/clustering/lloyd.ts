@@ -51,7 +51,7 @@ export function mergeMemberships(left: Membership, right: Membership): Membershi
 }
 
 /** A centre stays where it is if it has no rows, or if their directions cancel out. */
-export function movedPlaces(
+export function movedCenters(
   { places }: Centers,
   { weights, sums }: Membership,
   isCosine: boolean,

@@ -1,7 +1,4 @@
-/*
- * The rows that are clustered. Between vectors of length 1, the cosine distance is half of the squared Euclidean one.
- * So for that measure the rows are scaled to length 1 here, and all that follows knows one distance only.
- */
+/* The rows that are clustered. For the cosine distance they are scaled to length 1, so all that follows is Euclidean. */
 import { InputError, quote } from '../../core/errors.js';
 import { asNumbers, asVectors, type Partition, type VectorColumn } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';

@@ -10,7 +10,7 @@ import { denseColumn, type VectorColumn } from '../columns/column.js';
 import { rowAt } from '../columns/vector-cells.js';
 import { uniformAt } from '../random.js';
 import { centersAt, squaredDistance } from './centers.js';
-import { membershipOf, movedPlaces } from './lloyd.js';
+import { membershipOf, movedCenters } from './lloyd.js';
 
 const MOST_LOCAL_STEPS = 30;
 
@@ -21,7 +21,7 @@ export interface Draw {
 }
 
 /** A row with no chance is never drawn. */
-export function drawRows(
+export function drawCandidates(
   vectors: VectorColumn,
   chanceOf: (row: number) => number,
   count: number,
@@ -61,7 +61,7 @@ function pick(chances: Float64Array, uniform: number): number {
   return index < 0 ? chances.findLastIndex((chance) => chance > 0) : index;
 }
 
-function spreadOut(
+function kMeansPlusPlus(
   candidates: readonly Float64Array[],
   weights: Float64Array,
   k: number,
@@ -83,24 +83,24 @@ function spreadOut(
 }
 
 /** Clusters the weighted candidates into `k` centres. */
-export function condense(
+export function clusterCandidates(
   candidates: readonly Float64Array[],
   weights: Float64Array,
   { k, isCosine, stream }: { k: number; isCosine: boolean; stream: number },
 ): Float64Array[] {
   const size = candidates[0].length;
-  const vectors = denseColumn(candidates.length, size, joined(candidates));
-  let places = spreadOut(candidates, weights, k, stream);
+  const vectors = denseColumn(candidates.length, size, flatCenters(candidates));
+  let places = kMeansPlusPlus(candidates, weights, k, stream);
   for (let step = 0; step < MOST_LOCAL_STEPS; step++) {
     const centers = centersAt(places);
-    places = movedPlaces(centers, membershipOf(centers, { vectors, weights }), isCosine);
+    places = movedCenters(centers, membershipOf(centers, { vectors, weights }), isCosine);
     if (places.every((place, i) => isSamePlace(place, centers.places[i]))) break;
   }
   return places;
 }
 
 /** The places, one after another. */
-export function joined(places: readonly Float64Array[]): Float64Array {
+export function flatCenters(places: readonly Float64Array[]): Float64Array {
   const size = places[0].length;
   const values = new Float64Array(places.length * size);
   places.forEach((place, i) => values.set(place, i * size));

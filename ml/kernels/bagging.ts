@@ -11,7 +11,7 @@ const PADDING = 5;
  * Draws each row once for each of the rising, positive `chances` that `uniformAt(stream, firstRow + row)` reaches.
  * Writes the entries of the rows that are drawn, as histogram.ts has them, and counts them.
  */
-export function drawRows(
+export function drawBag(
   entries: Int32Array,
   firstRow: number,
   stream: number,

@@ -1,2 +1,2 @@
 /** The compiled kernels, in base64. scripts/build-kernels.ts writes the module, so that loading them needs no I/O. */
-export declare const binary: string;
+export declare const kernelBinary: string;

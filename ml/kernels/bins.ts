@@ -1,3 +1,4 @@
+/* Turns dense feature values into bin numbers, with the kernels of assembly/bins.ts. */
 import { blocksOf, loadBlock, rowsPerBlock } from './dense-rows.js';
 import { allocate, kernels } from './wasm.js';
 
@@ -24,7 +25,7 @@ const { areFinite, findBins, makeGuides } = kernels<{
   ) => void;
 }>();
 
-/** As in the kernel. */
+/** As in assembly/bins.ts, which explains zones and guides. */
 const ZONES_PER_BIN = 4;
 
 export function bytesOf({ buffer, byteOffset, byteLength }: BinArray): Uint8Array {

@@ -2,7 +2,7 @@
  * The cubic work on a symmetric matrix, given as a packed lower triangle. A row of the factor L, and a column of its
  * inverse, each come from a forward substitution through L. Both take 16 at a time, for one read of L.
  */
-import { rowStart } from './gram.js';
+import { triangleStart } from './gram.js';
 import { allocate, kernels } from './wasm.js';
 
 const choleskyKernels = kernels<{ eliminate(factors: number, sides: number, count: number): void }>();
@@ -14,7 +14,7 @@ const SINGULAR_SHARE = 1e-12;
 
 type Window = Record<'factor' | 'sides', Float64Array>;
 
-export const diagonalAt = (row: number): number => rowStart(row) + row;
+export const diagonalAt = (row: number): number => triangleStart(row) + row;
 
 function windowWith(triangle: Float64Array, order: number): Window {
   const window = allocate({ factor: [Float64Array, triangle.length], sides: [Float64Array, order * SIDES] });
@@ -25,7 +25,7 @@ function windowWith(triangle: Float64Array, order: number): Window {
 /** The sides are 0 above row `first`. */
 function eliminate({ factor, sides }: Window, row: number, first: number): void {
   choleskyKernels.eliminate(
-    factor.byteOffset + 8 * (rowStart(row) + first),
+    factor.byteOffset + 8 * (triangleStart(row) + first),
     sides.byteOffset + 8 * first * SIDES,
     row - first,
   );
@@ -45,14 +45,14 @@ export function cholesky(matrix: Float64Array, order: number): Float64Array | un
     const end = Math.min(order, first + SIDES);
     sides.fill(0);
     for (let row = first; row < end; row++) {
-      for (let j = 0, at = rowStart(row); j <= row; j++) sides[j * SIDES + row - first] = matrix[at++];
+      for (let j = 0, at = triangleStart(row); j <= row; j++) sides[j * SIDES + row - first] = matrix[at++];
     }
     for (let row = 0; row < first; row++) {
       eliminate(window, row, 0);
       divide(window, row);
     }
     for (let row = first; row < end; row++) {
-      for (let j = 0, at = rowStart(row); j < row; j++) factor[at++] = sides[j * SIDES + row - first];
+      for (let j = 0, at = triangleStart(row); j < row; j++) factor[at++] = sides[j * SIDES + row - first];
       eliminate(window, row, 0);
       const rest = sides[row * SIDES + row - first];
       if (!(rest > SINGULAR_SHARE * matrix[diagonalAt(row)])) return undefined;

@@ -1,15 +1,16 @@
 /*
- * The slope of boosting's logistic loss. Its exp is rounded correctly for about 99 arguments in 100, as the JVM's is.
- * Math.exp often misses by the last bit. That bit settles ties between splits, so it would grow other trees than Spark's.
+ * The negative gradient of boosting's logistic loss. Its exp is rounded correctly for about 99 arguments in 100, as the
+ * JVM's is. Math.exp often misses by the last bit. That bit settles ties between splits, so it would grow other trees
+ * than Spark's.
  */
 import { blocksOf, loadBlock, rowsPerBlock } from './dense-rows.js';
 import { allocate, kernels } from './wasm.js';
 
-const { descendLogistic } = kernels<{
-  descendLogistic: (targets: number, margins: number, count: number, roots: number) => void;
+const { writeLogisticGradients } = kernels<{
+  writeLogisticGradients: (targets: number, margins: number, count: number, roots: number) => void;
 }>();
 
-/** As in the kernel. */
+/** As in assembly/gradients.ts: each power of two is divided into this many steps. */
 const STEPS = 64;
 
 /** Each 2^(j / 64) as the nearest double and what that leaves over, worked out in whole numbers. */
@@ -30,14 +31,14 @@ function rootsOfTwo(): Float64Array {
 let roots: Float64Array | undefined;
 
 /** Writes 4t / (1 + exp(2tm)) for each target t and margin m. */
-export function logisticDescents(targets: Float64Array, margins: Float64Array, into: Float64Array): void {
+export function logisticGradients(targets: Float64Array, margins: Float64Array, into: Float64Array): void {
   const perRow = [Float64Array, rowsPerBlock(2)] as const;
   const window = allocate({ targets: perRow, margins: perRow, roots: [Float64Array, 2 * STEPS] });
   window.roots.set((roots ??= rootsOfTwo()));
   for (const block of blocksOf(into.length, window.targets.length)) {
     loadBlock(window.targets, targets, block);
     loadBlock(window.margins, margins, block);
-    descendLogistic(
+    writeLogisticGradients(
       window.targets.byteOffset,
       window.margins.byteOffset,
       block.count,

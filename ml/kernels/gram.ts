@@ -31,7 +31,7 @@ export interface Pivots {
 }
 
 /** Where a row starts in the lower triangle of a matrix, packed row after row. */
-export function rowStart(row: number): number {
+export function triangleStart(row: number): number {
   return (row * (row + 1)) / 2;
 }
 
@@ -46,7 +46,7 @@ function denseGram(features: DenseColumn, { labels, weights }: Examples, pivots:
     labels: [Float64Array, blockRows],
     weights: [Float64Array, blockRows],
     panels: [Float64Array, blockRows * panelCount * PANEL],
-    tiles: [Float64Array, rowStart(panelCount) * PANEL ** 2],
+    tiles: [Float64Array, triangleStart(panelCount) * PANEL ** 2],
   });
   window.pivots.fill(0).set(pivots.features);
   window.tiles.fill(0);
@@ -67,9 +67,9 @@ function denseGram(features: DenseColumn, { labels, weights }: Examples, pivots:
     gramKernels.addPanelProducts(window.panels.byteOffset, block.count, order, window.tiles.byteOffset);
   }
 
-  const sums = new Float64Array(rowStart(order));
+  const sums = new Float64Array(triangleStart(order));
   for (let i = 0, at = 0; i < order; i++) {
-    const start = rowStart(Math.floor(i / PANEL)) * PANEL ** 2 + (i % PANEL) * PANEL;
+    const start = triangleStart(Math.floor(i / PANEL)) * PANEL ** 2 + (i % PANEL) * PANEL;
     for (let j = 0; j <= i; j++) sums[at++] = window.tiles[start + (j - (j % PANEL)) * PANEL + (j % PANEL)];
   }
   return sums;
@@ -77,7 +77,7 @@ function denseGram(features: DenseColumn, { labels, weights }: Examples, pivots:
 
 function sparseGram(features: SparseColumn, { labels, weights }: Examples, pivots: Pivots): Float64Array {
   const { length, size, offsets, indices, values } = features;
-  const sums = new Float64Array(rowStart(size + LEADING));
+  const sums = new Float64Array(triangleStart(size + LEADING));
   const columns = Int32Array.from({ length: size + LEADING }, (_, column) => column);
   const entries = new Float64Array(size + LEADING).fill(1);
   for (let row = 0; row < length; row++) {
@@ -88,7 +88,7 @@ function sparseGram(features: SparseColumn, { labels, weights }: Examples, pivot
       entries[count] = values[at] - pivots.features[indices[at]];
     }
     for (let i = 0; i < count; i++) {
-      const start = rowStart(columns[i]);
+      const start = triangleStart(columns[i]);
       const weighted = weights ? weights[row] * entries[i] : entries[i];
       for (let j = 0; j <= i; j++) sums[start + columns[j]] += weighted * entries[j];
     }

@@ -5,7 +5,7 @@
  * A node lists its rows as entries. An entry is a row's number, with the times that it was drawn in its top byte.
  */
 import { bytesOf, type BinArray } from './bins.js';
-import { kernels, lasting } from './wasm.js';
+import { allocateReloading, kernels } from './wasm.js';
 
 export const COUNT_SHIFT = 24;
 export const ROW_MASK = (1 << COUNT_SHIFT) - 1;
@@ -26,27 +26,31 @@ export interface SlotShape {
   readonly width: number;
 }
 
-/** Features rise. Bin `b` of `features[i]` has the slot `starts[i] + b`. One more start, at the end, is the number of slots. */
-export interface Layout {
+/**
+ * Features rise. Bin `b` of `features[i]` has the slot `starts[i] + b`. One more start, at the end, is the number
+ * of slots.
+ */
+export interface HistogramLayout {
   readonly features: Int32Array;
   readonly starts: Int32Array;
 }
 
-/** Rows to add to a histogram, in the order given. */
-export interface Tally {
+/** A node's histogram, and the rows to add to it in the order given. */
+export interface NodeHistogram {
   readonly entries: Int32Array;
-  readonly layout: Layout;
+  readonly layout: HistogramLayout;
   readonly histogram: Float64Array;
 }
 
-/** The work that is done on a tile's bins. */
+/** Rows as bin numbers, and the two things that growing a tree does with them. */
 export interface BinTable {
   /** Moves to the front, in order, the entries whose bin of `feature` has a 1 in `sides`, and counts them. */
-  deal(entries: Int32Array, feature: number, sides: Uint8Array): number;
-  add(targets: Targets, tallies: readonly Tally[]): void;
+  split(entries: Int32Array, feature: number, sides: Uint8Array): number;
+  /** Adds each node's rows to its histogram. */
+  add(targets: Targets, nodes: readonly NodeHistogram[]): void;
 }
 
-const { placeFeatures, addToHistogram, dealEntries } = kernels<{
+const { placeFeatures, addToHistogram, splitEntries } = kernels<{
   placeFeatures: (
     features: number,
     starts: number,
@@ -70,7 +74,7 @@ const { placeFeatures, addToHistogram, dealEntries } = kernels<{
     places: number,
     placesEnd: number,
   ) => void;
-  dealEntries: (
+  splitEntries: (
     entries: number,
     count: number,
     spare: number,
@@ -85,11 +89,11 @@ const { placeFeatures, addToHistogram, dealEntries } = kernels<{
 /** The kernels take entries and bins in groups, and the last may reach past the end. */
 const PADDING = 16;
 
-export function slotCount({ features, starts }: Layout): number {
+export function slotCount({ features, starts }: HistogramLayout): number {
   return starts[features.length];
 }
 
-/** The bins, `size` for each row, are copied into the kernels' window when they are first needed. */
+/** The bins, `size` for each row, are copied into the kernels' memory when they are first needed. */
 export class DenseTable implements BinTable {
   private readonly window;
 
@@ -113,15 +117,15 @@ export class DenseTable implements BinTable {
       weights: [Float64Array, rows],
       bins: [Uint8Array, bins.byteLength + PADDING],
     } as const;
-    this.window = lasting(layout, (window) => window.bins.set(bytesOf(bins)));
+    this.window = allocateReloading(layout, (window) => window.bins.set(bytesOf(bins)));
   }
 
-  deal(entries: Int32Array, feature: number, sides: Uint8Array): number {
+  split(entries: Int32Array, feature: number, sides: Uint8Array): number {
     const window = this.window();
     const binBytes = this.bins.BYTES_PER_ELEMENT;
     window.entries.set(entries);
     window.sides.set(sides);
-    const lefts = dealEntries(
+    const lefts = splitEntries(
       window.entries.byteOffset,
       entries.length,
       window.spare.byteOffset,
@@ -135,7 +139,7 @@ export class DenseTable implements BinTable {
     return lefts;
   }
 
-  add({ labels, weights }: Targets, tallies: readonly Tally[]): void {
+  add({ labels, weights }: Targets, nodes: readonly NodeHistogram[]): void {
     const window = this.window();
     const binBytes = this.bins.BYTES_PER_ELEMENT;
     const slotBytes = this.shape.width * Float64Array.BYTES_PER_ELEMENT;
@@ -143,8 +147,8 @@ export class DenseTable implements BinTable {
     const placesEnd = places + window.places.byteLength;
     window.labels.set(labels);
     if (weights) window.weights.set(weights);
-    let placed: Layout | undefined;
-    for (const { entries, layout, histogram } of tallies) {
+    let placed: HistogramLayout | undefined;
+    for (const { entries, layout, histogram } of nodes) {
       if (layout !== placed) {
         const { features, starts } = (placed = layout);
         window.features.set(features);

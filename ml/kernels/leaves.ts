@@ -3,29 +3,29 @@ import type { DenseColumn } from '../columns/column.js';
 import { blocksOf, loadBlock, rowsPerBlock } from './dense-rows.js';
 import { allocate, kernels } from './wasm.js';
 
-/** The places of a fork's four words. A threshold, which is a double, takes those of the first two. */
+/** The places of a node's four words. A threshold, which is a double, takes those of the first two. */
 export const [CATEGORIES, SIDES, FEATURE, RIGHT] = [0, 1, 2, 3];
 
-/** The nodes of all the trees as forks of 16 bytes. Each comes after its parent, and a left child just before the right. */
+/** The nodes of all the trees, in 16 bytes each. Each comes after its parent, and a left child just before the right. */
 export interface FlatTrees {
   readonly roots: Int32Array;
   readonly depths: Int32Array;
   /**
-   * A categorical fork has the complement of its feature, its number of categories, and where its `sides` begin. A
+   * A categorical node has the complement of its feature, its number of categories, and where its `sides` begin. A
    * leaf is its own right child, with a threshold of NaN.
    */
-  readonly forks: Int32Array;
+  readonly nodes: Int32Array;
   /** 1 for left: a side for each category of a split, and then one for any other value. */
   readonly sides: Uint8Array;
 }
 
-const { addLeaves, linkForks } = kernels<{
-  linkForks: (forks: number, count: number) => void;
+const { addLeaves, linkNodes } = kernels<{
+  linkNodes: (nodes: number, count: number) => void;
   addLeaves: (
     rows: number,
     count: number,
     size: number,
-    forks: number,
+    nodes: number,
     root: number,
     depth: number,
     sides: number,
@@ -38,10 +38,10 @@ const { addLeaves, linkForks } = kernels<{
 
 const FEWEST_BLOCK_ROWS = 16;
 
-/** `table` has `width` numbers for each fork. Gives each row the sum of those at its leaves, tree after tree. */
+/** `table` has `width` numbers for each node. Gives each row the sum of those at its leaves, tree after tree. */
 export function denseLeafSums(
   { length, size, values }: DenseColumn,
-  { roots, depths, forks, sides }: FlatTrees,
+  { roots, depths, nodes, sides }: FlatTrees,
   table: Float64Array,
   width: number,
 ): Float64Array {
@@ -51,14 +51,14 @@ export function denseLeafSums(
     rows: [Float64Array, blockRows * size],
     leaves: [Int32Array, blockRows],
     sums: [Float64Array, blockRows * width],
-    forks: [Int32Array, forks.length],
+    nodes: [Int32Array, nodes.length],
     sides: [Uint8Array, sides.length],
     table: [Float64Array, table.length],
   });
-  window.forks.set(forks);
+  window.nodes.set(nodes);
   window.sides.set(sides);
   window.table.set(table);
-  linkForks(window.forks.byteOffset, forks.length / 4);
+  linkNodes(window.nodes.byteOffset, nodes.length / 4);
   const sums = new Float64Array(length * width);
   for (const block of blocksOf(length, blockRows)) {
     loadBlock(window.rows, values, block, size);
@@ -68,7 +68,7 @@ export function denseLeafSums(
         window.rows.byteOffset,
         block.count,
         size,
-        window.forks.byteOffset,
+        window.nodes.byteOffset,
         roots[tree],
         depths[tree],
         sides.length > 0 ? window.sides.byteOffset : 0,

@@ -9,7 +9,7 @@ import { roomFor, rowSteps } from './row-steps.js';
 import { allocate, kernels } from './wasm.js';
 
 /** The name of a kernel that sums the losses of a block, and turns its margins into slopes. */
-export type Loss = 'binomialLoss' | 'multinomialLoss' | 'hingeLoss' | 'squaredLoss' | 'huberLoss';
+export type LinearLoss = 'binomialLoss' | 'multinomialLoss' | 'hingeLoss' | 'squaredLoss' | 'huberLoss';
 
 /** What the losses of a quantity need besides the margins. */
 export interface LossTerms {
@@ -57,7 +57,7 @@ function copyRows(from: Float64Array, fromStride: number, to: Float64Array, toSt
 }
 
 export function lossSums(
-  kind: Loss,
+  kind: LinearLoss,
   model: PivotedLinear,
   { features, labels, weights }: Examples,
   { labelUnit = 1, scale = 1, epsilon = Infinity }: LossTerms = {},
@@ -82,7 +82,7 @@ export function lossSums(
   window.gradient.fill(0);
   copyRows(model.coefficients, size, window.coefficients.fill(0), stride);
   const steps = rowSteps(features, window);
-  const lossKernel = kernels<Record<Loss, LossKernel>>()[kind];
+  const lossKernel = kernels<Record<LinearLoss, LossKernel>>()[kind];
   const [margins, coefficients, gradient] = [window.margins, window.coefficients, window.gradient].map(
     (view) => view.byteOffset,
   );

@@ -35,7 +35,7 @@ interface RowWindow {
   readonly offsets: Int32Array;
 }
 
-/** Every number here but `intercept` is a place in the window. The steps after `load` act on its block. */
+/** Every number here but `intercept` is an address in WebAssembly memory. The steps after `load` act on its block. */
 export interface RowSteps {
   load(block: Block): void;
   centre(block: Block, pivots: number): void;

@@ -3,12 +3,12 @@
  * kernel while the block is in the processor's cache, and move on. Partitions stay in ordinary typed arrays, so
  * they need no allocator and are not bound by WebAssembly's 4 GB.
  */
-import { binary } from '#kernel-binary';
+import { kernelBinary } from '#kernel-binary';
 
 const PAGE_BYTES = 65_536;
 const SIMD_BYTES = 16;
 
-interface Machine {
+interface WasmExports {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   constantsEnd(): number;
 }
@@ -16,18 +16,18 @@ interface Machine {
 // Node has this global, but only the DOM's types declare it.
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Machine };
+  Instance: new (module: object) => { exports: WasmExports };
 };
 
-const machine = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(binary, 'base64'))).exports;
+const wasm = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelBinary, 'base64'))).exports;
 
 /** The kernels' constants come first. */
-const FIRST_FREE_BYTE = Math.ceil(machine.constantsEnd() / PAGE_BYTES) * PAGE_BYTES;
+const FIRST_FREE_BYTE = Math.ceil(wasm.constantsEnd() / PAGE_BYTES) * PAGE_BYTES;
 
 /** The exported functions. `Kernels` declares those that the caller uses; a pointer is a view's `byteOffset`. */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the binary has no types of its own
 export function kernels<Kernels>(): Kernels {
-  return machine as Kernels;
+  return wasm as Kernels;
 }
 
 interface ArrayClass<View> {
@@ -47,7 +47,7 @@ let allocations = 0;
  * the next call, so use them within one synchronous stretch and copy the results out.
  */
 export function allocate<const L extends Layout>(layout: L): Views<L> {
-  const { memory } = machine;
+  const { memory } = wasm;
   allocations++;
   let end = FIRST_FREE_BYTE;
   const placed = Object.entries(layout).map(([name, [arrayClass, length]]) => {
@@ -63,8 +63,11 @@ export function allocate<const L extends Layout>(layout: L): Views<L> {
   return Object.fromEntries(views) as Views<L>;
 }
 
-/** For arrays that are used between other kernels. Each call gives them, laid out and loaded anew if they were lost. */
-export function lasting<const L extends Layout>(layout: L, load: (views: Views<L>) => void): () => Views<L> {
+/** For arrays that are used again and again. Each call gives them, and loads them anew if an `allocate` came between. */
+export function allocateReloading<const L extends Layout>(
+  layout: L,
+  load: (views: Views<L>) => void,
+): () => Views<L> {
   let views: Views<L> | undefined;
   let own = 0;
   return () => {

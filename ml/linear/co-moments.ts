@@ -1,8 +1,11 @@
-/* All that least squares needs to know of the data: the means of the label and the features, and how they vary together. */
+/*
+ * All that least squares needs to know of the data: the means of the label and the features, and how they vary
+ * together.
+ */
 import type { Examples } from '../columns/examples.js';
 import type { Field } from '../columns/schema.js';
 import { heaviestRow } from '../evaluation/residuals.js';
-import { gramOf, rowStart } from '../kernels/gram.js';
+import { gramOf, triangleStart } from '../kernels/gram.js';
 import { checkFinite } from '../pipeline/examples.js';
 import { gapsOf, pivotsAt } from './moments.js';
 
@@ -27,16 +30,16 @@ export function coMomentsOf(examples: Examples, field: Field): CoMoments {
 
   const gram = gramOf(examples, pivots);
   const weight = gram[0];
-  const sums = Float64Array.from({ length: order }, (_, i) => gram[rowStart(i + 1)]);
+  const sums = Float64Array.from({ length: order }, (_, i) => gram[triangleStart(i + 1)]);
   if (!sums.every(Number.isFinite)) checkFinite(features, field);
   const shifts = sums.map((sum) => sum / weight);
   // The triangle is large, so it is moved up in place, over the column of ones.
   for (let i = 0, at = 0; i < order; i++) {
-    const start = rowStart(i + 1) + 1;
+    const start = triangleStart(i + 1) + 1;
     for (let j = 0; j <= i; j++) gram[at++] = gram[start + j] - sums[i] * shifts[j];
   }
   const means = shifts.map((shift, i) => shift + (i === 0 ? pivots.label : pivots.features[i - 1]));
-  return { weight, means, products: gram.subarray(0, rowStart(order)) };
+  return { weight, means, products: gram.subarray(0, triangleStart(order)) };
 }
 
 export function mergeCoMoments(left: CoMoments, right: CoMoments): CoMoments {

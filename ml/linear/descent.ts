@@ -3,12 +3,12 @@ import type { Examples } from '../columns/examples.js';
 import {
   lossSums,
   type Linear,
-  type Loss,
+  type LinearLoss,
   type LossSums,
   type LossTerms,
   type PivotedLinear,
 } from '../kernels/linear-loss.js';
-import { minimise, tell, type Asking, type Evaluation } from '../optim/minimiser.js';
+import { advance, minimise, type Evaluation, type Pending } from '../optim/minimiser.js';
 import { readExamples, type PredictorParams } from '../pipeline/examples.js';
 import { next, type FitState, type Pass, type Scratch } from '../runner/fit.js';
 import { addScaled } from '../vector-math.js';
@@ -23,8 +23,8 @@ import {
   type Standardised,
 } from './standardised.js';
 
-export interface Problem<Context> extends Omit<LossTerms, 'scale'> {
-  readonly loss: Loss;
+export interface DescentProblem<Context> extends Omit<LossTerms, 'scale'> {
+  readonly loss: LinearLoss;
   readonly space: Standardised;
   /** In place of the learner's own. */
   readonly regParam?: number;
@@ -34,27 +34,31 @@ export interface Problem<Context> extends Omit<LossTerms, 'scale'> {
 
 interface Input {
   readonly narrowing?: Narrowing;
-  readonly loss: Loss;
+  readonly loss: LinearLoss;
   readonly model: PivotedLinear;
   readonly terms: LossTerms;
 }
 
-/** A partition's examples, and in a narrowed descent their features' new numbers. */
+/** A partition's examples, and their features' new numbers if narrowing.ts left some out. */
 interface HeldExamples extends Examples {
   readonly renumbered?: Renumbered;
 }
 
-type Posed<Context> = Problem<Context> & Pick<Input, 'narrowing'>;
+type Posed<Context> = DescentProblem<Context> & Pick<Input, 'narrowing'>;
 
 interface Memo<Context> {
   readonly problem: Posed<Context>;
-  readonly optimiser: Asking;
+  readonly optimiser: Pending;
 }
 
 export interface Descent<Result, Context> {
   readonly pass: Pass<Result, Input, LossSums, Memo<Context>, HeldExamples>;
   /** Starts from these intercepts, with every coefficient the same: 0, unless it is given. */
-  start(problem: Problem<Context>, intercepts: readonly number[], coefficient?: number): FitState<Result>;
+  start(
+    problem: DescentProblem<Context>,
+    intercepts: readonly number[],
+    coefficient?: number,
+  ): FitState<Result>;
 }
 
 interface Outcome {
@@ -64,7 +68,7 @@ interface Outcome {
 }
 
 /** Huber's loss adds a last coordinate: its scale. */
-function partsOf(loss: Loss, point: Float64Array): { linear: Float64Array; scale?: number } {
+function partsOf(loss: LinearLoss, point: Float64Array): { linear: Float64Array; scale?: number } {
   if (loss !== 'huberLoss') return { linear: point };
   return { linear: point.subarray(0, -1), scale: point[point.length - 1] };
 }
@@ -75,7 +79,10 @@ function appended(vector: Float64Array, last: number): Float64Array {
   return longer;
 }
 
-/** A pass that comes before the descent must not use this, since it knows no narrowing yet. */
+/**
+ * Keeps a partition's examples between passes. One before the descent must not share it, as it has no `narrowing`
+ * yet.
+ */
 export function exampleScratch(params: PredictorParams): Scratch<object | undefined, HeldExamples> {
   return {
     build(input: Pick<Input, 'narrowing'> | undefined, partition) {
@@ -90,12 +97,12 @@ export function descent<Result, Context>(
   finish: (outcome: Outcome, context: Context) => FitState<Result>,
   scratch = exampleScratch(params),
 ): Descent<Result, Context> {
-  const penalty = ({ regParam = params.regParam }: Problem<Context>): LinearParams => ({
+  const penalty = ({ regParam = params.regParam }: DescentProblem<Context>): LinearParams => ({
     ...params,
     regParam,
   });
 
-  function evaluate(problem: Posed<Context>, optimiser: Asking): FitState<Result> {
+  function evaluate(problem: Posed<Context>, optimiser: Pending): FitState<Result> {
     const { loss, space, narrowing, labelUnit, epsilon } = problem;
     const { linear, scale } = partsOf(loss, optimiser.point);
     const input = {
@@ -129,7 +136,7 @@ export function descent<Result, Context>(
     }),
     step(sums, _input, memo) {
       const { problem, optimiser } = memo;
-      const state = tell(optimiser, objective(memo, sums));
+      const state = advance(optimiser, objective(memo, sums));
       if (!state.done) return evaluate(problem, state);
       const { linear, scale } = partsOf(problem.loss, state.point);
       const history = Float64Array.from(state.history);
@@ -147,6 +154,7 @@ export function descent<Result, Context>(
       // An L1 penalty of 0 still brings OWL-QN, which is what Spark runs on the hinge.
       const l1 = loss === 'hingeLoss' ? zeroPoint(space) : l1Penalties(space, penalty(problem));
       const linear = zeroPoint(space, intercepts).fill(coefficient, 0, space.slots.length * space.outputs);
+      // Huber's scale must stay above 0.
       const hasFloor = loss === 'huberLoss';
       const point = hasFloor ? appended(linear, 1) : linear;
       return evaluate(problem, minimise(point, { maxIter: params.maxIter, tol: params.tol, l1, hasFloor }));

@@ -1,6 +1,7 @@
 /*
  * Most hashed features never occur. A descent therefore numbers those that vary afresh, and gives all others one last
- * slot, whose coefficient stays 0. Its coefficients and gradients then fit the processor's cache, and cross threads cheaply.
+ * slot, whose coefficient stays 0. Its coefficients and gradients then fit the processor's cache, and cross threads
+ * cheaply.
  */
 import type { SparseColumn, VectorColumn } from '../columns/column.js';
 import type { Linear } from '../kernels/linear-loss.js';

@@ -1,11 +1,11 @@
 /* Symmetric matrices and their Cholesky factors, each as a lower triangle packed row after row. */
 import { diagonalAt } from '../kernels/cholesky.js';
-import { rowStart } from '../kernels/gram.js';
+import { triangleStart } from '../kernels/gram.js';
 import { addScaled, dot } from '../vector-math.js';
 
 /** The numbers before the diagonal. */
 const rowOf = (triangle: Float64Array, row: number): Float64Array =>
-  triangle.subarray(rowStart(row), rowStart(row) + row);
+  triangle.subarray(triangleStart(row), triangleStart(row) + row);
 
 export function times(matrix: Float64Array, vector: Float64Array): Float64Array {
   const product = new Float64Array(vector.length);

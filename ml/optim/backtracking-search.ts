@@ -2,7 +2,7 @@
  * The line search of OWL-QN, whose objective has kinks that interpolation would trip over. It shrinks or grows the
  * step by fixed factors until the strong Wolfe conditions hold, and settles for its last try.
  */
-import { gainsTooLittle, isFlatEnough, type Probe, type Verdict } from './line-search.js';
+import { gainsTooLittle, isFlatEnough, type LineSearchResult, type Probe } from './line-search.js';
 
 const MOST_TRIES = 20;
 const GROWTH = 2.1;
@@ -36,7 +36,10 @@ export function startBacktracking(
   return gainsTooLittle(origin, step, smoothValue) ? rescaled(search, shrinkage) : search;
 }
 
-export function continueBacktracking(search: BacktrackingSearch, probe: Probe): Verdict<BacktrackingSearch> {
+export function continueBacktracking(
+  search: BacktrackingSearch,
+  probe: Probe,
+): LineSearchResult<BacktrackingSearch> {
   const { origin, step, tries, shrinkage } = search;
   const isFinite = Number.isFinite(probe.value);
   const isTooLong = !isFinite || (tries > 0 && gainsTooLittle(origin, step, probe.value));

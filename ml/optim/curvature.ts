@@ -16,11 +16,15 @@ interface Correction {
 /** Newest first. */
 export type Curvature = readonly Correction[];
 
-export function remember(curvature: Curvature, step: Float64Array, gradientChange: Float64Array): Curvature {
+export function withCorrection(
+  curvature: Curvature,
+  step: Float64Array,
+  gradientChange: Float64Array,
+): Curvature {
   return [{ step, gradientChange, bend: dot(step, gradientChange) }, ...curvature.slice(0, MEMORY - 1)];
 }
 
-/** The quasi-Newton direction, or nothing if the memory does not describe a bowl. */
+/** The quasi-Newton direction, or nothing if the approximate Hessian is not positive definite. */
 export function descentDirection(curvature: Curvature, gradient: Float64Array): Float64Array | undefined {
   const direction = addScaled(new Float64Array(gradient.length), -1, gradient);
   const newest = curvature.at(0);

@@ -8,7 +8,7 @@ export interface Probe {
 }
 
 /** Take the step that was just tried, give up on this line, or search on. */
-export type Verdict<Search> = 'accept' | 'fail' | Search;
+export type LineSearchResult<Search> = 'accept' | 'fail' | Search;
 
 const SUFFICIENT_DECREASE = 1e-4;
 const SUFFICIENT_FLATTENING = 0.9;

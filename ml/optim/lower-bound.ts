@@ -1,30 +1,30 @@
 /*
  * L-BFGS-B (Byrd, Lu, Nocedal and Zhu, 1995) for a single bound: the last coordinate stays above 0. A step follows the
- * gradient, bending along the floor if it meets it, to the lowest point of the quadratic model on that path: the
- * Cauchy point. From there it heads for the model's minimum, on the floor if the Cauchy point lies on it.
+ * gradient, bending along the bound if it meets it, to the lowest point of the quadratic model on that path: the
+ * Cauchy point. From there it heads for the model's minimum, on the bound if the Cauchy point lies on it.
  */
 import { addScaled, difference, dot } from '../vector-math.js';
 import { descentDirection, hessianProduct, type Curvature } from './curvature.js';
 
-const FLOOR = Number.MIN_VALUE;
+const LOWER_BOUND = Number.MIN_VALUE;
 const NEGLIGIBLE_SLOPE = 1e-5;
 
 /** How far the last coordinate may fall. */
-const roomAt = (point: Float64Array): number => point[point.length - 1] - FLOOR;
+const roomAt = (point: Float64Array): number => point[point.length - 1] - LOWER_BOUND;
 
 /** Changes the point in place, and gives it. */
-export function liftToFloor(point: Float64Array): Float64Array {
-  return roomAt(point) < 0 ? point.fill(FLOOR, -1) : point;
+export function clampToBound(point: Float64Array): Float64Array {
+  return roomAt(point) < 0 ? point.fill(LOWER_BOUND, -1) : point;
 }
 
-/** The step along `direction` that reaches the floor. */
+/** The step along `direction` that reaches the bound. */
 export function longestStep(point: Float64Array, direction: Float64Array): number {
   const fall = -direction[direction.length - 1];
   return fall > 0 ? roomAt(point) / fall : Infinity;
 }
 
-/** Whether every slope is negligible, or else leads into the floor. */
-export function isLevel(point: Float64Array, gradient: Float64Array): boolean {
+/** Whether every slope is negligible, or else leads into the bound. */
+export function isStationary(point: Float64Array, gradient: Float64Array): boolean {
   const free = gradient.with(-1, Math.min(gradient[gradient.length - 1], roomAt(point)));
   return free.every((slope) => Math.abs(slope) < NEGLIGIBLE_SLOPE);
 }
@@ -43,8 +43,8 @@ function towardsCauchyPoint(curvature: Curvature, point: Float64Array, gradient:
   return further > 0 ? addScaled(move, further, along) : move;
 }
 
-/** A move that stays above the floor, or nothing if the memory does not describe a bowl. */
-export function flooredDirection(
+/** A move that stays above the bound, or nothing if the approximate Hessian is not positive definite. */
+export function boundedDirection(
   curvature: Curvature,
   point: Float64Array,
   gradient: Float64Array,

@@ -1,8 +1,8 @@
 /*
- * L-BFGS, or OWL-QN under an L1 penalty, or L-BFGS-B above a floor, as a machine that asks for one evaluation at a time:
+ * L-BFGS, or OWL-QN under an L1 penalty, or L-BFGS-B with a lower bound. It asks for one evaluation at a time:
  *
  *   let state = minimise(start, settings);
- *   while (!state.done) state = tell(state, evaluate(state.point));
+ *   while (!state.done) state = advance(state, evaluate(state.point));
  *
  * A state is plain data and is never changed, so it can be stored between evaluations and resumed elsewhere.
  * First steps, stopping rules and the recovery from a failed search are those that Spark gets from Breeze: a fit that
@@ -10,8 +10,8 @@
  */
 import { addScaled, areEqual, difference, dot, norm } from '../vector-math.js';
 import { continueBacktracking, startBacktracking, type BacktrackingSearch } from './backtracking-search.js';
-import { descentDirection, remember, type Curvature } from './curvature.js';
-import { flooredDirection, isLevel, liftToFloor, longestStep } from './lower-bound.js';
+import { descentDirection, withCorrection, type Curvature } from './curvature.js';
+import { boundedDirection, clampToBound, isStationary, longestStep } from './lower-bound.js';
 import { downhillPart, l1Penalty, pseudoGradient, stopAtZero } from './orthant.js';
 import { continueWolfe, startWolfe, type WolfeSearch } from './wolfe-search.js';
 
@@ -19,14 +19,14 @@ import { continueWolfe, startWolfe, type WolfeSearch } from './wolfe-search.js';
 const SETTLING_ITERATIONS = 20;
 const NEGLIGIBLE_GRADIENT = 1e-8;
 const NEGLIGIBLE_STEP = 1e-10;
-const FLOORED_TRIES = 64;
+const BOUNDED_TRIES = 64;
 
-export interface Settings {
+export interface MinimiserSettings {
   readonly maxIter: number;
   readonly tol: number;
-  /** Each coordinate's L1 penalty. The minimiser adds it to what it is told. */
+  /** Each coordinate's L1 penalty. The minimiser adds it to each evaluation. */
   readonly l1?: Float64Array;
-  /** Keeps the last coordinate above 0. Not for use with `l1`. */
+  /** Whether the last coordinate has a lower bound, just above 0. Not for use with `l1`. */
   readonly hasFloor?: boolean;
 }
 
@@ -42,7 +42,7 @@ interface Iterate extends Evaluation {
 }
 
 interface Run {
-  readonly settings: Settings;
+  readonly settings: MinimiserSettings;
   readonly current: Iterate;
   readonly curvature: Curvature;
   /** The objective after each step that was taken. */
@@ -57,11 +57,12 @@ interface Line {
   readonly search: WolfeSearch | BacktrackingSearch;
 }
 
-export interface Asking {
+/** A minimisation that waits for an evaluation. */
+export interface Pending {
   readonly done: false;
   /** Where to evaluate the smooth part of the objective. */
   readonly point: Float64Array;
-  readonly settings: Settings;
+  readonly settings: MinimiserSettings;
   readonly line?: Line;
 }
 
@@ -71,14 +72,15 @@ export interface Minimum {
   readonly history: readonly number[];
 }
 
-export function minimise(start: Float64Array, settings: Settings): Asking {
+export function minimise(start: Float64Array, settings: MinimiserSettings): Pending {
   return { done: false, point: start, settings };
 }
 
-export function tell({ point, settings, line }: Asking, smooth: Evaluation): Asking | Minimum {
+/** The next state, given the evaluation at this one's point. */
+export function advance({ point, settings, line }: Pending, smooth: Evaluation): Pending | Minimum {
   const trial = iterateAt(point, smooth, settings);
   let state = line
-    ? judge(line, trial)
+    ? continueSearch(line, trial)
     : iterate({ settings, current: trial, curvature: [], values: [], history: [trial.value] });
 
   // Rounding, or stopping at zero, can lead back to a point that is known, and an evaluation is a pass over the data.
@@ -86,19 +88,19 @@ export function tell({ point, settings, line }: Asking, smooth: Evaluation): Ask
     const asked = state.point;
     const known = [trial, state.line.run.current].find((candidate) => areEqual(candidate.point, asked));
     if (!known) break;
-    state = judge(state.line, known);
+    state = continueSearch(state.line, known);
   }
   return state;
 }
 
-function iterateAt(point: Float64Array, smooth: Evaluation, { l1 }: Settings): Iterate {
+function iterateAt(point: Float64Array, smooth: Evaluation, { l1 }: MinimiserSettings): Iterate {
   if (!l1) return { point, smooth, ...smooth };
   const value = smooth.value + l1Penalty(point, l1);
   return { point, smooth, value, gradient: pseudoGradient(point, smooth.gradient, l1) };
 }
 
 function isFinished({ settings: { maxIter, tol, hasFloor }, current, values, history }: Run): boolean {
-  if (hasFloor && isLevel(current.point, current.gradient)) return true;
+  if (hasFloor && isStationary(current.point, current.gradient)) return true;
   if (values.length >= maxIter) return true;
   if (norm(current.gradient) <= Math.max(tol * Math.abs(current.value), NEGLIGIBLE_GRADIENT)) return true;
   if (values.length < SETTLING_ITERATIONS) return false;
@@ -106,24 +108,24 @@ function isFinished({ settings: { maxIter, tol, hasFloor }, current, values, his
 }
 
 /** Stops, or starts the next line search. */
-function iterate(run: Run): Asking | Minimum {
+function iterate(run: Run): Pending | Minimum {
   const { settings, current, curvature, history } = run;
   if (isFinished(run)) return { done: true, point: current.point, history };
 
   const proposed = settings.hasFloor
-    ? flooredDirection(curvature, current.point, current.gradient)
+    ? boundedDirection(curvature, current.point, current.gradient)
     : descentDirection(curvature, current.gradient);
   if (!proposed) return recover(run);
   const direction = settings.l1 ? downhillPart(proposed, current.gradient) : proposed;
   const search = searchAlong(direction, run);
-  return search === 'fail' ? recover(run) : ask({ run, direction, search });
+  return search === 'fail' ? recover(run) : requestTrial({ run, direction, search });
 }
 
 function searchAlong(direction: Float64Array, { settings, current, values }: Run): Line['search'] | 'fail' {
   const origin = { step: 0, value: current.value, slope: dot(current.gradient, direction) };
   if (settings.hasFloor)
     return startWolfe(origin, 1, {
-      triesPerPhase: FLOORED_TRIES,
+      triesPerPhase: BOUNDED_TRIES,
       longestStep: longestStep(current.point, direction),
     });
 
@@ -138,19 +140,19 @@ function searchAlong(direction: Float64Array, { settings, current, values }: Run
     : startWolfe(origin, isFirst ? 1 / norm(direction) : 1);
 }
 
-function ask(line: Line): Asking {
+function requestTrial(line: Line): Pending {
   const { settings, current } = line.run;
   const moved = addScaled(current.point.slice(), line.search.step, line.direction);
-  if (settings.hasFloor) liftToFloor(moved);
+  if (settings.hasFloor) clampToBound(moved);
   return { done: false, point: settings.l1 ? stopAtZero(current.point, moved) : moved, settings, line };
 }
 
-function judge({ run, direction, search }: Line, trial: Iterate): Asking | Minimum {
+function continueSearch({ run, direction, search }: Line, trial: Iterate): Pending | Minimum {
   const probe = { step: search.step, value: trial.value, slope: dot(trial.gradient, direction) };
   const verdict =
     search.kind === 'wolfe' ? continueWolfe(search, probe) : continueBacktracking(search, probe);
   if (verdict === 'fail') return recover(run);
-  if (verdict !== 'accept') return ask({ run, direction, search: verdict });
+  if (verdict !== 'accept') return requestTrial({ run, direction, search: verdict });
 
   const { settings, current, curvature, values, history } = run;
   const isPlain = !settings.l1 && !settings.hasFloor;
@@ -159,14 +161,14 @@ function judge({ run, direction, search }: Line, trial: Iterate): Asking | Minim
   return iterate({
     settings,
     current: trial,
-    curvature: remember(curvature, difference(trial.point, current.point), gradientChange),
+    curvature: withCorrection(curvature, difference(trial.point, current.point), gradientChange),
     values: [...values, trial.value],
     history: [...history, trial.value],
   });
 }
 
 /** After a failed search, forgets the curvature and tries straight downhill. If that fails too, the run ends. */
-function recover(run: Run): Asking | Minimum {
+function recover(run: Run): Pending | Minimum {
   const { current, curvature, values } = run;
   const history = [...run.history, current.value];
   if (curvature.length > 0) return iterate({ ...run, curvature: [], history });

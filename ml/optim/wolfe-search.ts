@@ -2,7 +2,7 @@
  * The line search of L-BFGS. It lengthens the step until a minimum is bracketed, then narrows the bracket by cubic
  * interpolation until a step meets the strong Wolfe conditions (Nocedal and Wright, algorithms 3.5 and 3.6).
  */
-import { gainsTooLittle, isFlatEnough, type Probe, type Verdict } from './line-search.js';
+import { gainsTooLittle, isFlatEnough, type LineSearchResult, type Probe } from './line-search.js';
 
 const GROWTH = 1.5;
 
@@ -49,7 +49,7 @@ function narrowed(search: WolfeSearch, best: Probe, bound: Probe): WolfeSearch {
   };
 }
 
-function bracket(search: WolfeSearch, probe: Probe): Verdict<WolfeSearch> {
+function bracket(search: WolfeSearch, probe: Probe): LineSearchResult<WolfeSearch> {
   const { origin, best, step, tries, limits } = search;
   if (!Number.isFinite(probe.value)) return { ...search, step: step / 2, tries: tries + 1 };
   if (gainsTooLittle(origin, step, probe.value) || (tries > 0 && probe.value >= best.value))
@@ -60,7 +60,7 @@ function bracket(search: WolfeSearch, probe: Probe): Verdict<WolfeSearch> {
   return { ...search, best: probe, step: Math.min(step * GROWTH, limits.longestStep), tries: tries + 1 };
 }
 
-function zoom(search: WolfeSearch, bound: Probe, probe: Probe): Verdict<WolfeSearch> {
+function zoom(search: WolfeSearch, bound: Probe, probe: Probe): LineSearchResult<WolfeSearch> {
   const { origin, best, step } = search;
   if (gainsTooLittle(origin, step, probe.value) || probe.value >= best.value)
     return narrowed(search, best, probe);
@@ -69,7 +69,7 @@ function zoom(search: WolfeSearch, bound: Probe, probe: Probe): Verdict<WolfeSea
   return narrowed(search, probe, isPastMinimum ? best : bound);
 }
 
-export function continueWolfe(search: WolfeSearch, probe: Probe): Verdict<WolfeSearch> {
+export function continueWolfe(search: WolfeSearch, probe: Probe): LineSearchResult<WolfeSearch> {
   const next = search.bound ? zoom(search, search.bound, probe) : bracket(search, probe);
   if (typeof next === 'string') return next;
   return next.tries < next.limits.triesPerPhase && !Number.isNaN(next.step) ? next : 'fail';

@@ -7,7 +7,7 @@ import type { ColumnStep } from '../plan/step.js';
 import { bySlotName, depthOf, importancesOf, treeText } from '../tree/model/explain.js';
 import { leafSteps, lookUpStep, optionalField } from '../tree/model/leaf-column.js';
 import { regressionTreeParams } from '../tree/model/params.js';
-import { Grove } from '../tree/model/predictor.js';
+import { TreePredictor } from '../tree/model/predictor.js';
 import { storedRegressionTree as fitted } from '../tree/model/stored.js';
 import { RegressionModel } from './regression-model.js';
 
@@ -29,7 +29,7 @@ export class DecisionTreeRegressionModel
     learner: { type: 'DecisionTreeRegressor' },
   };
 
-  readonly #grove = new Grove([this.fitted.tree]);
+  readonly #predictor = new TreePredictor([this.fitted.tree]);
 
   get numFeatures(): number {
     return this.fitted.numFeatures;
@@ -66,14 +66,14 @@ export class DecisionTreeRegressionModel
   }
 
   protected predictions(features: VectorColumn): Float64Array {
-    return this.#grove.sums(features, this.fitted.tree.prediction);
+    return this.#predictor.sums(features, this.fitted.tree.prediction);
   }
 
   protected override steps(schema: Schema): ColumnStep[] {
     const { featuresCol, varianceCol } = this.params;
     const variances = optionalField(varianceCol, 'double').map((field) =>
-      lookUpStep(this.#grove, this.fitted.tree.impurity, featuresCol, field),
+      lookUpStep(this.#predictor, this.fitted.tree.impurity, featuresCol, field),
     );
-    return [...super.steps(schema), ...variances, ...leafSteps(this.#grove, this.params, 'double')];
+    return [...super.steps(schema), ...variances, ...leafSteps(this.#predictor, this.params, 'double')];
   }
 }

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Schema } from '../columns/schema.js';
 import type { Fit } from '../runner/fit.js';
-import { fitForest, LONE_TREE, REGRESSION_TREES } from '../tree/growing/fit-forest.js';
+import { fitForest, REGRESSION_TREES, SINGLE_TREE } from '../tree/growing/fit-forest.js';
 import { treeOutputs } from '../tree/growing/outputs.js';
 import { optionalField } from '../tree/model/leaf-column.js';
 import { DecisionTreeRegressionModel } from './decision-tree-model.js';
@@ -23,7 +23,7 @@ export class DecisionTreeRegressor extends Regressor<typeof params, DecisionTree
   passes(schema: Schema): Fit<Fitted> {
     return fitForest(
       schema,
-      { ...this.params, ...LONE_TREE },
+      { ...this.params, ...SINGLE_TREE },
       REGRESSION_TREES,
       ({ numFeatures, trees: [tree] }) => ({ numFeatures, tree }),
     );

@@ -5,7 +5,11 @@ import { singleOutput } from '../linear/params.js';
 import type { FeatureWeights, Inspectable } from '../pipeline/inspection.js';
 import { sparkRow } from '../pipeline/spark-data.js';
 import { linearRegressionParams } from './linear-regression-params.js';
-import { fitFigures, summaryOf, type LinearRegressionSummary } from './linear-regression-summary.js';
+import {
+  fitFigures,
+  linearRegressionSummary,
+  type LinearRegressionSummary,
+} from './linear-regression-summary.js';
 import { RegressionModel } from './regression-model.js';
 
 const fitted = singleOutput.extend({ scale: z.number().nonnegative(), figures: fitFigures });
@@ -67,7 +71,7 @@ export class LinearRegressionModel
   }
 
   get summary(): LinearRegressionSummary {
-    return summaryOf(this.fitted, this.fitted.figures, this.params.fitIntercept);
+    return linearRegressionSummary(this.fitted, this.fitted.figures, this.params.fitIntercept);
   }
 
   /** @internal */

@@ -63,7 +63,7 @@ function significance(
   return { coefficientStandardErrors: Array.from(standardErrors), tValues, pValues };
 }
 
-export function summaryOf(
+export function linearRegressionSummary(
   { coefficients, intercepts, objectiveHistory }: z.infer<typeof singleOutput>,
   { rows, mse, mae, r2, explainedVariance, devianceResiduals, standardErrors }: FitFigures,
   fitIntercept: boolean,

@@ -5,11 +5,11 @@
  */
 import type { Field } from '../columns/schema.js';
 import { cholesky, diagonalAt, inverseDiagonal } from '../kernels/cholesky.js';
-import { rowStart } from '../kernels/gram.js';
+import { triangleStart } from '../kernels/gram.js';
 import type { CoMoments } from '../linear/co-moments.js';
 import { checkSpreads } from '../linear/moments.js';
 import { inverseForm, solve, times } from '../linear/symmetric.js';
-import { minimise, tell, type Asking, type Minimum, type Settings } from '../optim/minimiser.js';
+import { advance, minimise, type MinimiserSettings, type Minimum, type Pending } from '../optim/minimiser.js';
 import { addScaled, dot } from '../vector-math.js';
 import type { LinearRegressionParams } from './linear-regression-params.js';
 import { constantSolution, labelUnitOf, type Solution } from './solution.js';
@@ -27,21 +27,21 @@ function quadraticOf(
   isCentred: boolean,
 ): Quadratic {
   const moment = (i: number, j: number): number =>
-    (products[rowStart(i) + j] / weight + (isCentred ? 0 : means[i] * means[j])) * scales[i] * scales[j];
+    (products[triangleStart(i) + j] / weight + (isCentred ? 0 : means[i] * means[j])) * scales[i] * scales[j];
   const size = means.length - 1;
-  const matrix = new Float64Array(rowStart(size));
+  const matrix = new Float64Array(triangleStart(size));
   for (let i = 1, at = 0; i <= size; i++) for (let j = 1; j <= i; j++) matrix[at++] = moment(i, j);
   const target = Float64Array.from({ length: size }, (_, slot) => moment(slot + 1, 0));
   return { matrix, target, constant: moment(0, 0) / 2 };
 }
 
-function descend({ matrix, target, constant }: Quadratic, settings: Settings): Minimum {
-  let state: Asking | Minimum = minimise(new Float64Array(target.length), settings);
+function descend({ matrix, target, constant }: Quadratic, settings: MinimiserSettings): Minimum {
+  let state: Pending | Minimum = minimise(new Float64Array(target.length), settings);
   while (!state.done) {
     const { point } = state;
     const product = times(matrix, point);
     const value = constant - dot(target, point) + dot(point, product) / 2;
-    state = tell(state, { value, gradient: addScaled(product, -1, target) });
+    state = advance(state, { value, gradient: addScaled(product, -1, target) });
   }
   return state;
 }

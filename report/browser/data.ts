@@ -1,11 +1,11 @@
 /* The data: what became of the rows, and what the columns hold. */
 import { counted } from '../../core/phrases.js';
-import type { ColumnFacts, Columns, Figure, Rows } from '../facts.js';
+import type { ColumnFacts, DataFacts, Figure, RowFacts } from '../facts.js';
 import { h, sized, type Child } from './dom.js';
 import { ABSENT, figure, percent, whole } from './format.js';
 import { basisText, card, code, isSampled, sparkBars, table } from './parts.js';
 
-export function rowsCard({ source, read, dropped, train, test }: Rows): HTMLElement {
+export function rowsCard({ source, read, dropped, train, test }: RowFacts): HTMLElement {
   const kept = [
     { label: 'Training', rows: train ?? 0, paint: 'series-0' },
     { label: 'Test', rows: test ?? 0, paint: 'series-2' },
@@ -52,7 +52,7 @@ function range({ type, mean, min, max, distinct, top, size }: ColumnFacts): Chil
   return end(min) === end(max) ? end(min) : `${end(min)} to ${end(max)}`;
 }
 
-export function columnsCard({ basis, shown, count }: Columns): HTMLElement {
+export function columnsCard({ basis, shown, count }: DataFacts): HTMLElement {
   const missing = ({ missing: rows }: ColumnFacts): Child =>
     rows === 0
       ? ABSENT

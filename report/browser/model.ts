@@ -1,5 +1,5 @@
 /* The model: its stages, the features that it leans on, and how its loss fell. */
-import type { Loss, Stage, Weights } from '../facts.js';
+import type { LossFacts, StageFacts, Weights } from '../facts.js';
 import { h, sized, type Child } from './dom.js';
 import { figure, percent, whole } from './format.js';
 import { bar, basisText, card, code, table } from './parts.js';
@@ -14,7 +14,7 @@ function names(columns: readonly string[]): Child {
   return [columns.slice(0, MOST_NAMES).map(code), rest > 0 && h('span', {}, `and ${whole(rest)} more`)];
 }
 
-export function pipelineCard(stages: readonly Stage[]): HTMLElement {
+export function pipelineCard(stages: readonly StageFacts[]): HTMLElement {
   const items = stages.map(({ type, reads, writes, params }) => {
     const settings = params.map(({ name, value, tuned }) =>
       h(
@@ -104,7 +104,7 @@ export function weightsCard(
   return sized(element, { digits: Math.max(...all.map((value) => text(value).length)) });
 }
 
-export function lossCard({ name, basis, points }: Loss): HTMLElement {
+export function lossCard({ name, basis, points }: LossFacts): HTMLElement {
   const [first, last] = [points[0], points[points.length - 1]];
   const rows = basis ? `On ${basisText(basis)}` : 'On the training rows, with any penalty';
   return card(

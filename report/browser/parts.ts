@@ -47,14 +47,17 @@ export function chapter(title: string, ...content: Child[]): Child {
   return element.childElementCount > 1 && element;
 }
 
-export interface Column<Row> {
+export interface TableColumn<Row> {
   readonly title: Child;
   readonly cell: (row: Row) => Child;
   /** `number` aligns right, `fill` takes the spare width, and `minor` is hidden on a narrow screen. */
   readonly kind?: string;
 }
 
-export function table<Row>(rows: readonly Row[], columns: readonly (Column<Row> | false)[]): HTMLElement {
+export function table<Row>(
+  rows: readonly Row[],
+  columns: readonly (TableColumn<Row> | false)[],
+): HTMLElement {
   const shown = columns.filter((column) => column !== false);
   const headings = shown.map(({ title, kind }) => h('th', { class: kind, scope: 'col' }, title));
   const lines = rows.map((each) =>

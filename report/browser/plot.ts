@@ -10,7 +10,7 @@ import {
   type ChartDataset,
   type ScaleOptions,
 } from 'chart.js';
-import type { Point } from '../facts.js';
+import type { PlotPoint } from '../facts.js';
 import { h } from './dom.js';
 import { figure, moment } from './format.js';
 import { legend } from './parts.js';
@@ -18,7 +18,7 @@ import { timeTicks, timeTickText } from './time-axis.js';
 
 Chart.register(ScatterController, LineElement, PointElement, LinearScale, LogarithmicScale, Tooltip);
 
-export interface Axis {
+export interface PlotAxis {
   readonly title: string;
   readonly min?: number;
   readonly max?: number;
@@ -32,7 +32,7 @@ export interface Axis {
 export interface Series {
   /** Its entry in the legend. */
   readonly label?: string;
-  readonly points: readonly Point[];
+  readonly points: readonly PlotPoint[];
   /** A `guide` is a dashed line to judge the others by, and a `cloud` is points too many to tell apart. */
   readonly mark: 'line' | 'steps' | 'dots' | 'cloud' | 'guide';
   /** One of the styles' colours: `series-0` up to `series-7`, or a tone. */
@@ -49,19 +49,19 @@ const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignif
 const colour = (name: string): string => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 const paintOf = ({ paint, mark }: Series): string => paint ?? (mark === 'guide' ? 'muted' : 'series-0');
 
-function valueText({ kind, categories }: Axis, value: number): string {
+function valueText({ kind, categories }: PlotAxis, value: number): string {
   if (categories) return categories.at(value) ?? '';
   return kind === 'time' ? moment(value) : figure(value);
 }
 
-function fitted(axis: Axis, values: readonly number[]): Axis {
+function fitted(axis: PlotAxis, values: readonly number[]): PlotAxis {
   if (!axis.isTight && axis.kind !== 'time') return axis;
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const margin = Math.max((most - least) / 30, axis.kind === 'time' ? LEAST_TIME_MARGIN_MS : 0);
   return margin > 0 ? { ...axis, min: least - margin, max: most + margin } : axis;
 }
 
-function scaleOf(axis: Axis): ScaleOptions<'linear' | 'logarithmic'> {
+function scaleOf(axis: PlotAxis): ScaleOptions<'linear' | 'logarithmic'> {
   const { title, min, max, kind, categories, isTight } = axis;
   const tickText = (value: number, step: number): string => {
     if (categories) return valueText(axis, value).replace(new RegExp(`^(.{${LONGEST_TICK}}).+`, 'su'), '$1…');
@@ -117,7 +117,7 @@ function datasetOf(series: Series): ChartDataset<'scatter'> {
   };
 }
 
-function draw(canvas: HTMLCanvasElement, x: Axis, y: Axis, all: readonly Series[]): Chart {
+function draw(canvas: HTMLCanvasElement, x: PlotAxis, y: PlotAxis, all: readonly Series[]): Chart {
   Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
   const values = (side: 0 | 1): number[] => all.flatMap(({ points }) => points.map((point) => point[side]));
   return new Chart(canvas, {
@@ -150,7 +150,7 @@ function draw(canvas: HTMLCanvasElement, x: Axis, y: Axis, all: readonly Series[
 const plots = new Map<HTMLCanvasElement, () => Chart>();
 
 /** The first series lies on top. The plot is drawn by `drawPlots`, once it is on the page. */
-export function plot(x: Axis, y: Axis, series: readonly Series[]): HTMLElement {
+export function plot(x: PlotAxis, y: PlotAxis, series: readonly Series[]): HTMLElement {
   const canvas = h('canvas', { role: 'img', 'aria-label': `A plot of ${y.title} by ${x.title}` });
   plots.set(canvas, () => draw(canvas, x, y, series));
   const entries = series.flatMap((each) =>

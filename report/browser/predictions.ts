@@ -1,6 +1,6 @@
 /* Predictions against labels: for a classifier, a regressor or clusters. */
 import { counted } from '../../core/phrases.js';
-import type { Basis, Classification, Curves, Learner, Point, Regression } from '../facts.js';
+import type { Basis, Classification, Curves, LearnerFacts, PlotPoint, Regression } from '../facts.js';
 import { h, sized, type Child } from './dom.js';
 import { figure, percent, whole } from './format.js';
 import { bar, basisText, card, isSampled, note, row, scrolling, table } from './parts.js';
@@ -11,7 +11,7 @@ const SMALL_MATRIX = 4;
 const RESIDUAL_BINS = 40;
 
 const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
-const guide = (...points: Point[]): Series => ({ mark: 'guide', points });
+const guide = (...points: PlotPoint[]): Series => ({ mark: 'guide', points });
 
 function extent(values: readonly number[]): [number, number] {
   return [Math.min(...values), Math.max(...values)];
@@ -90,18 +90,18 @@ function classifierCards(quality: Classification, basis: Basis): Child {
 }
 
 /** The outline of a histogram, in shares of the rows. */
-function outline(values: readonly number[]): Point[] {
+function outline(values: readonly number[]): PlotPoint[] {
   const [least, most] = extent(values);
   const bins = Math.min(RESIDUAL_BINS, Math.ceil(Math.sqrt(values.length)));
   const width = (most - least) / bins;
   const counts = new Array<number>(bins).fill(0);
   for (const value of values) counts[Math.min(bins - 1, Math.floor((value - least) / width) || 0)]++;
-  const tops = counts.map((count, bin): Point => [least + bin * width, (100 * count) / values.length]);
+  const tops = counts.map((count, bin): PlotPoint => [least + bin * width, (100 * count) / values.length]);
   return [[least, 0], ...tops, [most, 0]];
 }
 
 function regressorCards({ points, label }: Regression): Child {
-  const residuals = points.map(([predicted, actual]): Point => [predicted, actual - predicted]);
+  const residuals = points.map(([predicted, actual]): PlotPoint => [predicted, actual - predicted]);
   const errors = residuals.map(([, residual]) => residual);
   const [least, most] = extent(points.map(([predicted]) => predicted));
   const [predicted, actual, residual] = ['predicted', 'actual', 'actual − predicted'].map((title) => ({
@@ -140,7 +140,7 @@ function clusterCard(sizes: readonly number[]): Child {
   );
 }
 
-export function predictions({ quality, basis, clusters }: Learner): Child {
+export function predictions({ quality, basis, clusters }: LearnerFacts): Child {
   if (clusters) return row(clusterCard(clusters));
   if (!quality || !basis) return undefined;
   return [

@@ -1,5 +1,5 @@
 /* A run, from top to bottom. The report and `millrace ui` both show this. */
-import type { Facts, Step } from '../facts.js';
+import type { RunFacts, StepFacts } from '../facts.js';
 import { columnsCard, rowsCard } from './data.js';
 import { h, type Child } from './dom.js';
 import { duration } from './format.js';
@@ -7,18 +7,18 @@ import { lossCard, pipelineCard, weightsCard } from './model.js';
 import { bar, card, chapter, code, note, notice, row, statusBadge, table, time } from './parts.js';
 import { predictions } from './predictions.js';
 import { search } from './search.js';
-import { metrics, verdict } from './verdict.js';
+import { metrics, verdictBanner } from './verdict.js';
 
-function stepsCard(steps: readonly Step[]): Child {
+function stepsCard(steps: readonly StepFacts[]): Child {
   if (steps.length === 0) return card('Steps', 'None has begun.');
   const end = Math.max(...steps.map(({ offset, seconds }) => offset + seconds));
-  const span = ({ offset, seconds, status }: Step): Child =>
+  const span = ({ offset, seconds, status }: StepFacts): Child =>
     bar(
       offset / end,
       (offset + seconds) / end,
       status === 'succeeded' ? 'series-0' : status === 'running' ? 'busy' : 'bad',
     );
-  const remarks = ({ status, attempts, progress }: Step): Child => [
+  const remarks = ({ status, attempts, progress }: StepFacts): Child => [
     status !== 'succeeded' && statusBadge(status),
     attempts > 1 && ` ${attempts} attempts`,
     status !== 'succeeded' && progress && ` ${progress}`,
@@ -34,7 +34,7 @@ function stepsCard(steps: readonly Step[]): Child {
   );
 }
 
-export function runPage(facts: Facts, links?: Child): Child {
+export function runPage(facts: RunFacts, links?: Child): Child {
   const { runId, name, status, startedAt, seconds, place, outcome, learner = {}, warnings, gaps } = facts;
   const about = [code(runId), time(startedAt), seconds !== undefined && duration(seconds), `on ${place}`];
   const title = h(
@@ -51,7 +51,7 @@ export function runPage(facts: Facts, links?: Child): Child {
   const progress = row(facts.rows && rowsCard(facts.rows), stepsCard(facts.steps));
   return [
     h('header', { class: 'heading' }, h('div', {}, title, h('p', { class: 'words' }, details)), links),
-    verdict(facts),
+    verdictBanner(facts),
     warnings.length > 0 && notice('warn', warnings.length > 1 ? 'Warnings' : 'Warning', ...warnings),
     gaps.length > 0 && notice('plain', 'Missing from this page', ...gaps),
     outcome ? metrics(outcome) : progress,

@@ -1,17 +1,17 @@
 /* A search's trials: the loss by trial, and by each param. */
 import { counted } from '../../core/phrases.js';
-import type { Facts, Point, Trial } from '../facts.js';
+import type { PlotPoint, RunFacts, TrialFacts } from '../facts.js';
 import type { Child } from './dom.js';
 import { ABSENT, duration, figure, spelled } from './format.js';
 import { card, note, row, table } from './parts.js';
-import { plot, type Axis, type Series } from './plot.js';
+import { plot, type PlotAxis, type Series } from './plot.js';
 
 const BEST_TRIALS = 5;
 const MOST_FAILURES = 5;
 /** A param whose values span this factor is drawn on a log scale. */
 const LOG_RANGE = 100;
 
-type Scored = Trial & { readonly loss: number };
+type Scored = TrialFacts & { readonly loss: number };
 
 function dots(trials: readonly Scored[], best: Scored, x: (trial: Scored) => number): Series[] {
   const series = (own: readonly Scored[], paint: string): Series => ({
@@ -23,9 +23,9 @@ function dots(trials: readonly Scored[], best: Scored, x: (trial: Scored) => num
   return [series(trials.includes(best) ? [best] : [], 'series-1'), series(trials, 'series-0')];
 }
 
-function byTrial(trials: readonly Scored[], best: Scored, loss: Axis): HTMLElement {
+function byTrial(trials: readonly Scored[], best: Scored, loss: PlotAxis): HTMLElement {
   let lowest = Infinity;
-  const record = trials.map((trial): Point => [trial.number, (lowest = Math.min(lowest, trial.loss))]);
+  const record = trials.map((trial): PlotPoint => [trial.number, (lowest = Math.min(lowest, trial.loss))]);
   const [chosen, all] = dots(trials, best, ({ number }) => number);
   return card(
     'Loss by trial',
@@ -38,7 +38,7 @@ function byTrial(trials: readonly Scored[], best: Scored, loss: Axis): HTMLEleme
   );
 }
 
-function byParam(address: string, all: readonly Scored[], best: Scored, loss: Axis): HTMLElement {
+function byParam(address: string, all: readonly Scored[], best: Scored, loss: PlotAxis): HTMLElement {
   const trials = all.filter(({ params }) => address in params);
   const values = trials.map(({ params }) => params[address]);
   const numbers = values.filter((value) => typeof value === 'number');
@@ -53,7 +53,7 @@ function byParam(address: string, all: readonly Scored[], best: Scored, loss: Ax
 
 const paramOf = (address: string): string => address.slice(address.lastIndexOf('.') + 1);
 
-function failureCard(failed: readonly Trial[]): Child {
+function failureCard(failed: readonly TrialFacts[]): Child {
   if (failed.length === 0) return undefined;
   return card(
     'Failed trials',
@@ -65,7 +65,7 @@ function failureCard(failed: readonly Trial[]): Child {
   );
 }
 
-export function search({ metric, trials }: NonNullable<Facts['search']>): Child {
+export function search({ metric, trials }: NonNullable<RunFacts['search']>): Child {
   const scored = trials.filter((trial): trial is Scored => trial.loss !== null);
   const failures = row(failureCard(trials.filter(({ loss }) => loss === null)));
   const ranked = scored.toSorted((a, b) => a.loss - b.loss);

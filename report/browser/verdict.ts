@@ -1,11 +1,11 @@
 /* The top of a report: what came of the run, and its metrics. */
 import { shellWord } from '../../core/phrases.js';
-import type { Facts, Outcome } from '../facts.js';
+import type { OutcomeFacts, RunFacts } from '../facts.js';
 import { h, sized, type Child } from './dom.js';
 import { figure, whole } from './format.js';
 import { change, code, note, notice } from './parts.js';
 
-function gateText({ metric, atLeast, atMost, maxWorseThanLive }: NonNullable<Facts['gate']>): Child {
+function gateText({ metric, atLeast, atMost, maxWorseThanLive }: NonNullable<RunFacts['gate']>): Child {
   const rules = [
     atLeast !== undefined && `at least ${atLeast}`,
     atMost !== undefined && `at most ${atMost}`,
@@ -14,13 +14,21 @@ function gateText({ metric, atLeast, atMost, maxWorseThanLive }: NonNullable<Fac
   return metric !== undefined && `The gate: ${metric} must be ${rules.join(', and ')}.`;
 }
 
-function comparisonText({ comparison }: Outcome): Child {
+function comparisonText({ comparison }: OutcomeFacts): Child {
   if (!comparison) return undefined;
   const { metric, value, liveVersion, liveValue, rows } = comparison;
   return `On the same ${whole(rows)} rows, ${metric} is ${figure(value)}, against ${figure(liveValue)} for version ${liveVersion}.`;
 }
 
-export function verdict({ status, name, runId, error = '', hasBadInput, outcome, gate = {} }: Facts): Child {
+export function verdictBanner({
+  status,
+  name,
+  runId,
+  error = '',
+  hasBadInput,
+  outcome,
+  gate = {},
+}: RunFacts): Child {
   if (status === 'running') return undefined;
   if (!outcome) {
     const retry = ['To go on from where it stopped: ', code(`millrace runs retry ${shellWord(runId)}`)];
@@ -46,7 +54,7 @@ export function verdict({ status, name, runId, error = '', hasBadInput, outcome,
   return notice('good', title, rules || 'The recipe sets no bound on any metric.', compared);
 }
 
-export function metrics({ metrics: all, rival, evaluatedOn }: Outcome): Child {
+export function metrics({ metrics: all, rival, evaluatedOn }: OutcomeFacts): Child {
   if (all.length === 0) return note('The recipe has no evaluator, so there are no metrics.');
   const tiles = all.map(({ name, value, live, isLargerBetter }) =>
     h(

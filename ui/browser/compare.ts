@@ -4,17 +4,17 @@ import { ABSENT, duration, figure, spelled, whole } from '../../report/browser/f
 import { weightsCard } from '../../report/browser/model.js';
 import { card, change, code, note, row, statusBadge, table, time } from '../../report/browser/parts.js';
 import { curveCards } from '../../report/browser/predictions.js';
-import type { Curves, Facts } from '../../report/facts.js';
+import type { Curves, RunFacts } from '../../report/facts.js';
 import { ask, linkTo } from './api.js';
 import { BUSY_MS, heading, link, type View } from './view.js';
 
-type Pair = readonly [Facts, Facts];
-type Line = readonly [name: Child, read: (facts: Facts) => Child];
+type Pair = readonly [RunFacts, RunFacts];
+type Line = readonly [name: Child, read: (facts: RunFacts) => Child];
 
 const SIDES = ['A', 'B'];
 const READS = ' reads';
 
-const titleOf = ({ name, outcome }: Facts): string => (outcome ? `${name}@${outcome.version}` : name);
+const titleOf = ({ name, outcome }: RunFacts): string => (outcome ? `${name}@${outcome.version}` : name);
 const sideTitle = (side: number): Child => [h('i', { class: `series-${side}` }), SIDES[side]];
 const union = (lists: readonly (readonly string[])[]): string[] => [...new Set(lists.flat())];
 
@@ -31,7 +31,7 @@ function sideBySide(
   ]);
 }
 
-function runCard(facts: Facts, side: number): HTMLElement {
+function runCard(facts: RunFacts, side: number): HTMLElement {
   const { runId, status, startedAt } = facts;
   const title = h(
     'h2',
@@ -83,7 +83,7 @@ function workCard(pair: Pair): HTMLElement {
 }
 
 /** Every setting by its path. A stage goes by its type, so that adding one does not make all after it differ. */
-function settingsOf({ recipe = {}, stages = [] }: Facts): Map<string, string> {
+function settingsOf({ recipe = {}, stages = [] }: RunFacts): Map<string, string> {
   const settings = new Map<string, string>();
   const visit = (path: string, value: unknown): void => {
     if (Array.isArray(value)) settings.set(path, `[${value.map(spelled).join(', ')}]`);

@@ -3,7 +3,7 @@ import { h, type Child } from '../../report/browser/dom.js';
 import { ABSENT, duration, figure, moment, whole } from '../../report/browser/format.js';
 import { badge, bar, card, table, time, type Tone } from '../../report/browser/parts.js';
 import { drawPlots, plot, type Series } from '../../report/browser/plot.js';
-import type { Point } from '../../report/facts.js';
+import type { PlotPoint } from '../../report/facts.js';
 import type { ModelDetail, MoveLine, VersionLine } from '../answers.js';
 import { linkTo } from './api.js';
 import { choice, link } from './view.js';
@@ -40,12 +40,12 @@ function metricPlot({ versions, moves }: ModelDetail, metric: string): HTMLEleme
   });
   const dots = (label: string, paint: string, ...statuses: VersionLine['status'][]): Series => {
     const own = measured.filter(({ status }) => statuses.includes(status));
-    const points = own.map(({ at, value }): Point => [at, value]);
+    const points = own.map(({ at, value }): PlotPoint => [at, value]);
     return { mark: 'dots', label, paint, points, names: own.map(({ version }) => `Version ${version}`) };
   };
   const values = new Map(measured.map(({ version, value }) => [version, value]));
   // NaN leaves a gap while a version that is pruned, or has no such metric, was live.
-  const served = moves.flatMap(({ at, version }, i): Point[] => {
+  const served = moves.flatMap(({ at, version }, i): PlotPoint[] => {
     const value = values.get(version) ?? NaN;
     const until = moves.at(i + 1)?.at;
     const end = until ? Date.parse(until) : Math.max(Date.parse(at), measured.at(0)?.at ?? 0);

@@ -1,4 +1,4 @@
-/* Draws the rows of a bag. See ../draws.ts. */
+/* Draws the rows that a tree is grown on. See ../bagging.ts. */
 
 const COUNT_SHIFT = 24;
 
@@ -9,23 +9,26 @@ function scramble(bits: v128): v128 {
   return v128.xor(mixed, i32x4.shr_u(mixed, 16));
 }
 
-/** -1 where the luck is above the limit. */
-function passes(luck: v128, limit: usize): v128 {
-  return i32x4.gt_u(luck, v128.load32_splat(limit));
+/** -1 where the random number is above the limit. */
+function passes(random: v128, limit: usize): v128 {
+  return i32x4.gt_u(random, v128.load32_splat(limit));
 }
 
-/** A row is drawn once for each of the rising limits that its luck passes. None can pass the last, or a later one. */
+/**
+ * A row is drawn once for each of the rising limits that its random number passes. None can pass the last, or a
+ * later one.
+ */
 export function drawEntries(entries: usize, count: usize, firstRow: i32, stream: i32, limits: usize): usize {
   const end = entries + (count << 2);
   let rows = i32x4(0, 1, 2, 3);
   for (let at = entries; at < end; at += 16, rows = i32x4.add(rows, i32x4.splat(4))) {
     const place = inline.always(scramble(i32x4.add(rows, i32x4.splat(firstRow + 0x9e3779b9))));
-    const luck = inline.always(scramble(v128.xor(place, i32x4.splat(stream))));
+    const random = inline.always(scramble(v128.xor(place, i32x4.splat(stream))));
     // The common counts are found by arithmetic, since a branch on them could not be predicted.
-    let times = i32x4.add(passes(luck, limits), passes(luck, limits + 4));
-    times = i32x4.add(times, i32x4.add(passes(luck, limits + 8), passes(luck, limits + 12)));
-    for (let limit = limits + 16; v128.any_true(passes(luck, limit)); limit += 4)
-      times = i32x4.add(times, passes(luck, limit));
+    let times = i32x4.add(passes(random, limits), passes(random, limits + 4));
+    times = i32x4.add(times, i32x4.add(passes(random, limits + 8), passes(random, limits + 12)));
+    for (let limit = limits + 16; v128.any_true(passes(random, limit)); limit += 4)
+      times = i32x4.add(times, passes(random, limit));
     v128.store(at, i32x4.sub(rows, i32x4.shl(times, COUNT_SHIFT)));
   }
   let kept = entries;

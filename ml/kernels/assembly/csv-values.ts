@@ -1,5 +1,5 @@
 /*
- * Reads the usual spellings of numbers, booleans and times. formats/text/notation.ts has the rules, and takes every
+ * Reads the usual spellings of numbers, booleans and times. ml/spelling/notation.ts has the rules, and takes every
  * cell that is left here.
  *
  * A number's digits are gathered from both sides of its mark and joined with SIMD, so that no branch depends on how

@@ -1,5 +1,5 @@
 /*
- * The downward slope of boosting's logistic loss. See ../descents.ts.
+ * The negative gradient of boosting's logistic loss. See ../gradients.ts.
  *
  * exp(x) = 2^k · 2^(j / 64) · exp(r), where r is so small that the rounding in its series hardly reaches the result.
  */
@@ -41,8 +41,8 @@ function roundedExp(power: v128, roots: usize): v128 {
   );
 }
 
-/** Replaces each margin by the slope there. `count` is even. */
-export function descendLogistic(targets: usize, margins: usize, count: usize, roots: usize): void {
+/** Replaces each margin by the negative gradient there. `count` is even. */
+export function writeLogisticGradients(targets: usize, margins: usize, count: usize, roots: usize): void {
   for (let at: usize = 0; at < count << 3; at += 16) {
     const twice = f64x2.add(v128.load(targets + at), v128.load(targets + at));
     const odds = inline.always(roundedExp(f64x2.mul(twice, v128.load(margins + at)), roots));

@@ -1,4 +1,4 @@
-/** Where the window may begin. */
+/** The first byte after the kernels' constants, from which ../wasm.ts may lay out arrays. */
 export function constantsEnd(): usize {
   return __heap_base;
 }

@@ -1,21 +1,21 @@
 /* Leads a block of rows down the trees, and adds up what their leaves hold. See ../leaves.ts. */
 
-/** The offsets in a fork. */
+/** The offsets in a node. */
 const FEATURE: usize = 8;
 const RIGHT: usize = 12;
 
-/** Gives the next fork. No branch depends on a row's side. */
-function descend(hasCategories: bool, fork: usize, row: usize, sides: usize): usize {
-  const feature = load<i32>(fork, FEATURE);
+/** Gives the next node. No branch depends on a row's side. */
+function descend(hasCategories: bool, node: usize, row: usize, sides: usize): usize {
+  const feature = load<i32>(node, FEATURE);
   if (hasCategories && feature < 0) {
     const value = load<f64>(row + ~feature);
-    const count = load<u32>(fork);
+    const count = load<u32>(node);
     // Adding 2^52 rounds to a whole number, and leaves that in the lowest bits.
     const category = <u32>reinterpret<u64>(value + 4503599627370496.0);
     const place = f64(category) === value ? min(category, count) : count;
-    return load<usize>(fork, RIGHT) - ((<usize>load<u8>(sides + load<usize>(fork, 4) + place)) << 4);
+    return load<usize>(node, RIGHT) - ((<usize>load<u8>(sides + load<usize>(node, 4) + place)) << 4);
   }
-  return load<usize>(fork, RIGHT) - ((<usize>(load<f64>(row + feature) <= load<f64>(fork))) << 4);
+  return load<usize>(node, RIGHT) - ((<usize>(load<f64>(row + feature) <= load<f64>(node))) << 4);
 }
 
 /** Each step waits for the one before, so four rows go down together. */
@@ -48,12 +48,12 @@ function findLeaves(
   }
 }
 
-/** Turns each fork's numbers into addresses. */
-export function linkForks(forks: usize, count: usize): void {
-  for (let fork = forks; fork < forks + (count << 4); fork += 16) {
-    const feature = load<i32>(fork, FEATURE);
-    store<i32>(fork, feature < 0 ? ~(~feature << 3) : feature << 3, FEATURE);
-    store<usize>(fork, forks + (load<usize>(fork, RIGHT) << 4), RIGHT);
+/** Turns each node's numbers into addresses. */
+export function linkNodes(nodes: usize, count: usize): void {
+  for (let node = nodes; node < nodes + (count << 4); node += 16) {
+    const feature = load<i32>(node, FEATURE);
+    store<i32>(node, feature < 0 ? ~(~feature << 3) : feature << 3, FEATURE);
+    store<usize>(node, nodes + (load<usize>(node, RIGHT) << 4), RIGHT);
   }
 }
 
@@ -62,7 +62,7 @@ export function addLeaves(
   rows: usize,
   count: usize,
   size: usize,
-  forks: usize,
+  nodes: usize,
   root: usize,
   depth: i32,
   sides: usize,
@@ -72,12 +72,12 @@ export function addLeaves(
   sums: usize,
 ): void {
   const end = leaves + (count << 2);
-  const first = forks + (root << 4);
+  const first = nodes + (root << 4);
   if (sides) inline.always(findLeaves(true, rows, size << 3, first, depth, sides, leaves, end));
   else inline.always(findLeaves(false, rows, size << 3, first, depth, 0, leaves, end));
   const stride = width << 3;
   for (let lane: usize = 0; lane < stride; lane += 8) {
     for (let at = leaves, sum = sums + lane; at < end; at += 4, sum += stride)
-      store<f64>(sum, load<f64>(sum) + load<f64>(table + lane + ((load<usize>(at) - forks) >> 4) * stride));
+      store<f64>(sum, load<f64>(sum) + load<f64>(table + lane + ((load<usize>(at) - nodes) >> 4) * stride));
   }
 }

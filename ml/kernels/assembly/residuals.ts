@@ -1,4 +1,7 @@
-/* The running sums behind the regression metrics. Rows are added one by one, so blocks of any length give the same bits. */
+/*
+ * The running sums behind the regression metrics. Rows are added one by one, so blocks of any length give the same
+ * bits.
+ */
 
 /** In the order of SUMS in ../residuals.ts. */
 @unmanaged

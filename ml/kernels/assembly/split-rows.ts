@@ -1,6 +1,6 @@
 /*
- * Deals a node's rows to its children. See ../histogram.ts. The rows lie scattered, so their sides are first gathered
- * in a loop that never waits for one. Then four entries at a time are shuffled to both sides, with no branch.
+ * Splits a node's rows between its children. See ../histogram.ts. The rows lie scattered, so their sides are first
+ * gathered in a loop that never waits for one. Then four entries at a time are shuffled to both sides, with no branch.
  */
 
 const ROW_MASK: u32 = (1 << 24) - 1;
@@ -45,7 +45,7 @@ for (let chosen: usize = 0; chosen < 16; chosen++) {
  * Moves to the front, in order, the entries whose bin has a 1 in `sides`, and counts them. `spare` has room for as
  * many entries, and `found` for a byte for each four.
  */
-export function dealEntries(
+export function splitEntries(
   entries: usize,
   count: usize,
   spare: usize,

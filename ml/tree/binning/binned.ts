@@ -14,7 +14,8 @@ export interface DenseBins {
 
 /**
  * Row `i` has the rising marks from `offsets[i]` to `offsets[i + 1]`, one for each feature that is not in the bin of
- * zero. A feature has as many other bins as cuts, so the marks number them as the cuts are numbered.
+ * zero. A mark names both a feature and its bin: each feature has as many other bins as it has cuts, so those of all
+ * the features are numbered through, as `Cuts` numbers the cuts.
  */
 export interface SparseBins {
   readonly kind: 'sparse';
@@ -42,7 +43,7 @@ function filledIn(column: SparseColumn, binning: Binning): DenseBins {
   return { kind: 'dense', size, bins };
 }
 
-function marked(column: SparseColumn, binning: Binning): SparseBins {
+function sparseBins(column: SparseColumn, binning: Binning): SparseBins {
   const { length, indices, values } = column;
   const offsets = new Int32Array(length + 1);
   const marks = new Int32Array(values.length);
@@ -63,7 +64,7 @@ export function toBins(column: VectorColumn, field: Field, binning: Binning): Bi
   if (column.kind === 'sparse') {
     checkFinite(column, field);
     const isSmall = size <= SHORT_VECTOR && length * size <= MOST_FILLED_CELLS;
-    return isSmall ? filledIn(column, binning) : marked(column, binning);
+    return isSmall ? filledIn(column, binning) : sparseBins(column, binning);
   }
   const bins = binArray(binning, values.length);
   if (!fillBins(bins, values, binning)) checkFinite(column, field);

@@ -2,11 +2,11 @@
 import { firstAtLeast } from '../../columns/vector-cells.js';
 import type { Cuts } from '../../kernels/bins.js';
 import type { CategoryCounts } from './categories.js';
-import { sampleSize, valuesOf, type Sample } from './sample.js';
+import { sampledValuesOf, sampleSize, type BinSample } from './sample.js';
 import { thresholdsOf } from './thresholds.js';
 
 /** How a feature is split. */
-export const Kind = {
+export const SplitKind = {
   /** At one of its cuts. */
   continuous: 0,
   /** At a place in the ranking of its categories, which each node makes for itself. */
@@ -44,16 +44,16 @@ export function binOf({ cuts, cutOffsets }: Cuts, feature: number, value: number
   return firstAtLeast(cuts, first, cutOffsets[feature + 1], value) - first;
 }
 
-/** The ways to deal categories to two sides. In way `n`, from 1 up, those whose bit is set in `n` go left. */
+/** The ways to split categories into two sets. In way `n`, from 1 up, those whose bit is set in `n` go left. */
 export function subsetCount(categories: number): number {
   return 2 ** (categories - 1) - 1;
 }
 
-export function planBins(sample: Sample, options: BinningOptions): Binning {
+export function planBins(sample: BinSample, options: BinningOptions): Binning {
   const { size, categories, rows, triesSubsets } = options;
   const maxBins = Math.min(options.maxBins, rows);
   const sampled = sampleSize(sample);
-  const subsetKind = sample.weights && sampled.rows === rows ? Kind.subsetsByRow : Kind.subsets;
+  const subsetKind = sample.weights && sampled.rows === rows ? SplitKind.subsetsByRow : SplitKind.subsets;
 
   const cuts: number[] = [];
   const cutOffsets = new Int32Array(size + 1);
@@ -62,11 +62,11 @@ export function planBins(sample: Sample, options: BinningOptions): Binning {
   for (let feature = 0; feature < size; feature++) {
     const count = categories.get(feature);
     if (count === undefined) {
-      const values = valuesOf(sample, feature);
+      const values = sampledValuesOf(sample, feature);
       if (values) for (const threshold of thresholdsOf(values, sampled, maxBins)) cuts.push(threshold);
     } else {
       for (let category = 1; category < count; category++) cuts.push(category - 0.5);
-      kinds[feature] = triesSubsets && 2 * subsetCount(count) <= maxBins ? subsetKind : Kind.ranked;
+      kinds[feature] = triesSubsets && 2 * subsetCount(count) <= maxBins ? subsetKind : SplitKind.ranked;
     }
     cutOffsets[feature + 1] = cuts.length;
     mostBins = Math.max(mostBins, cuts.length - cutOffsets[feature] + 1);

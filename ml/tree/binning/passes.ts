@@ -7,9 +7,10 @@ import type { TreeParams } from '../model/params.js';
 import { planBins, type Binning } from './binning.js';
 import { categoryCounts, checkCategories } from './categories.js';
 import { indicatorColumns, noTrainingRowsError, sideOf, type HoldOut } from './hold-out.js';
-import { mergeSamples, sampleFraction, sampleOf, type Sample } from './sample.js';
+import { binSampleOf, mergeSamples, sampleFraction, type BinSample } from './sample.js';
 
-export interface Census {
+/** Of the training rows. */
+export interface RowTotals {
   readonly rows: number;
   readonly weight: number;
   /** 0 where the labels are not classes. */
@@ -17,16 +18,16 @@ export interface Census {
 }
 
 /** What the two passes find. */
-export interface Plan {
+export interface TreePlan {
   readonly binning: Binning;
-  readonly census: Census;
+  readonly census: RowTotals;
 }
 
-export interface Learner<Result> {
+export interface TreeLearner<Result> {
   /** Checks one partition's labels, and gives the number of classes that they call for. */
   countClasses(labels: Float64Array): number;
   /** The learner's first pass. */
-  begin(plan: Plan): FitState<Result>;
+  begin(plan: TreePlan): FitState<Result>;
 }
 
 function checkTotalWeight(weight: number, weightCol?: string): void {
@@ -39,7 +40,7 @@ function checkTotalWeight(weight: number, weightCol?: string): void {
 export function binningPasses<Result>(
   schema: Schema,
   params: PredictorParams & TreeParams & HoldOut,
-  learner: Learner<Result>,
+  learner: TreeLearner<Result>,
 ): Fit<Result> {
   const { maxBins, seed } = params;
   const columns = [...exampleColumns(schema, params), ...indicatorColumns(schema, params)];
@@ -49,7 +50,7 @@ export function binningPasses<Result>(
     throw new InputError(`column ${quote(field.name)} holds empty vectors. Give at least one feature.`);
   const categories = categoryCounts(field, maxBins);
 
-  const count: Pass<Result, undefined, Census> = {
+  const count: Pass<Result, undefined, RowTotals> = {
     name: 'count',
     map(_input, partition) {
       const examples = readExamples(partition, params);
@@ -70,10 +71,10 @@ export function binningPasses<Result>(
     },
   };
 
-  const sample: Pass<Result, number, Sample, Census> = {
+  const sample: Pass<Result, number, BinSample, RowTotals> = {
     name: 'sample',
     map: (fraction, partition) =>
-      sampleOf(
+      binSampleOf(
         sideOf(readExamples(partition, params), partition, params, 'training'),
         fraction,
         seed,

@@ -6,7 +6,7 @@ import { takeExamples } from './hold-out.js';
 import type { SampledValues, SampleSize } from './thresholds.js';
 
 /** Feature `f` has the values from `offsets[f]` up to `offsets[f + 1]`. */
-export interface Sample extends SampledValues {
+export interface BinSample extends SampledValues {
   readonly offsets: Int32Array;
   /** One for each partition. */
   readonly sizes: readonly SampleSize[];
@@ -21,14 +21,17 @@ export function sampleFraction(rows: number, maxBins: number): number {
 }
 
 /** A feature that is zero throughout has none. */
-export function valuesOf({ offsets, values, weights }: Sample, feature: number): SampledValues | undefined {
+export function sampledValuesOf(
+  { offsets, values, weights }: BinSample,
+  feature: number,
+): SampledValues | undefined {
   const start = offsets[feature];
   const end = offsets[feature + 1];
   if (start === end) return undefined;
   return { values: values.subarray(start, end), weights: weights?.subarray(start, end) };
 }
 
-function byFeature({ features, weights: rowWeights }: Examples): Sample {
+function byFeature({ features, weights: rowWeights }: Examples): BinSample {
   const { length: rows, size } = features;
   const offsets = new Int32Array(size + 1);
   eachNonZero(features, (_row, feature) => offsets[feature + 1]++);
@@ -59,17 +62,22 @@ function drawnRows(count: number, fraction: number, stream: number): number[] {
   return rows;
 }
 
-export function sampleOf(examples: Examples, fraction: number, seed: number, partition: number): Sample {
+export function binSampleOf(
+  examples: Examples,
+  fraction: number,
+  seed: number,
+  partition: number,
+): BinSample {
   const rows = drawnRows(examples.labels.length, fraction, randomStream(seed, SAMPLE_STREAM, partition));
   const sample = byFeature(takeExamples(examples, rows));
   for (let feature = 0; feature < examples.features.size; feature++) {
-    const own = valuesOf(sample, feature);
+    const own = sampledValuesOf(sample, feature);
     if (own) sortInPlace(own);
   }
   return sample;
 }
 
-export function mergeSamples(left: Sample, right: Sample): Sample {
+export function mergeSamples(left: BinSample, right: BinSample): BinSample {
   const offsets = new Int32Array(left.offsets.length);
   const values = new Float64Array(left.values.length + right.values.length);
   const weights = left.weights && new Float64Array(values.length);
@@ -86,6 +94,6 @@ export function mergeSamples(left: Sample, right: Sample): Sample {
   return { offsets, values, weights, sizes: [...left.sizes, ...right.sizes] };
 }
 
-export function sampleSize({ sizes }: Sample): SampleSize {
+export function sampleSize({ sizes }: BinSample): SampleSize {
   return sizes.reduce((sum, { rows, weight }) => ({ rows: sum.rows + rows, weight: sum.weight + weight }));
 }

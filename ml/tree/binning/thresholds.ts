@@ -1,6 +1,6 @@
 /*
  * Where a continuous feature may be split. With few distinct values, that is between each and the next. With more,
- * it is between those that come nearest to dealing the sample's weight into equal parts. Zeros are never listed:
+ * it is between those that come nearest to dividing the sample's weight into equal parts. Zeros are never listed:
  * their weight is what the other values leave over, so sparse features cost only what they store.
  */
 import { firstAtLeast } from '../../columns/vector-cells.js';

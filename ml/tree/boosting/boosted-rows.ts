@@ -1,17 +1,20 @@
-/* What a tile keeps while boosting: its bins, and each row's margin under the trees so far. */
+/*
+ * What a tile of rows (see growing/tiles.ts) keeps while boosting: its bins, and each row's margin under the trees
+ * so far.
+ */
 import { ROW_MASK, type BinTable, type Targets } from '../../kernels/histogram.js';
 import type { Binned } from '../binning/binned.js';
 import type { Binning } from '../binning/binning.js';
 import { everyRow, type Bag } from '../growing/bag.js';
-import { extended } from '../growing/grower.js';
+import { concatInts } from '../growing/grower.js';
 import { NodeRows } from '../growing/node-rows.js';
 import type { Tile } from '../growing/tiles.js';
 import { LOSSES, type LossType } from '../model/losses.js';
 import { NEGATIVE_GRADIENTS } from './gradients.js';
 
 /** The finished trees, from which margins can be rebuilt. They cross to every worker in every pass, so they are flat. */
-export interface History {
-  /** Tree `t` has the stretch from `logStarts[t]` up to `logStarts[t + 1]`. */
+export interface BoostingHistory {
+  /** The trees' splits, as `logRecord` writes them. Tree `t` has those from `logStarts[t]` up to `logStarts[t + 1]`. */
   readonly logs: Int32Array;
   readonly logStarts: Int32Array;
   /** What each node adds to its rows' margins, which is 0 but for leaves. */
@@ -19,35 +22,39 @@ export interface History {
   readonly stepStarts: Int32Array;
 }
 
-export const NO_HISTORY: History = {
+export const NO_HISTORY: BoostingHistory = {
   logs: new Int32Array(0),
   logStarts: Int32Array.of(0),
   steps: new Float64Array(0),
   stepStarts: Int32Array.of(0),
 };
 
-export function withTree(history: History, log: Int32Array, ownSteps: readonly number[]): History {
-  const logs = extended(history.logs, log);
+export function withTree(
+  history: BoostingHistory,
+  log: Int32Array,
+  ownSteps: readonly number[],
+): BoostingHistory {
+  const logs = concatInts(history.logs, log);
   const steps = new Float64Array(history.steps.length + ownSteps.length);
   steps.set(history.steps);
   steps.set(ownSteps, history.steps.length);
   return {
     logs,
-    logStarts: extended(history.logStarts, [logs.length]),
+    logStarts: concatInts(history.logStarts, [logs.length]),
     steps,
-    stepStarts: extended(history.stepStarts, [steps.length]),
+    stepStarts: concatInts(history.stepStarts, [steps.length]),
   };
 }
 
-export function treeCount({ logStarts }: History): number {
+export function treeCount({ logStarts }: BoostingHistory): number {
   return logStarts.length - 1;
 }
 
-function logOf({ logs, logStarts }: History, tree: number): Int32Array {
+function logOf({ logs, logStarts }: BoostingHistory, tree: number): Int32Array {
   return logs.subarray(logStarts[tree], logStarts[tree + 1]);
 }
 
-function stepsOf({ steps, stepStarts }: History, tree: number): Float64Array {
+function stepsOf({ steps, stepStarts }: BoostingHistory, tree: number): Float64Array {
   return steps.subarray(stepStarts[tree], stepStarts[tree + 1]);
 }
 
@@ -79,10 +86,11 @@ export class BoostedRows {
   private readonly targets: Float64Array;
   private readonly weights?: Float64Array;
   private readonly margins: Float64Array;
-  private readonly descents: Float64Array;
-  /** The number of trees in the margins, and in those from which the descents were taken. */
+  /** Negative, as the next tree is fitted to them. */
+  private readonly gradients: Float64Array;
+  /** The number of trees in the margins, and in those from which the gradients were taken. */
   private applied = 0;
-  private descendedAt = 0;
+  private gradientsAt = 0;
 
   constructor(
     { binned, firstRow, labels, weights }: Tile,
@@ -96,11 +104,11 @@ export class BoostedRows {
     this.targets = LOSSES[lossType].targets(labels);
     this.weights = weights;
     this.margins = new Float64Array(labels.length);
-    this.descents = new Float64Array(labels.length);
+    this.gradients = new Float64Array(labels.length);
   }
 
   /** Brings the margins to the first `count` trees. A fit that resumes from a checkpoint may also go back. */
-  catchUp(history: History, table: BinTable, binning: Binning, count = treeCount(history)): void {
+  catchUp(history: BoostingHistory, table: BinTable, binning: Binning, count = treeCount(history)): void {
     if (count < this.applied) {
       this.margins.fill(0);
       this.applied = 0;
@@ -113,7 +121,13 @@ export class BoostedRows {
   }
 
   /** Adds to each leaf of the last tree the squares of what it was fitted to. `bag` draws a row once at most. */
-  addSquares(squares: Float64Array, history: History, bag: Bag, table: BinTable, binning: Binning): void {
+  addSquares(
+    squares: Float64Array,
+    history: BoostingHistory,
+    bag: Bag,
+    table: BinTable,
+    binning: Binning,
+  ): void {
     const tree = treeCount(history) - 1;
     this.catchUp(history, table, binning, tree);
     this.nodeRows.follow({ tree, bag, log: logOf(history, tree) }, table, binning);
@@ -124,11 +138,11 @@ export class BoostedRows {
 
   /** What the next tree is fitted to. */
   nextTargets(): Targets {
-    const { applied, targets, descents, weights } = this;
+    const { applied, targets, gradients, weights } = this;
     if (applied === 0) return { labels: targets, weights };
-    if (this.descendedAt !== applied) NEGATIVE_GRADIENTS[this.lossType](targets, this.margins, descents);
-    this.descendedAt = applied;
-    return { labels: descents, weights };
+    if (this.gradientsAt !== applied) NEGATIVE_GRADIENTS[this.lossType](targets, this.margins, gradients);
+    this.gradientsAt = applied;
+    return { labels: gradients, weights };
   }
 
   addLoss(total: TotalLoss): TotalLoss {

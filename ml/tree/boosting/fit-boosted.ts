@@ -1,7 +1,7 @@
 /*
  * Gradient boosting, as Spark does it. The first tree is fitted to the labels and has weight 1. Each later one is
- * fitted to the downward slope of the loss, and has weight `stepSize`. A tree grows as one of a forest does (see
- * fit-forest.ts). With validation rows, one more pass after each tree decides whether to go on.
+ * fitted to the negative gradient of the loss, and has weight `stepSize`. A tree grows as one of a forest does (see
+ * growing/fit-forest.ts). With validation rows, one more pass after each tree decides whether to go on.
  *
  * On large data without weights, histograms leave out the labels' squares, which only the nodes' impurities need. A
  * tree's leaves sum them in the next tree's first pass, and the last tree's in a pass of their own.
@@ -10,25 +10,25 @@ import { fieldOf, type Schema } from '../../columns/schema.js';
 import { readExamples, type PredictorParams } from '../../pipeline/examples.js';
 import { done, next, type Fit, type FitState, type Pass, type Scratch } from '../../runner/fit.js';
 import { noValidationRowsError, sideOf } from '../binning/hold-out.js';
-import { binningPasses, type Learner, type Plan } from '../binning/passes.js';
+import { binningPasses, type TreeLearner, type TreePlan } from '../binning/passes.js';
 import { bagOf, everyRow } from '../growing/bag.js';
-import { harvest } from '../growing/fitted-tree.js';
+import { fittedTree } from '../growing/fitted-tree.js';
 import {
   grow,
   layoutsOf,
-  ordersOf,
-  seedlings,
+  nextRequests,
+  startGrowth,
+  type GrowingTree,
   type Growth,
-  type Orders,
-  type Sapling,
+  type PassRequests,
 } from '../growing/grower.js';
-import { growthRules, mayRound, oncePer } from '../growing/rules.js';
+import { growthRules, mayRound, memoised } from '../growing/rules.js';
 import { tilesOf } from '../growing/tiles.js';
 import type { LossType } from '../model/losses.js';
 import type { BoostingParams } from '../model/params.js';
 import { subsetSize } from '../model/subset-strategy.js';
 import type { Tree } from '../model/tree.js';
-import { mergeHistograms, openTable, talliesFor, type Histograms } from '../splitting/histograms.js';
+import { mergeHistograms, nodeHistogramsFor, openTable, type Histograms } from '../splitting/histograms.js';
 import { MeanCriterion, varianceSums } from '../splitting/mean-criterion.js';
 import { VarianceCriterion } from '../splitting/variance-criterion.js';
 import {
@@ -36,7 +36,7 @@ import {
   NO_HISTORY,
   treeCount,
   withTree,
-  type History,
+  type BoostingHistory,
   type TotalLoss,
 } from './boosted-rows.js';
 
@@ -46,29 +46,32 @@ export interface Boosted {
   readonly treeWeights: Float64Array;
 }
 
-interface BoostingPlan extends Plan {
+interface BoostingPlan extends TreePlan {
+  /** Whether histograms leave out the labels' squares. See the top of this file. */
   readonly defersSquares?: boolean;
 }
 
 interface Progress {
   readonly plan: BoostingPlan;
-  readonly history: History;
+  readonly history: BoostingHistory;
 }
 
 interface SplitInput extends Progress {
-  readonly orders: Orders;
+  readonly orders: PassRequests;
   /** The size of the last tree, if it waits for its squares. They then follow the histograms. */
   readonly waitingNodes?: number;
 }
 
-interface Standing {
+/** What the main thread keeps between passes. Workers need only `Progress`. */
+interface BoostingState {
   readonly trees: Tree[];
   /** One more tree, which is grown but has no squares yet. */
-  readonly waiting?: Sapling;
+  readonly waiting?: GrowingTree;
   /** The lowest loss on the validation rows so far, and the number of trees that gave it. */
   readonly best?: { readonly error: number; readonly count: number };
 }
 
+/** What a partition keeps between passes. */
 interface Local {
   readonly index: number;
   readonly training: readonly BoostedRows[];
@@ -78,8 +81,8 @@ interface Local {
 /** Below this loss, `validationTol` is a share of this and no longer of the loss. */
 const SMALL_LOSS = 0.01;
 
-/** The sapling as `VarianceCriterion` would have grown it, given each leaf's sum of squared labels. */
-function withSquares({ nodes, log }: Sapling, leafSquares: Float64Array): Sapling {
+/** The tree as `VarianceCriterion` would have grown it, given each leaf's sum of squared labels. */
+function withSquares({ nodes, log }: GrowingTree, leafSquares: Float64Array): GrowingTree {
   const squares = leafSquares.slice();
   for (let node = nodes.length - 1; node >= 0; node--) {
     const { left } = nodes[node];
@@ -95,53 +98,57 @@ function withSquares({ nodes, log }: Sapling, leafSquares: Float64Array): Saplin
 export function fitBoosted(
   schema: Schema,
   params: PredictorParams & BoostingParams & { readonly lossType: LossType },
-  countClasses: Learner<Boosted>['countClasses'],
+  countClasses: TreeLearner<Boosted>['countClasses'],
 ): Fit<Boosted> {
   const { maxIter, stepSize, validationIndicatorCol, validationTol } = params;
   const featuresPerNode = (size: number): number => subsetSize(params.featureSubsetStrategy, size, 'all');
-  const rulesOf = oncePer((plan: BoostingPlan) => {
+  const rulesOf = memoised((plan: BoostingPlan) => {
     const criterion = plan.defersSquares ? new MeanCriterion() : new VarianceCriterion();
     return growthRules(params, { criterion: () => criterion, featuresPerNode }, plan);
   });
   const weightOf = (tree: number): number => (tree === 0 ? 1 : stepSize);
 
-  const harvested = ({ binning }: Plan, sapling: Sapling): Tree =>
-    harvest(sapling, { binning, criterion: new VarianceCriterion() }, true);
+  const toFitted = ({ binning }: TreePlan, growing: GrowingTree): Tree =>
+    fittedTree(growing, { binning, criterion: new VarianceCriterion() }, true);
 
-  function finish(progress: Progress, standing: Standing): FitState<Boosted> {
-    const { waiting, best } = standing;
-    if (waiting && (best?.count ?? Infinity) > standing.trees.length)
-      return carryOn(progress, standing, seedlings(treeCount(progress.history), 0, rulesOf(progress.plan)));
-    const trees = standing.trees.slice(0, best?.count);
+  function finish(progress: Progress, state: BoostingState): FitState<Boosted> {
+    const { waiting, best } = state;
+    if (waiting && (best?.count ?? Infinity) > state.trees.length)
+      return nextPass(progress, state, startGrowth(treeCount(progress.history), 0, rulesOf(progress.plan)));
+    const trees = state.trees.slice(0, best?.count);
     const treeWeights = Float64Array.from(trees, (_, tree) => weightOf(tree));
     return done({ numFeatures: progress.plan.binning.kinds.length, trees, treeWeights });
   }
 
-  function carryOn({ plan, history }: Progress, standing: Standing, growth: Growth): FitState<Boosted> {
-    const orders = ordersOf(growth, rulesOf(plan));
+  function nextPass({ plan, history }: Progress, state: BoostingState, growth: Growth): FitState<Boosted> {
+    const orders = nextRequests(growth, rulesOf(plan));
     return next(
       split,
-      { plan, history, orders, waitingNodes: standing.waiting?.nodes.length },
-      { standing, growth },
+      { plan, history, orders, waitingNodes: state.waiting?.nodes.length },
+      { standing: state, growth },
     );
   }
 
-  function plant(progress: Progress, standing: Standing): FitState<Boosted> {
+  function startTree(progress: Progress, state: BoostingState): FitState<Boosted> {
     const count = treeCount(progress.history);
-    if (count === maxIter) return finish(progress, standing);
-    return carryOn(progress, standing, seedlings(count, 1, rulesOf(progress.plan)));
+    if (count === maxIter) return finish(progress, state);
+    return nextPass(progress, state, startGrowth(count, 1, rulesOf(progress.plan)));
   }
 
-  function afterTree({ plan, history }: Progress, standing: Standing, sapling: Sapling): FitState<Boosted> {
+  function afterTree(
+    { plan, history }: Progress,
+    state: BoostingState,
+    growing: GrowingTree,
+  ): FitState<Boosted> {
     const { criterion } = rulesOf(plan);
-    const steps = sapling.nodes.map(({ sums, left }) =>
+    const steps = growing.nodes.map(({ sums, left }) =>
       sums && left === undefined ? criterion.prediction(sums, 0) * weightOf(treeCount(history)) : 0,
     );
-    const progress = { plan, history: withTree(history, sapling.log, steps) };
+    const progress = { plan, history: withTree(history, growing.log, steps) };
     const grown = plan.defersSquares
-      ? { ...standing, waiting: sapling }
-      : { ...standing, trees: [...standing.trees, harvested(plan, sapling)] };
-    return validationIndicatorCol ? next(validate, progress, grown) : plant(progress, grown);
+      ? { ...state, waiting: growing }
+      : { ...state, trees: [...state.trees, toFitted(plan, growing)] };
+    return validationIndicatorCol ? next(validate, progress, grown) : startTree(progress, grown);
   }
 
   const scratch: Scratch<Progress, Local> = {
@@ -158,7 +165,7 @@ export function fitBoosted(
     },
   };
 
-  const split: Pass<Boosted, SplitInput, Histograms, { standing: Standing; growth: Growth }, Local> = {
+  const split: Pass<Boosted, SplitInput, Histograms, { standing: BoostingState; growth: Growth }, Local> = {
     name: 'split',
     scratch,
     map({ plan, history, orders, waitingNodes }, { index, training }) {
@@ -177,7 +184,7 @@ export function fitBoosted(
         rows.catchUp(history, table, binning);
         nodeRows.follow({ tree, bag: bagOf(params, tree, index, firstRow), log: logs[0] }, table, binning);
         const entries = requests.map(({ node }) => nodeRows.of(node));
-        table.add(rows.nextTargets(), talliesFor(histograms, entries, layouts, rules.criterion));
+        table.add(rows.nextTargets(), nodeHistogramsFor(histograms, entries, layouts, rules.criterion));
       }
       return squares ? [...histograms, squares] : histograms;
     },
@@ -185,17 +192,17 @@ export function fitBoosted(
     step(sums, input, { standing: { trees, waiting, best }, growth: before }) {
       const { plan, orders } = input;
       const squares = sums.at(orders.requests.length);
-      const measured = waiting && squares ? [harvested(plan, withSquares(waiting, squares))] : [];
-      const standing = { trees: [...trees, ...measured], best };
-      if (orders.requests.length === 0) return finish(input, standing);
+      const measured = waiting && squares ? [toFitted(plan, withSquares(waiting, squares))] : [];
+      const state = { trees: [...trees, ...measured], best };
+      if (orders.requests.length === 0) return finish(input, state);
       const growth = grow(before, sums.slice(0, orders.requests.length), rulesOf(plan));
       return growth.queue.length > 0
-        ? carryOn(input, standing, growth)
-        : afterTree(input, standing, growth.saplings[0]);
+        ? nextPass(input, state, growth)
+        : afterTree(input, state, growth.saplings[0]);
     },
   };
 
-  const validate: Pass<Boosted, Progress, TotalLoss, Standing, Local> = {
+  const validate: Pass<Boosted, Progress, TotalLoss, BoostingState, Local> = {
     name: 'validate',
     scratch,
     map({ plan, history }, { validation }) {
@@ -204,14 +211,14 @@ export function fitBoosted(
       return validation.reduce((total, rows) => rows.addLoss(total), { error: 0, weight: 0 });
     },
     merge: (left, right) => ({ error: left.error + right.error, weight: left.weight + right.weight }),
-    step(total, progress, standing) {
+    step(total, progress, state) {
       if (total.weight === 0) throw noValidationRowsError(params);
-      const { best } = standing;
+      const { best } = state;
       const error = total.error / total.weight;
       if (best && best.error - error < validationTol * Math.max(error, SMALL_LOSS))
-        return finish(progress, standing);
+        return finish(progress, state);
       const count = treeCount(progress.history);
-      return plant(progress, { ...standing, best: best && best.error <= error ? best : { error, count } });
+      return startTree(progress, { ...state, best: best && best.error <= error ? best : { error, count } });
     },
   };
 
@@ -219,7 +226,7 @@ export function fitBoosted(
     countClasses,
     begin(plan) {
       const defersSquares = !params.weightCol && mayRound(params, plan.census);
-      return plant({ plan: { ...plan, defersSquares }, history: NO_HISTORY }, { trees: [] });
+      return startTree({ plan: { ...plan, defersSquares }, history: NO_HISTORY }, { trees: [] });
     },
   });
   return { ...fit, passes: [...fit.passes, split, validate] };

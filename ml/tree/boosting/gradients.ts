@@ -1,5 +1,5 @@
 /* The negative gradient of each loss of model/losses.ts in the margin. The next tree is fitted to it. */
-import { logisticDescents } from '../../kernels/gradients.js';
+import { logisticGradients } from '../../kernels/gradients.js';
 import type { LossType } from '../model/losses.js';
 
 /** Writes one number for each row. */
@@ -12,5 +12,5 @@ export const NEGATIVE_GRADIENTS: Record<LossType, NegativeGradient> = {
   absolute(targets, margins, into) {
     for (let row = 0; row < into.length; row++) into[row] = 2 * +(targets[row] >= margins[row]) - 1;
   },
-  logistic: logisticDescents,
+  logistic: logisticGradients,
 };

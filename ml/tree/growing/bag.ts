@@ -1,5 +1,5 @@
 /* The rows that a tree is grown on. Each row is drawn for itself, so a partition needs to know nothing of the others. */
-import { drawRows } from '../../kernels/bagging.js';
+import { drawBag } from '../../kernels/bagging.js';
 import { COUNT_SHIFT } from '../../kernels/histogram.js';
 import { randomStream } from '../../random.js';
 
@@ -9,7 +9,10 @@ export interface Bagging {
   readonly bootstrap?: boolean;
 }
 
-/** Writes the entries of the rows that are drawn, in order, and counts them. `entries` has a place for every row. */
+/**
+ * Writes the drawn rows' entries (see kernels/histogram.ts) in order, and counts them. `entries` has a place for
+ * every row.
+ */
 export type Bag = (entries: Int32Array) => number;
 
 const BAG_STREAM = 0x62616773;
@@ -17,7 +20,7 @@ const BAG_STREAM = 0x62616773;
 /** At a rate of 1 or less, more draws than this are rarer than the random numbers can tell. */
 const MOST_DRAWS = 15;
 
-/** The longest list so far. Copying it is several times quicker than counting. */
+/** The entries of rows 0, 1, 2…, each drawn once. Copying them is several times quicker than writing them anew. */
 let allOnce = new Int32Array(0);
 
 export const everyRow: Bag = (entries) => {
@@ -39,5 +42,5 @@ function chancesOf({ subsamplingRate: rate, bootstrap }: Bagging): Float64Array 
 export function bagOf(bagging: Bagging, tree: number, partition: number, firstRow = 0): Bag {
   if (!bagging.bootstrap && bagging.subsamplingRate === 1) return everyRow;
   return (entries) =>
-    drawRows(entries, firstRow, randomStream(bagging.seed, BAG_STREAM, tree, partition), chancesOf(bagging));
+    drawBag(entries, firstRow, randomStream(bagging.seed, BAG_STREAM, tree, partition), chancesOf(bagging));
 }

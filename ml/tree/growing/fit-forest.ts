@@ -7,22 +7,22 @@
 import { fieldOf, type Schema } from '../../columns/schema.js';
 import { readExamples, type PredictorParams } from '../../pipeline/examples.js';
 import { done, next, type Fit, type FitState, type Pass } from '../../runner/fit.js';
-import { binningPasses, type Learner, type Plan } from '../binning/passes.js';
+import { binningPasses, type TreeLearner, type TreePlan } from '../binning/passes.js';
 import type { ForestParams, TreeParams } from '../model/params.js';
 import { subsetSize } from '../model/subset-strategy.js';
 import type { Tree } from '../model/tree.js';
-import { mergeHistograms, openTable, talliesFor, type Histograms } from '../splitting/histograms.js';
+import { mergeHistograms, nodeHistogramsFor, openTable, type Histograms } from '../splitting/histograms.js';
 import { VarianceCriterion } from '../splitting/variance-criterion.js';
 import { bagOf } from './bag.js';
-import { harvest } from './fitted-tree.js';
-import { grow, layoutsOf, ordersOf, seedlings, type Growth, type Orders } from './grower.js';
+import { fittedTree } from './fitted-tree.js';
+import { grow, layoutsOf, nextRequests, startGrowth, type Growth, type PassRequests } from './grower.js';
 import { NodeRows } from './node-rows.js';
-import { growthRules, oncePer, type Species } from './rules.js';
+import { growthRules, memoised, type LearnerRules } from './rules.js';
 import { tilesOf, type Tile } from './tiles.js';
 
 /** What sets trees of classes apart from trees of amounts. */
 export interface TreeKind
-  extends Pick<Learner<unknown>, 'countClasses'>, Pick<Species, 'criterion' | 'histogramBytes'> {
+  extends Pick<TreeLearner<unknown>, 'countClasses'>, Pick<LearnerRules, 'criterion' | 'histogramBytes'> {
   readonly prunes: boolean;
   /** What a featureSubsetStrategy of "auto" stands for, where there is more than one tree. */
   readonly autoSubset: 'sqrt' | 'onethird';
@@ -35,7 +35,7 @@ export interface Forest {
 }
 
 /** The forest that is one plain tree. */
-export const LONE_TREE: ForestParams = {
+export const SINGLE_TREE: ForestParams = {
   numTrees: 1,
   bootstrap: false,
   subsamplingRate: 1,
@@ -43,8 +43,8 @@ export const LONE_TREE: ForestParams = {
 };
 
 interface Input {
-  readonly plan: Plan;
-  readonly orders: Orders;
+  readonly plan: TreePlan;
+  readonly orders: PassRequests;
 }
 
 interface Memo {
@@ -71,21 +71,21 @@ export function fitForest<Result>(
   const { numTrees, maxDepth, featureSubsetStrategy } = params;
   const featuresPerNode = (size: number): number =>
     subsetSize(featureSubsetStrategy, size, numTrees === 1 ? 'all' : kind.autoSubset);
-  const rulesOf = oncePer((plan: Plan) => growthRules(params, { ...kind, featuresPerNode }, plan));
+  const rulesOf = memoised((plan: TreePlan) => growthRules(params, { ...kind, featuresPerNode }, plan));
 
-  function treesAtOnce({ census }: Plan): number {
+  function treesAtOnce({ census }: TreePlan): number {
     const fitting = Math.floor(MOST_LEAVES_AT_ONCE / Math.min(2 ** maxDepth, census.rows));
     return Math.max(1, Math.min(fitting, MOST_TREES_AT_ONCE, numTrees));
   }
 
-  function carryOn(plan: Plan, memo: Memo): FitState<Result> {
-    return next(split, { plan, orders: ordersOf(memo.growth, rulesOf(plan)) }, memo);
+  function nextPass(plan: TreePlan, memo: Memo): FitState<Result> {
+    return next(split, { plan, orders: nextRequests(memo.growth, rulesOf(plan)) }, memo);
   }
 
-  function plant(plan: Plan, finished: Tree[]): FitState<Result> {
+  function startTrees(plan: TreePlan, finished: Tree[]): FitState<Result> {
     const count = Math.min(treesAtOnce(plan), numTrees - finished.length);
     if (count > 0)
-      return carryOn(plan, { finished, growth: seedlings(finished.length, count, rulesOf(plan)) });
+      return nextPass(plan, { finished, growth: startGrowth(finished.length, count, rulesOf(plan)) });
     const { binning, census } = plan;
     return done(
       finish({ numFeatures: binning.kinds.length, numClasses: census.numClasses, trees: finished }),
@@ -119,7 +119,7 @@ export function fitForest<Result>(
           nodeRows[tree - firstTree].follow(trail, table, plan.binning);
         }
         const entries = requests.map(({ tree, node }) => nodeRows[tree - firstTree].of(node));
-        table.add(tile, talliesFor(histograms, entries, layouts, rules.criterion));
+        table.add(tile, nodeHistogramsFor(histograms, entries, layouts, rules.criterion));
       }
       return own;
     },
@@ -127,17 +127,17 @@ export function fitForest<Result>(
     step(histograms, { plan }, { finished, growth: before }) {
       const rules = rulesOf(plan);
       const growth = grow(before, histograms, rules);
-      if (growth.queue.length > 0) return carryOn(plan, { finished, growth });
-      return plant(plan, [
+      if (growth.queue.length > 0) return nextPass(plan, { finished, growth });
+      return startTrees(plan, [
         ...finished,
-        ...growth.saplings.map((sapling) => harvest(sapling, rules, kind.prunes)),
+        ...growth.saplings.map((growing) => fittedTree(growing, rules, kind.prunes)),
       ]);
     },
   };
 
   const fit = binningPasses(schema, params, {
     countClasses: (labels) => kind.countClasses(labels),
-    begin: (plan) => plant(plan, []),
+    begin: (plan) => startTrees(plan, []),
   });
   return { ...fit, passes: [...fit.passes, split] };
 }

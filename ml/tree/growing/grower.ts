@@ -1,70 +1,78 @@
 /*
- * Trees as they grow side by side, in plain data. Nodes wait in one queue, and each pass takes as many from its front
- * as have room for their histograms. Where even one node's would be too large, the features are dealt into bands, and
- * the node waits once for each band. So memory is bounded at any depth and width.
+ * Grows several trees at once, level by level. Unsplit nodes wait in one queue, and each pass builds the histograms of
+ * as many from its front as fit in memory. Where even one node's would be too large, its features are cut into groups,
+ * and it is queued once for each group. So memory is bounded at any depth and width.
  *
- * Of two siblings, only the one with fewer rows is summed where the rules allow it. The other gets what is left of
- * their parent's histogram.
+ * Histogram subtraction, where the rules allow it: of two siblings, only the one with fewer rows is summed, and the
+ * other gets what is left of their parent's histogram.
+ *
+ * The state is plain data, since checkpoints hold it.
  */
-import { slotCount, type Layout } from '../../kernels/histogram.js';
-import { difference, type Histograms } from '../splitting/histograms.js';
-import { SplitSearch, type Findings, type Split } from '../splitting/split-search.js';
+import { slotCount, type HistogramLayout } from '../../kernels/histogram.js';
+import { subtractHistogram, type Histograms } from '../splitting/histograms.js';
+import { SplitSearch, type SearchResult, type Split } from '../splitting/split-search.js';
 import { logRecord } from './node-rows.js';
 import type { GrowthRules } from './rules.js';
 
-/** Asks for one node's histogram over one band of its features. */
-export interface Request {
+/** Asks for one node's histogram over one group of its features. */
+export interface HistogramRequest {
   readonly tree: number;
   readonly node: number;
+  /** The number of the feature group, among the node's layouts. */
   readonly band: number;
 }
 
-interface Waiting extends Request {
+interface QueuedRequest extends HistogramRequest {
   readonly slots: number;
   /** The parent's histogram, if the sibling's is to be found from it. */
   readonly whole?: Float64Array;
 }
 
-export interface GrowingNode extends Findings {
+export interface GrowingNode extends SearchResult {
   readonly depth: number;
   /** Set once the node is split. It is odd, and the right child is the next node. */
   readonly left?: number;
 }
 
-export interface Sapling {
+export interface GrowingTree {
   readonly nodes: readonly GrowingNode[];
   /** The splits so far, for `NodeRows`. */
   readonly log: Int32Array;
 }
 
 export interface Growth {
-  /** The number of the first sapling in its ensemble. */
+  /** The number of the first of these trees in its ensemble. */
   readonly firstTree: number;
-  readonly saplings: readonly Sapling[];
+  /** The growing trees. Checkpoints hold them under this name. */
+  readonly saplings: readonly GrowingTree[];
   /** The trees are finished when this is empty. */
-  readonly queue: readonly Waiting[];
+  readonly queue: readonly QueuedRequest[];
 }
 
 /** What the partitions need to know of the growth, for one pass. */
-export interface Orders {
+export interface PassRequests {
   readonly firstTree: number;
   readonly logs: readonly Int32Array[];
-  readonly requests: readonly Request[];
+  readonly requests: readonly HistogramRequest[];
 }
 
-function waitingFor(tree: number, node: number, { bandsFor }: GrowthRules): Waiting[] {
-  return bandsFor(tree, node).map((layout, band) => ({ tree, node, band, slots: slotCount(layout) }));
+function requestsFor(tree: number, node: number, { layoutsFor }: GrowthRules): QueuedRequest[] {
+  return layoutsFor(tree, node).map((layout, band) => ({ tree, node, band, slots: slotCount(layout) }));
 }
 
-export function seedlings(firstTree: number, count: number, rules: GrowthRules): Growth {
+/** `count` trees that are only roots, each queued for its first histogram. */
+export function startGrowth(firstTree: number, count: number, rules: GrowthRules): Growth {
   const saplings = Array.from({ length: count }, () => ({ nodes: [{ depth: 0 }], log: new Int32Array(0) }));
-  return { firstTree, saplings, queue: saplings.flatMap((_, i) => waitingFor(firstTree + i, 0, rules)) };
+  return { firstTree, saplings, queue: saplings.flatMap((_, i) => requestsFor(firstTree + i, 0, rules)) };
 }
 
-/** Asks for the front of the queue, as far as there is room, but never for nothing. */
-export function ordersOf({ firstTree, saplings, queue }: Growth, { room }: GrowthRules): Orders {
+/** Asks for the front of the queue, as far as its histograms fit, and for one node at least. */
+export function nextRequests(
+  { firstTree, saplings, queue }: Growth,
+  { maxSlots }: GrowthRules,
+): PassRequests {
   let slots = 0;
-  const end = queue.findIndex((waiting) => (slots += waiting.slots) > room);
+  const end = queue.findIndex((waiting) => (slots += waiting.slots) > maxSlots);
   const front = end < 0 ? queue : queue.slice(0, Math.max(1, end));
   return {
     firstTree,
@@ -73,17 +81,17 @@ export function ordersOf({ firstTree, saplings, queue }: Growth, { room }: Growt
   };
 }
 
-const knownLayouts = new WeakMap<Orders, Layout[]>();
+const knownLayouts = new WeakMap<PassRequests, HistogramLayout[]>();
 
-/** One for each request. All of a thread's partitions get the same orders, so they are worked out once a pass. */
-export function layoutsOf(orders: Orders, { bandsFor }: GrowthRules): Layout[] {
+/** One for each request. All of a thread's partitions get the same object, so they are worked out once a pass. */
+export function layoutsOf(orders: PassRequests, { layoutsFor }: GrowthRules): HistogramLayout[] {
   const layouts =
-    knownLayouts.get(orders) ?? orders.requests.map(({ tree, node, band }) => bandsFor(tree, node)[band]);
+    knownLayouts.get(orders) ?? orders.requests.map(({ tree, node, band }) => layoutsFor(tree, node)[band]);
   knownLayouts.set(orders, layouts);
   return layouts;
 }
 
-export function extended(log: Int32Array, added: ArrayLike<number>): Int32Array {
+export function concatInts(log: Int32Array, added: ArrayLike<number>): Int32Array {
   const longer = new Int32Array(log.length + added.length);
   longer.set(log);
   longer.set(added, log.length);
@@ -92,7 +100,7 @@ export function extended(log: Int32Array, added: ArrayLike<number>): Int32Array 
 
 /** The trees after a pass, given the histograms for the front of the queue. */
 export function grow(growth: Growth, histograms: Histograms, rules: GrowthRules): Growth {
-  const { binning, criterion, limits, maxDepth, room, subtracts, bandsFor } = rules;
+  const { binning, criterion, limits, maxDepth, maxSlots, subtracts, layoutsFor } = rules;
   const { firstTree } = growth;
   const searcher = new SplitSearch(binning, criterion, limits);
   const drafts = growth.saplings.map(({ nodes, log }) => ({ nodes: [...nodes], log, added: [] as number[] }));
@@ -102,29 +110,34 @@ export function grow(growth: Growth, histograms: Histograms, rules: GrowthRules)
   const isPure = (sums: Float64Array): boolean =>
     Math.abs(criterion.impurity(sums, 0, criterion.weight(sums, 0))) < Number.EPSILON;
 
-  function sprout(tree: number, depth: number, { leftSums, rightSums }: Split, whole: Float64Array): void {
+  function addChildren(
+    tree: number,
+    depth: number,
+    { leftSums, rightSums }: Split,
+    whole: Float64Array,
+  ): void {
     const left =
       drafts[tree - firstTree].nodes.push({ depth, sums: leftSums }, { depth, sums: rightSums }) - 2;
     if (depth === maxDepth) return;
     const open = [leftSums, rightSums].flatMap((sums, side) => (isPure(sums) ? [] : [left + side]));
     const slots = whole.length / criterion.width;
-    if (subtracts && open.length === 2 && heldSlots + slots <= room) {
+    if (subtracts && open.length === 2 && heldSlots + slots <= maxSlots) {
       const smaller = left + Number(criterion.rows(rightSums, 0) < criterion.rows(leftSums, 0));
       queue.push({ tree, node: smaller, band: 0, slots, whole });
       heldSlots += slots;
-    } else for (const node of open) queue.push(...waitingFor(tree, node, rules));
+    } else for (const node of open) queue.push(...requestsFor(tree, node, rules));
   }
 
-  function search({ tree, node, band }: Request, histogram: Float64Array): void {
+  function search({ tree, node, band }: HistogramRequest, histogram: Float64Array): void {
     const { nodes, added } = drafts[tree - firstTree];
-    const bands = bandsFor(tree, node);
+    const layouts = layoutsFor(tree, node);
     const { depth } = nodes[node];
-    const { sums, split } = searcher.search(nodes[node], histogram, bands[band]);
-    const splitsNow = band === bands.length - 1 && split && depth < maxDepth;
+    const { sums, split } = searcher.search(nodes[node], histogram, layouts[band]);
+    const splitsNow = band === layouts.length - 1 && split && depth < maxDepth;
     nodes[node] = { depth, sums, split, left: splitsNow ? nodes.length : undefined };
     if (!splitsNow) return;
     for (const word of logRecord(node, split)) added.push(word);
-    sprout(tree, depth + 1, split, histogram);
+    addChildren(tree, depth + 1, split, histogram);
   }
 
   histograms.forEach((summed, i) => {
@@ -138,12 +151,12 @@ export function grow(growth: Growth, histograms: Histograms, rules: GrowthRules)
       search(request, histogram);
       return;
     }
-    const rest = difference(whole, histogram, criterion);
+    const rest = subtractHistogram(whole, histogram, criterion);
     const isLeft = node % 2 === 1;
     search({ ...request, node: isLeft ? node : node - 1 }, isLeft ? histogram : rest);
     search({ ...request, node: isLeft ? node + 1 : node }, isLeft ? rest : histogram);
   });
 
-  const saplings = drafts.map(({ nodes, log, added }) => ({ nodes, log: extended(log, added) }));
+  const saplings = drafts.map(({ nodes, log, added }) => ({ nodes, log: concatInts(log, added) }));
   return { firstTree, saplings, queue };
 }

@@ -1,28 +1,29 @@
-/* All that governs how trees grow. It follows from the params and the plan, so it never has to be sent. */
-import type { Layout } from '../../kernels/histogram.js';
-import type { Census, Plan } from '../binning/passes.js';
+/* All that governs how trees grow. Each worker derives it from the params and the bins, so it is never sent. */
+import type { HistogramLayout } from '../../kernels/histogram.js';
+import type { RowTotals, TreePlan } from '../binning/passes.js';
 import { sampleFraction } from '../binning/sample.js';
 import type { TreeParams } from '../model/params.js';
 import type { Criterion } from '../splitting/criterion.js';
 import type { HistogramRules } from '../splitting/histograms.js';
-import { bandsOf, splittable } from '../splitting/layouts.js';
-import type { Limits } from '../splitting/split-search.js';
+import { groupedLayouts, splittable } from '../splitting/layouts.js';
+import type { SplitLimits } from '../splitting/split-search.js';
 import { drawFeatures } from './feature-subsets.js';
 
 export interface GrowthRules extends HistogramRules {
-  readonly limits: Limits;
+  readonly limits: SplitLimits;
   readonly maxDepth: number;
   /** The slots that one pass's histograms may have in all. */
-  readonly room: number;
+  readonly maxSlots: number;
   /** Whether a node's histogram may be found as its parent's, less its sibling's. */
   readonly subtracts: boolean;
-  /** The features that a node may split on, in bands. */
-  readonly bandsFor: (tree: number, node: number) => readonly Layout[];
+  /** The features that a node may split on, in groups whose histograms each fit `maxSlots`. */
+  readonly layoutsFor: (tree: number, node: number) => readonly HistogramLayout[];
 }
 
-export interface Species {
-  /** May refuse the data. */
-  criterion(census: Census): Criterion;
+/** What differs between forests and boosting, and between classes and amounts. */
+export interface LearnerRules {
+  /** Throws if the params do not suit the data, such as its number of classes. */
+  criterion(census: RowTotals): Criterion;
   featuresPerNode(numFeatures: number): number;
   /** The most that one partition's histograms may take in one pass. */
   readonly histogramBytes?: number;
@@ -31,7 +32,7 @@ export interface Species {
 const HISTOGRAM_BYTES = 16 * 2 ** 20;
 
 /** Works out each key's value once. All of a thread's partitions get the same input, so that serves a whole pass. */
-export function oncePer<Key extends object, Value>(valueOf: (key: Key) => Value): (key: Key) => Value {
+export function memoised<Key extends object, Value>(valueOf: (key: Key) => Value): (key: Key) => Value {
   const known = new WeakMap<Key, Value>();
   return (key) => {
     const value = known.get(key) ?? valueOf(key);
@@ -40,20 +41,24 @@ export function oncePer<Key extends object, Value>(valueOf: (key: Key) => Value)
   };
 }
 
-/** Whether sums may round otherwise than Spark's do. That matters until Spark's own trees depend on a sample. */
-export function mayRound({ maxBins }: TreeParams, { rows }: Census): boolean {
+/** Whether sums may round otherwise than Spark's. They may on data so large that Spark's own bins come from a sample. */
+export function mayRound({ maxBins }: TreeParams, { rows }: RowTotals): boolean {
   return sampleFraction(rows, maxBins) < 1;
 }
 
-export function growthRules(params: TreeParams, species: Species, { binning, census }: Plan): GrowthRules {
+export function growthRules(
+  params: TreeParams,
+  learner: LearnerRules,
+  { binning, census }: TreePlan,
+): GrowthRules {
   const { maxDepth, seed } = params;
-  const criterion = species.criterion(census);
-  const room =
-    (species.histogramBytes ?? HISTOGRAM_BYTES) / (criterion.width * Float64Array.BYTES_PER_ELEMENT);
+  const criterion = learner.criterion(census);
+  const maxSlots =
+    (learner.histogramBytes ?? HISTOGRAM_BYTES) / (criterion.width * Float64Array.BYTES_PER_ELEMENT);
   const size = binning.kinds.length;
-  const wanted = species.featuresPerNode(size);
+  const wanted = learner.featuresPerNode(size);
   const candidates = splittable(binning);
-  const common = wanted < size ? undefined : bandsOf(binning, candidates, room);
+  const common = wanted < size ? undefined : groupedLayouts(binning, candidates, maxSlots);
   return {
     binning,
     criterion,
@@ -63,9 +68,9 @@ export function growthRules(params: TreeParams, species: Species, { binning, cen
       minGain: params.minInfoGain,
     },
     maxDepth,
-    room,
+    maxSlots,
     subtracts: common?.length === 1 && (criterion.isExact || mayRound(params, census)),
-    bandsFor: (tree, node) =>
-      common ?? bandsOf(binning, drawFeatures(candidates, wanted, size, [seed, tree, node]), room),
+    layoutsFor: (tree, node) =>
+      common ?? groupedLayouts(binning, drawFeatures(candidates, wanted, size, [seed, tree, node]), maxSlots),
   };
 }

@@ -8,7 +8,7 @@ import type { ColumnStep } from '../../plan/step.js';
 import { bySlotName, ensembleText, importancesOf } from './explain.js';
 import { leafSteps } from './leaf-column.js';
 import { LOSSES, type LossType } from './losses.js';
-import { Grove, nodeTable } from './predictor.js';
+import { nodeTable, TreePredictor } from './predictor.js';
 import type { Tree } from './tree.js';
 
 export interface EnsembleParams {
@@ -29,7 +29,7 @@ interface MemberClass<Member> {
   readonly definition: { readonly params: z.ZodObject };
 }
 
-export class Ensemble extends Grove {
+export class Ensemble extends TreePredictor {
   constructor(
     private readonly params: EnsembleParams,
     private readonly fitted: FittedEnsemble,

@@ -1,4 +1,4 @@
-/* What a fitted tree tells of itself. */
+/* Fitted trees' depths, feature importances and debug strings. */
 import { slotsOf, type Field } from '../../columns/schema.js';
 import { spellDouble } from '../../spelling/spelling.js';
 import { categoryStarts, LEAF, type Tree } from './tree.js';

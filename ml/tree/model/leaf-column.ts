@@ -1,9 +1,9 @@
-/* Columns that tell of the leaves that rows reach. */
+/* The columns `leafCol` and `varianceCol`, which come from the leaves that rows reach. */
 import { quote } from '../../../core/errors.js';
 import { asVectors, denseColumn, numberColumn } from '../../columns/column.js';
 import type { Field } from '../../columns/schema.js';
 import type { ColumnStep } from '../../plan/step.js';
-import { nodeTable, type Grove } from './predictor.js';
+import { nodeTable, type TreePredictor } from './predictor.js';
 import { LEAF, type Tree } from './tree.js';
 
 /** A lone tree's `leafCol` holds a number, and an ensemble's a vector. */
@@ -16,7 +16,7 @@ export function optionalField(name: string | undefined, type: LeafType): Field[]
 
 /** Gives each row what the table holds for its leaves. */
 export function lookUpStep(
-  grove: Grove,
+  predictor: TreePredictor,
   table: Float64Array,
   featuresCol: string,
   output: Field,
@@ -29,9 +29,11 @@ export function lookUpStep(
       features.nulls?.forEach((isMissing, row) => {
         if (isMissing) rows.fail(row, `column ${quote(featuresCol)} is missing.`);
       });
-      const found = grove.lookUp(features, table);
+      const found = predictor.lookUp(features, table);
       return [
-        output.type === 'vector' ? denseColumn(rows.count, grove.trees.length, found) : numberColumn(found),
+        output.type === 'vector'
+          ? denseColumn(rows.count, predictor.trees.length, found)
+          : numberColumn(found),
       ];
     },
   };
@@ -47,17 +49,17 @@ function numberLeaves({ feature }: Tree): { numbers: Float64Array; categories: s
 
 /** Numbers each tree's leaves from the left. As in Spark, the numbers are categories to a later stage. */
 export function leafSteps(
-  grove: Grove,
+  predictor: TreePredictor,
   { featuresCol, leafCol: name }: { featuresCol: string; leafCol: string },
   type: LeafType,
 ): ColumnStep[] {
   if (!name) return [];
-  const numbered = grove.trees.map(numberLeaves);
+  const numbered = predictor.trees.map(numberLeaves);
   const slots = numbered.map(({ categories }, tree) => ({ name: `${name}_${tree}`, categories }));
   const output: Field =
     type === 'vector'
       ? { name, type, size: slots.length, slots }
       : { name, type, categories: slots[0].categories };
   const table = nodeTable(numbered.map(({ numbers }) => numbers));
-  return [lookUpStep(grove, table, featuresCol, output)];
+  return [lookUpStep(predictor, table, featuresCol, output)];
 }

@@ -13,10 +13,10 @@ const FEW_ROWS = 16;
 const NODES_PER_VISIT = 16;
 
 interface Flattened extends FlatTrees {
-  /** Over the same bytes as the forks. */
+  /** Over the same bytes as the nodes. */
   readonly thresholds: Float64Array;
-  /** For each fork, the number of its node among those of all the trees. */
-  readonly nodes: Int32Array;
+  /** For each flat node, its number in the trees' own order, counted through all of them. */
+  readonly numbers: Int32Array;
 }
 
 /** Lists each tree's nodes level by level. */
@@ -24,48 +24,49 @@ function flatten(trees: readonly Tree[]): Flattened {
   const roots = new Int32Array(trees.length);
   const count = trees.reduce((root, { feature }, tree) => (roots[tree] = root) + feature.length, 0);
   const depths = new Int32Array(trees.length);
-  const forks = new Int32Array(4 * count);
-  const thresholds = new Float64Array(forks.buffer);
-  const nodes = new Int32Array(count);
+  const nodes = new Int32Array(4 * count);
+  const thresholds = new Float64Array(nodes.buffer);
+  const numbers = new Int32Array(count);
   const sides: number[] = [];
-  trees.forEach((tree, number) => {
-    const root = roots[number];
+  trees.forEach((tree, index) => {
+    const root = roots[index];
     const starts = categoryStarts(tree);
     const listed = [{ own: 0, depth: 0 }];
     for (const [place, { own, depth }] of listed.entries()) {
-      const fork = root + place;
+      const node = root + place;
       const [feature, categories] = [tree.feature[own], tree.numCategories[own]];
-      nodes[fork] = root + own;
-      depths[number] = depth;
+      numbers[node] = root + own;
+      depths[index] = depth;
       if (feature === LEAF) {
-        thresholds[2 * fork] = NaN;
-        forks[4 * fork + RIGHT] = fork;
+        thresholds[2 * node] = NaN;
+        nodes[4 * node + RIGHT] = node;
         continue;
       }
       listed.push({ own: own + 1, depth: depth + 1 }, { own: tree.right[own], depth: depth + 1 });
-      forks[4 * fork + RIGHT] = root + listed.length - 1;
-      forks[4 * fork + FEATURE] = categories === 0 ? feature : ~feature;
-      thresholds[2 * fork] = tree.threshold[own];
+      nodes[4 * node + RIGHT] = root + listed.length - 1;
+      nodes[4 * node + FEATURE] = categories === 0 ? feature : ~feature;
+      thresholds[2 * node] = tree.threshold[own];
       if (categories === 0) continue;
-      forks[4 * fork + CATEGORIES] = categories;
-      forks[4 * fork + SIDES] = sides.length;
+      nodes[4 * node + CATEGORIES] = categories;
+      nodes[4 * node + SIDES] = sides.length;
       const goesLeft = tree.goesLeft.subarray(starts[own], starts[own + 1]);
       for (const side of goesLeft) sides.push(side);
       sides.push(Number(2 * goesLeft.reduce((lefts, side) => lefts + side) > categories));
     }
   });
-  return { roots, depths, forks, thresholds, nodes, sides: Uint8Array.from(sides) };
+  return { roots, depths, nodes, thresholds, numbers, sides: Uint8Array.from(sides) };
 }
 
-/** Puts a table of nodes in the order of the forks. */
-function byFork({ nodes }: Flattened, table: Float64Array, width: number): Float64Array {
+/** Puts a table of nodes in the flat order. */
+function inFlatOrder({ numbers }: Flattened, table: Float64Array, width: number): Float64Array {
   const ordered = new Float64Array(table.length);
-  for (let fork = 0; fork < nodes.length; fork++)
-    for (let lane = 0; lane < width; lane++) ordered[fork * width + lane] = table[nodes[fork] * width + lane];
+  for (let node = 0; node < numbers.length; node++)
+    for (let lane = 0; lane < width; lane++)
+      ordered[node * width + lane] = table[numbers[node] * width + lane];
   return ordered;
 }
 
-/** Joins the numbers that each tree has for its nodes into the table that a grove takes. */
+/** Joins the numbers that each tree has for its nodes into the table that `TreePredictor` takes. */
 export function nodeTable(parts: readonly Float64Array[]): Float64Array {
   const table = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   let end = 0;
@@ -76,7 +77,7 @@ export function nodeTable(parts: readonly Float64Array[]): Float64Array {
   return table;
 }
 
-export class Grove {
+export class TreePredictor {
   private readonly flat: Flattened;
 
   constructor(readonly trees: readonly Tree[]) {
@@ -86,10 +87,10 @@ export class Grove {
   /** `table` has `width` numbers for each node. Gives each row the sum of those at its leaves. */
   sums(features: VectorColumn, table: Float64Array, width = 1): Float64Array {
     const { length } = features;
-    const { roots, nodes } = this.flat;
-    const isMany = length >= FEW_ROWS && length * roots.length * NODES_PER_VISIT >= nodes.length;
+    const { roots, numbers } = this.flat;
+    const isMany = length >= FEW_ROWS && length * roots.length * NODES_PER_VISIT >= numbers.length;
     if (features.kind === 'dense' && isMany)
-      return denseLeafSums(features, this.flat, byFork(this.flat, table, width), width);
+      return denseLeafSums(features, this.flat, inFlatOrder(this.flat, table, width), width);
     const sums = new Float64Array(length * width);
     for (let row = 0; row < length; row++) {
       for (const root of roots) {
@@ -110,19 +111,19 @@ export class Grove {
   }
 
   private leafOf(features: VectorColumn, row: number, root: number): number {
-    const { forks, thresholds, sides, nodes } = this.flat;
-    let fork = root;
-    while (forks[4 * fork + RIGHT] !== fork) {
-      const feature = forks[4 * fork + FEATURE];
+    const { nodes, thresholds, sides, numbers } = this.flat;
+    let node = root;
+    while (nodes[4 * node + RIGHT] !== node) {
+      const feature = nodes[4 * node + FEATURE];
       let side;
-      if (feature >= 0) side = +(valueAt(features, row, feature) <= thresholds[2 * fork]);
+      if (feature >= 0) side = +(valueAt(features, row, feature) <= thresholds[2 * node]);
       else {
         const value = valueAt(features, row, ~feature);
-        const count = forks[4 * fork + CATEGORIES];
-        side = sides[forks[4 * fork + SIDES] + (value >>> 0 === value && value < count ? value : count)];
+        const count = nodes[4 * node + CATEGORIES];
+        side = sides[nodes[4 * node + SIDES] + (value >>> 0 === value && value < count ? value : count)];
       }
-      fork = forks[4 * fork + RIGHT] - side;
+      node = nodes[4 * node + RIGHT] - side;
     }
-    return nodes[fork];
+    return numbers[node];
   }
 }

@@ -52,8 +52,11 @@ export class ClassCriterion implements Criterion {
     return impurity;
   }
 
-  /** Gini's impurity is the variance of the classes' indicators, so this is `bestSeparation` for them all at once. */
-  gainCeiling(sums: Float64Array, start: number, bins: number): number {
+  /**
+   * Gini's impurity is the variance of the classes' indicators, so this is `bestCutGain` of gain-bound.ts for them
+   * all at once.
+   */
+  gainBound(sums: Float64Array, start: number, bins: number): number {
     if (this.measure !== 'gini') return Infinity;
     const { left, width, stride } = this;
     // Slot 0 holds the total.
@@ -94,7 +97,7 @@ export class ClassCriterion implements Criterion {
     return Array.from({ length: this.numClasses }, (_, label) => sums[at + label * this.stride]);
   }
 
-  tidy(sums: Float64Array, at: number): void {
+  clearRounding(sums: Float64Array, at: number): void {
     if (this.isExact) return;
     for (let i = at; i < at + this.width; i += 2) if (sums[i + 1] === 0 || sums[i] < 0) sums[i] = 0;
   }

@@ -10,7 +10,7 @@ export const SLACK = 1e-9;
  * For slots that begin with a weight, and hold a weighted sum at `lane`: the most variance that a cut removes, and the
  * mean square of its two sides' means.
  */
-export function bestSeparation(
+export function bestCutGain(
   sums: Float64Array,
   start: number,
   bins: number,

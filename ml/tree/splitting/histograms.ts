@@ -1,16 +1,16 @@
-/* What a partition gives in a pass: its rows' sums, for each node that is asked for. */
+/* Builds, merges and subtracts the histograms of the nodes that a pass asks for. */
 import {
   COUNT_SHIFT,
   DenseTable,
   ROW_MASK,
   slotCount,
   type BinTable,
-  type Layout,
-  type Tally,
+  type HistogramLayout,
+  type NodeHistogram,
   type Targets,
 } from '../../kernels/histogram.js';
 import { binReader, type Binned } from '../binning/binned.js';
-import { binCount, Kind, type Binning } from '../binning/binning.js';
+import { binCount, SplitKind, type Binning } from '../binning/binning.js';
 import type { Criterion } from './criterion.js';
 import { remainder } from './remainder.js';
 import { SparseTable } from './sparse-table.js';
@@ -25,13 +25,13 @@ export interface HistogramRules {
 export type Histograms = (Float64Array | undefined)[];
 
 function fillSubsets(
-  { entries, layout, histogram }: Tally,
+  { entries, layout, histogram }: NodeHistogram,
   binned: Binned,
   { labels, weights }: Targets,
   { binning, criterion }: HistogramRules,
 ): void {
   layout.features.forEach((feature, i) => {
-    if (binning.kinds[feature] !== Kind.subsetsByRow) return;
+    if (binning.kinds[feature] !== SplitKind.subsetsByRow) return;
     const categoryAt = binReader(binned, binning, feature);
     const first = layout.starts[i] + binCount(binning, feature);
     for (const entry of entries) {
@@ -52,37 +52,41 @@ function fillSubsets(
 }
 
 /** Readies the bins for histograms with these layouts. */
-export function openTable(binned: Binned, rules: HistogramRules, layouts: readonly Layout[]): BinTable {
+export function openTable(
+  binned: Binned,
+  rules: HistogramRules,
+  layouts: readonly HistogramLayout[],
+): BinTable {
   const { binning, criterion } = rules;
   const slots = layouts.reduce((most, layout) => Math.max(most, slotCount(layout)), 0);
   const table =
     binned.kind === 'dense'
       ? new DenseTable(binned.bins, binned.size, criterion, { slots, bins: binning.mostBins })
       : new SparseTable(binned, binning, criterion);
-  if (!binning.kinds.includes(Kind.subsetsByRow)) return table;
+  if (!binning.kinds.includes(SplitKind.subsetsByRow)) return table;
   return {
-    deal: (...args) => table.deal(...args),
-    add(targets, tallies) {
-      table.add(targets, tallies);
-      for (const tally of tallies) fillSubsets(tally, binned, targets, rules);
+    split: (...args) => table.split(...args),
+    add(targets, nodes) {
+      table.add(targets, nodes);
+      for (const node of nodes) fillSubsets(node, binned, targets, rules);
     },
   };
 }
 
 /** Pairs each request's entries with its histogram, which is made when its first rows come. */
-export function talliesFor(
+export function nodeHistogramsFor(
   histograms: Histograms,
   entryLists: readonly Int32Array[],
-  layouts: readonly Layout[],
+  layouts: readonly HistogramLayout[],
   { width }: Criterion,
-): Tally[] {
-  const tallies: Tally[] = [];
+): NodeHistogram[] {
+  const nodes: NodeHistogram[] = [];
   entryLists.forEach((entries, i) => {
     if (entries.length === 0) return;
     const histogram = (histograms[i] ??= new Float64Array(slotCount(layouts[i]) * width));
-    tallies.push({ entries, layout: layouts[i], histogram });
+    nodes.push({ entries, layout: layouts[i], histogram });
   });
-  return tallies;
+  return nodes;
 }
 
 function addInto(sums: Float64Array, other: Float64Array): Float64Array {
@@ -98,9 +102,13 @@ export function mergeHistograms(left: Histograms, right: Histograms): Histograms
 }
 
 /** The histogram of the rows of `whole` that are not in `part`. */
-export function difference(whole: Float64Array, part: Float64Array, criterion: Criterion): Float64Array {
+export function subtractHistogram(
+  whole: Float64Array,
+  part: Float64Array,
+  criterion: Criterion,
+): Float64Array {
   const rest = new Float64Array(whole.length);
   for (let at = 0; at < rest.length; at++) rest[at] = remainder(whole[at], part[at]);
-  for (let at = 0; at < rest.length; at += criterion.width) criterion.tidy(rest, at);
+  for (let at = 0; at < rest.length; at += criterion.width) criterion.clearRounding(rest, at);
   return rest;
 }

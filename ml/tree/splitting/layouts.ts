@@ -1,14 +1,14 @@
 /* Where each feature's bins lie in a node's histogram. */
-import type { Layout } from '../../kernels/histogram.js';
-import { binCount, Kind, subsetCount, type Binning } from '../binning/binning.js';
+import type { HistogramLayout } from '../../kernels/histogram.js';
+import { binCount, SplitKind, subsetCount, type Binning } from '../binning/binning.js';
 
 /** A feature's bins, followed by its subsets where those have slots. */
 function slotsFor(binning: Binning, feature: number): number {
   const bins = binCount(binning, feature);
-  return binning.kinds[feature] === Kind.subsetsByRow ? bins + subsetCount(bins) : bins;
+  return binning.kinds[feature] === SplitKind.subsetsByRow ? bins + subsetCount(bins) : bins;
 }
 
-function layoutOf(binning: Binning, features: readonly number[]): Layout {
+function layoutOf(binning: Binning, features: readonly number[]): HistogramLayout {
   const starts = new Int32Array(features.length + 1).fill(1);
   features.forEach((feature, i) => (starts[i + 1] = starts[i] + slotsFor(binning, feature)));
   return { features: new Int32Array(features), starts };
@@ -22,18 +22,22 @@ export function splittable(binning: Binning): number[] {
   return features;
 }
 
-/** Deals features into layouts of at most `room` slots, or of one feature. There is at least one layout. */
-export function bandsOf(binning: Binning, features: readonly number[], room: number): Layout[] {
-  const bands: number[][] = [[]];
+/** Groups features into layouts of at most `maxSlots` slots, or of one feature. There is at least one layout. */
+export function groupedLayouts(
+  binning: Binning,
+  features: readonly number[],
+  maxSlots: number,
+): HistogramLayout[] {
+  const groups: number[][] = [[]];
   let slots = 1;
   for (const feature of features) {
     const needed = slotsFor(binning, feature);
-    if (slots > 1 && slots + needed > room) {
-      bands.push([]);
+    if (slots > 1 && slots + needed > maxSlots) {
+      groups.push([]);
       slots = 1;
     }
-    bands[bands.length - 1].push(feature);
+    groups[groups.length - 1].push(feature);
     slots += needed;
   }
-  return bands.map((band) => layoutOf(binning, band));
+  return groups.map((group) => layoutOf(binning, group));
 }

@@ -3,7 +3,7 @@
  * halves the work of a histogram. It rounds otherwise than Spark does, and leaves impurities to be found afterwards.
  */
 import type { Criterion } from './criterion.js';
-import { bestSeparation, SLACK } from './gain-bound.js';
+import { bestCutGain, SLACK } from './gain-bound.js';
 
 const [COUNT, SUM] = [0, 1];
 
@@ -41,8 +41,8 @@ export class MeanCriterion implements Criterion {
     return (left[COUNT] / count) * (right[COUNT] / count) * gap * gap;
   }
 
-  gainCeiling(sums: Float64Array, at: number, bins: number): number {
-    const { gain, scale } = bestSeparation(sums, at, bins, this.width, SUM);
+  gainBound(sums: Float64Array, at: number, bins: number): number {
+    const { gain, scale } = bestCutGain(sums, at, bins, this.width, SUM);
     return gain + SLACK * scale;
   }
 
@@ -58,7 +58,7 @@ export class MeanCriterion implements Criterion {
     return [sums[at + COUNT], sums[at + SUM]];
   }
 
-  tidy(sums: Float64Array, at: number): void {
+  clearRounding(sums: Float64Array, at: number): void {
     if (sums[at + COUNT] === 0) sums[at + SUM] = 0;
   }
 }

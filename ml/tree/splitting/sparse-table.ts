@@ -1,10 +1,10 @@
-/* The work on sparse bins, which costs only what the rows store. */
+/* Builds histograms and splits rows where the bins are sparse, at a cost of only what the rows store. */
 import {
   COUNT_SHIFT,
   ROW_MASK,
   type BinTable,
-  type Layout,
-  type Tally,
+  type HistogramLayout,
+  type NodeHistogram,
   type Targets,
 } from '../../kernels/histogram.js';
 import { sparseBinAt, type SparseBins } from '../binning/binned.js';
@@ -14,7 +14,7 @@ import { remainder } from './remainder.js';
 
 /** Rows do not list their zeros, so the bin of zero gets what the feature's other bins leave of the total. */
 function fillZeroBins(
-  { histogram, layout: { starts } }: Tally,
+  { histogram, layout: { starts } }: NodeHistogram,
   zeroSlots: Int32Array,
   criterion: Criterion,
 ): void {
@@ -28,7 +28,7 @@ function fillZeroBins(
       for (let at = starts[i] * width + lane; at < end; at += width) listed += histogram[at];
       histogram[zero + lane] = remainder(histogram[lane], listed);
     }
-    criterion.tidy(histogram, zero);
+    criterion.clearRounding(histogram, zero);
   }
 }
 
@@ -39,7 +39,7 @@ export class SparseTable implements BinTable {
     private readonly criterion: Criterion,
   ) {}
 
-  deal(entries: Int32Array, feature: number, sides: Uint8Array): number {
+  split(entries: Int32Array, feature: number, sides: Uint8Array): number {
     const { binned, binning } = this;
     const first = binning.cutOffsets[feature];
     const end = binning.cutOffsets[feature + 1];
@@ -55,18 +55,18 @@ export class SparseTable implements BinTable {
     return lefts;
   }
 
-  add(targets: Targets, tallies: readonly Tally[]): void {
+  add(targets: Targets, nodes: readonly NodeHistogram[]): void {
     const slotOf = new Int32Array(this.binning.cuts.length);
     let zeroSlots: Int32Array = new Int32Array(0);
-    tallies.forEach((tally, i) => {
-      if (i === 0 || tally.layout !== tallies[i - 1].layout) zeroSlots = this.place(tally.layout, slotOf);
-      this.addRows(tally, targets, slotOf);
-      fillZeroBins(tally, zeroSlots, this.criterion);
+    nodes.forEach((node, i) => {
+      if (i === 0 || node.layout !== nodes[i - 1].layout) zeroSlots = this.place(node.layout, slotOf);
+      this.addRows(node, targets, slotOf);
+      fillZeroBins(node, zeroSlots, this.criterion);
     });
   }
 
   /** Writes each mark's slot, or 0 if the layout leaves its feature out, and gives each feature's slot of zero. */
-  private place({ features, starts }: Layout, slotOf: Int32Array): Int32Array {
+  private place({ features, starts }: HistogramLayout, slotOf: Int32Array): Int32Array {
     const { binning } = this;
     const zeroSlots = new Int32Array(features.length);
     slotOf.fill(0);
@@ -80,7 +80,11 @@ export class SparseTable implements BinTable {
     return zeroSlots;
   }
 
-  private addRows({ entries, histogram }: Tally, { labels, weights }: Targets, slotOf: Int32Array): void {
+  private addRows(
+    { entries, histogram }: NodeHistogram,
+    { labels, weights }: Targets,
+    slotOf: Int32Array,
+  ): void {
     const { criterion } = this;
     const { offsets, marks } = this.binned;
     const { width } = criterion;

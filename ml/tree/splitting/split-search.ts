@@ -2,33 +2,33 @@
  * Finds a node's best split from its histogram. Of equal gains the first wins, and gains that would be equal often
  * differ by rounding. So the candidates come in Spark's order, and each side's sums are reached by Spark's route.
  */
-import type { Layout } from '../../kernels/histogram.js';
-import { binCount, Kind, subsetCount, type Binning } from '../binning/binning.js';
+import type { HistogramLayout } from '../../kernels/histogram.js';
+import { binCount, SplitKind, subsetCount, type Binning } from '../binning/binning.js';
 import type { Criterion } from './criterion.js';
 
 /** Either the bins up to `lastLeftBin` go left, or the categories for which `goesLeft` holds 1. */
-export interface Rule {
+export interface SplitRule {
   readonly feature: number;
   readonly lastLeftBin: number;
   /** Empty for a continuous feature. */
   readonly goesLeft: readonly number[];
 }
 
-export interface Limits {
+export interface SplitLimits {
   /** For each side of a split. */
   readonly minRows: number;
   readonly minWeight: number;
   readonly minGain: number;
 }
 
-export interface Split extends Rule {
+export interface Split extends SplitRule {
   readonly gain: number;
   readonly leftSums: Float64Array;
   readonly rightSums: Float64Array;
 }
 
 /** What is known of a node. The root has no sums until its first search. */
-export interface Findings {
+export interface SearchResult {
   readonly sums?: Float64Array;
   readonly split?: Split;
 }
@@ -45,7 +45,7 @@ export class SplitSearch {
   constructor(
     private readonly binning: Binning,
     private readonly criterion: Criterion,
-    private readonly limits: Limits,
+    private readonly limits: SplitLimits,
   ) {
     this.left = new Float64Array(criterion.width);
     this.right = new Float64Array(criterion.width);
@@ -53,15 +53,15 @@ export class SplitSearch {
   }
 
   /** Adds the layout's features to what was found among earlier ones. */
-  search(before: Findings, histogram: Float64Array, { features, starts }: Layout): Findings {
+  search(before: SearchResult, histogram: Float64Array, { features, starts }: HistogramLayout): SearchResult {
     this.histogram = histogram;
     this.best = before.split;
     this.setSums(before.sums);
     for (let i = 0; i < features.length; i++) {
       const kind = this.binning.kinds[features[i]];
-      if (kind === Kind.continuous) {
+      if (kind === SplitKind.continuous) {
         if (this.mayWin(features[i], starts[i])) this.tryCuts(features[i], starts[i]);
-      } else if (kind === Kind.ranked)
+      } else if (kind === SplitKind.ranked)
         this.tryCuts(features[i], starts[i], this.ranking(features[i], starts[i]));
       else this.trySubsets(features[i], starts[i]);
     }
@@ -76,8 +76,7 @@ export class SplitSearch {
   private mayWin(feature: number, start: number): boolean {
     const { best, binning, criterion, histogram } = this;
     return !(
-      best &&
-      criterion.gainCeiling(histogram, start * criterion.width, binCount(binning, feature)) < best.gain
+      best && criterion.gainBound(histogram, start * criterion.width, binCount(binning, feature)) < best.gain
     );
   }
 
@@ -116,7 +115,7 @@ export class SplitSearch {
     const bins = binCount(this.binning, feature);
     for (let subset = 1; subset <= subsetCount(bins); subset++) {
       left.fill(0);
-      if (this.binning.kinds[feature] === Kind.subsetsByRow) {
+      if (this.binning.kinds[feature] === SplitKind.subsetsByRow) {
         this.add(left, start + bins + subset - 1);
         this.takeRestOf(this.histogram);
       } else {

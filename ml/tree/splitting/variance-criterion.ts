@@ -3,7 +3,7 @@
  * which tree grows. It is Spark's.
  */
 import type { Criterion } from './criterion.js';
-import { bestSeparation, SLACK } from './gain-bound.js';
+import { bestCutGain, SLACK } from './gain-bound.js';
 
 const [WEIGHT, COUNT, SUM, SQUARES] = [0, 1, 2, 3];
 
@@ -32,8 +32,8 @@ export class VarianceCriterion implements Criterion {
     return weight === 0 ? 0 : (sums[at + SQUARES] - (sums[at + SUM] * sums[at + SUM]) / weight) / weight;
   }
 
-  gainCeiling(sums: Float64Array, at: number, bins: number): number {
-    const { gain } = bestSeparation(sums, at, bins, this.width, SUM);
+  gainBound(sums: Float64Array, at: number, bins: number): number {
+    const { gain } = bestCutGain(sums, at, bins, this.width, SUM);
     // Slot 0 holds the total.
     return gain + (SLACK * sums[SQUARES]) / sums[WEIGHT];
   }
@@ -50,7 +50,7 @@ export class VarianceCriterion implements Criterion {
     return [sums[at + WEIGHT], sums[at + SUM], sums[at + SQUARES]];
   }
 
-  tidy(sums: Float64Array, at: number): void {
+  clearRounding(sums: Float64Array, at: number): void {
     if (sums[at + COUNT] > 0 && sums[at + WEIGHT] > 0) return;
     sums[at + WEIGHT] = sums[at + SUM] = sums[at + SQUARES] = 0;
   }

@@ -1,8 +1,8 @@
 /* The trees' WebAssembly kernels, against plain loops. Both add in the same order, so the bits must agree. */
 import { describe, expect, test } from 'vitest';
-import { drawRows } from '../../../../ml/kernels/bagging.js';
+import { drawBag } from '../../../../ml/kernels/bagging.js';
 import { fillBins } from '../../../../ml/kernels/bins.js';
-import { logisticDescents } from '../../../../ml/kernels/gradients.js';
+import { logisticGradients } from '../../../../ml/kernels/gradients.js';
 import { COUNT_SHIFT, DenseTable, ROW_MASK } from '../../../../ml/kernels/histogram.js';
 import { randomStream, uniformAt } from '../../../../ml/random.js';
 import { ClassCriterion } from '../../../../ml/tree/splitting/class-criterion.js';
@@ -92,7 +92,7 @@ describe.each([
       );
       const weights = isWeighted ? Float64Array.from(listOf(rows, () => roll(10) / 3)) : undefined;
       // A large histogram comes first, so that a later one would show what it left behind.
-      const tallies = [1, 3, 2, 7].map((step) => {
+      const nodes = [1, 3, 2, 7].map((step) => {
         const features = every(step, size);
         const starts = offsetsOf(
           [...features].map((feature) => counts[feature]),
@@ -101,11 +101,11 @@ describe.each([
         const histogram = new Float64Array(starts.at(-1) * width).fill(step);
         return { entries: entriesOf(step), layout: { features, starts }, histogram };
       });
-      const before = tallies.map(({ histogram }) => histogram.slice());
+      const before = nodes.map(({ histogram }) => histogram.slice());
 
-      table.add({ labels, weights }, tallies);
+      table.add({ labels, weights }, nodes);
 
-      tallies.forEach(({ entries, layout: { features, starts }, histogram }, i) => {
+      nodes.forEach(({ entries, layout: { features, starts }, histogram }, i) => {
         const sums = before[i];
         for (const entry of entries) {
           const row = entry & ROW_MASK;
@@ -117,7 +117,7 @@ describe.each([
     });
   });
 
-  test.each(SHAPES)('%i rows of %i bins are dealt to two sides, in order', (rows, size) => {
+  test.each(SHAPES)('%i rows of %i bins are split into two sides, in order', (rows, size) => {
     const { roll, counts, bins, table, entriesOf } = tableOf(rows, size, new VarianceCriterion());
     for (const feature of [0, size - 1]) {
       const sides = Uint8Array.from(listOf(counts[feature], () => roll(2)));
@@ -126,8 +126,8 @@ describe.each([
         entries.filter((entry) => sides[bins[(entry & ROW_MASK) * size + feature]] === side),
       );
       // Another kernel takes the window in between.
-      drawRows(new Int32Array(2 * bins.byteLength + 12 * rows), 0, 1, Float64Array.of(0.5));
-      expect(table.deal(entries, feature, sides)).toBe(lefts.length);
+      drawBag(new Int32Array(2 * bins.byteLength + 12 * rows), 0, 1, Float64Array.of(0.5));
+      expect(table.split(entries, feature, sides)).toBe(lefts.length);
       expect([...entries]).toEqual([...lefts, ...rights]);
     }
   });
@@ -167,7 +167,7 @@ test.each([0, 1, 3, 4001])(
     const margins = Float64Array.from(listOf(count, (i) => extremes[i] ?? (i - 2000) / 41.3));
     const targets = margins.map((_, i) => (i % 3 === 2 ? -1 : 1));
     const slopes = new Float64Array(count).fill(NaN);
-    logisticDescents(targets, margins, slopes);
+    logisticGradients(targets, margins, slopes);
     const isOff = (slope, i) => {
       const plain = (4 * targets[i]) / (1 + Math.exp(2 * targets[i] * margins[i]));
       return !(Math.abs(slope - plain) <= 2 * Number.EPSILON * Math.abs(plain));
@@ -184,6 +184,6 @@ test.each([0, 1, 7, 1001])('%i rows are drawn as a plain loop draws them', (coun
       (entry) => entry > ROW_MASK,
     );
     const entries = new Int32Array(count);
-    expect([...entries.subarray(0, drawRows(entries, 5, stream, Float64Array.from(chances)))]).toEqual(plain);
+    expect([...entries.subarray(0, drawBag(entries, 5, stream, Float64Array.from(chances)))]).toEqual(plain);
   }
 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { descentDirection, remember } from '../../../../ml/optim/curvature.js';
-import { minimise, tell } from '../../../../ml/optim/minimiser.js';
+import { descentDirection, withCorrection } from '../../../../ml/optim/curvature.js';
+import { advance, minimise } from '../../../../ml/optim/minimiser.js';
 import { pseudoGradient, stopAtZero } from '../../../../ml/optim/orthant.js';
 import { continueWolfe, startWolfe } from '../../../../ml/optim/wolfe-search.js';
 
@@ -9,7 +9,7 @@ const near = (values, digits = 6) => values.map((value) => expect.closeTo(value,
 
 function solve(objective, start, settings = {}, between = (state) => state) {
   let state = minimise(vector(...start), { maxIter: 200, tol: 0, ...settings });
-  while (!state.done) state = between(tell(state, objective(state.point)));
+  while (!state.done) state = between(advance(state, objective(state.point)));
   return { point: [...state.point], history: state.history };
 }
 
@@ -98,13 +98,17 @@ describe('the minimiser', () => {
   });
 
   it("takes Newton's step once it has seen conjugate steps that span the space", () => {
-    const curvature = remember(remember([], vector(1, 0), vector(2, 1)), vector(1, -2), vector(0, -3));
+    const curvature = withCorrection(
+      withCorrection([], vector(1, 0), vector(2, 1)),
+      vector(1, -2),
+      vector(0, -3),
+    );
     // The Hessian is [[2, 1], [1, 2]], and its inverse takes (4, 5) to (1, 2).
     expect([...descentDirection(curvature, vector(4, 5))]).toEqual(near([-1, -2], 12));
   });
 
   it('has no direction where the function curves downwards', () => {
-    expect(descentDirection(remember([], vector(1), vector(-1)), vector(1))).toBeUndefined();
+    expect(descentDirection(withCorrection([], vector(1), vector(-1)), vector(1))).toBeUndefined();
   });
 
   it('finds the minimum of a cubic in one interpolation', () => {

@@ -5,7 +5,7 @@ import { decodeStage, encodeStage, fingerprint } from '../../../../ml/catalogue/
 import { classTrees } from '../../../../ml/classification/class-trees.js';
 import { runFit } from '../../../../ml/pipeline/run-fit.js';
 import { randomStream, uniformAt } from '../../../../ml/random.js';
-import { fitForest, LONE_TREE } from '../../../../ml/tree/growing/fit-forest.js';
+import { fitForest, SINGLE_TREE } from '../../../../ml/tree/growing/fit-forest.js';
 import { partitioned, valuesOf } from '../../../support/frames.js';
 import { pipelineOf, rowsOf } from '../../../support/spark.js';
 
@@ -101,7 +101,7 @@ test('little room for histograms costs passes, and leaves the tree as it is', as
     const kind = { ...classTrees(frame.schema, params), histogramBytes: bytes };
     const task = {
       type: 'tree',
-      passes: (schema) => fitForest(schema, { ...params, ...LONE_TREE }, kind, ({ trees }) => trees[0]),
+      passes: (schema) => fitForest(schema, { ...params, ...SINGLE_TREE }, kind, ({ trees }) => trees[0]),
     };
     const tree = await runFit(frame.withExecution({ threads: 1, onPass: () => passes++ }), task);
     return { tree, passes };
