@@ -17,6 +17,8 @@ sent, due, then = 0, 0, time.time()
 while sent < given['most']:
     rate = json.load(open(given['dial']))
     if rate is None: break
+    # Until it is told to finish, it slows down rather than run out.
+    rate = 1e5 if rate == 'finish' else min(rate, (given['most'] - sent) / 60)
     now = time.time()
     due, then = min(due + rate * (now - then), given['most']), now
     for i in range(sent, sent := int(due)):
@@ -30,7 +32,7 @@ print(sent)`;
 /** `template` is an event, with a `%d` below 997 and one below 12. */
 export function startLoad(brokers: string, { topic, partitions, template, rate, most = 1e9 }) {
   const dial = join(temporaryFolder(), 'rate.json');
-  function setRate(perSecond: number | null) {
+  function setRate(perSecond: number | 'finish' | null) {
     writeFileSync(`${dial}.next`, JSON.stringify(perSecond));
     renameSync(`${dial}.next`, dial);
   }
@@ -40,7 +42,7 @@ export function startLoad(brokers: string, { topic, partitions, template, rate, 
   sent.catch(() => undefined);
   onTestFinished(async () => void (await stop()));
   /** Both give the number sent, once the brokers have them all. */
-  return { setRate, stop, finish: () => (setRate(1e5), sent) };
+  return { setRate, stop, finish: () => (setRate('finish'), sent) };
 }
 
 /** A message that the reader is given twice, at one offset, counts once. */
