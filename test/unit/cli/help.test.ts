@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 import { describe, expect, test, vi } from 'vitest';
 import { createProgram } from '../../../cli/program.js';
 import { SettingOption } from '../../../cli/setting-flags.js';
@@ -7,7 +8,7 @@ const below = (command, path = []) =>
     [[...path, inner.name()].join(' '), inner],
     ...below(inner, [...path, inner.name()]),
   ]);
-const commands = new Map<string, any>(below(createProgram()));
+const commands = new Map<string, Command>(below(createProgram()));
 const settings = createProgram().options.filter((option) => option instanceof SettingOption);
 const headings = (help) => help.match(/^(?!Usage)\S.*(?=:$)/gm);
 const flagsShown = (path) =>
