@@ -1,6 +1,6 @@
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { Host } from '../runtime/context.js';
-import { takeTurn } from '../runtime/model-lock.js';
+import { acquireLock } from '../runtime/model-lock.js';
 import { untilPruned } from '../store/leases.js';
 import { highestVersion } from '../store/models/versions.js';
 import { readJob } from '../store/runs/jobs.js';
@@ -28,12 +28,12 @@ export async function begin({ store }: Pick<Host, 'store'>, { place, ...request 
 }
 
 /** A scheduled run must begin again later if it `waitsFor` the retry of another. A retry has had its turn from the start. */
-export async function beginInTurn(host: Host, request: RunRequest): Promise<Run & { waitsFor?: string }> {
+export async function beginWithLock(host: Host, request: RunRequest): Promise<Run & { waitsFor?: string }> {
   const run = await begin(host, request);
   if (!(await isMarked(host.store, run.job))) return run;
   const record = await readRun(host.store, run.runId);
   const waitsFor = record.retriedAt
     ? undefined
-    : await takeTurn({ store: host.store, client: host.temporal?.() }, 'scheduled', record);
+    : await acquireLock({ store: host.store, client: host.temporal?.() }, 'scheduled', record);
   return waitsFor ? { ...run, waitsFor } : run;
 }

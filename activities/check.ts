@@ -8,7 +8,7 @@ import { readAccount } from '../store/runs/accounts.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
 import { measures, type TrainResult } from '../store/train-result.js';
-import { isSameRecipe, turnedDown } from './gate/repeated-versions.js';
+import { isSameRecipe, rolledBackVersions } from './gate/repeated-versions.js';
 
 /** A version whose run died before its verdict has not had its chance. */
 async function lastJudged({ store }: StepContext, name: string): Promise<number | undefined> {
@@ -30,7 +30,11 @@ export async function check(
   const { recipe } = await readJob(store, run.job);
   const live = await liveVersion(store, name);
   try {
-    const candidates = [live ?? [], (await lastJudged(context, name)) ?? [], await turnedDown(store, name)];
+    const candidates = [
+      live ?? [],
+      (await lastJudged(context, name)) ?? [],
+      await rolledBackVersions(store, name),
+    ];
     for (const version of new Set(candidates.flat())) {
       const found = await findVersion(store, name, version);
       const isSame =

@@ -5,14 +5,14 @@ import type { Frame } from '../ml/frame/frame.js';
 import { prepared } from '../recipe/cleaning.js';
 import { evaluatorsOf, pipelineOf, type Recipe } from '../recipe/recipe.js';
 import type { StepContext } from '../runtime/context.js';
-import { noted } from '../runtime/dataset-notes.js';
+import { datasetWithNotes } from '../runtime/dataset-notes.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { readAccountPart, rejected } from '../store/runs/accounts.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
-import { rowsIn, settleAccount } from '../store/runs/rejects.js';
-import type { Survey } from './cleaning/removals.js';
-import { carryOut, cleaningOf, type Cleaning } from './cleaning/rules.js';
+import { rejectedRows, settleAccount } from '../store/runs/rejects.js';
+import type { Removals } from './cleaning/removals.js';
+import { applyRules, cleaningOf, type Cleaning } from './cleaning/rules.js';
 
 const cleanNotes = z.object({ removed: z.record(z.string(), z.int()), rejected });
 
@@ -42,7 +42,7 @@ function warnOfCasts(
 async function nothingLeftError(
   { source, data }: Cleaning,
   recipe: Recipe,
-  removed: Survey['removed'],
+  removed: Removals['removed'],
 ): Promise<InputError> {
   const start = 'no rows are left after cleaning:';
   if (removed.dropna !== data.rows) {
@@ -74,8 +74,8 @@ export async function clean(
     warnOfCasts(context, cleaning.source, recipe.clean);
 
   // Counting first saves a copy of data from which no row leaves.
-  const draft = await noted(context, lineage, cleanNotes, () =>
-    carryOut(context, cleaning, cleaning.mayChangeNothing),
+  const draft = await datasetWithNotes(context, lineage, cleanNotes, () =>
+    applyRules(context, cleaning, cleaning.mayChangeNothing),
   );
   const { notes } = draft;
   const isSame = cleaning.mayChangeNothing && rules.every((rule) => notes.removed[rule] === 0);
@@ -87,7 +87,7 @@ export async function clean(
   else if (unexplained !== 0) throw new TypeError(`cleaning cannot account for ${unexplained} rows`);
 
   const malformed = ingested?.rejected ?? [];
-  const allowance = { read: data.rows + rowsIn(malformed), maxMalformed: recipe.clean.maxMalformed };
+  const allowance = { read: data.rows + rejectedRows(malformed), maxMalformed: recipe.clean.maxMalformed };
   await settleAccount(
     store,
     runId,

@@ -13,7 +13,7 @@ import { writeModel } from '../store/models/saved-model.js';
 import { loadVersion } from '../store/models/versions.js';
 import { readJob } from '../store/runs/jobs.js';
 import { fittedFolder, type Run } from '../store/runs/record.js';
-import { remember } from '../store/runs/results.js';
+import { memoize } from '../store/runs/results.js';
 
 /** A live version that cannot be loaded must not stand in the way of its replacement. */
 async function liveClasses({ store }: StepContext, name: string): Promise<readonly string[] | undefined> {
@@ -35,10 +35,9 @@ export async function runClasses(
   const label = labelOf(recipe);
   if (!label) return undefined;
   const { store, runId } = context;
-  return remember(store, runId, `classes-${training.id}`, async () => {
+  return memoize(store, runId, `classes-${training.id}`, async () => {
     const known =
-      label.indexer &&
-      (await remember(store, runId, 'classes-live', () => liveClasses(context, recipe.name)));
+      label.indexer && (await memoize(store, runId, 'classes-live', () => liveClasses(context, recipe.name)));
     const classes = await settleClasses(await frameOf(context, training), label, {
       positive: positiveOf(recipe),
       known,

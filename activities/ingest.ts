@@ -18,10 +18,10 @@ import { spread } from '../runtime/spread.js';
 import { datasetId, openDataset, type Dataset } from '../store/datasets/datasets.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
-import { rowsIn, settleAccount } from '../store/runs/rejects.js';
-import { remember } from '../store/runs/results.js';
-import { inputsOf } from './ingesting/inputs.js';
-import { storeFile, type FileTask, type Settings, type StoredFile } from './ingesting/store-file.js';
+import { rejectedRows, settleAccount } from '../store/runs/rejects.js';
+import { memoize } from '../store/runs/results.js';
+import { sourceInputs } from './ingesting/inputs.js';
+import { storeFile, type FileTask, type IngestSettings, type StoredFile } from './ingesting/store-file.js';
 
 const BUFFERS_PER_FILE = 8;
 
@@ -36,7 +36,7 @@ function filesAtOnce(tasks: readonly FileTask[]): number {
 async function storeFiles(
   context: StepContext,
   tasks: readonly FileTask[],
-  settings: Settings,
+  settings: IngestSettings,
 ): Promise<StoredFile[]> {
   const work = tasks.map(({ file, ...adjustment }) => [file.location, file.sha256, adjustment]);
   const parts = await spread(context, {
@@ -69,7 +69,7 @@ function storeJoin(context: StepContext, files: readonly StoredFile[], layout: J
   const make = async (): Promise<Frame> => {
     const join = new Join(files, layout, open);
     return Frame.of(
-      join.source(await remember(store, runId, `cuts-${datasetId(lineage)}`, () => join.cuts())),
+      join.source(await memoize(store, runId, `cuts-${datasetId(lineage)}`, () => join.cuts())),
     );
   };
   return storeFrame(context, lineage, make, sum(files.map(({ dataset }) => dataset.bytes)));
@@ -80,7 +80,7 @@ export async function ingest(context: StepContext, { run }: { run: Run }): Promi
   const { path, topic, since, ...options } = job.recipe.source ?? {};
   const { maxMalformed } = job.recipe.clean;
   const settings = { options, isLenient: (maxMalformed ?? 0) > 0 };
-  const inputs = await inputsOf(context, run, job);
+  const inputs = await sourceInputs(context, run, job);
 
   const read = (tasks: readonly FileTask[]): Promise<StoredFile[]> => storeFiles(context, tasks, settings);
   const alone = await read(inputs.map((file) => ({ file })));
@@ -94,7 +94,7 @@ export async function ingest(context: StepContext, { run }: { run: Run }): Promi
   layout.warnings.forEach(context.warn);
 
   const rejected = files.map(({ location, rejected: ofFile }) => ({ file: location, ...ofFile }));
-  const malformed = rowsIn(rejected);
+  const malformed = rejectedRows(rejected);
   const offsets = inputs.flatMap(({ span }) =>
     span ? { partition: span.partition, first: span.first, end: span.end } : [],
   );

@@ -1,7 +1,7 @@
 import { fingerprint } from '../ml/catalogue/encoding.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { PipelineModel } from '../ml/pipeline/pipeline-model.js';
-import { profileOf, type MapRanges } from '../ml/profiling/drift-profile.js';
+import { driftProfileOf, type MapRanges } from '../ml/profiling/drift-profile.js';
 import { isPreparing, notationOf } from '../ml/scoring/preparation.js';
 import { prepared } from '../recipe/cleaning.js';
 import { withRecipeNames } from '../recipe/column-names.js';
@@ -69,12 +69,12 @@ export async function save(
     engine: await engineOfRun(context),
     datasets,
     recipe: toJson(recipe),
-    profile: await profileOf(model, raw, source.rows, mapRanges, context.warn),
+    profile: await driftProfileOf(model, raw, source.rows, mapRanges, context.warn),
   };
   const overlap = test && (await repeatedRows(context, fitted, train, test));
   const version = await publishVersion(store, name, model, { runId, after: run.afterVersion }, details);
 
-  const judged = {
+  const challenger = {
     recipe,
     fitted,
     source,
@@ -84,7 +84,7 @@ export async function save(
     metrics,
     inputs: model.inputSchema,
   };
-  const verdict = await goLive(context, run, version, judged);
+  const verdict = await goLive(context, run, version, challenger);
   const live = !verdict.refusal && !verdict.held;
   await recordVerdict(store, name, version, verdict).catch((error: unknown) => {
     // The pointer's move holds the same, and nothing may fail a run whose model is live.

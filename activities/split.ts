@@ -14,7 +14,7 @@ import { spread, type Extent } from '../runtime/spread.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
-import { remember } from '../store/runs/results.js';
+import { memoize } from '../store/runs/results.js';
 
 export interface Sides {
   readonly train: Dataset;
@@ -38,7 +38,7 @@ export function classCounts(
   name: string,
 ): Promise<StratumCounts[]> {
   const run = (range: Range): Promise<StratumCounts[]> => countClasses(frame, name, range);
-  return remember(context.store, context.runId, `split-classes-${data.id}`, async () =>
+  return memoize(context.store, context.runId, `split-classes-${data.id}`, async () =>
     (await spread(context, { ...passOver(data, frame, 'classes'), run })).flat(),
   );
 }
@@ -54,7 +54,7 @@ export async function sidesOf(context: StepContext, data: Dataset, rule: Rule): 
   if (stratify !== undefined)
     return splitByClass(frame, stratify, await classCounts(context, data, frame, stratify), settings);
   if (time === undefined) return frame.randomSplit(weights, seed);
-  const cut = await remember(context.store, context.runId, `split-time-${data.id}`, () =>
+  const cut = await memoize(context.store, context.runId, `split-time-${data.id}`, () =>
     findCut(frame, time, data.rows, settings.testShare, (pass, run) =>
       spread(context, { ...passOver(data, frame, `time-${pass}`), run }),
     ),

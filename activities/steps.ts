@@ -6,7 +6,7 @@ import { callStep } from '../runtime/call-step.js';
 import type { Host, StepContext } from '../runtime/context.js';
 import type { ActivityRunner } from '../runtime/executor.js';
 import type { StepInput, StepReply } from '../runtime/protocol.js';
-import { beginInTurn } from './begin.js';
+import { beginWithLock } from './begin.js';
 import { check } from './check.js';
 import { clean } from './clean.js';
 import { evaluate } from './evaluate.js';
@@ -22,7 +22,7 @@ export type { TrainResult } from '../store/train-result.js';
 
 /** What each takes and gives crosses Temporal and is kept with the run, so it is small, and plain JSON. */
 const STEPS = { ingest, check, clean, split, tune, fit, evaluate, save };
-const RECORDING = { begin: beginInTurn, finish };
+const RECORDING = { begin: beginWithLock, finish };
 
 export type StepName = keyof typeof STEPS;
 export type InputOf<Name extends StepName> = Parameters<(typeof STEPS)[Name]>[1];

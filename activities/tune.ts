@@ -4,7 +4,7 @@ import { evaluatorsOf, pipelineOf } from '../recipe/recipe.js';
 import { tuningOf } from '../recipe/tune.js';
 import { track } from '../report/mlflow.js';
 import type { StepContext } from '../runtime/context.js';
-import { forgetParts, spread } from '../runtime/spread.js';
+import { removeParts, spread } from '../runtime/spread.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
@@ -65,7 +65,7 @@ export async function tune(
     log.trials.push(...parts.flat());
     log.seconds += secondsOf(parts.flat());
     await writeTrials(store, runId, log);
-    await forgetParts(context, name);
+    await removeParts(context, name);
     await track(store, runId);
   }
   if (isUndecidable()) {

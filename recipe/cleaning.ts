@@ -28,14 +28,14 @@ function removing(
   return { op: 'transform', by: { plan: (schema) => plan(schema).map(redirected) } };
 }
 
-export interface Sieve {
+export interface FilteredRows {
   readonly frame: Frame;
   /** In their order. A row that leaves has one of them as its reason, or else the message of a cast that failed. */
   readonly rules: readonly string[];
 }
 
 /** Every rule up to the filters. */
-export function sieveOf(source: Frame, clean: CleanRules): Sieve {
+export function applyRowRules(source: Frame, clean: CleanRules): FilteredRows {
   const { dropna, filter = [], maxMalformed } = clean;
   const rules: string[] = [];
   let frame = prepared(source, clean).operations.reduce((soFar, operation) => {

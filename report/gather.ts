@@ -16,7 +16,7 @@ import type { RowFacts, RunFacts } from './facts.js';
 import { Gaps } from './gaps.js';
 import { describeLearner } from './learner.js';
 import { outcomeOf } from './outcome.js';
-import { sampleOf, type Sample } from './sample.js';
+import { plotSampleOf, type PlotSample } from './sample.js';
 import { stagesOf } from './stages.js';
 import { secondsOf, stepFactsOf, type SeenRun } from './steps.js';
 
@@ -63,13 +63,13 @@ async function drawnFromRows(
   const [model, judged] = await Promise.all([
     gaps.around('The model', () => modelOf(store, run)),
     gaps.around('The sample of rows', async () =>
-      judgedOn === undefined ? undefined : sampleOf(store, judgedOn, test ? 'test' : 'training'),
+      judgedOn === undefined ? undefined : plotSampleOf(store, judgedOn, test ? 'test' : 'training'),
     ),
   ]);
-  const described = async (id: string): Promise<Sample> =>
+  const described = async (id: string): Promise<PlotSample> =>
     judged && (id === judgedOn || (await partitionRows(store, id)).length > 1)
       ? judged
-      : sampleOf(store, id, 'source');
+      : plotSampleOf(store, id, 'source');
   return {
     columns: await gaps.around('The columns', async () =>
       source === undefined ? undefined : summariseColumns(await described(source)),

@@ -10,7 +10,7 @@ import type { LearnerFacts } from './facts.js';
 import type { Gaps } from './gaps.js';
 import { measuredLoss, recordedLoss } from './loss.js';
 import { classification, regression } from './quality.js';
-import { columnsOf, transformed, type Sample } from './sample.js';
+import { columnsOf, transformed, type PlotSample } from './sample.js';
 import { withTerms } from './terms.js';
 import { weightsOf } from './weights.js';
 
@@ -24,7 +24,7 @@ async function inputsOf(sample: Frame, before: readonly Transformer[], learner: 
 
 export async function describeLearner(
   model: Model,
-  sample: Sample | undefined,
+  sample: PlotSample | undefined,
   gaps: Gaps,
 ): Promise<LearnerFacts | undefined> {
   // The sample has had the renames, casts and fills that a version applies before these.

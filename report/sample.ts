@@ -7,13 +7,13 @@ import { evenSample } from '../ml/profiling/even-sample.js';
 import { openDataset, partitionRows } from '../store/datasets/datasets.js';
 import type { Basis } from './facts.js';
 
-export interface Sample {
+export interface PlotSample {
   /** It has one partition, so nothing that runs on it starts a thread. */
   readonly frame: Frame;
   readonly basis: Basis;
 }
 
-export async function sampleOf(store: ObjectStore, id: string, side: Basis['side']): Promise<Sample> {
+export async function plotSampleOf(store: ObjectStore, id: string, side: Basis['side']): Promise<PlotSample> {
   const [whole, sizes] = await Promise.all([openDataset(store, { id }), partitionRows(store, id)]);
   const { frame, rows, partitions } = await evenSample(whole, sizes, side);
   const of = sizes.reduce((count, size) => count + size);

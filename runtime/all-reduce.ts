@@ -13,10 +13,10 @@ import { passName, saveCheckpoint } from './checkpoints.js';
 import type { Host } from './context.js';
 import { journalOf, type Journal } from './journal.js';
 import type { WorkRequest, Assignment } from './protocol.js';
-import { takeLastTurn, type Held, type TakenTurn } from './range-cache.js';
+import { takeCachedShard, type CachedShard, type FinishedPass } from './range-cache.js';
 import { partName } from './spread.js';
 
-interface Relay {
+interface AllReduceContext {
   readonly host: Host;
   readonly runId: string;
   /** Puts the fit's progress in the step's record. */
@@ -24,9 +24,9 @@ interface Relay {
 }
 
 /** Undefined if another's part is gone or damaged. */
-async function afterTurn(
+async function stateAfter(
   journal: Journal,
-  { run, fit, count, first, state, subtrees }: TakenTurn,
+  { run, fit, count, first, state, subtrees }: FinishedPass,
   edges: readonly number[],
 ): Promise<Checkpoint<unknown> | undefined> {
   const partAt = async (end: number, i: number): Promise<Subtree[] | undefined> => {
@@ -45,47 +45,47 @@ async function afterTurn(
 }
 
 /** Gives the name of the pass that it has done its part of, if there was one to do. */
-async function goOn(
-  { host, runId, record }: Relay,
-  held: Held,
-  last: TakenTurn,
+async function runNextPass(
+  { host, runId, record }: AllReduceContext,
+  cached: CachedShard,
+  last: FinishedPass,
   edges: readonly number[],
 ): Promise<string | undefined> {
   const journal = journalOf(host.store, runId);
-  const checkpoint = await afterTurn(journal, last, edges);
+  const checkpoint = await stateAfter(journal, last, edges);
   if (!checkpoint) return undefined;
   const { state } = checkpoint;
-  const leads = last.first === 0;
+  const isLeader = last.first === 0;
   const save = (): Promise<void> => saveCheckpoint(journal, last.fit, checkpoint);
   if (state.done) {
-    if (leads) await save();
+    if (isLeader) await save();
     return undefined;
   }
 
-  const turn = { ...last, count: last.count + 1, state };
-  const [work, progress] = [passName(turn.fit, turn.count), `${turn.run.task.type}, pass ${turn.count}`];
+  const next = { ...last, count: last.count + 1, state };
+  const [work, progress] = [passName(next.fit, next.count), `${next.run.task.type}, pass ${next.count}`];
   host.report(progress);
   await Promise.all([
-    held.run(turn, host.signal).then((subtrees) => journal.write(partName(work, turn), subtrees)),
-    leads && held.pace.isDue && held.pace.time(save).then(() => record(progress)),
+    cached.run(next, host.signal).then((subtrees) => journal.write(partName(work, next), subtrees)),
+    isLeader && cached.pace.isDue && cached.pace.time(save).then(() => record(progress)),
   ]);
   return work;
 }
 
 /** Does this worker's range of the pass after the assignment's, which is finished in the ranges between `edges`. */
-export async function relay(
-  context: Relay,
+export async function allReducePass(
+  context: AllReduceContext,
   assignment: Assignment,
   edges: readonly number[],
 ): Promise<WorkRequest> {
   const count = edges[edges.length - 1];
-  const found = takeLastTurn(context.runId, assignment);
+  const found = takeCachedShard(context.runId, assignment);
   let work: string | undefined;
   try {
-    work = found && (await goOn(context, found.held, found.last, edges));
+    work = found && (await runNextPass(context, found.cached, found.last, edges));
   } finally {
-    if (work) found?.held.rest();
-    else found?.held.close();
+    if (work) found?.cached.keep();
+    else found?.cached.close();
   }
   return work ? { work, count, relays: true } : { work: assignment.work, count };
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { sha256 } from '../infra/checksum.js';
-import { remember } from '../store/runs/results.js';
-import { relay } from './all-reduce.js';
+import { memoize } from '../store/runs/results.js';
+import { allReducePass } from './all-reduce.js';
 import type { Host, StepContext } from './context.js';
 import { journalOf } from './journal.js';
 import type { StepInput, StepReply, WorkRequest } from './protocol.js';
@@ -29,8 +29,8 @@ export async function callStep<Input extends StepInput, Result>(
   const journal = journalOf(host.store, runId);
   const log = new StepLog(host, runId, name, journal);
   if (assignment?.edges) {
-    const record = (progress: string): Promise<void> => log.tell(progress);
-    return { done: false, ...(await relay({ host, runId, record }, assignment, assignment.edges)) };
+    const record = (progress: string): Promise<void> => log.recordProgress(progress);
+    return { done: false, ...(await allReducePass({ host, runId, record }, assignment, assignment.edges)) };
   }
   const key = `${name}-${sha256(JSON.stringify(given)).slice(0, 16)}`;
 
@@ -48,7 +48,7 @@ export async function callStep<Input extends StepInput, Result>(
         fanOut: fanOutBytes === undefined ? undefined : { bytes: fanOutBytes, assignment, pause },
       };
       let decided: { result: Result } | undefined;
-      remember(host.store, runId, key, async () => {
+      memoize(host.store, runId, key, async () => {
         if (!assignment) await log.begin();
         const result = await step(context, input);
         if (name === DECIDING_STEP) decided = { result };

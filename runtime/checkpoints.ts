@@ -30,7 +30,7 @@ export async function saveCheckpoint(
 }
 
 /** Spaces checkpoints by some least time, or more where they would take over a twentieth of it. */
-export class Pace {
+export class CheckpointTimer {
   private dueAt: number;
 
   constructor(private readonly leastMs: number) {

@@ -5,7 +5,7 @@ import { encodeDocument, readDocument, unlessCorrupt } from '../store/documents.
 import type { StepContext } from './context.js';
 import { storeFrame } from './frames.js';
 
-export interface Noted<Notes> {
+export interface FrameWithNotes<Notes> {
   readonly frame: Frame;
   /** What making the frame brought to light. */
   readonly notes: Notes;
@@ -15,14 +15,14 @@ export interface Noted<Notes> {
  * The notes of the dataset of that lineage, and the way to store it. They are kept beside it, so a run that reuses it
  * can tell as much as the one that made it.
  */
-export async function noted<Notes extends object>(
+export async function datasetWithNotes<Notes extends object>(
   context: StepContext,
   lineage: Lineage,
   form: z.ZodType<Notes>,
-  make: () => Promise<Noted<Notes>>,
+  make: () => Promise<FrameWithNotes<Notes>>,
 ): Promise<{ notes: Notes; store: (bytes?: number) => Promise<Dataset> }> {
   const key = `datasets/${datasetId(lineage)}/notes.json`;
-  let made: Noted<Notes> | undefined;
+  let made: FrameWithNotes<Notes> | undefined;
   let notes: Notes | undefined = await readDocument(context.store, key, form).catch(unlessCorrupt);
   if (!notes) {
     made = await make();

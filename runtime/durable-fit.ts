@@ -3,10 +3,10 @@ import { sha256 } from '../infra/checksum.js';
 import { toJson } from '../ml/pipeline/json.js';
 import type { FitRun } from '../ml/runner/fit-run.js';
 import type { Dataset } from '../store/datasets/datasets.js';
-import { lastCheckpoint, Pace, passName, saveCheckpoint } from './checkpoints.js';
+import { lastCheckpoint, CheckpointTimer, passName, saveCheckpoint } from './checkpoints.js';
 import type { StepContext } from './context.js';
-import { runTurn } from './range-cache.js';
-import { forgetParts, spread, spreads } from './spread.js';
+import { runPass } from './range-cache.js';
+import { removeParts, spread, spreads } from './spread.js';
 
 /** On one worker, a checkpoint is taken at most this often. */
 const CHECKPOINT_MS = 1000;
@@ -30,11 +30,11 @@ export async function fitDurably<Result>(
   const extent = { count: run.frame.source.partitionCount, bytes: dataset.bytes };
 
   if (!spreads(context, extent)) {
-    const pace = new Pace(CHECKPOINT_MS);
+    const timer = new CheckpointTimer(CHECKPOINT_MS);
     let hasSaved = from !== undefined;
     return run.here(from, async (checkpoint) => {
-      if (!pace.isDue && !(checkpoint.state.done && hasSaved)) return;
-      await pace.time(() => saveCheckpoint(journal, fit, checkpoint));
+      if (!timer.isDue && !(checkpoint.state.done && hasSaved)) return;
+      await timer.time(() => saveCheckpoint(journal, fit, checkpoint));
       hasSaved = true;
     });
   }
@@ -45,7 +45,7 @@ export async function fitDurably<Result>(
         name: passName(fit, count),
         ...extent,
         relays: !run.fit.readsOnce,
-        run: (range) => runTurn({ runId, run, fit, count, state, ...range }, signal),
+        run: (range) => runPass({ runId, run, fit, count, state, ...range }, signal),
       });
       return parts.flat();
     },
@@ -55,7 +55,7 @@ export async function fitDurably<Result>(
       const isOvertaken = (await journal.names(`${passName(fit, checkpoint.passes + 2)}.`)).length > 0;
       if (isOvertaken) return;
       await saveCheckpoint(journal, fit, checkpoint);
-      await forgetParts(context, passName(fit, checkpoint.passes));
+      await removeParts(context, passName(fit, checkpoint.passes));
     },
   );
 }

@@ -10,23 +10,23 @@ import {
   type Dataset,
   type Lineage,
 } from '../store/datasets/datasets.js';
-import { heldPartitions } from '../store/datasets/partition-cache.js';
+import { partitionCacheOf } from '../store/datasets/partition-cache.js';
 import type { StepContext } from './context.js';
 import { fitDurably } from './durable-fit.js';
-import { forgetParts, spread } from './spread.js';
+import { removeParts, spread } from './spread.js';
 
 /** A dataset as a frame whose work can be watched, cancelled, resumed and spread. */
 export async function frameOf(context: StepContext, dataset: Dataset): Promise<Frame> {
   const { store, signal, report, warn, sparesMainThread } = context;
-  const held = heldPartitions(store);
+  const cache = partitionCacheOf(store);
   return (await openDataset(store, dataset)).withExecution({
     signal,
     sparesMainThread,
-    memory: memoryBudget() - (held?.bytes ?? 0),
+    memory: memoryBudget() - (cache?.bytes ?? 0),
     onWarning: warn,
     onPass: ({ stage, count }) => report(`${stage}, pass ${count}`),
     runner(run) {
-      held?.share(dataset.id);
+      cache?.share(dataset.id);
       return fitDurably(context, dataset, run);
     },
   });
@@ -64,7 +64,7 @@ export async function storeFrames(
     return sealDataset(store, lineages[i], frames[i].schema, partitions);
   };
   const datasets = await Promise.all(found.map(async (dataset, i) => dataset ?? seal(i)));
-  await forgetParts(context, name);
+  await removeParts(context, name);
   return datasets;
 }
 

@@ -8,7 +8,7 @@ import { errorText, SetupError } from '../core/errors.js';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { memoryBudget, threadCount } from '../ml/runner/execution.js';
 import { poolThread } from '../ml/runner/thread-pool.js';
-import { holdPartitions } from '../store/datasets/partition-cache.js';
+import { cachePartitions } from '../store/datasets/partition-cache.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
 import { isCancelRequested } from '../store/runs/runs.js';
@@ -73,7 +73,7 @@ export async function executeLocally<Activities, Result>(
   const { store, run } = worker;
   // The source may be no file, and ingest will tell of whatever is wrong with it.
   await startThreads(store, run.job).catch(() => undefined);
-  holdPartitions(store, CACHE_SHARE * memoryBudget());
+  cachePartitions(store, CACHE_SHARE * memoryBudget());
 
   const requested = new AbortController();
   const poll = async (): Promise<void> => {

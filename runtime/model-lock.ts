@@ -21,32 +21,32 @@ const holder = z.object({
   /** As the run's record had it when it took the turn. */
   retriedAt: z.iso.datetime().optional(),
 });
-const storedTurn = z.object({ side: z.enum(['scheduled', 'retry']), holders: z.array(holder) });
+const storedLock = z.object({ side: z.enum(['scheduled', 'retry']), holders: z.array(holder) });
 
 type Holder = z.infer<typeof holder>;
-type Turn = z.infer<typeof storedTurn>;
-type Side = Turn['side'];
+type Lock = z.infer<typeof storedLock>;
+type Side = Lock['side'];
 
-interface Asker {
+interface LockContext {
   readonly store: ObjectStore;
   readonly client?: Client;
 }
 
 const keyOf = (model: string): string => `turns/${model}.json`;
 
-async function readTurn(store: ObjectStore, model: string): Promise<{ tag?: string; turn?: Turn }> {
+async function readLock(store: ObjectStore, model: string): Promise<{ tag?: string; turn?: Lock }> {
   const found = await store.get(keyOf(model));
   if (!found) return {};
   try {
-    return { tag: found.tag, turn: decodeDocument(found.bytes, storedTurn, store.locate(keyOf(model))) };
+    return { tag: found.tag, turn: decodeDocument(found.bytes, storedLock, store.locate(keyOf(model))) };
   } catch (error) {
     unlessCorrupt(error);
     return { tag: found.tag };
   }
 }
 
-async function goesOn(
-  { store, client }: Asker,
+async function isLive(
+  { store, client }: LockContext,
   side: Side,
   { runId, at, retriedAt }: Holder,
 ): Promise<boolean> {
@@ -58,22 +58,22 @@ async function goesOn(
   return isRunning && isAlive(store, record, client);
 }
 
-async function livingHolders(asker: Asker, turn: Turn | undefined): Promise<Holder[]> {
+async function livingHolders(context: LockContext, turn: Lock | undefined): Promise<Holder[]> {
   if (!turn) return [];
-  const living = await Promise.all(turn.holders.map((each) => goesOn(asker, turn.side, each)));
+  const living = await Promise.all(turn.holders.map((each) => isLive(context, turn.side, each)));
   return turn.holders.filter((_, i) => living[i]);
 }
 
 /** Takes the turn, or else gives the id of a run of the other side that has it. */
-export async function takeTurn(
-  asker: Asker,
+export async function acquireLock(
+  context: LockContext,
   side: Side,
   { name, runId, retriedAt }: RunRecord,
 ): Promise<string | undefined> {
-  const { store } = asker;
+  const { store } = context;
   while (true) {
-    const { tag, turn } = await readTurn(store, name);
-    const others = (await livingHolders(asker, turn)).filter((each) => each.runId !== runId);
+    const { tag, turn } = await readLock(store, name);
+    const others = (await livingHolders(context, turn)).filter((each) => each.runId !== runId);
     if (others.length > 0 && turn?.side !== side) return others[0].runId;
     const holders = [...others, { runId, at: new Date(), retriedAt }];
     // A tag names content, so no two writes may be alike.
@@ -84,7 +84,7 @@ export async function takeTurn(
 }
 
 /** The id of a run of the model that is being retried. */
-export async function retryUnderWay(asker: Asker, model: string): Promise<string | undefined> {
-  const { turn } = await readTurn(asker.store, model);
-  return turn?.side === 'retry' ? (await livingHolders(asker, turn)).at(0)?.runId : undefined;
+export async function retryUnderWay(context: LockContext, model: string): Promise<string | undefined> {
+  const { turn } = await readLock(context.store, model);
+  return turn?.side === 'retry' ? (await livingHolders(context, turn)).at(0)?.runId : undefined;
 }

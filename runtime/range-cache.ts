@@ -3,7 +3,7 @@ import type { FitRun } from '../ml/runner/fit-run.js';
 import type { Unfinished } from '../ml/runner/fit.js';
 import type { Subtree } from '../ml/runner/merge-tree.js';
 import type { Range, Shard } from '../ml/runner/shard.js';
-import { Pace, passName } from './checkpoints.js';
+import { CheckpointTimer, passName } from './checkpoints.js';
 import type { Assignment } from './protocol.js';
 
 /** Long enough to wait for a slower worker's part of a pass. */
@@ -12,7 +12,7 @@ const IDLE_MS = 120_000;
 const CHECKPOINT_MS = 5000;
 
 /** Which pass of which fit, on which partitions. */
-export interface Turn extends Range {
+export interface RangePass extends Range {
   readonly runId: string;
   readonly run: FitRun<unknown>;
   readonly fit: string;
@@ -20,34 +20,34 @@ export interface Turn extends Range {
   readonly state: Unfinished;
 }
 
-export interface TakenTurn extends Turn {
+export interface FinishedPass extends RangePass {
   readonly subtrees: Subtree[];
 }
 
-const idle = new Map<Held, TakenTurn>();
+const idle = new Map<CachedShard, FinishedPass>();
 
-export class Held {
-  readonly pace = new Pace(CHECKPOINT_MS);
-  private last?: TakenTurn;
+export class CachedShard {
+  readonly pace = new CheckpointTimer(CHECKPOINT_MS);
+  private last?: FinishedPass;
   private timer?: NodeJS.Timeout;
 
   private constructor(
-    private readonly share: Shard,
+    private readonly shard: Shard,
     private readonly closing: AbortController,
   ) {}
 
-  static async open({ run, first, end }: Turn): Promise<Held> {
+  static async open({ run, first, end }: RangePass): Promise<CachedShard> {
     const closing = new AbortController();
-    const share = await run.openShard({ first, end }, closing.signal);
-    return new Held(share, closing);
+    const shard = await run.openShard({ first, end }, closing.signal);
+    return new CachedShard(shard, closing);
   }
 
-  async run(turn: Turn, signal: AbortSignal): Promise<Subtree[]> {
+  async run(pass: RangePass, signal: AbortSignal): Promise<Subtree[]> {
     const abort = (): void => this.closing.abort(signal.reason);
     signal.addEventListener('abort', abort);
     try {
       signal.throwIfAborted();
-      this.last = { ...turn, subtrees: await this.share.run(turn.state.pass, turn.state.input) };
+      this.last = { ...pass, subtrees: await this.shard.run(pass.state.pass, pass.state.input) };
       return this.last.subtrees;
     } finally {
       signal.removeEventListener('abort', abort);
@@ -55,7 +55,7 @@ export class Held {
   }
 
   /** Waits for the next turn, if there can be one. */
-  rest(): void {
+  keep(): void {
     if (!this.last || this.last.run.fit.readsOnce || this.closing.signal.aborted) {
       this.close();
       return;
@@ -64,66 +64,66 @@ export class Held {
     this.timer = setTimeout(() => this.close(), IDLE_MS).unref();
   }
 
-  wake(): this {
+  take(): this {
     clearTimeout(this.timer);
     idle.delete(this);
     return this;
   }
 
   close(): void {
-    this.wake();
+    this.take();
     this.closing.abort();
-    this.share.close();
+    this.shard.close();
   }
 }
 
 const isSameRange = (a: Range, b: Range): boolean => a.first === b.first && a.end === b.end;
 
 /** Scratch that has missed a pass, or has had this one already, may not be what the pass expects. */
-function continues(last: Turn, turn: Turn): boolean {
-  return last.fit === turn.fit && isSameRange(last, turn) && last.count + 1 === turn.count;
+function continues(last: RangePass, pass: RangePass): boolean {
+  return last.fit === pass.fit && isSameRange(last, pass) && last.count + 1 === pass.count;
 }
 
 /** Takes the share that this turn continues, and closes those of the run that no turn can continue any more. */
-function take(turn: Turn): Held | undefined {
-  let found: Held | undefined;
-  for (const [held, last] of idle) {
-    if (last.runId !== turn.runId) continue;
-    if (!found && continues(last, turn)) found = held.wake();
-    else if (last.fit !== turn.fit || last.count < turn.count - 1 || isOutdealt(last, turn)) held.close();
+function take(pass: RangePass): CachedShard | undefined {
+  let found: CachedShard | undefined;
+  for (const [cached, last] of idle) {
+    if (last.runId !== pass.runId) continue;
+    if (!found && continues(last, pass)) found = cached.take();
+    else if (last.fit !== pass.fit || last.count < pass.count - 1 || isReassigned(last, pass)) cached.close();
   }
   return found;
 }
 
 /** The ranges have been dealt anew, and the old share would take up the budget of the new one. */
-function isOutdealt(last: Range, turn: Range): boolean {
-  return !isSameRange(last, turn) && last.first < turn.end && turn.first < last.end;
+function isReassigned(last: Range, pass: Range): boolean {
+  return !isSameRange(last, pass) && last.first < pass.end && pass.first < last.end;
 }
 
-export async function runTurn(turn: Turn, signal: AbortSignal): Promise<Subtree[]> {
-  const held = take(turn) ?? (await Held.open(turn));
+export async function runPass(pass: RangePass, signal: AbortSignal): Promise<Subtree[]> {
+  const cached = take(pass) ?? (await CachedShard.open(pass));
   try {
-    const subtrees = await held.run(turn, signal);
-    held.rest();
+    const subtrees = await cached.run(pass, signal);
+    cached.keep();
     return subtrees;
   } catch (error) {
-    held.close();
+    cached.close();
     throw error;
   }
 }
 
 /** The share whose last turn was that assignment. The caller must rest it or close it. */
-export function takeLastTurn(
+export function takeCachedShard(
   runId: string,
   assignment: Assignment,
-): { held: Held; last: TakenTurn } | undefined {
-  for (const [held, last] of idle) {
+): { cached: CachedShard; last: FinishedPass } | undefined {
+  for (const [cached, last] of idle) {
     const isIt = passName(last.fit, last.count) === assignment.work && isSameRange(last, assignment);
-    if (isIt && last.runId === runId) return { held: held.wake(), last };
+    if (isIt && last.runId === runId) return { cached: cached.take(), last };
   }
   return undefined;
 }
 
-export function releaseShares(runId: string): void {
-  for (const [held, last] of idle) if (last.runId === runId) held.close();
+export function releaseShards(runId: string): void {
+  for (const [cached, last] of idle) if (last.runId === runId) cached.close();
 }

@@ -80,6 +80,6 @@ export async function spread<Part>(context: StepContext, work: Work<Part>): Prom
 }
 
 /** Removes a work's parts, once what was made of them is stored. */
-export async function forgetParts({ journal }: StepContext, work: string): Promise<void> {
+export async function removeParts({ journal }: StepContext, work: string): Promise<void> {
   await journal.remove(await journal.names(`${work}.`));
 }

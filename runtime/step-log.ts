@@ -34,8 +34,8 @@ export class StepLog {
     const earlier = await readStep(host.store, this.runId, step);
     const now = new Date().toISOString();
     // A step that spreads is called once for each round of work, and those calls are one attempt.
-    const goesOn = earlier?.status === 'spread' && host.attempt === 1;
-    const attempts = (earlier?.attempts ?? 0) + (goesOn ? 0 : 1);
+    const isSameAttempt = earlier?.status === 'spread' && host.attempt === 1;
+    const attempts = (earlier?.attempts ?? 0) + (isSameAttempt ? 0 : 1);
     const idleSeconds = earlier && idleSecondsOf(earlier, now);
     this.record = {
       startedAt: now,
@@ -46,12 +46,12 @@ export class StepLog {
       updatedAt: now,
       idleSeconds,
     };
-    if (goesOn) this.refreshLater();
+    if (isSameAttempt) this.refreshLater();
     else await this.refresh();
   }
 
   /** Gives the progress of a step whose work is with the workers. */
-  async tell(progress: string): Promise<void> {
+  async recordProgress(progress: string): Promise<void> {
     const record = await readStep(this.host.store, this.runId, this.step).catch(() => undefined);
     if (record?.status !== 'spread') return;
     [this.record, this.progress] = [record, progress];

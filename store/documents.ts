@@ -53,13 +53,13 @@ export function encodeDocument(content: object): Uint8Array {
   return Buffer.from(`${JSON.stringify({ formatVersion: FORMAT_VERSION, ...content }, null, 2)}\n`);
 }
 
-export function parseJson(bytes: Uint8Array): unknown {
+export function parseJsonBytes(bytes: Uint8Array): unknown {
   return JSON.parse(new TextDecoder().decode(bytes));
 }
 
 export function decodeDocument<T>(bytes: Uint8Array, schema: z.ZodType<T>, location: string): T {
   try {
-    const json = parseJson(bytes);
+    const json = parseJsonBytes(bytes);
     const { formatVersion } = checked(z.object({ formatVersion: z.int().positive() }), json, 'its content');
     if (formatVersion <= FORMAT_VERSION) return checked(schema, json, 'its content');
     throw new NewerFormatError(

@@ -13,7 +13,7 @@ const comparison = z.looseObject({
 });
 
 /** What a run decided about its version. With neither reason, the version went live. */
-export const verdict = z.object({
+export const gateVerdict = z.object({
   /** Why the promotion gate kept this version from going live. */
   refusal: z.string().optional(),
   /** Why it did not go live although the gate allowed it: a pin, or a later move. */
@@ -62,11 +62,11 @@ export const trainResult = z.looseObject({
   fingerprint: z.string(),
   ...measures.shape,
   ...account.shape,
-  ...verdict.shape,
+  ...gateVerdict.shape,
   runId: z.string(),
 });
 
 export type Account = z.infer<typeof account>;
 export type Comparison = z.infer<typeof comparison>;
-export type Verdict = z.infer<typeof verdict>;
+export type GateVerdict = z.infer<typeof gateVerdict>;
 export type TrainResult = z.infer<typeof trainResult>;

@@ -1,7 +1,7 @@
 /* The store as the page sees it: nothing can be written, and what can no longer change is read once. */
 import { z } from 'zod';
 import type { ObjectStore, StoredObject } from '../infra/object-store/object-store.js';
-import { parseJson } from '../store/documents.js';
+import { parseJsonBytes } from '../store/documents.js';
 
 const MOST_REMEMBERED = 20_000;
 const RECORD = /^runs\/[^/]+\/record\.json$/;
@@ -10,7 +10,7 @@ const ended = z.object({ result: z.object({}) });
 /** Only a run with no result can be retried. */
 function isFinal(record: StoredObject): boolean {
   try {
-    return ended.safeParse(parseJson(record.bytes)).success;
+    return ended.safeParse(parseJsonBytes(record.bytes)).success;
   } catch {
     return false;
   }

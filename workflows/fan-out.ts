@@ -7,18 +7,18 @@ import type { NamedWorker, StepInput, StepReply } from '../runtime/protocol.js';
 const ANONYMOUS: readonly Partial<NamedWorker>[] = Array.from({ length: 8 }, () => ({}));
 const MOST_FRUITLESS_ROUNDS = 8;
 /** In a relay each worker reads every other's part, so a larger crew does better to let one of them merge. */
-const MOST_IN_RELAY = 8;
+const MOST_IN_ALL_REDUCE = 8;
 
-interface Hand {
+interface WorkerRange {
   readonly queue?: string;
   readonly first: number;
   readonly end: number;
 }
 
-type Answers = readonly (StepReply<unknown> | undefined)[];
+type Replies = readonly (StepReply<unknown> | undefined)[];
 
 /** Ranges in proportion to the workers' threads. The same workers get the same ranges, pass after pass. */
-export function deal(count: number, workers: readonly Partial<NamedWorker>[]): Hand[] {
+export function assignRanges(count: number, workers: readonly Partial<NamedWorker>[]): WorkerRange[] {
   const edges = [0];
   for (const { threads = 1 } of workers) edges.push(edges[edges.length - 1] + threads);
   const at = (place: number): number => Math.round((count * edges[place]) / edges[workers.length]);
@@ -28,7 +28,7 @@ export function deal(count: number, workers: readonly Partial<NamedWorker>[]): H
 }
 
 /** Waits for all. The error is the first in the data's order, so bad data gives the same one however it was dealt. */
-async function settled(calls: readonly Promise<Answers[number]>[]): Promise<Answers> {
+async function settled(calls: readonly Promise<Replies[number]>[]): Promise<Replies> {
   return (await Promise.allSettled(calls)).map((outcome) => {
     if (outcome.status === 'rejected') throw outcome.reason;
     return outcome.value;
@@ -36,34 +36,32 @@ async function settled(calls: readonly Promise<Answers[number]>[]): Promise<Answ
 }
 
 /** The work that all have just done, if each can go on from it and the crew is still the same. */
-function relayed(
+function reducibleWork(
   executor: Executor<Activities>,
-  hands: readonly Hand[],
-  answers: Answers,
+  ranges: readonly WorkerRange[],
+  replies: Replies,
 ): string | undefined {
-  const [lead] = answers;
-  if (!lead || lead.done || hands.length > MOST_IN_RELAY) return undefined;
-  const agree = answers.every(
-    (answer) => answer?.done === false && answer.relays && answer.work === lead.work,
-  );
-  const dealtNow = deal(lead.count, executor.available(lead.workers ?? []));
-  return agree && JSON.stringify(dealtNow) === JSON.stringify(hands) ? lead.work : undefined;
+  const [lead] = replies;
+  if (!lead || lead.done || ranges.length > MOST_IN_ALL_REDUCE) return undefined;
+  const agree = replies.every((reply) => reply?.done === false && reply.relays && reply.work === lead.work);
+  const rangesNow = assignRanges(lead.count, executor.available(lead.workers ?? []));
+  return agree && JSON.stringify(rangesNow) === JSON.stringify(ranges) ? lead.work : undefined;
 }
 
 /** Keeps the same workers going from pass to pass, for as long as they can. See runtime/all-reduce.ts. */
-async function relay(
+async function allReduce(
   executor: Executor<Activities>,
   name: StepName,
   input: StepInput,
-  hands: readonly Hand[],
-  from: Answers,
+  ranges: readonly WorkerRange[],
+  from: Replies,
 ): Promise<void> {
-  const edges = [0, ...hands.map(({ end }) => end)];
-  for (let answers = from; ;) {
-    const work = relayed(executor, hands, answers);
+  const edges = [0, ...ranges.map(({ end }) => end)];
+  for (let replies = from; ;) {
+    const work = reducibleWork(executor, ranges, replies);
     if (work === undefined) return;
-    answers = await settled(
-      hands.map(({ queue = '', first, end }) =>
+    replies = await settled(
+      ranges.map(({ queue = '', first, end }) =>
         executor.tryOn(queue, name, { ...input, assignment: { work, first, end, edges } }),
       ),
     );
@@ -79,9 +77,9 @@ export async function completeStep<Name extends StepName>(
   const onAnyWorker = executor.activities[name];
   let [lastWork, fruitless] = ['', 0];
   while (true) {
-    const answer = await onAnyWorker(input);
-    if (answer.done) return answer.result as ResultOf<Name>;
-    const { work, count } = answer;
+    const reply = await onAnyWorker(input);
+    if (reply.done) return reply.result as ResultOf<Name>;
+    const { work, count } = reply;
     [lastWork, fruitless] = [work, work === lastWork ? fruitless + 1 : 0];
     if (fruitless === MOST_FRUITLESS_ROUNDS) {
       throw executor.failure(
@@ -89,10 +87,10 @@ export async function completeStep<Name extends StepName>(
       );
     }
 
-    const workers = executor.available(answer.workers ?? []);
-    const hands = deal(count, workers.length > 0 ? workers : ANONYMOUS);
-    const answers = await settled(
-      hands.map(async ({ queue, first, end }) => {
+    const workers = executor.available(reply.workers ?? []);
+    const ranges = assignRanges(count, workers.length > 0 ? workers : ANONYMOUS);
+    const replies = await settled(
+      ranges.map(async ({ queue, first, end }) => {
         const assigned = { ...input, assignment: { work, first, end } };
         const own = queue === undefined ? undefined : await executor.tryOn(queue, name, assigned);
         if (!own) await onAnyWorker(assigned);
@@ -100,6 +98,6 @@ export async function completeStep<Name extends StepName>(
       }),
     );
     await executor.betweenRounds();
-    await relay(executor, name, input, hands, answers);
+    await allReduce(executor, name, input, ranges, replies);
   }
 }

@@ -20,11 +20,11 @@ function failedOutcome(error: unknown): RunOutcome {
 }
 
 /** Each look is two Actions on Temporal Cloud, so they slow down. */
-const LOOK_MS = { first: 1000, most: 60_000 };
+const POLL_MS = { first: 1000, most: 60_000 };
 
 /** Waits out the retry that a scheduled run has met. See runtime/model-lock.ts. */
-async function untilTurn(executor: Executor<Activities>, request: RunRequest): Promise<void> {
-  for (let ms = LOOK_MS.first; await executor.pause?.(ms); ms = Math.min(2 * ms, LOOK_MS.most)) {
+async function waitForLock(executor: Executor<Activities>, request: RunRequest): Promise<void> {
+  for (let ms = POLL_MS.first; await executor.pause?.(ms); ms = Math.min(2 * ms, POLL_MS.most)) {
     if (!(await executor.activities.begin(request)).waitsFor) return;
     await executor.betweenRounds();
   }
@@ -38,7 +38,7 @@ export async function runTraining(executor: Executor<Activities>, request: RunRe
   const record = (outcome: RunOutcome): Promise<TrainResult | undefined> =>
     finish({ run, outcome }).catch(() => undefined);
   try {
-    if (waitsFor) await untilTurn(executor, request);
+    if (waitsFor) await waitForLock(executor, request);
     const source = await completeStep(executor, 'ingest', { run });
     const unchanged = run.ifChanged && (await completeStep(executor, 'check', { run, source }));
     if (unchanged) {
@@ -54,9 +54,9 @@ export async function runTraining(executor: Executor<Activities>, request: RunRe
     await record({ status: result.refusal ? 'refused' : 'succeeded', result });
     return result;
   } catch (error) {
-    const goesOn = error instanceof Error && error.name === 'ContinueAsNew';
+    const continuesAsNew = error instanceof Error && error.name === 'ContinueAsNew';
     // A fault or a cancel that came after the run was decided changes nothing.
-    const decided = goesOn ? undefined : await record(failedOutcome(error));
+    const decided = continuesAsNew ? undefined : await record(failedOutcome(error));
     if (decided) return decided;
     throw error;
   }

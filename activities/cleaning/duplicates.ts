@@ -11,12 +11,12 @@ import type { StepContext } from '../../runtime/context.js';
 import type { Journal } from '../../runtime/journal.js';
 import { spread } from '../../runtime/spread.js';
 import { CorruptError } from '../../store/documents.js';
-import type { Groups } from './partition-groups.js';
+import type { PartitionGroups } from './partition-groups.js';
 
 export class Duplicates {
   constructor(
     private readonly journal: Journal,
-    private readonly groups: Groups,
+    private readonly groups: PartitionGroups,
     readonly keys: readonly string[],
   ) {}
 

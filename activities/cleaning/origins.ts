@@ -13,7 +13,7 @@ const manifest = z.object({
 });
 const notes = z.object({ profile });
 
-export interface Origin {
+export interface RowOrigin {
   /** The file's place among those that the run read. A dataset is known by its content, and names no file. */
   readonly part: number;
   readonly line?: number;
@@ -21,9 +21,9 @@ export interface Origin {
   readonly row: number;
 }
 
-export type Origins = (partition: number, row: number) => Origin | undefined;
+export type OriginFinder = (partition: number, row: number) => RowOrigin | undefined;
 
-export async function originsOf(store: ObjectStore, id: string): Promise<Origins> {
+export async function originFinder(store: ObjectStore, id: string): Promise<OriginFinder> {
   const stored = await readDocument(store, `datasets/${id}/${MANIFEST}`, manifest);
   const profileAt = async (part: string): Promise<FileProfile | undefined> =>
     (await readDocument(store, `datasets/${part}/notes.json`, notes))?.profile;

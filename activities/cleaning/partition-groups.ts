@@ -7,7 +7,7 @@ const MOST_ROWS = 2 ** 21;
 const FEWEST_GROUPS = 8;
 
 /** Runs of a dataset's partitions, which are the items of cleaning's work. They depend on the data alone. */
-export class Groups {
+export class PartitionGroups {
   readonly count: number;
   readonly bytes: number;
   /** The id of the dataset that is cleaned. */

@@ -5,34 +5,34 @@ import { rowReader } from '../../ml/columns/values.js';
 import { extend } from '../../ml/plan/operation.js';
 import { LogicalPlan } from '../../ml/plan/plan.js';
 import { rowRecords } from '../../ml/profiling/duplicates.js';
-import type { Sieve } from '../../recipe/cleaning.js';
+import type { FilteredRows } from '../../recipe/cleaning.js';
 import type { StepContext } from '../../runtime/context.js';
 import { spread } from '../../runtime/spread.js';
 import type { Rejected } from '../../store/runs/accounts.js';
-import { RejectsWriter, rowsIn } from '../../store/runs/rejects.js';
+import { RejectsWriter, rejectedRows } from '../../store/runs/rejects.js';
 import type { Duplicates } from './duplicates.js';
-import { originsOf, type Origins } from './origins.js';
-import type { Groups } from './partition-groups.js';
+import { originFinder, type OriginFinder } from './origins.js';
+import type { PartitionGroups } from './partition-groups.js';
 
-export interface Survey {
+export interface Removals {
   /** By rule. */
   readonly removed: Record<string, number>;
   readonly rejected: Rejected;
 }
 
-async function surveyGroup(
+async function countInGroup(
   { store, signal, report }: StepContext,
-  { frame, rules }: Sieve,
-  groups: Groups,
+  { frame, rules }: FilteredRows,
+  groups: PartitionGroups,
   group: number,
   duplicates: Duplicates | undefined,
-): Promise<Survey> {
+): Promise<Removals> {
   const { source } = frame;
   const program = extend(LogicalPlan.of(source.schema), frame.operations).compile(duplicates?.keys ?? []);
   const removed = new Map(rules.map((rule) => [rule, 0]));
   const rejects = new RejectsWriter();
   const records: Int32Array[] = [];
-  let originOf: Origins | undefined;
+  let originOf: OriginFinder | undefined;
 
   for (let { first: index, end } = groups.range(group); index < end; index++) {
     signal.throwIfAborted();
@@ -55,7 +55,7 @@ async function surveyGroup(
     if (duplicates) records.push(rowRecords(kept));
     if (faults.length === 0) continue;
     const valuesOf = rowReader(source.schema, partition.columns);
-    originOf ??= await originsOf(store, groups.from);
+    originOf ??= await originFinder(store, groups.from);
     for (const [row, cause] of faults.sort(([a], [b]) => a - b))
       rejects.add('in clean.cast', { ...originOf(index, row), cause, values: valuesOf(row) });
   }
@@ -64,32 +64,32 @@ async function surveyGroup(
   return { removed: Object.fromEntries(removed), rejected };
 }
 
-export async function survey(
+export async function countRemovals(
   context: StepContext,
-  sieve: Sieve,
-  groups: Groups,
+  filtered: FilteredRows,
+  groups: PartitionGroups,
   duplicates?: Duplicates,
-): Promise<Survey> {
+): Promise<Removals> {
   const parts = await spread(context, {
     name: `survey-${groups.id}`,
     count: groups.count,
     bytes: groups.bytes,
     async run({ first, end }, alone) {
-      const surveys: Survey[] = [];
+      const counts: Removals[] = [];
       for (let group = first; group < end; group++)
-        surveys.push(await surveyGroup(alone, sieve, groups, group, duplicates));
-      return surveys;
+        counts.push(await countInGroup(alone, filtered, groups, group, duplicates));
+      return counts;
     },
   });
-  const surveys = parts.flat();
-  const rejected = surveys.map((each) => each.rejected).filter(({ rows }) => rows > 0);
+  const counts = parts.flat();
+  const rejected = counts.map((each) => each.rejected).filter(({ rows }) => rows > 0);
   return {
     removed: Object.fromEntries(
-      sieve.rules.map((rule) => [rule, surveys.reduce((sum, { removed }) => sum + removed[rule], 0)]),
+      filtered.rules.map((rule) => [rule, counts.reduce((sum, { removed }) => sum + removed[rule], 0)]),
     ),
     rejected: {
       keys: rejected.flatMap(({ keys }) => keys),
-      rows: rowsIn(rejected),
+      rows: rejectedRows(rejected),
       first: rejected.at(0)?.first,
     },
   };

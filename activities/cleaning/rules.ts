@@ -3,25 +3,25 @@ import { within } from '../../core/errors.js';
 import { fieldOf } from '../../ml/columns/schema.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { toJson } from '../../ml/pipeline/json.js';
-import { prepared, sieveOf, type Sieve } from '../../recipe/cleaning.js';
+import { prepared, applyRowRules, type FilteredRows } from '../../recipe/cleaning.js';
 import { withRecipeNames } from '../../recipe/column-names.js';
 import type { Recipe } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
-import type { Noted } from '../../runtime/dataset-notes.js';
+import type { FrameWithNotes } from '../../runtime/dataset-notes.js';
 import { frameOf } from '../../runtime/frames.js';
 import { datasetId, type Dataset, type Lineage } from '../../store/datasets/datasets.js';
 import { rejected } from '../../store/runs/accounts.js';
 import { Duplicates } from './duplicates.js';
-import { Groups } from './partition-groups.js';
-import { survey, type Survey } from './removals.js';
+import { PartitionGroups } from './partition-groups.js';
+import { countRemovals, type Removals } from './removals.js';
 
-const UNCOUNTED: Survey = { removed: {}, rejected: { keys: [], rows: 0 } };
+const UNCOUNTED: Removals = { removed: {}, rejected: { keys: [], rows: 0 } };
 
 /** A recipe's rules, checked against its data. */
 export interface Cleaning {
   readonly data: Dataset;
   readonly source: Frame;
-  readonly sieve: Sieve;
+  readonly sieve: FilteredRows;
   /** The columns that dropDuplicates compares. */
   readonly keys?: readonly string[];
   readonly sample: Recipe['clean']['sample'];
@@ -38,7 +38,7 @@ export async function cleaningOf(context: StepContext, data: Dataset, recipe: Re
   const source = withRecipeNames(opened, recipe);
   const { maxMalformed, ...settings } = recipe.clean;
   const { dropDuplicates, sample } = settings;
-  const sieve = within('clean', () => sieveOf(source, recipe.clean));
+  const sieve = within('clean', () => applyRowRules(source, recipe.clean));
   const { columns, schema } = sieve.frame;
   const keys = dropDuplicates === true ? columns : dropDuplicates || undefined;
   within('clean: dropDuplicates', () => keys === columns || keys?.map((name) => fieldOf(schema, name)));
@@ -59,16 +59,16 @@ export async function cleaningOf(context: StepContext, data: Dataset, recipe: Re
 }
 
 /** What the last rule removes is what is left to explain. So a lone rule needs no survey, unless `mustCount`. */
-export async function carryOut(
+export async function applyRules(
   context: StepContext,
   cleaning: Cleaning,
   mustCount = false,
-): Promise<Noted<Survey>> {
+): Promise<FrameWithNotes<Removals>> {
   const { data, sieve, keys, sample, rules, lineage = {} } = cleaning;
-  const groups = new Groups(datasetId(lineage), data, sieve.frame.source.partitionCount);
+  const groups = new PartitionGroups(datasetId(lineage), data, sieve.frame.source.partitionCount);
   const duplicates = keys && new Duplicates(context.journal, groups, keys);
-  const needsSurvey = mustCount || rules.length > 1 || rules.includes('cast') || duplicates !== undefined;
-  const found = needsSurvey ? await survey(context, sieve, groups, duplicates) : UNCOUNTED;
+  const needsCounts = mustCount || rules.length > 1 || rules.includes('cast') || duplicates !== undefined;
+  const found = needsCounts ? await countRemovals(context, sieve, groups, duplicates) : UNCOUNTED;
   const removed = {
     ...found.removed,
     ...(duplicates && { dropDuplicates: await duplicates.search(context) }),
@@ -79,5 +79,5 @@ export async function carryOut(
 
 /** The cleaned rows, as operations on the source's partitions. Its columns have the recipe's names. */
 export async function cleaned(context: StepContext, data: Dataset, recipe: Recipe): Promise<Frame> {
-  return (await carryOut(context, await cleaningOf(context, data, recipe))).frame;
+  return (await applyRules(context, await cleaningOf(context, data, recipe))).frame;
 }

@@ -4,7 +4,7 @@ import type { Recipe } from '../../recipe/recipe.js';
 import type { Dataset } from '../../store/datasets/datasets.js';
 
 /** The model that a run has fitted, which may replace the live one, and the data that it came from. */
-export interface Contender {
+export interface Challenger {
   readonly recipe: Recipe;
   /** It takes cleaned rows. */
   readonly fitted: Model;

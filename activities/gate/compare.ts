@@ -11,7 +11,7 @@ import { frameOf, storeFrame } from '../../runtime/frames.js';
 import type { Comparison } from '../../store/train-result.js';
 import { cleaned } from '../cleaning/rules.js';
 import { sidesOf } from '../split.js';
-import type { Contender } from './challenger.js';
+import type { Challenger } from './challenger.js';
 import { classObstacle } from './classes.js';
 import { hasCollapsed } from './collapse.js';
 import {
@@ -19,7 +19,7 @@ import {
   outputLike,
   placesOfInputs,
   withLivePredictions,
-  type Live,
+  type LiveModel,
   type TestRows,
 } from './live-predictions.js';
 import { testRowsByClass } from './test-classes.js';
@@ -28,7 +28,7 @@ import { testRowsByClass } from './test-classes.js';
 const LEAST_SHARE = 0.5;
 const BY_HAND = 'use `millrace models promote` once';
 
-async function testRowsOf(context: StepContext, { recipe, ...data }: Contender): Promise<TestRows> {
+async function testRowsOf(context: StepContext, { recipe, ...data }: Challenger): Promise<TestRows> {
   const kept = await cleaned(context, data.source, recipe);
   const splitting = recipe.split ? (await sidesOf(context, data.kept, recipe.split))[1].operations : [];
   const operations = [...kept.operations, ...splitting];
@@ -40,7 +40,7 @@ async function testRowsOf(context: StepContext, { recipe, ...data }: Contender):
 }
 
 /** Without one of its inputs, a model that fills gaps would be measured at far less than it is worth. */
-async function lackingInputs({ model, profile }: Live, source: Frame): Promise<string[]> {
+async function lackingInputs({ model, profile }: LiveModel, source: Frame): Promise<string[]> {
   const places = placesOfInputs(model, source);
   const names = namesOf(model.inputSchema);
   const neverSeen = new Set(
@@ -60,8 +60,8 @@ async function lackingInputs({ model, profile }: Live, source: Frame): Promise<s
 
 async function obstacleIn(
   context: StepContext,
-  contender: Contender,
-  live: Live,
+  challenger: Challenger,
+  live: LiveModel,
   { source }: TestRows,
 ): Promise<string | undefined> {
   const lacking = await lackingInputs(live, source);
@@ -69,8 +69,8 @@ async function obstacleIn(
     return `the new rows lack ${quoteAll(lacking)}, which it reads. If that is meant, ${BY_HAND}`;
   return classObstacle(
     classesOf(live.model),
-    classesOf(contender.fitted),
-    await testRowsByClass(context, contender),
+    classesOf(challenger.fitted),
+    await testRowsByClass(context, challenger),
   );
 }
 
@@ -83,12 +83,12 @@ type Compared = Measured | { obstacle: string };
 
 async function compare(
   context: StepContext,
-  contender: Contender,
+  challenger: Challenger,
   evaluator: Evaluator,
-  live: Live,
+  live: LiveModel,
 ): Promise<Compared> {
-  const { fitted, source, test } = contender;
-  const rows = await testRowsOf(context, contender);
+  const { fitted, source, test } = challenger;
+  const rows = await testRowsOf(context, challenger);
   const scored = fitted.transformSchema(rows.test.schema);
   const needed = [...new Set(evaluator.passes(scored).columns)];
   const predicted = scored.filter(({ name, role }) => role !== undefined && needed.includes(name));
@@ -97,7 +97,7 @@ async function compare(
   const lacking = predicted.find(({ role }) => outputLike(live.model.scorer.outputs, role) < 0);
   const obstacle = lacking
     ? `it gives no ${lacking.role ?? ''}`
-    : await obstacleIn(context, contender, live, rows);
+    : await obstacleIn(context, challenger, live, rows);
   if (obstacle) return { obstacle };
 
   const swapped = namesOf(predicted);
@@ -143,12 +143,12 @@ async function compare(
 /** Measures both models on the test rows that both can score, with the same labels and the same class numbers. */
 export async function compareWithLive(
   context: StepContext,
-  contender: Contender,
+  challenger: Challenger,
   evaluator: Evaluator,
-  live: Live,
+  live: LiveModel,
 ): Promise<Compared> {
   try {
-    return await compare(context, contender, evaluator, live);
+    return await compare(context, challenger, evaluator, live);
   } catch (error) {
     if (error instanceof InputError) return { obstacle: error.message.replace(/\.$/, '') };
     throw error;

@@ -1,9 +1,9 @@
 import type { StepContext } from '../../runtime/context.js';
 import { liveVersion, moveLive, moveOfRun } from '../../store/models/live.js';
 import type { Run } from '../../store/runs/record.js';
-import { remember } from '../../store/runs/results.js';
-import type { Verdict } from '../../store/train-result.js';
-import { judge, type Judged } from './judge.js';
+import { memoize } from '../../store/runs/results.js';
+import type { GateVerdict } from '../../store/train-result.js';
+import { judge, type EvaluatedChallenger } from './judge.js';
 import { holdAsRepeat } from './repeated-versions.js';
 
 /**
@@ -15,25 +15,25 @@ export async function goLive(
   context: StepContext,
   run: Run,
   version: number,
-  judged: Judged,
-): Promise<Verdict> {
+  challenger: EvaluatedChallenger,
+): Promise<GateVerdict> {
   const { store, signal } = context;
   const { runId, name, startedAt: runStartedAt } = run;
-  const look = (round: number): Promise<number | null> =>
-    remember(store, runId, `save-look-${round}`, async () => (await liveVersion(store, name)) ?? null);
+  const readLive = (round: number): Promise<number | null> =>
+    memoize(store, runId, `save-look-${round}`, async () => (await liveVersion(store, name)) ?? null);
 
   // An earlier attempt's move stands, whatever the gate would say now.
   const own = await moveOfRun(store, name, runId);
   if (own) return { comparison: own.comparison };
 
   for (let round = 0; ; round++) {
-    const against = await look(round);
+    const against = await readLive(round);
     // Another attempt, or a person, has made it live already.
     if (against === version) return {};
-    const verdict = await judge(context, judged, against);
+    const verdict = await judge(context, challenger, against);
     signal.throwIfAborted();
     if (verdict.refusal) {
-      if ((await look(round + 1)) === against) return verdict;
+      if ((await readLive(round + 1)) === against) return verdict;
     } else {
       const held = run.ifChanged && (await holdAsRepeat(store, name, version));
       if (held) return { ...verdict, held };

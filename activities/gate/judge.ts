@@ -12,17 +12,17 @@ import {
   versionFolder,
   type VersionManifest,
 } from '../../store/models/versions.js';
-import { remember } from '../../store/runs/results.js';
-import type { TrainResult, Verdict } from '../../store/train-result.js';
-import type { Contender } from './challenger.js';
+import { memoize } from '../../store/runs/results.js';
+import type { TrainResult, GateVerdict } from '../../store/train-result.js';
+import type { Challenger } from './challenger.js';
 import { classChanges } from './classes.js';
 import { compareWithLive } from './compare.js';
-import { flatteryOfLive, flatteryOfNew } from './leakage.js';
-import type { Live } from './live-predictions.js';
+import { liveModelLeakage, challengerLeakage } from './leakage.js';
+import type { LiveModel } from './live-predictions.js';
 import { servingRefusal } from './serving-check.js';
 import { oneClassRefusal } from './test-classes.js';
 
-export interface Judged extends Contender {
+export interface EvaluatedChallenger extends Challenger {
   readonly metrics: TrainResult['metrics'];
   /** The columns that it needs, as the source names them. */
   readonly inputs: Schema;
@@ -52,7 +52,10 @@ function boundRefusal(
   return `${metric} is ${beside(value, bound)}, and must be ${side} ${bound}`;
 }
 
-function inputRefusal({ recipe, inputs }: Judged, live: VersionManifest | undefined): string | undefined {
+function inputRefusal(
+  { recipe, inputs }: EvaluatedChallenger,
+  live: VersionManifest | undefined,
+): string | undefined {
   const added = live?.inputs && !recipe.promote?.allowNewInputs ? newInputs(inputs, live.inputs) : [];
   if (!live || added.length === 0) return undefined;
   return (
@@ -67,7 +70,7 @@ async function loadLive(
   name: string,
   version: number,
   manifest?: VersionManifest,
-): Promise<Live | string> {
+): Promise<LiveModel | string> {
   try {
     const model = await loadVersion(store, name, version);
     return { version, model, profile: manifest && (await readProfile(versionFolder(store, name, version))) };
@@ -79,20 +82,20 @@ async function loadLive(
 
 async function relativeVerdict(
   context: StepContext,
-  judged: Judged,
+  challenger: EvaluatedChallenger,
   version: number,
-  live: Live | string,
+  live: LiveModel | string,
   manifest?: VersionManifest,
-): Promise<Verdict> {
-  const { metric = '', maxWorseThanLive: allowed } = judged.recipe.promote ?? {};
-  const evaluator = evaluatorsOf(judged.recipe).get(metric);
+): Promise<GateVerdict> {
+  const { metric = '', maxWorseThanLive: allowed } = challenger.recipe.promote ?? {};
+  const evaluator = evaluatorsOf(challenger.recipe).get(metric);
   if (allowed === undefined || !evaluator) return {};
   const incomparable = (why: string): string => `it cannot be compared with live version ${version}: ${why}`;
   if (typeof live === 'string') return { refusal: incomparable(live) };
-  const flattery = flatteryOfNew(judged, manifest);
-  if (flattery) return { refusal: incomparable(flattery) };
-  const compared = await remember(context.store, context.runId, `save-against-${version}`, () =>
-    compareWithLive(context, judged, evaluator, {
+  const leakage = challengerLeakage(challenger, manifest);
+  if (leakage) return { refusal: incomparable(leakage) };
+  const compared = await memoize(context.store, context.runId, `save-against-${version}`, () =>
+    compareWithLive(context, challenger, evaluator, {
       ...live,
       recorded: manifest?.metrics?.[metric] ?? undefined,
     }),
@@ -101,11 +104,11 @@ async function relativeVerdict(
 
   const { doubt, ...measured } = compared;
   const { value, liveValue, rows } = measured;
-  const unfair = await flatteryOfLive(context.store, judged, manifest);
-  if (unfair) context.warn(unfair);
-  if (rows < judged.test.rows)
+  const liveLeakage = await liveModelLeakage(context.store, challenger, manifest);
+  if (liveLeakage) context.warn(liveLeakage);
+  if (rows < challenger.test.rows)
     context.warn(
-      `the comparison with version ${version} is on the ${rows} of ${judged.test.rows} test rows that both models can score.`,
+      `the comparison with version ${version} is on the ${rows} of ${challenger.test.rows} test rows that both models can score.`,
     );
   const comparison = { metric, ...measured };
   if (value === null) return { comparison, refusal: `${metric} is not a finite number` };
@@ -122,21 +125,21 @@ async function relativeVerdict(
 
 export async function judge(
   context: StepContext,
-  judged: Judged,
+  challenger: EvaluatedChallenger,
   liveVersion: number | null,
-): Promise<Verdict> {
-  const { name, promote = {} } = judged.recipe;
+): Promise<GateVerdict> {
+  const { name, promote = {} } = challenger.recipe;
   const ownRefusal =
-    boundRefusal(promote, judged.metrics) ??
-    (await oneClassRefusal(context, judged)) ??
-    (await servingRefusal(context, judged));
+    boundRefusal(promote, challenger.metrics) ??
+    (await oneClassRefusal(context, challenger)) ??
+    (await servingRefusal(context, challenger));
   if (liveVersion === null) return { refusal: ownRefusal };
   // A damaged live version must not stand in the way of its replacement.
   const manifest = await findVersion(context.store, name, liveVersion).catch(unlessCorrupt);
   const live = await loadLive(context, name, liveVersion, manifest);
   const classes = classChanges(
-    judged.recipe,
-    judged.fitted,
+    challenger.recipe,
+    challenger.fitted,
     typeof live === 'string' ? undefined : live.model,
     liveVersion,
   );
@@ -144,6 +147,6 @@ export async function judge(
   // Where the metric is about another class than before, its figure is beside the point.
   const refusal = classes.refusal ?? ownRefusal;
   if (refusal !== undefined) return { refusal };
-  const verdict = await relativeVerdict(context, judged, liveVersion, live, manifest);
-  return { ...verdict, refusal: verdict.refusal ?? inputRefusal(judged, manifest) };
+  const verdict = await relativeVerdict(context, challenger, liveVersion, live, manifest);
+  return { ...verdict, refusal: verdict.refusal ?? inputRefusal(challenger, manifest) };
 }

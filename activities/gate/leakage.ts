@@ -8,7 +8,7 @@ import { recipeSchema, type Recipe } from '../../recipe/recipe.js';
 import { haveSameRows, openDataset } from '../../store/datasets/datasets.js';
 import { unlessCorrupt } from '../../store/documents.js';
 import type { VersionManifest } from '../../store/models/versions.js';
-import type { Contender } from './challenger.js';
+import type { Challenger } from './challenger.js';
 import { percentOf } from './repeated-rows.js';
 
 const MOSTLY_REPEATED = 0.5;
@@ -47,8 +47,8 @@ async function retypedKey(
 }
 
 /** Why the new model's figure says nothing of new rows. That would let a bad model through, so it is refused. */
-export function flatteryOfNew(
-  { recipe: { split }, overlap, fitted }: Contender,
+export function challengerLeakage(
+  { recipe: { split }, overlap, fitted }: Challenger,
   live: VersionManifest | undefined,
 ): string | undefined {
   if (live?.fingerprint === fingerprint(fitted)) return undefined;
@@ -58,9 +58,9 @@ export function flatteryOfNew(
 }
 
 /** A warning, if the live model may have seen the test rows. That can only keep a good model back. */
-export async function flatteryOfLive(
+export async function liveModelLeakage(
   store: ObjectStore,
-  { recipe: { split }, test }: Contender,
+  { recipe: { split }, test }: Challenger,
   live: VersionManifest | undefined,
 ): Promise<string | undefined> {
   if (!split || (await haveSameRows(store, live?.datasets?.test, test.id))) return undefined;

@@ -25,7 +25,7 @@ import type { Scorer } from '../../ml/scoring/scorer.js';
 import { matchNames } from '../../ml/spelling/names.js';
 import { matchClasses } from './classes.js';
 
-export interface Live {
+export interface LiveModel {
   readonly version: number;
   readonly model: Model;
   readonly profile?: Profile;
@@ -121,7 +121,7 @@ export function outputLike(schema: Schema, role: Field['role']): number {
 /** The test rows that the live model can score, with its version of each of `fields`, which `fitted` writes. */
 export function withLivePredictions(
   rows: TestRows,
-  { model, profile }: Live,
+  { model, profile }: LiveModel,
   fitted: Model,
   fields: Schema,
 ): Frame {

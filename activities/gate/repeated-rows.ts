@@ -9,7 +9,7 @@ import type { StepContext } from '../../runtime/context.js';
 import { frameOf } from '../../runtime/frames.js';
 import { spread } from '../../runtime/spread.js';
 import { openDataset, partitionRows, type Dataset } from '../../store/datasets/datasets.js';
-import { remember } from '../../store/runs/results.js';
+import { memoize } from '../../store/runs/results.js';
 
 const WORTH_A_WARNING = 0.05;
 
@@ -50,7 +50,7 @@ export async function repeatedRows(
   // In a single input, values recur whether or not the records do.
   const columns = fitted.inputSchema.length > 1 ? namesOf(fitted.saved.training.schema) : all;
   const inputs = fitted.inputSchema.length > 1 ? namesOf(fitted.inputSchema) : all;
-  const overlap = await remember(store, runId, `save-overlap-${test.id}`, () =>
+  const overlap = await memoize(store, runId, `save-overlap-${test.id}`, () =>
     overlapOf(context, train, test, inputs, columns),
   );
   if (overlap.excess >= WORTH_A_WARNING) {

@@ -17,7 +17,7 @@ export function isSameRecipe(one: RecipeFields, other: RecipeFields): boolean {
 }
 
 /** The versions that a person left for an older one, and that have not been live since. The latest first. */
-export async function turnedDown(store: ObjectStore, name: string): Promise<number[]> {
+export async function rolledBackVersions(store: ObjectStore, name: string): Promise<number[]> {
   const versions = new Set<number>();
   for (const { action, from = 0, version } of await liveHistory(store, name)) {
     if (action === 'rollback' || (action === 'promote' && from > version)) versions.add(from);
@@ -45,7 +45,7 @@ export async function holdAsRepeat(
   name: string,
   version: number,
 ): Promise<string | undefined> {
-  for (const number of await turnedDown(store, name)) {
+  for (const number of await rolledBackVersions(store, name)) {
     const [made, earlier] = await Promise.all(
       [version, number].map((each) => findVersion(store, name, each).catch(unlessCorrupt)),
     );

@@ -4,8 +4,8 @@ import { memorySource, pickColumns } from '../../ml/columns/source.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import { extend } from '../../ml/plan/operation.js';
-import { LogicalPlan } from '../../ml/plan/plan.js';
-import { sieveOf } from '../../recipe/cleaning.js';
+import { Plan } from '../../ml/plan/plan.js';
+import { applyRowRules } from '../../recipe/cleaning.js';
 import { withRecipeNames } from '../../recipe/column-names.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf } from '../../runtime/frames.js';
@@ -13,17 +13,17 @@ import { claimantOf, claimedVersions, loadVersion } from '../../store/models/ver
 import { readAccount } from '../../store/runs/accounts.js';
 import { readJob } from '../../store/runs/jobs.js';
 import { runOf } from '../../store/runs/record.js';
-import { remember } from '../../store/runs/results.js';
+import { memoize } from '../../store/runs/results.js';
 import { readRun } from '../../store/runs/runs.js';
-import { inputsOf } from '../ingesting/inputs.js';
-import type { Contender } from './challenger.js';
+import { sourceInputs } from '../ingesting/inputs.js';
+import type { Challenger } from './challenger.js';
 import { inSchema, skewIn, type Scorers, type Skew } from './skew.js';
-import { evenPlaces, sourceSample, storedSample, type Sample } from './source-sample.js';
+import { evenPlaces, sourceSample, storedSample, type EventSample } from './source-sample.js';
 
 /** Of the files or a topic's partitions, and of the dataset's partitions: the first, the middle and the last. */
 const MOST_PARTS = 3;
 
-async function scorersOf({ store, runId }: StepContext, { recipe, fitted }: Contender): Promise<Scorers> {
+async function scorersOf({ store, runId }: StepContext, { recipe, fitted }: Challenger): Promise<Scorers> {
   for (const version of await claimedVersions(store, recipe.name)) {
     if ((await claimantOf(store, recipe.name, version)) !== runId) continue;
     const published = await loadVersion(store, recipe.name, version);
@@ -39,12 +39,12 @@ async function scorersOf({ store, runId }: StepContext, { recipe, fitted }: Cont
 
 async function* sourceSamples(
   context: StepContext,
-  { recipe }: Contender,
+  { recipe }: Challenger,
   source: Frame,
-): AsyncGenerator<Sample> {
+): AsyncGenerator<EventSample> {
   const { store, runId } = context;
   const run = runOf(await readRun(store, runId));
-  const inputs = await inputsOf(context, run, await readJob(store, run.job));
+  const inputs = await sourceInputs(context, run, await readJob(store, run.job));
   const { path, topic, since, ...options } = recipe.source ?? {};
   const reading = {
     schema: source.schema,
@@ -62,21 +62,21 @@ async function* sourceSamples(
   }
 }
 
-async function rehearse(context: StepContext, contender: Contender): Promise<Skew> {
-  const { recipe } = contender;
-  const scorers = await scorersOf(context, contender);
-  const source = await frameOf(context, contender.source);
+async function measureSkew(context: StepContext, challenger: Challenger): Promise<Skew> {
+  const { recipe } = challenger;
+  const scorers = await scorersOf(context, challenger);
+  const source = await frameOf(context, challenger.source);
   const { schema } = withRecipeNames(source, recipe);
   const places = new Map(schema.map(({ name }, place) => [name, place]));
   const inputPlaces = scorers.batch.inputs.map(({ name }) => places.get(name) ?? -1);
-  const { operations } = sieveOf(Frame.of(memorySource(schema, [])), recipe.clean).frame;
-  const sieve = extend(LogicalPlan.of(schema), operations).compile([]);
+  const { operations } = applyRowRules(Frame.of(memorySource(schema, [])), recipe.clean).frame;
+  const rowRules = extend(Plan.of(schema), operations).compile([]);
 
   let total: Skew = { compared: 0, differing: 0 };
-  function add(sample: Sample): void {
+  function add(sample: EventSample): void {
     const rows = inSchema(source.schema, sample);
     const dropped = new Set<number>();
-    sieve.run(pickColumns(rows, sieve.places), (row) => dropped.add(row));
+    rowRules.run(pickColumns(rows, rowRules.places), (row) => dropped.add(row));
     const { compared, differing, first } = skewIn(scorers, sample, pickColumns(rows, inputPlaces), dropped);
     total = {
       compared: total.compared + compared,
@@ -85,7 +85,7 @@ async function rehearse(context: StepContext, contender: Contender): Promise<Ske
     };
   }
 
-  for await (const sample of sourceSamples(context, contender, source)) add(sample);
+  for await (const sample of sourceSamples(context, challenger, source)) add(sample);
   if (total.compared === 0)
     for (const index of evenPlaces(source.source.partitionCount, MOST_PARTS))
       add(await storedSample(source, index));
@@ -99,10 +99,10 @@ async function rehearse(context: StepContext, contender: Contender): Promise<Ske
 /** Why the run's version must not be served, if there is a reason. */
 export async function servingRefusal(
   context: StepContext,
-  contender: Contender,
+  challenger: Challenger,
 ): Promise<string | undefined> {
-  const { compared, differing, first } = await remember(context.store, context.runId, 'save-rehearsal', () =>
-    rehearse(context, contender),
+  const { compared, differing, first } = await memoize(context.store, context.runId, 'save-rehearsal', () =>
+    measureSkew(context, challenger),
   );
   return (
     first && `${differing} of ${compared} training rows fail or get another prediction as events: ${first}`

@@ -10,7 +10,7 @@ import { buildColumn } from '../../ml/plan/build-column.js';
 import { Notices } from '../../ml/scoring/notices.js';
 import type { Scorer } from '../../ml/scoring/scorer.js';
 import { matchNames } from '../../ml/spelling/names.js';
-import type { Sample } from './source-sample.js';
+import type { EventSample } from './source-sample.js';
 
 /** A custom stage may sum in another order. */
 const TOLERANCE = 1e-9;
@@ -53,7 +53,7 @@ function agree(left: unknown, right: unknown): boolean {
 }
 
 /** The sample's rows with the columns of the whole source, of which one file may lack some or have other types. */
-export function inSchema(schema: Schema, { schema: own, rows, folders = {} }: Sample): Partition {
+export function inSchema(schema: Schema, { schema: own, rows, folders = {} }: EventSample): Partition {
   const matches = matchNames(namesOf(schema), namesOf(own));
   const places = new Map(own.map(({ name }, place) => [name, place]));
   const columns = schema.map((field): Column => {
@@ -109,7 +109,7 @@ function cause(
 /** `inputs` are the sample's, for the batch. A row that is `dropped`, or that the batch cannot score, is no training row. */
 export function skewIn(
   scorers: Scorers,
-  sample: Sample,
+  sample: EventSample,
   inputs: Partition,
   dropped: ReadonlySet<number>,
 ): Skew {

@@ -23,7 +23,7 @@ import type { Frame } from '../../ml/frame/frame.js';
 import { nestedIn } from '../../ml/spelling/conform.js';
 import type { StepContext } from '../../runtime/context.js';
 import { openInput } from '../ingesting/inputs.js';
-import type { Input } from '../ingesting/source-input.js';
+import type { SourceInput } from '../ingesting/source-input.js';
 
 const MOST_ROWS = 200;
 const MOST_CELLS = 200_000;
@@ -40,7 +40,7 @@ const WORKBOOK = /^PK\x03\x04/;
 const TYPED = /^(PAR1[\x00-\x08\x15\x16\x19\x26]|ARROW1\0|\xff{4}|[^]{3}\0[\x04\x08\x0c\x10\x14\x18]\0{3})/;
 /* eslint-enable no-control-regex */
 
-export interface Sample {
+export interface EventSample {
   readonly schema: Schema;
   readonly rows: Partition;
   /** One for each row, as JSON. Null for a row that is malformed. */
@@ -88,12 +88,15 @@ function typedEvents(schema: Schema, { rows, columns }: Partition): string[] {
 }
 
 /** Of a partition of the run's own dataset, for where the source's rows cannot be had. */
-export async function storedSample(source: Frame, index: number): Promise<Sample> {
+export async function storedSample(source: Frame, index: number): Promise<EventSample> {
   const rows = await someRows(source, rowsToTake(source.schema), index);
   return { schema: source.schema, rows, events: typedEvents(source.schema, rows) };
 }
 
-const held = (name: string, bytes: Uint8Array): ByteSource => ({ name, open: () => Readable.from([bytes]) });
+const inMemory = (name: string, bytes: Uint8Array): ByteSource => ({
+  name,
+  open: () => Readable.from([bytes]),
+});
 
 function scalarTypes(schema: Schema): Map<string, ScalarType> {
   return new Map(
@@ -101,7 +104,7 @@ function scalarTypes(schema: Schema): Map<string, ScalarType> {
   );
 }
 
-async function typedSample(source: ByteSource, { schema, options }: SourceReading): Promise<Sample> {
+async function typedSample(source: ByteSource, { schema, options }: SourceReading): Promise<EventSample> {
   const texts = scalarTypes(schema.filter(({ type }) => type === 'string'));
   const read = await readFrom(source, { ...options, types: texts });
   const declared = (options.missing ?? options.columnTypes) ? await readFrom(source) : read;
@@ -115,7 +118,10 @@ async function typedSample(source: ByteSource, { schema, options }: SourceReadin
 }
 
 /** Each cell goes into its event as text, with its spaces. Both readings keep malformed rows, and so line up. */
-async function cellSample(source: ByteSource, { schema, options, guesses }: SourceReading): Promise<Sample> {
+async function cellSample(
+  source: ByteSource,
+  { schema, options, guesses }: SourceReading,
+): Promise<EventSample> {
   const { decimal, dateOrder, escape, unitsRow, skipFooter = 0 } = guesses;
   let layout: ReadFromOptions = {
     decimal,
@@ -167,7 +173,7 @@ async function jsonSample(
   name: string,
   batches: AsyncIterable<TextRecord[]>,
   { schema, options }: SourceReading,
-): Promise<Sample> {
+): Promise<EventSample> {
   const records: string[] = [];
   let size = 0;
   for await (const batch of batches) {
@@ -178,7 +184,7 @@ async function jsonSample(
     records[place].replace(/[\r\n]/g, ' '),
   );
   const malformed = new Set<number>();
-  const frame = await readFrom(held(name, Buffer.from(lines.join('\n'))), {
+  const frame = await readFrom(inMemory(name, Buffer.from(lines.join('\n'))), {
     format: 'jsonl',
     encoding: 'utf-8',
     missing: options.missing,
@@ -191,7 +197,7 @@ async function jsonSample(
   return { schema: frame.schema, rows: { index: 0, rows, columns }, events };
 }
 
-async function textSample(source: ByteSource, reading: SourceReading): Promise<Sample | undefined> {
+async function textSample(source: ByteSource, reading: SourceReading): Promise<EventSample | undefined> {
   const { options } = reading;
   const input = new TextInput(source, { options } as ReadContext);
   try {
@@ -207,7 +213,7 @@ async function textSample(source: ByteSource, reading: SourceReading): Promise<S
     if (head.bytes.toString('latin1').split(/[\r\n]+/, FEW_LINES).length < FEW_LINES)
       head = await input.head(MOST_BYTES);
     const lines = head.isWholeFile ? head.bytes : head.bytes.subarray(0, wholeLines(head.bytes));
-    return await cellSample(held(source.name, lines), {
+    return await cellSample(inMemory(source.name, lines), {
       ...reading,
       options: { ...options, format, encoding: 'utf-8' },
     });
@@ -220,7 +226,7 @@ async function unpackedSample(
   start: string,
   source: ByteSource,
   reading: SourceReading,
-): Promise<Sample | undefined> {
+): Promise<EventSample | undefined> {
   if (!WORKBOOK.test(start) && !TYPED.test(start)) return textSample(source, reading);
   const chunks: Uint8Array[] = [];
   let size = 0;
@@ -228,15 +234,18 @@ async function unpackedSample(
     if ((size += chunk.length) > MOST_BYTES) return undefined;
     chunks.push(Buffer.from(chunk));
   }
-  return (WORKBOOK.test(start) ? cellSample : typedSample)(held(source.name, Buffer.concat(chunks)), reading);
+  return (WORKBOOK.test(start) ? cellSample : typedSample)(
+    inMemory(source.name, Buffer.concat(chunks)),
+    reading,
+  );
 }
 
 /** Undefined where the input has no events, or none that can be had cheaply. */
 export async function sourceSample(
   context: StepContext,
-  input: Input,
+  input: SourceInput,
   reading: SourceReading,
-): Promise<Sample | undefined> {
+): Promise<EventSample | undefined> {
   const span = input.span && {
     ...input.span,
     end: Math.min(input.span.end, input.span.first + MOST_MESSAGES),

@@ -4,17 +4,17 @@ import type { OffsetRange } from '../../infra/kafka/messages.js';
 import type { FoundFile } from '../../infra/object-store/find-files.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
 
-export interface TopicSpan extends OffsetRange {
+export interface TopicRange extends OffsetRange {
   readonly topic: string;
 }
 
-export interface Input extends FoundFile {
+export interface SourceInput extends FoundFile {
   /** The checksum of a copy in the store, which is read in place of `location`. */
   readonly upload?: string;
-  readonly span?: TopicSpan;
+  readonly span?: TopicRange;
 }
 
-export interface Opened {
+export interface OpenedInput {
   /** Absent for a span of a topic that holds no event. */
   readonly source?: ByteSource;
   /** What is known of the bytes, and need not be detected. */

@@ -8,26 +8,26 @@ import type { MalformedRow } from '../../formats/reading.js';
 import { identify } from '../../infra/checksum.js';
 import { toJson } from '../../ml/pipeline/json.js';
 import type { StepContext } from '../../runtime/context.js';
-import { noted } from '../../runtime/dataset-notes.js';
+import { datasetWithNotes } from '../../runtime/dataset-notes.js';
 import { datasetId, type Dataset } from '../../store/datasets/datasets.js';
 import { rejected, type Rejected } from '../../store/runs/accounts.js';
 import { RejectsWriter } from '../../store/runs/rejects.js';
 import { openInput } from './inputs.js';
-import type { Input, Opened } from './source-input.js';
+import type { SourceInput, OpenedInput } from './source-input.js';
 
 const fileNotes = z.object({ profile, guesses: readOptions, rejected });
 
-export interface StoredFile extends Input, ReadFile {
+export interface StoredFile extends SourceInput, ReadFile {
   readonly sha256: string;
   readonly dataset: Dataset;
   readonly rejected: Rejected;
 }
 
 export interface FileTask extends Adjustment {
-  readonly file: Input & { readonly sha256?: string };
+  readonly file: SourceInput & { readonly sha256?: string };
 }
 
-export interface Settings {
+export interface IngestSettings {
   readonly options: ReadOptions;
   /** Whether a malformed row is set aside, and is no error. */
   readonly isLenient: boolean;
@@ -36,8 +36,8 @@ export interface Settings {
 async function storeOpened(
   context: StepContext,
   { file, asText, options: settled }: FileTask,
-  { options: given, isLenient }: Settings,
-  { source, placeOf, options: known }: Opened,
+  { options: given, isLenient }: IngestSettings,
+  { source, placeOf, options: known }: OpenedInput,
 ): Promise<StoredFile | undefined> {
   if (!source) return undefined;
   const { store, signal, report } = context;
@@ -45,7 +45,7 @@ async function storeOpened(
   const options = { ...given, ...settled, ...known };
   const lineage = { sha256, options: toJson(options), asText, isLenient };
 
-  const draft = await noted(context, lineage, fileNotes, async () => {
+  const draft = await datasetWithNotes(context, lineage, fileNotes, async () => {
     const rejects = new RejectsWriter();
     const reject = ({ line, cause, text }: MalformedRow): void => {
       const [unit, place] = placeOf?.(line) ?? ['line', line];
@@ -75,7 +75,7 @@ async function storeOpened(
 export async function storeFile(
   context: StepContext,
   task: FileTask,
-  settings: Settings,
+  settings: IngestSettings,
 ): Promise<StoredFile | undefined> {
   const opened = await openInput(context, task.file);
   return storeOpened(context, task, settings, opened).finally(opened.close);

@@ -6,7 +6,7 @@ import type { Kafka } from '../../infra/kafka/index.js';
 import { kafkaBrokers } from '../../infra/settings.js';
 import { timeSince } from '../../recipe/topic-source.js';
 import type { StepContext } from '../../runtime/context.js';
-import type { Input, Opened, TopicSpan } from './source-input.js';
+import type { SourceInput, OpenedInput, TopicRange } from './source-input.js';
 
 /** Only to judge whether the reading is worth spreading. */
 const TYPICAL_EVENT_BYTES = 500;
@@ -20,7 +20,7 @@ export async function topicInputs(
   topic: string,
   since: string | undefined,
   startedAt: string,
-): Promise<Input[]> {
+): Promise<SourceInput[]> {
   const brokers = await kafka();
   const spans = await brokers.permitted(toRead(topic), async () => {
     await brokers.topic(topic);
@@ -42,8 +42,8 @@ function onOneLine(value: Buffer): Buffer {
 
 async function checkRetained(
   brokers: Kafka,
-  { location }: Input,
-  { topic, partition, first, end }: TopicSpan,
+  { location }: SourceInput,
+  { topic, partition, first, end }: TopicRange,
 ): Promise<void> {
   const held = (await brokers.spans(topic)).find((span) => span.partition === partition);
   if (held && held.first <= first && held.end >= end) return;
@@ -54,11 +54,11 @@ async function checkRetained(
 }
 
 /** Fetches the span once, into a temporary file. A tombstone is no event. */
-export async function openSpan(
+export async function openTopicRange(
   { signal, report }: StepContext,
-  input: Input,
-  span: TopicSpan,
-): Promise<Opened> {
+  input: SourceInput,
+  span: TopicRange,
+): Promise<OpenedInput> {
   const brokers = await kafka();
   const file = new TemporaryFile();
   /** Where offsets skip, as over a transaction's marker. */

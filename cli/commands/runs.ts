@@ -4,7 +4,7 @@ import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
 import { count, JSON_FLAG, print } from '../flags.js';
 import { examples } from '../help.js';
-import { addRunFlags, attend, type RunFlags } from '../training/run-command.js';
+import { addRunFlags, runAndReport, type RunFlags } from '../training/run-command.js';
 
 interface Flags {
   json?: boolean;
@@ -53,7 +53,7 @@ async function cancel(runId: string, { json }: Flags): Promise<void> {
 
 async function retry(runId: string, flags: RunFlags): Promise<void> {
   const { resubmit } = await import('../runs/retry.js');
-  await attend(() => Promise.resolve((client) => resubmit(runId, client)), flags);
+  await runAndReport(() => Promise.resolve((client) => resubmit(runId, client)), flags);
 }
 
 export function addRunsCommand(program: Command): void {

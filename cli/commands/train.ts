@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { examples } from '../help.js';
-import { addRunFlags, attend, type RunFlags } from '../training/run-command.js';
+import { addRunFlags, runAndReport, type RunFlags } from '../training/run-command.js';
 
 interface Flags extends RunFlags {
   data?: string;
@@ -26,6 +26,6 @@ export function addTrainCommand(program: Command): void {
     )
     .action(async (recipePath: string, flags: Flags) => {
       const { submission } = await import('../training/submit.js');
-      await attend((progress) => submission(recipePath, flags, progress), flags);
+      await runAndReport((progress) => submission(recipePath, flags, progress), flags);
     });
 }

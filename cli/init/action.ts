@@ -3,15 +3,15 @@ import { counted } from '../../core/phrases.js';
 import { readOptions, type MalformedRow, type ReadOptions } from '../../formats/reading.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { matchNames } from '../../ml/spelling/names.js';
-import { draftRecipe, type Wishes } from '../../recipe/advice/draft.js';
+import { draftRecipe, type DraftOptions } from '../../recipe/advice/draft.js';
 import { recipeText } from '../../recipe/advice/recipe-text.js';
 import { spelledTypes } from '../../recipe/advice/spelled-types.js';
-import { summaryOf } from '../../recipe/advice/summary.js';
+import { draftSummary } from '../../recipe/advice/summary.js';
 import { readInput, type InputFlags } from '../input.js';
 import { createProgress, type Progress } from '../progress.js';
 import { destinationOf, nextStep, writeRecipe, type DestinationFlags } from './destination.js';
 
-export type InitFlags = InputFlags & DestinationFlags & Wishes;
+export type InitFlags = InputFlags & DestinationFlags & DraftOptions;
 
 /** More than this share of malformed rows means that the file was misunderstood. */
 const MOST_MALFORMED = 0.01;
@@ -65,7 +65,7 @@ export async function init(file: string, flags: InitFlags): Promise<void> {
     await writeRecipe(destination, recipeText(destination.name, source, draft));
 
     const say = destination.path === undefined ? console.error : console.log;
-    say(`${summaryOf(draft)}\n`);
+    say(`${draftSummary(draft)}\n`);
     for (const warning of draft.warnings) console.error(`Warning: ${warning}\n`);
     say(nextStep(destination));
   } finally {

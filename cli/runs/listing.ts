@@ -4,7 +4,7 @@ import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import type { RunRecord } from '../../store/runs/record.js';
 import { listRuns } from '../../store/runs/runs.js';
 import { markedJobs } from '../../store/runs/schedule-marks.js';
-import { askingIfUp, goesOnTemporal, view, type RunView } from './status.js';
+import { withClientIfUp, goesOnTemporal, view, type RunView } from './status.js';
 import { readAnyRun, scheduledRuns, waitOf } from './waiting.js';
 
 async function withWait(store: ObjectStore, record: RunRecord, client?: Client): Promise<RunView> {
@@ -17,7 +17,7 @@ export async function listedRuns(
   query: Parameters<typeof listRuns>[1],
 ): Promise<RunView[]> {
   const [recorded, scheduledJobs] = await Promise.all([listRuns(store, query), markedJobs(store)]);
-  return askingIfUp(scheduledJobs.length > 0 || recorded.some(goesOnTemporal), async (client) => {
+  return withClientIfUp(scheduledJobs.length > 0 || recorded.some(goesOnTemporal), async (client) => {
     const scheduled = (client ? await scheduledRuns(client, store) : []).filter(
       ({ name, runId }) => name === (query.name ?? name) && !recorded.some((run) => run.runId === runId),
     );
@@ -28,5 +28,5 @@ export async function listedRuns(
 
 export async function shownRun(store: ObjectStore, runId: string): Promise<RunView> {
   const record = await readAnyRun(store, runId);
-  return askingIfUp(goesOnTemporal(record), (client) => withWait(store, record, client));
+  return withClientIfUp(goesOnTemporal(record), (client) => withWait(store, record, client));
 }

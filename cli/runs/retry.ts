@@ -4,14 +4,14 @@ import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
 import { journalOf } from '../../runtime/journal.js';
-import { takeTurn } from '../../runtime/model-lock.js';
+import { acquireLock } from '../../runtime/model-lock.js';
 import { liveVersion } from '../../store/models/live.js';
 import { publishedBy } from '../../store/runs/decision.js';
 import { findRecord, runOf, type RunRecord } from '../../store/runs/record.js';
 import { forgetResults, hasForeignResults, startOver } from '../../store/runs/results.js';
 import { readRun, recordRestart } from '../../store/runs/runs.js';
 import { readSteps, writeStep } from '../../store/runs/steps.js';
-import type { Prepared } from '../training/prepared-run.js';
+import type { PreparedRun } from '../training/prepared-run.js';
 import { withStatus, type RunView } from './status.js';
 import { scheduledRuns } from './waiting.js';
 
@@ -27,7 +27,7 @@ async function refuseOverlap(store: ObjectStore, record: RunRecord, client?: Cli
   const scheduled = client ? await scheduledRuns(client, store) : [];
   const other =
     scheduled.find(({ name, retriedAt }) => name === record.name && !retriedAt)?.runId ??
-    (await takeTurn({ store, client }, 'retry', record));
+    (await acquireLock({ store, client }, 'retry', record));
   if (other)
     throw new InputError(
       `a scheduled run of ${quote(record.name)} is under way, and a retry may not overlap it. ` +
@@ -36,7 +36,7 @@ async function refuseOverlap(store: ObjectStore, record: RunRecord, client?: Cli
 }
 
 /** Opens a run that came to no result again. Its finished steps and its checkpoints are reused, unless another engine made them. */
-export async function reopen(store: ObjectStore, runId: string, client?: Client): Promise<Prepared> {
+export async function reopen(store: ObjectStore, runId: string, client?: Client): Promise<PreparedRun> {
   const record = await readRun(store, runId);
   const [seen] = await withStatus(store, [record]);
   const { status } = seen;
@@ -74,6 +74,6 @@ export async function reopen(store: ObjectStore, runId: string, client?: Client)
   };
 }
 
-export async function resubmit(runId: string, client?: Client): Promise<Prepared> {
+export async function resubmit(runId: string, client?: Client): Promise<PreparedRun> {
   return reopen(await openStore(storeLocation()), runId, client);
 }

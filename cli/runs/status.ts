@@ -26,7 +26,7 @@ export const goesOnTemporal = ({ status, place }: RunView): boolean =>
   status === 'running' && 'taskQueue' in place;
 
 /** Gives `look` a client, if there is need of one and MILLRACE_TEMPORAL is set. */
-async function asking<T>(isNeeded: boolean, look: (client?: Client) => Promise<T>): Promise<T> {
+async function withClient<T>(isNeeded: boolean, look: (client?: Client) => Promise<T>): Promise<T> {
   const address = temporalAddress();
   if (!address || !isNeeded) return look();
   const { withTemporal } = await import('../../infra/temporal/client.js');
@@ -34,9 +34,12 @@ async function asking<T>(isNeeded: boolean, look: (client?: Client) => Promise<T
 }
 
 /** For what only shows runs: while Temporal does not answer, the store is the best there is. */
-export async function askingIfUp<T>(isNeeded: boolean, look: (client?: Client) => Promise<T>): Promise<T> {
+export async function withClientIfUp<T>(
+  isNeeded: boolean,
+  look: (client?: Client) => Promise<T>,
+): Promise<T> {
   try {
-    return await asking(isNeeded, look);
+    return await withClient(isNeeded, look);
   } catch (error) {
     // A fault of the store's comes again here.
     const seen = await look();
@@ -50,7 +53,7 @@ export async function askingIfUp<T>(isNeeded: boolean, look: (client?: Client) =
 
 /** Asks Temporal about its runs, if MILLRACE_TEMPORAL is set. */
 export function withStatus(store: ObjectStore, records: readonly RunRecord[]): Promise<RunView[]> {
-  return asking(records.some(goesOnTemporal), (client) =>
+  return withClient(records.some(goesOnTemporal), (client) =>
     Promise.all(records.map((record) => view(store, record, client))),
   );
 }

@@ -18,7 +18,7 @@ import { liveVersion, moveLive, type Candidate } from '../../store/models/live.j
 import { loadReferenced, parseModelReference } from '../../store/models/model-reference.js';
 import { newInputs } from '../../store/models/new-inputs.js';
 import { highestVersion, publishVersion, recordVerdict } from '../../store/models/versions.js';
-import type { Verdict } from '../../store/train-result.js';
+import type { GateVerdict } from '../../store/train-result.js';
 import { EXIT } from '../failure.js';
 import type { Printout } from '../flags.js';
 import { verify } from './verify.js';
@@ -53,7 +53,7 @@ async function goLive(
   name: string,
   model: Model,
   candidate: Candidate,
-): Promise<Verdict> {
+): Promise<GateVerdict> {
   while (true) {
     const against = (await liveVersion(store, name)) ?? null;
     const known = against === null ? undefined : (await showVersion(store, name, against)).inputs;

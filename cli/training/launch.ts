@@ -4,7 +4,7 @@ import { findReport } from '../../store/runs/runs.js';
 import { readSteps, warningsOf } from '../../store/runs/steps.js';
 import { readTrials, type TrialLog } from '../../store/runs/trials.js';
 import type { TrainResult } from '../../store/train-result.js';
-import type { Attendance, Prepare, Prepared } from './prepared-run.js';
+import type { LaunchOptions, PrepareRun, PreparedRun } from './prepared-run.js';
 
 export interface Launched {
   readonly runId: string;
@@ -16,8 +16,8 @@ export interface Launched {
 }
 
 async function launched(
-  { store, request: { runId } }: Prepared,
-  { onFailureReport }: Attendance,
+  { store, request: { runId } }: PreparedRun,
+  { onFailureReport }: LaunchOptions,
   running: Promise<TrainResult | undefined>,
 ): Promise<Launched> {
   const result = await running.catch(async (error: unknown) => {
@@ -33,7 +33,7 @@ async function launched(
 }
 
 /** Runs on Temporal or in this process. */
-export async function launch(prepare: Prepare, attendance: Attendance): Promise<Launched> {
+export async function launch(prepare: PrepareRun, options: LaunchOptions): Promise<Launched> {
   checkExecutionSettings();
   const address = temporalAddress();
   if (!address) {
@@ -41,8 +41,8 @@ export async function launch(prepare: Prepare, attendance: Attendance): Promise<
     const prepared = await prepare();
     return launched(
       prepared,
-      attendance,
-      attendance.detach ? runDetached(prepared) : runEmbedded(prepared, attendance),
+      options,
+      options.detach ? runDetached(prepared) : runEmbedded(prepared, options),
     );
   }
   const [{ withTemporal }, { runOnTemporal }] = await Promise.all([
@@ -52,10 +52,10 @@ export async function launch(prepare: Prepare, attendance: Attendance): Promise<
   return withTemporal(address, async (client) => {
     const prepared = await prepare(client);
     const track = async (): Promise<void> => {
-      if (attendance.detach || !process.env.MLFLOW_TRACKING_URI) return;
+      if (options.detach || !process.env.MLFLOW_TRACKING_URI) return;
       const { trackUnlessTracked } = await import('../../report/mlflow.js');
       await trackUnlessTracked(prepared.store, prepared.request.runId).catch(() => undefined);
     };
-    return launched(prepared, attendance, runOnTemporal(client, prepared, attendance).finally(track));
+    return launched(prepared, options, runOnTemporal(client, prepared, options).finally(track));
   });
 }

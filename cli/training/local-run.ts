@@ -8,11 +8,11 @@ import { executeLocally } from '../../runtime/local-executor.js';
 import type { TrainResult } from '../../store/train-result.js';
 import { RETRY } from '../../workflows/retry.js';
 import { runTraining } from '../../workflows/training.js';
-import type { Attendance, Prepared } from './prepared-run.js';
+import type { LaunchOptions, PreparedRun } from './prepared-run.js';
 
 export async function runEmbedded(
-  prepared: Prepared,
-  { progress, signal }: Pick<Attendance, 'progress' | 'signal'>,
+  prepared: PreparedRun,
+  { progress, signal }: Pick<LaunchOptions, 'progress' | 'signal'>,
 ): Promise<TrainResult> {
   const { store, request } = prepared;
   const place = { host: hostname(), pid: process.pid };
@@ -31,7 +31,7 @@ export async function runEmbedded(
 }
 
 /** Hands the run to a process that outlives this one. It waits for its request, so the record is written first. */
-export async function runDetached(prepared: Prepared): Promise<undefined> {
+export async function runDetached(prepared: PreparedRun): Promise<undefined> {
   const main = createRequire(import.meta.url).resolve('#detached-main');
   const child = spawn(process.execPath, [main], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
   await once(child, 'spawn');

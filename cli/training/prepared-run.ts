@@ -5,7 +5,7 @@ import type { Place } from '../../store/runs/record.js';
 import type { RunProgress } from './run-progress.js';
 
 /** A run whose job is in the store. */
-export interface Prepared {
+export interface PreparedRun {
   readonly store: ObjectStore;
   readonly request: Omit<RunRequest, 'place'>;
   /** Records it as running there, so that `runs show` finds it before any step begins. */
@@ -13,9 +13,9 @@ export interface Prepared {
 }
 
 /** Is given a client if the run is to be on Temporal. */
-export type Prepare = (client?: Client) => Promise<Prepared>;
+export type PrepareRun = (client?: Client) => Promise<PreparedRun>;
 
-export interface Attendance {
+export interface LaunchOptions {
   readonly progress: RunProgress;
   /** Cancels the run. */
   readonly signal: AbortSignal;

@@ -4,7 +4,7 @@ import { escapeControls } from '../../core/errors.js';
 import { EXIT } from '../failure.js';
 import { seconds } from '../flags.js';
 import { createProgress, type Progress } from '../progress.js';
-import type { Prepare } from './prepared-run.js';
+import type { PrepareRun } from './prepared-run.js';
 import { RunProgress } from './run-progress.js';
 import { summary } from './summary.js';
 
@@ -27,8 +27,8 @@ export function addRunFlags(command: Command): Command {
 }
 
 /** `check` refuses bad input before any server is tried, and gives the way to prepare the run. */
-export async function attend(
-  check: (progress: Progress) => Promise<Prepare>,
+export async function runAndReport(
+  check: (progress: Progress) => Promise<PrepareRun>,
   flags: RunFlags,
 ): Promise<void> {
   const { launch } = await import('./launch.js');
@@ -47,14 +47,14 @@ export async function attend(
     console.error(`Report: ${location}`);
   };
 
-  const attendance = {
+  const options = {
     ...flags,
     progress: new RunProgress(progress),
     signal: cancelling.signal,
     onFailureReport,
   };
   const { runId, result, warnings, trials, report } = await check(progress)
-    .then((prepare) => launch(prepare, attendance))
+    .then((prepare) => launch(prepare, options))
     .catch((error: unknown) => {
       const wasCancelled = error instanceof Error && error.name === 'AbortError';
       throw wasCancelled ? new Error('the run was cancelled.') : error;

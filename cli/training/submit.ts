@@ -8,7 +8,7 @@ import { dataLocation, readRecipeFile } from '../../recipe/recipe-file.js';
 import { whileUsing } from '../../store/leases.js';
 import { uploadFiles, uploadSource, writeJob, type Job } from '../../store/runs/jobs.js';
 import type { Progress } from '../progress.js';
-import type { Prepared } from './prepared-run.js';
+import type { PreparedRun } from './prepared-run.js';
 
 /** Sorts by time within a model, and is safe as a key and as a workflow's id. */
 function newRunId(name: string): string {
@@ -20,13 +20,13 @@ export async function submission(
   recipePath: string,
   { data, fanOut, ifChanged }: { data?: string; fanOut?: boolean; ifChanged?: boolean },
   progress: Progress,
-): Promise<() => Promise<Prepared>> {
+): Promise<() => Promise<PreparedRun>> {
   const isRemote = temporalAddress() !== undefined;
   const recipe = await readRecipeFile(recipePath);
   const location = dataLocation(recipe, recipePath, data);
   const store = await openStore(storeLocation());
 
-  const prepare = async (): Promise<Prepared> => {
+  const prepare = async (): Promise<PreparedRun> => {
     const source = location === '-' ? standardInput() : inputAt(location);
     const content: Job = {
       recipe,

@@ -17,7 +17,7 @@ import { readRun, recordEnd, settled } from '../../store/runs/runs.js';
 import type { TrainResult } from '../../store/train-result.js';
 import type { train } from '../../workflows/index.js';
 import { stepFailure } from '../../workflows/training.js';
-import type { Attendance, Prepared } from './prepared-run.js';
+import type { LaunchOptions, PreparedRun } from './prepared-run.js';
 import type { RunProgress } from './run-progress.js';
 
 /** A look is no Action on Temporal Cloud, but it is work for the server, so a step that has lasted long is looked at less often. */
@@ -95,7 +95,7 @@ function localError(error: unknown, runId: string): Error {
 
 type Handle = WorkflowHandle<typeof train>;
 
-async function resultOf(handle: Handle, { progress, signal }: Attendance): Promise<TrainResult> {
+async function resultOf(handle: Handle, { progress, signal }: LaunchOptions): Promise<TrainResult> {
   let lostAt = 0;
   while (true) {
     const askedAt = performance.now();
@@ -114,8 +114,8 @@ async function resultOf(handle: Handle, { progress, signal }: Attendance): Promi
   }
 }
 
-async function follow(handle: Handle, attendance: Attendance): Promise<TrainResult> {
-  const { progress, signal, waitForWorker } = attendance;
+async function follow(handle: Handle, launch: LaunchOptions): Promise<TrainResult> {
+  const { progress, signal, waitForWorker } = launch;
   const ended = new AbortController();
   // Whatever keeps these two from reaching Temporal fails the wait for the result as well.
   const cancel = (): void => void handle.cancel().catch(() => undefined);
@@ -123,7 +123,7 @@ async function follow(handle: Handle, attendance: Attendance): Promise<TrainResu
   if (signal.aborted) cancel();
   signal.addEventListener('abort', cancel);
   try {
-    return await resultOf(handle, attendance);
+    return await resultOf(handle, launch);
   } finally {
     signal.removeEventListener('abort', cancel);
     ended.abort();
@@ -136,7 +136,7 @@ async function follow(handle: Handle, attendance: Attendance): Promise<TrainResu
  * Gives the run's result, if it was decided before that.
  */
 async function recordFailure(
-  { store, request: { runId } }: Prepared,
+  { store, request: { runId } }: PreparedRun,
   error: Error,
 ): Promise<TrainResult | undefined> {
   const record = await readRun(store, runId);
@@ -150,17 +150,17 @@ async function recordFailure(
 
 export async function runOnTemporal(
   client: Client,
-  prepared: Prepared,
-  attendance: Attendance,
+  prepared: PreparedRun,
+  launch: LaunchOptions,
 ): Promise<TrainResult | undefined> {
   const { runId, job } = prepared.request;
   const options = { workflowId: runId, taskQueue: taskQueue() };
   const input = { job, heartbeatSeconds: heartbeatSeconds() };
   await prepared.record({ taskQueue: options.taskQueue });
   const handle = await client.workflow.start<typeof train>('train', { ...options, args: [input] });
-  if (attendance.detach) return undefined;
+  if (launch.detach) return undefined;
   try {
-    return await follow(handle, attendance);
+    return await follow(handle, launch);
   } catch (error) {
     const local = localError(error, runId);
     const decided =

@@ -8,7 +8,7 @@ import type { Client } from '@temporalio/client';
 import proto from '@temporalio/proto';
 import { engineVersion } from '../version.js';
 
-export interface Listed {
+export interface WorkerQueue {
   readonly queue: string;
   readonly threads: number;
 }
@@ -36,7 +36,7 @@ export interface Poller {
   readonly lastSeen: number;
   /** Only `millrace worker` tells these two. */
   readonly release?: string;
-  readonly own?: Listed;
+  readonly own?: WorkerQueue;
 }
 
 /** The workers that Temporal has seen polling a queue for activities in the last minutes, the latest first. */
@@ -57,7 +57,7 @@ export async function pollersOn(client: Client, queue: string): Promise<Poller[]
     .sort((a, b) => b.lastSeen - a.lastSeen);
 }
 
-async function askTemporal(client: Client, queue: string): Promise<Listed[]> {
+async function listWorkers(client: Client, queue: string): Promise<WorkerQueue[]> {
   // Releases cannot read each other's checkpoints.
   const listed = (await pollersOn(client, queue)).flatMap(({ release, own }) =>
     own && release === engineVersion() ? own : [],
@@ -65,14 +65,14 @@ async function askTemporal(client: Client, queue: string): Promise<Listed[]> {
   return listed.slice(0, MOST_WORKERS).sort((a, b) => a.queue.localeCompare(b.queue));
 }
 
-const recent = new Map<string, { at: number; workers: Promise<Listed[]> }>();
+const recent = new Map<string, { at: number; workers: Promise<WorkerQueue[]> }>();
 
 /** The workers that have polled a queue lately, in a steady order. Some may be dead. None, if Temporal does not say. */
-export async function workersOn(client: Client, queue: string): Promise<Listed[]> {
+export async function workersOn(client: Client, queue: string): Promise<WorkerQueue[]> {
   const taskQueue = sharedQueues.get(queue) ?? queue;
   let known = recent.get(taskQueue);
   if (!known || performance.now() - known.at > FRESH_MS) {
-    known = { at: performance.now(), workers: askTemporal(client, taskQueue).catch(() => []) };
+    known = { at: performance.now(), workers: listWorkers(client, taskQueue).catch(() => []) };
     recent.set(taskQueue, known);
   }
   return known.workers;

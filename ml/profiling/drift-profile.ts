@@ -79,7 +79,7 @@ function columnProfile(name: string, kind: Kind, sample: Sample): ColumnProfile 
 export type MapRanges = <Part>(work: (range: Range) => Promise<Part>) => Promise<Part[]>;
 
 /** `source` has `sourceRows` rows, in the form that the model takes. `warn` hears what `predict` would say of the sample. */
-export async function profileOf(
+export async function driftProfileOf(
   { scorer }: Model,
   source: Frame,
   sourceRows: number,

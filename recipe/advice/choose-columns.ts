@@ -2,8 +2,8 @@
 import { InputError, quote } from '../../core/errors.js';
 import type { Column } from '../../ml/columns/column.js';
 import { leftOutLines } from './column-lines.js';
-import type { Census } from './column-stats.js';
-import type { Label } from './label.js';
+import type { TableStats } from './column-stats.js';
+import type { LabelSummary } from './label.js';
 import { findLeak, type Leak } from './leaks.js';
 import { asFeature, hasStrayWords, type Feature } from './roles.js';
 import { cellsOf } from './sample.js';
@@ -30,19 +30,19 @@ function strayWordWarning({ field }: Feature): string {
 }
 
 export function chooseColumns(
-  { rows, columns }: Census,
+  { rows, columns }: TableStats,
   sample: readonly Column[],
-  label: Label,
+  label: LabelSummary,
   included: ReadonlySet<string>,
 ): Choice {
   const labelPlace = columns.findIndex(({ field }) => field.name === label.field.name);
   const labels = cellsOf(sample[labelPlace]);
   const leftOut = new Map<string, string>();
   const leaks = new Map<string, Leak>();
-  const possible = columns.flatMap((facts, place): Feature | [] => {
+  const possible = columns.flatMap((stats, place): Feature | [] => {
     if (place === labelPlace) return [];
-    const { name } = facts.field;
-    const feature = asFeature(facts, sample[place], rows);
+    const { name } = stats.field;
+    const feature = asFeature(stats, sample[place], rows);
     if (typeof feature === 'string') {
       if (included.has(name))
         throw new InputError(`--include: column ${quote(name)} is of no use: ${feature}.`);

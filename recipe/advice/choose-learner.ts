@@ -7,20 +7,26 @@ import { fieldOf, sizeOf, type Schema } from '../../ml/columns/schema.js';
 import { take } from '../../ml/columns/take.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { pipelineOf, parseRecipe } from '../recipe.js';
-import type { Candidate } from './learners.js';
-import { labelColumn, preparationOf, type Family, type Problem, type Step } from './preparation.js';
+import type { CandidateLearner } from './learners.js';
+import {
+  labelColumn,
+  preparationOf,
+  type Family,
+  type LearningProblem,
+  type CommentedStage,
+} from './preparation.js';
 import { frameOver, rowsWhere } from './sample.js';
 
-export interface Winner {
-  readonly preparation: readonly Step[];
-  readonly learner: Step['entry'];
+export interface ChosenLearner {
+  readonly preparation: readonly CommentedStage[];
+  readonly learner: CommentedStage['entry'];
   /** The types of the learners that it did better than. */
   readonly rivals: readonly string[];
 }
 
 /** The sample as a family of learners reads it: the features, then the label. */
 interface Examples {
-  readonly preparation: readonly Step[];
+  readonly preparation: readonly CommentedStage[];
   readonly schema: Schema;
   readonly columns: readonly Column[];
 }
@@ -32,7 +38,7 @@ const ROWS_TO_JUDGE_BY = 600;
 /** A later candidate has to cut the error to this share, or the simpler one stays. */
 const WORTHWHILE = 0.99;
 
-async function transformed(entries: Step['entry'][], fitOn: Frame, frame: Frame): Promise<Frame> {
+async function transformed(entries: CommentedStage['entry'][], fitOn: Frame, frame: Frame): Promise<Frame> {
   const pipeline = pipelineOf(parseRecipe({ name: 'audition', stages: entries }, 'the recipe'));
   return (await pipeline.fit(fitOn)).transform(frame);
 }
@@ -44,7 +50,7 @@ async function columnsOf(frame: Frame, names: readonly string[]): Promise<readon
   return columns;
 }
 
-async function examplesFor(problem: Problem, family: Family, sample: Frame): Promise<Examples> {
+async function examplesFor(problem: LearningProblem, family: Family, sample: Frame): Promise<Examples> {
   const preparation = preparationOf(problem, family);
   const entries = preparation.map(({ entry }) => entry);
   const prepared = await transformed(entries, sample, sample);
@@ -54,10 +60,10 @@ async function examplesFor(problem: Problem, family: Family, sample: Frame): Pro
 }
 
 function learnerFor(
-  { entry }: Candidate,
+  { entry }: CandidateLearner,
   { schema: [features, label] }: Examples,
   rows: number,
-): Step['entry'] {
+): CommentedStage['entry'] {
   const { type, ...params } = entry(rows, sizeOf(features));
   return { type, featuresCol: features.name, labelCol: label.name, ...params };
 }
@@ -73,7 +79,11 @@ function squaredError(predicted: Column, labels: Float64Array): number {
   );
 }
 
-async function heldOutError(candidate: Candidate, examples: Examples, output: string): Promise<number> {
+async function heldOutError(
+  candidate: CandidateLearner,
+  examples: Examples,
+  output: string,
+): Promise<number> {
   const { schema, columns } = examples;
   const labels = asNumbers(columns[1]);
   // Dealt in the label's order, each fold has its share of every class.
@@ -98,12 +108,12 @@ async function heldOutError(candidate: Candidate, examples: Examples, output: st
 }
 
 /** `sample` has been cleaned as the recipe says. */
-export async function audition(
-  problem: Problem,
-  candidates: readonly Candidate[],
+export async function chooseLearner(
+  problem: LearningProblem,
+  candidates: readonly CandidateLearner[],
   sample: Frame,
   onProgress: (text: string) => void,
-): Promise<Winner> {
+): Promise<ChosenLearner> {
   const { rows, classes } = problem.label;
   const tried = (await sample.count()) < FEWEST_ROWS ? candidates.slice(0, 1) : candidates;
   const prepared: Partial<Record<Family, Examples>> = {};

@@ -6,7 +6,7 @@ import type { Frame } from '../../ml/frame/frame.js';
 
 export type Cell = string | number;
 
-export interface Facts {
+export interface ColumnStats {
   readonly field: Field;
   present: number;
   /** Of the finite numbers. */
@@ -19,48 +19,48 @@ export interface Facts {
   counts?: Map<Cell, number>;
 }
 
-export interface Census {
+export interface TableStats {
   readonly rows: number;
   readonly bytes: number;
-  readonly columns: readonly Facts[];
+  readonly columns: readonly ColumnStats[];
 }
 
-function count(facts: Facts, cell: Cell, most: number): void {
-  const { counts } = facts;
-  if (counts && counts.set(cell, (counts.get(cell) ?? 0) + 1).size > most) facts.counts = undefined;
+function count(stats: ColumnStats, cell: Cell, most: number): void {
+  const { counts } = stats;
+  if (counts && counts.set(cell, (counts.get(cell) ?? 0) + 1).size > most) stats.counts = undefined;
 }
 
-function addNumbers(facts: Facts, values: Float64Array, most: number): void {
+function addNumbers(stats: ColumnStats, values: Float64Array, most: number): void {
   for (const value of values) {
     if (Number.isFinite(value)) {
-      if (value < facts.min) facts.min = value;
-      if (value > facts.max) facts.max = value;
-      facts.isWhole &&= Number.isSafeInteger(value);
-      count(facts, value, most);
-    } else if (value > 0) facts.infinite.above++;
-    else if (value < 0) facts.infinite.below++;
+      if (value < stats.min) stats.min = value;
+      if (value > stats.max) stats.max = value;
+      stats.isWhole &&= Number.isSafeInteger(value);
+      count(stats, value, most);
+    } else if (value > 0) stats.infinite.above++;
+    else if (value < 0) stats.infinite.below++;
   }
 }
 
-function add(facts: Facts, column: Column, most: number): void {
-  for (let row = 0; row < column.length; row++) if (!isMissing(column, row)) facts.present++;
-  if (column.kind === 'number') addNumbers(facts, column.values, most);
+function add(stats: ColumnStats, column: Column, most: number): void {
+  for (let row = 0; row < column.length; row++) if (!isMissing(column, row)) stats.present++;
+  if (column.kind === 'number') addNumbers(stats, column.values, most);
   else if (column.kind === 'text') {
-    if (!facts.counts) return;
+    if (!stats.counts) return;
     const { texts, codes } = distinctTexts(column);
-    for (const code of codes) if (code >= 0) count(facts, texts[code], most);
+    for (const code of codes) if (code >= 0) count(stats, texts[code], most);
   } else if (column.kind !== 'textList') {
     const { values, size, nulls } = column;
     for (let at = 0; at < values.length; at++) {
       if (Number.isFinite(values[at])) continue;
-      if (column.kind === 'sparse' || !nulls?.[Math.floor(at / size)]) facts.infinite.above++;
+      if (column.kind === 'sparse' || !nulls?.[Math.floor(at / size)]) stats.infinite.above++;
     }
   }
 }
 
 /** `mostCounted` says how many different values of a column are worth counting. */
-export async function takeCensus(frame: Frame, mostCounted: (field: Field) => number): Promise<Census> {
-  const columns = frame.schema.map((field): Facts => ({
+export async function collectStats(frame: Frame, mostCounted: (field: Field) => number): Promise<TableStats> {
+  const columns = frame.schema.map((field): ColumnStats => ({
     field,
     present: 0,
     min: Infinity,
@@ -73,7 +73,7 @@ export async function takeCensus(frame: Frame, mostCounted: (field: Field) => nu
   for await (const partition of frame.partitions()) {
     rows += partition.rows;
     bytes += byteSize(partition.columns);
-    columns.forEach((facts, i) => add(facts, partition.columns[i], mostCounted(facts.field)));
+    columns.forEach((stats, i) => add(stats, partition.columns[i], mostCounted(stats.field)));
   }
   return { rows, bytes, columns };
 }

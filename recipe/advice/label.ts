@@ -7,11 +7,11 @@ import type { Frame } from '../../ml/frame/frame.js';
 import { RARE_CLASS_ROWS } from '../../ml/frame/label-classes.js';
 import type { Condition } from '../../ml/plan/condition.js';
 import { parseText } from '../../ml/spelling/spelling.js';
-import { takeCensus, type Cell, type Facts } from './column-stats.js';
+import { collectStats, type Cell, type ColumnStats } from './column-stats.js';
 
-export type Task = 'classification' | 'regression';
+export type LearningTask = 'classification' | 'regression';
 
-export interface Label {
+export interface LabelSummary {
   readonly field: Field;
   /** The rows that have a label, and those that do not. */
   readonly rows: number;
@@ -41,7 +41,7 @@ function wordsForNoValue(cells: readonly Cell[]): string[] {
   return texts.filter((text) => Number.isNaN(parseText(text, 'double')) && !(areCodes && text === 'NA'));
 }
 
-function looksLikeClasses({ field, counts, isWhole, min, max }: Facts, rows: number): boolean {
+function looksLikeClasses({ field, counts, isWhole, min, max }: ColumnStats, rows: number): boolean {
   if (field.type === 'string' || field.type === 'boolean') return true;
   if (!counts || field.type === 'timestamp') return false;
   if (counts.size === 2) return true;
@@ -59,7 +59,11 @@ function notNumbers({ note }: Field): string {
     : `It was read as text because ${note} The flag for that is --missing.`;
 }
 
-function checkedClasses({ field, counts }: Facts, rows: number, asked?: Task): Map<Cell, number> {
+function checkedClasses(
+  { field, counts }: ColumnStats,
+  rows: number,
+  asked?: LearningTask,
+): Map<Cell, number> {
   if (field.type === 'timestamp')
     throw new InputError(`the label ${quote(field.name)} holds times, not classes. Leave out --task.`);
   const isSpread = counts && counts.size > FEW_VALUES && counts.size > rows / 2;
@@ -71,7 +75,7 @@ function checkedClasses({ field, counts }: Facts, rows: number, asked?: Task): M
   );
 }
 
-function checkVaries({ field, counts }: Facts): void {
+function checkVaries({ field, counts }: ColumnStats): void {
   if (!counts || counts.size > 1) return;
   const label = `the label ${quote(field.name)}`;
   if (counts.size === 0) throw new InputError(`${label} is missing in every row. Name another column.`);
@@ -89,7 +93,7 @@ function rareClassWarnings(classes: ReadonlyMap<Cell, number> = new Map()): stri
 }
 
 /** Of two classes: true, the higher number, or the rarer word. Words that are as common go as Spark numbers them. */
-export function positiveClass({ field, classes }: Label): string | number | boolean | undefined {
+export function positiveClass({ field, classes }: LabelSummary): string | number | boolean | undefined {
   if (classes?.size !== 2) return undefined;
   if (field.type === 'boolean') return true;
   if (field.type !== 'string') return Math.max(...Array.from(classes.keys(), Number));
@@ -99,29 +103,33 @@ export function positiveClass({ field, classes }: Label): string | number | bool
   )[1];
 }
 
-export async function studyLabel(frame: Frame, field: Field, asked?: Task): Promise<Label> {
+export async function summariseLabel(
+  frame: Frame,
+  field: Field,
+  asked?: LearningTask,
+): Promise<LabelSummary> {
   const label = `the label ${quote(field.name)}`;
   if (field.type === 'vector' || field.type === 'strings')
     throw new InputError(`${label} holds lists. Name a column with one class or number in each row.`);
   if (field.type === 'string' && asked === 'regression')
     throw new InputError(`${label} is text, and regression needs numbers. ${notNumbers(field)}`);
-  const census = await takeCensus(frame.select(field.name), () => MOST_CLASSES);
-  if (census.rows === 0) throw new InputError('the data has no rows. Give a file that has some.');
+  const table = await collectStats(frame.select(field.name), () => MOST_CLASSES);
+  if (table.rows === 0) throw new InputError('the data has no rows. Give a file that has some.');
 
-  const [facts] = census.columns;
-  const { counts, infinite, isWhole, min, max } = facts;
+  const [stats] = table.columns;
+  const { counts, infinite, isWhole, min, max } = stats;
   const blanks = wordsForNoValue([...(counts?.keys() ?? [])]);
   const unbounded = infinite.above + infinite.below;
-  const rows = facts.present - unbounded - sumOf(blanks.map((word) => counts?.get(word) ?? 0));
+  const rows = stats.present - unbounded - sumOf(blanks.map((word) => counts?.get(word) ?? 0));
   for (const word of blanks) counts?.delete(word);
-  checkVaries(facts);
+  checkVaries(stats);
 
-  const isClasses = asked ? asked === 'classification' : looksLikeClasses(facts, rows);
-  const classes = isClasses ? checkedClasses(facts, rows, asked) : undefined;
+  const isClasses = asked ? asked === 'classification' : looksLikeClasses(stats, rows);
+  const classes = isClasses ? checkedClasses(stats, rows, asked) : undefined;
   const isNumbered = field.type !== 'boolean' && isWhole && min === 0 && max < MOST_NUMBERED_CLASSES;
   const warnings = rareClassWarnings(classes);
   if (field.note !== undefined) warnings.push(`${label} is taken for classes. ${notNumbers(field)}`);
-  let filter: Label['filter'];
+  let filter: LabelSummary['filter'];
   if (unbounded > 0) filter = { above: '-Infinity', below: 'Infinity' };
   if (blanks.length > 0) {
     filter = { noneOf: blanks };
@@ -130,5 +138,5 @@ export async function studyLabel(frame: Frame, field: Field, asked?: Task): Prom
     );
   }
   const isIndex = isNumbered && classes?.size === max + 1;
-  return { field, rows, unlabelled: census.rows - rows, classes, isIndex, isWhole, filter, warnings };
+  return { field, rows, unlabelled: table.rows - rows, classes, isIndex, isWhole, filter, warnings };
 }

@@ -1,11 +1,17 @@
 /* The learners that are worth trying, and the metrics that suit the label. */
 import { asNumbers, type Column } from '../../ml/columns/column.js';
-import { havingRole, labelColumn, type Family, type Problem, type Step } from './preparation.js';
+import {
+  havingRole,
+  labelColumn,
+  type Family,
+  type LearningProblem,
+  type CommentedStage,
+} from './preparation.js';
 
-export interface Candidate {
+export interface CandidateLearner {
   readonly family: Family;
   /** The learner for so many training rows, whose vectors have so many slots. */
-  readonly entry: (rows: number, slots: number) => Step['entry'];
+  readonly entry: (rows: number, slots: number) => CommentedStage['entry'];
 }
 
 /** Ridge penalties, in rows' worth of evidence. The first is for data that is too small to compare them on. */
@@ -25,10 +31,10 @@ function deviationOf(labels: Column): number {
   return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
 }
 
-function linearCandidates({ label }: Problem, labels: Column, width: number): Candidate[] {
+function linearCandidates({ label }: LearningProblem, labels: Column, width: number): CandidateLearner[] {
   // Spark divides a regression's penalty by the label's deviation. A time is cast to seconds.
   const scale = label.classes ? 1 : deviationOf(labels) / (label.field.type === 'timestamp' ? 1000 : 1);
-  const linear = (penalty: (rows: number) => number, more?: object): Candidate => ({
+  const linear = (penalty: (rows: number) => number, more?: object): CandidateLearner => ({
     family: 'linear',
     entry: (rows, slots) => ({
       type: label.classes ? 'LogisticRegression' : 'LinearRegression',
@@ -44,7 +50,7 @@ function linearCandidates({ label }: Problem, labels: Column, width: number): Ca
   return width > Math.max(20, labels.length / 20) ? [...ridges, lasso] : ridges;
 }
 
-function treeCandidates(problem: Problem, width: number): Candidate[] {
+function treeCandidates(problem: LearningProblem, width: number): CandidateLearner[] {
   const { classes, rows } = problem.label;
   const isSmall = rows < SMALL_DATA;
   // A category needs a bin for each value, and one for those unknown.
@@ -73,7 +79,7 @@ function treeCandidates(problem: Problem, width: number): Candidate[] {
 }
 
 /** The simplest comes first. `labels` are the sample's. */
-export function candidatesFor(problem: Problem, labels: Column): Candidate[] {
+export function candidatesFor(problem: LearningProblem, labels: Column): CandidateLearner[] {
   const width = havingRole(problem, 'number', 'time', 'category', 'vector').reduce(
     (sum, { field }) => sum + (field.size ?? 1),
     0,
@@ -86,10 +92,10 @@ export function candidatesFor(problem: Problem, labels: Column): Candidate[] {
   return [...linearCandidates(problem, labels, width), ...(suitsTrees ? treeCandidates(problem, width) : [])];
 }
 
-export function evaluatorsFor(problem: Problem): Step[] {
+export function evaluatorsFor(problem: LearningProblem): CommentedStage[] {
   const { classes, rows } = problem.label;
   const labelCol = labelColumn(problem);
-  const metric = (kind: string, metricName: string, comment: string, more?: object): Step => ({
+  const metric = (kind: string, metricName: string, comment: string, more?: object): CommentedStage => ({
     comment,
     entry: { type: `${kind}Evaluator`, metricName, labelCol, ...more },
   });
@@ -111,7 +117,7 @@ export function evaluatorsFor(problem: Problem): Step[] {
     metric('MulticlassClassification', 'f1', 'Precision and recall in one, over all classes by their size.'),
   ];
   if (classes.size > 2) return metrics;
-  const area = (name: string, comment: string): Step =>
+  const area = (name: string, comment: string): CommentedStage =>
     metric('BinaryClassification', name, comment, { rawPredictionCol: 'probability' });
   return [
     area('areaUnderROC', 'How well the rows are ranked: 0.5 by chance, 1 at best.'),

@@ -1,18 +1,18 @@
 /* The cleaning and the stages that turn the chosen columns into a vector of features and a label. */
 import type { ScalarType } from '../../ml/columns/schema.js';
 import type { CleanRules } from '../clean-rules.js';
-import type { Label } from './label.js';
+import type { LabelSummary } from './label.js';
 import type { Names } from './names.js';
 import type { Feature, Role } from './roles.js';
 
 /** A stage or an evaluator, with the comment that goes above it. */
-export interface Step {
+export interface CommentedStage {
   readonly comment?: string;
   readonly entry: { readonly type: string } & Record<string, unknown>;
 }
 
-export interface Problem {
-  readonly label: Label;
+export interface LearningProblem {
+  readonly label: LabelSummary;
   readonly features: readonly Feature[];
   readonly names: Names;
 }
@@ -22,7 +22,7 @@ export type Family = 'linear' | 'trees';
 
 /** Steps, and the columns that they leave for the vector. */
 interface Part {
-  readonly steps: readonly Step[];
+  readonly steps: readonly CommentedStage[];
   readonly outputs: readonly string[];
 }
 
@@ -36,18 +36,18 @@ const TOKENS = {
   whole: '.+',
 };
 
-export const havingRole = ({ features }: Problem, ...roles: Role[]): Feature[] =>
+export const havingRole = ({ features }: LearningProblem, ...roles: Role[]): Feature[] =>
   features.filter(({ role }) => roles.includes(role));
 
 const nameOf = ({ field }: Pick<Feature, 'field'>): string => field.name;
 
-function labelCast({ field, classes, isIndex, isWhole }: Label): ScalarType | undefined {
+function labelCast({ field, classes, isIndex, isWhole }: LabelSummary): ScalarType | undefined {
   if (!classes) return field.type === 'timestamp' || field.type === 'boolean' ? 'double' : undefined;
   // Or its classes would be called "1.0" and "2.0".
   return field.type === 'double' && isWhole && !isIndex ? 'int' : undefined;
 }
 
-export function cleaningOf(problem: Problem): CleanRules {
+export function cleanRulesFor(problem: LearningProblem): CleanRules {
   const { label, features, names } = problem;
   const cleaned = (column: Pick<Feature, 'field'>): string => names.cleaned(nameOf(column));
   const each = <T>(roles: Role[], value: T): [string, T][] =>
@@ -66,12 +66,12 @@ export function cleaningOf(problem: Problem): CleanRules {
   };
 }
 
-export function labelColumn({ label, names }: Problem): string {
+export function labelColumn({ label, names }: LearningProblem): string {
   const name = nameOf(label);
   return label.classes && !label.isIndex ? names.of(name, 'index') : names.cleaned(name);
 }
 
-function labelSteps(problem: Problem): Step[] {
+function labelSteps(problem: LearningProblem): CommentedStage[] {
   const { label, names } = problem;
   if (!label.classes || label.isIndex) return [];
   const entry = {
@@ -83,11 +83,16 @@ function labelSteps(problem: Problem): Step[] {
   return [{ comment: 'Numbers the classes. A prediction names its class in predictedLabel.', entry }];
 }
 
-function numberPart(problem: Problem): Part {
+function numberPart(problem: LearningProblem): Part {
   const { label, names } = problem;
   const numbers = havingRole(problem, 'number', 'time');
   const current = new Map(numbers.map((feature) => [feature, names.cleaned(nameOf(feature))]));
-  const impute = (columns: Feature[], suffix: string, comment: string, missingValue?: string): Step[] => {
+  const impute = (
+    columns: Feature[],
+    suffix: string,
+    comment: string,
+    missingValue?: string,
+  ): CommentedStage[] => {
     if (columns.length === 0) return [];
     const inputCols = columns.map((feature) => current.get(feature));
     const outputCols = columns.map((feature) => names.of(nameOf(feature), suffix));
@@ -106,7 +111,7 @@ function numberPart(problem: Problem): Part {
   return { steps, outputs: [...current.values()] };
 }
 
-function categoryPart(problem: Problem, family: Family): Part {
+function categoryPart(problem: LearningProblem, family: Family): Part {
   const { names } = problem;
   const columns = havingRole(problem, 'category').map(nameOf);
   if (columns.length === 0) return NOTHING;
@@ -139,7 +144,7 @@ function hashSize({ terms = 0, present, sample }: Feature, vectors: number, fami
 function hashedPart(names: Names, feature: Feature, numFeatures: number): Part {
   const name = nameOf(feature);
   const [input, tokens, hashed] = [names.cleaned(name), names.of(name, 'tokens'), names.of(name, 'hashed')];
-  const hash = (inputCol: string, comment?: string): Step => ({
+  const hash = (inputCol: string, comment?: string): CommentedStage => ({
     comment,
     entry: { type: 'HashingTF', inputCol, outputCol: hashed, numFeatures, binary: true },
   });
@@ -155,7 +160,7 @@ function hashedPart(names: Names, feature: Feature, numFeatures: number): Part {
   return { steps: [{ comment, entry }, hash(tokens)], outputs: [hashed] };
 }
 
-function hashedParts(problem: Problem, family: Family): Part[] {
+function hashedParts(problem: LearningProblem, family: Family): Part[] {
   const features = havingRole(problem, 'text', 'code', 'terms');
   const vectors = features.length * (problem.label.classes?.size ?? 1);
   return features.map((feature) => hashedPart(problem.names, feature, hashSize(feature, vectors, family)));
@@ -176,7 +181,7 @@ function scaledPart(names: Names, inputCols: readonly string[], kind: 'numbers' 
 }
 
 /** Every stage before the learner. */
-export function preparationOf(problem: Problem, family: Family): Step[] {
+export function preparationOf(problem: LearningProblem, family: Family): CommentedStage[] {
   const { names } = problem;
   const vectors = (kind: 'dense' | 'sparse'): string[] =>
     havingRole(problem, 'vector')

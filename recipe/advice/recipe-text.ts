@@ -2,9 +2,9 @@
 import { Document, isMap, isScalar, visit, type YAMLMap } from 'yaml';
 import type { Recipe } from '../recipe.js';
 import { leftOutLines } from './column-lines.js';
-import type { Draft } from './draft.js';
+import type { RecipeDraft } from './draft.js';
 import { positiveClass } from './label.js';
-import type { Step } from './preparation.js';
+import type { CommentedStage } from './preparation.js';
 import { goalOf, whyChosen } from './summary.js';
 
 const WIDTH = 110;
@@ -30,7 +30,7 @@ function commentKeys(map: unknown, comments: Partial<Record<string, string>>): v
     if (isScalar(key)) key.commentBefore = comments[String(key.value)];
 }
 
-function splitComment({ split }: Draft): string {
+function splitComment({ split }: RecipeDraft): string {
   const rows = split?.stratify === undefined ? 'the rows' : 'each class';
   return asComment(
     `Holds out a fifth of ${rows} to measure the model on.`,
@@ -38,10 +38,10 @@ function splitComment({ split }: Draft): string {
   );
 }
 
-export function recipeText(name: string, source: Recipe['source'], draft: Draft): string {
+export function recipeText(name: string, source: Recipe['source'], draft: RecipeDraft): string {
   const { clean, split, preparation, learner, evaluators, leftOut, warnings } = draft;
   const document = new Document(undefined, { aliasDuplicateObjects: false });
-  const nodeOf = ({ comment, entry }: Step): YAMLMap => {
+  const nodeOf = ({ comment, entry }: CommentedStage): YAMLMap => {
     const node = document.createNode(entry, { aliasDuplicateObjects: false }) as YAMLMap;
     node.flow = JSON.stringify(entry).length < WIDTH - 10;
     if (comment) node.commentBefore = asComment(comment);

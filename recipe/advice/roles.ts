@@ -2,13 +2,13 @@
 import { isMissing, type Column } from '../../ml/columns/column.js';
 import { distinctTexts } from '../../ml/columns/text.js';
 import { parseText } from '../../ml/spelling/spelling.js';
-import type { Cell, Facts } from './column-stats.js';
+import type { Cell, ColumnStats } from './column-stats.js';
 import { cellsOf, rowsWhere } from './sample.js';
 
 /** `code` is a category with too many values to index, and `terms` a list of texts. */
 export type Role = 'number' | 'time' | 'category' | 'code' | 'text' | 'terms' | 'vector';
 
-export interface Feature extends Facts {
+export interface Feature extends ColumnStats {
   readonly role: Role;
   readonly sample: Column;
   /** For what is hashed: about how many different terms there are. */
@@ -19,7 +19,7 @@ export interface Feature extends Facts {
   readonly doubt?: { readonly reason: string; readonly isFirm: boolean };
 }
 
-type Use = Omit<Feature, keyof Facts | 'sample'>;
+type Use = Omit<Feature, keyof ColumnStats | 'sample'>;
 
 /** With one more for unknown values, a category's bin fits in a byte. */
 export const MOST_CATEGORIES = 255;
@@ -45,7 +45,7 @@ function tally(cells: readonly Cell[]): Map<Cell, number> {
   return counts;
 }
 
-function numberUse({ field, isWhole, min, max, present, counts }: Facts, values: number[]): Use {
+function numberUse({ field, isWhole, min, max, present, counts }: ColumnStats, values: number[]): Use {
   if (!isWhole) return { role: 'number' };
   const [name, distinct] = [wordsOf(field.name), new Set(values).size];
   if (ID_NAME.test(name)) {
@@ -71,7 +71,7 @@ function proseUse(texts: readonly string[]): Use | undefined {
   return words.length >= 1.8 * texts.length ? { role: 'text', terms: new Set(words).size } : undefined;
 }
 
-function textUse({ field, counts, present }: Facts, texts: string[]): Use {
+function textUse({ field, counts, present }: ColumnStats, texts: string[]): Use {
   const isNamedId = ID_NAME.test(wordsOf(field.name));
   if (counts && counts.size <= present / (isNamedId ? 5 : 2)) return { role: 'category' };
   const seen = tally(texts);
@@ -86,21 +86,21 @@ function textUse({ field, counts, present }: Facts, texts: string[]): Use {
   return { ...code, doubt: { reason: 'few rows share a value', isFirm: false } };
 }
 
-function useOf(facts: Facts, sample: Column, rows: number): Use {
+function useOf(stats: ColumnStats, sample: Column, rows: number): Use {
   if (sample.kind === 'number' || sample.kind === 'text') {
-    const { type } = facts.field;
+    const { type } = stats.field;
     if (type === 'boolean' || type === 'timestamp') return { role: type === 'boolean' ? 'category' : 'time' };
     const cells = cellsOf(sample).filter((cell) => cell !== null);
-    return type === 'string' ? textUse(facts, cells as string[]) : numberUse(facts, cells as number[]);
+    return type === 'string' ? textUse(stats, cells as string[]) : numberUse(stats, cells as number[]);
   }
-  const isGappy = facts.present < (1 - MOST_ROWS_LOST) * rows;
+  const isGappy = stats.present < (1 - MOST_ROWS_LOST) * rows;
   const doubt = isGappy ? { reason: 'often missing, and cannot be filled', isFirm: false } : undefined;
   if (sample.kind !== 'textList') return { role: 'vector', doubt };
   return { role: 'terms', terms: distinctTexts(sample.items).texts.length, doubt };
 }
 
-function whyUseless(facts: Facts, sample: Column, rows: number): string | undefined {
-  const { field, present, counts, infinite, min, max } = facts;
+function whyUseless(stats: ColumnStats, sample: Column, rows: number): string | undefined {
+  const { field, present, counts, infinite, min, max } = stats;
   if (present === 0 || field.size === 0) return 'empty';
   if (field.type === 'vector' && infinite.above > 0) return 'holds numbers that are not finite';
   const usable = rowsWhere(sample.length, (row) =>
@@ -117,8 +117,8 @@ function whyUseless(facts: Facts, sample: Column, rows: number): string | undefi
 }
 
 /** The column as a feature, or why it cannot be one. `rows` is the number of rows with a label. */
-export function asFeature(facts: Facts, sample: Column, rows: number): Feature | string {
-  return whyUseless(facts, sample, rows) ?? { ...facts, sample, ...useOf(facts, sample, rows) };
+export function asFeature(stats: ColumnStats, sample: Column, rows: number): Feature | string {
+  return whyUseless(stats, sample, rows) ?? { ...stats, sample, ...useOf(stats, sample, rows) };
 }
 
 /** Whether a column is text only because of a few words among its numbers. */

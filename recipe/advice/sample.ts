@@ -6,8 +6,8 @@ import { take } from '../../ml/columns/take.js';
 import { textReader } from '../../ml/columns/text.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { randomStream, uniformAt } from '../../ml/random.js';
-import type { Cell, Census } from './column-stats.js';
-import type { Label } from './label.js';
+import type { Cell, TableStats } from './column-stats.js';
+import type { LabelSummary } from './label.js';
 
 const MOST_ROWS = 10_000;
 const FEWEST_ROWS = 100;
@@ -34,7 +34,11 @@ export function frameOver(schema: Schema, columns: readonly Column[]): Frame {
 }
 
 /** Rows from all over the frame, in their order. The same frame always gives the same rows. */
-export async function drawSample(frame: Frame, { rows, bytes }: Census, label: Label): Promise<Column[]> {
+export async function drawSample(
+  frame: Frame,
+  { rows, bytes }: TableStats,
+  label: LabelSummary,
+): Promise<Column[]> {
   const wanted = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, (rows * MOST_BYTES) / bytes));
   const { classes } = label;
   const chanceOf = (cell: Cell | null): number => {

@@ -2,7 +2,7 @@
 import { quote } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
 import { grouped, leftOutLines } from './column-lines.js';
-import type { Draft } from './draft.js';
+import type { RecipeDraft } from './draft.js';
 import type { Role } from './roles.js';
 
 const HEADINGS: Record<Role, string> = {
@@ -15,18 +15,18 @@ const HEADINGS: Record<Role, string> = {
   vector: 'Vectors',
 };
 
-export function goalOf({ label: { field, classes, rows, unlabelled } }: Draft): string {
+export function goalOf({ label: { field, classes, rows, unlabelled } }: RecipeDraft): string {
   const kind = classes ? `one of ${classes.size} classes` : 'a quantity';
   const dropped = unlabelled > 0 ? `, leaving out ${counted(unlabelled, 'row')} with no label` : '';
   return `Predicts ${quote(field.name)}, ${kind}, from ${counted(rows, 'row')}${dropped}.`;
 }
 
-export function whyChosen({ rivals }: Draft): string {
+export function whyChosen({ rivals }: RecipeDraft): string {
   if (rivals.length === 0) return 'a linear model suits text, few rows, and very many columns or classes';
   return `preferred to ${new Intl.ListFormat('en').format(rivals)} in a trial on a sample`;
 }
 
-export function summaryOf(draft: Draft): string {
+export function draftSummary(draft: RecipeDraft): string {
   const { label, features, leftOut, learner, evaluators } = draft;
   const isArguable = label.classes && label.classes.size > 2 && label.field.type !== 'string';
   const lines = [

@@ -22,7 +22,7 @@ import {
   readListed,
   unlessCorrupt,
 } from '../documents.js';
-import { heldPartitions } from './partition-cache.js';
+import { partitionCacheOf } from './partition-cache.js';
 
 const listedPartition = listedFile.extend({ rows: z.int() });
 const datasetManifest = z.object({
@@ -93,21 +93,21 @@ export async function partitionRows(store: ObjectStore, id: string): Promise<num
 }
 
 /** A dataset that is being written. */
-export interface Draft {
+export interface PendingDataset {
   readonly id: string;
   readonly frame: Frame;
 }
 
 async function writePartition(
   store: ObjectStore,
-  { id, frame }: Draft,
+  { id, frame }: PendingDataset,
   partition: Partition,
 ): Promise<ListedPartition> {
   const content = encodePartition(frame.schema, partition);
   const name = `part-${String(partition.index).padStart(5, '0')}.arrow`;
   const listed = { name, bytes: content.length, sha256: await sha256Aside(content), rows: partition.rows };
   await folderOf(store, id).put(name, content, listed.sha256);
-  heldPartitions(store)?.hold(listed.sha256, content);
+  partitionCacheOf(store)?.add(listed.sha256, content);
   return listed;
 }
 
@@ -130,7 +130,7 @@ async function* partitionsOf(frames: readonly Frame[], { first, end }: Range): A
 /** Writes a range of datasets whose frames share a source. Gives each partition's listings, one for each draft. */
 export function writePartitions(
   store: ObjectStore,
-  drafts: readonly Draft[],
+  drafts: readonly PendingDataset[],
   range: Range,
   onWritten: (index: number) => void,
 ): Promise<ListedPartition[][]> {
@@ -192,15 +192,15 @@ export async function openDataset(store: ObjectStore, { id }: Pick<Dataset, 'id'
   const manifest = await readDocument(folder, MANIFEST, datasetManifest);
   if (!manifest) throw new CorruptError(`${folder.locate(MANIFEST)} is missing. ${REMEDY}`);
   const { schema, partitions } = manifest;
-  const held = heldPartitions(store);
+  const cache = partitionCacheOf(store);
   return Frame.of({
     schema,
     partitionCount: partitions.length,
     async load(index, places) {
       const listed = partitions[index];
-      const read = held?.find(id, listed.sha256) ?? (await readPartition(folder, listed));
-      held?.hold(listed.sha256, read);
-      const kept = held?.find(id, listed.sha256);
+      const read = cache?.find(id, listed.sha256) ?? (await readPartition(folder, listed));
+      cache?.add(listed.sha256, read);
+      const kept = cache?.find(id, listed.sha256);
       const { rows, columns } = decodePartition(schema, kept ?? read, places);
       return { index, rows, columns: kept ? columns : columns.map((column) => apartFrom(read, column)) };
     },

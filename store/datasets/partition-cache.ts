@@ -8,7 +8,7 @@
 import { copyBytes } from '../../formats/bytes.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 
-class HeldPartitions {
+class PartitionCache {
   bytes = 0;
   /** By checksum. */
   private readonly contents = new Map<string, Uint8Array>();
@@ -17,7 +17,7 @@ class HeldPartitions {
   constructor(private readonly mostBytes: number) {}
 
   /** Does nothing if there is no room. */
-  hold(sha256: string, content: Uint8Array): void {
+  add(sha256: string, content: Uint8Array): void {
     if (this.contents.has(sha256) || this.bytes + content.length > this.mostBytes) return;
     this.contents.set(sha256, content);
     this.bytes += content.length;
@@ -39,13 +39,13 @@ class HeldPartitions {
   }
 }
 
-const byStore = new WeakMap<ObjectStore, HeldPartitions>();
+const byStore = new WeakMap<ObjectStore, PartitionCache>();
 
 /** From now on, partitions that are written or read through this very object are held, up to that many bytes. */
-export function holdPartitions(store: ObjectStore, mostBytes: number): void {
-  byStore.set(store, new HeldPartitions(mostBytes));
+export function cachePartitions(store: ObjectStore, mostBytes: number): void {
+  byStore.set(store, new PartitionCache(mostBytes));
 }
 
-export function heldPartitions(store: ObjectStore): HeldPartitions | undefined {
+export function partitionCacheOf(store: ObjectStore): PartitionCache | undefined {
   return byStore.get(store);
 }

@@ -3,7 +3,7 @@ import pMap from 'p-map';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { modelName } from '../../recipe/model-name.js';
 import { isUnreadable, unlessCorrupt } from '../documents.js';
-import type { Verdict } from '../train-result.js';
+import type { GateVerdict } from '../train-result.js';
 import { isPinned, liveHistory, readPointer, type Move } from './live.js';
 import { noLiveVersionError } from './model-reference.js';
 import {
@@ -25,7 +25,7 @@ interface Status {
   readonly error?: string;
 }
 
-export type VersionView = Partial<VersionManifest> & Verdict & Status;
+export type VersionView = Partial<VersionManifest> & GateVerdict & Status;
 
 export interface ModelView {
   readonly name: string;
@@ -58,7 +58,7 @@ async function viewOf(
     if (!manifest) return undefined;
     const { formatVersion, file, type, ...recorded } = manifest;
     const comparison = moves.find((move) => move.runId === manifest.runId)?.comparison;
-    const verdict: Verdict | undefined =
+    const verdict: GateVerdict | undefined =
       (await readVerdict(store, name, version)) ?? (comparison && { comparison });
     const kept = verdict?.refusal ? 'refused' : verdict?.held ? 'held' : 'stored';
     const status = live ? 'live' : moves.some((move) => move.version === version) ? 'retired' : kept;

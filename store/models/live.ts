@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { decodeDocument, encodeDocument, readDocument } from '../documents.js';
 import { modelFolder } from '../model-folder.js';
-import { verdict, type Comparison } from '../train-result.js';
+import { gateVerdict, type Comparison } from '../train-result.js';
 
 const LIVE = 'live.json';
 /** Scorers read the pointer every second, so older moves leave it, a page at a time. */
@@ -20,7 +20,7 @@ const move = z.looseObject({
   runId: z.string().optional(),
   runStartedAt: z.iso.datetime().optional(),
   /** What the gate found, so that a run's move is its whole verdict. */
-  comparison: verdict.shape.comparison,
+  comparison: gateVerdict.shape.comparison,
   /** Lets a person's move know itself, if the reply to its write was lost. */
   id: z.string().optional(),
 });

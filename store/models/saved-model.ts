@@ -19,7 +19,7 @@ import {
   listedFile,
   listing,
   MANIFEST,
-  parseJson,
+  parseJsonBytes,
   readDocument,
   readListed,
 } from '../documents.js';
@@ -67,7 +67,7 @@ async function readStage(store: ObjectStore, kind: 'model' | 'pipeline'): Promis
       });
     }
   };
-  const json = unlessDamaged(() => parseJson(content));
+  const json = unlessDamaged(() => parseJsonBytes(content));
   await requireCustomStages(json).catch((error: unknown) => {
     throw new InputError(`cannot load ${store.locate()}: ${errorText(error)}`, { cause: error });
   });

@@ -6,7 +6,7 @@ import { storedSchema, type Schema } from '../../ml/columns/schema.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { encodeDocument, MANIFEST, readDocument } from '../documents.js';
 import { modelFolder } from '../model-folder.js';
-import { measures, verdict, type Verdict } from '../train-result.js';
+import { measures, gateVerdict, type GateVerdict } from '../train-result.js';
 import { CLAIM, readModel, writeModelData } from './saved-model.js';
 
 /** It is apart from the manifest, since a version is published first and judged afterwards. */
@@ -101,13 +101,17 @@ export function recordVerdict(
   store: ObjectStore,
   name: string,
   version: number,
-  given: Verdict,
+  given: GateVerdict,
 ): Promise<void> {
   return versionFolder(store, name, version).put(VERDICT, encodeDocument(given));
 }
 
-export function readVerdict(store: ObjectStore, name: string, version: number): Promise<Verdict | undefined> {
-  return readDocument(versionFolder(store, name, version), VERDICT, verdict);
+export function readVerdict(
+  store: ObjectStore,
+  name: string,
+  version: number,
+): Promise<GateVerdict | undefined> {
+  return readDocument(versionFolder(store, name, version), VERDICT, gateVerdict);
 }
 
 export function hasVersion(store: ObjectStore, name: string, version: number): Promise<boolean> {

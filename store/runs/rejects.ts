@@ -64,7 +64,7 @@ async function* gathered(
   }
 }
 
-export const rowsIn = (rejected: readonly Rejected[]): number =>
+export const rejectedRows = (rejected: readonly Rejected[]): number =>
   rejected.reduce((sum, { rows }) => sum + rows, 0);
 
 /** Writes a step's part of the account and the run's rejects so far, and fails if they are more than is allowed. */
@@ -76,7 +76,7 @@ export async function settleAccount(
   { read, maxMalformed = 0 }: { read: number; maxMalformed?: number },
 ): Promise<void> {
   const { rejected } = part;
-  const count = rowsIn(rejected);
+  const count = rejectedRows(rejected);
   const folder = runFolder(store, runId);
   if (count > 0) await folder.put(REJECTS, gathered(store, runId, rejected));
   await writeAccount(store, runId, step, {

@@ -7,7 +7,7 @@ import { ENGINE_DIGEST } from '../../infra/version.js';
 import { CorruptError, decodeDocument, encodeDocument, readDocument, unlessCorrupt } from '../documents.js';
 import { runFolder } from './record.js';
 
-const remembered = z.object({
+const storedResult = z.object({
   value: z.unknown().optional(),
   sha256: z.string(),
   engine: z.string().optional(),
@@ -26,20 +26,20 @@ const checksumOf = (value: unknown): string => sha256(JSON.stringify([value]));
  * Gives what `make` gave when it first succeeded in this run, as JSON gives it back. Attempts that race all get the
  * winner's value, so this also fixes what could change under a run, such as a list of files.
  */
-export async function remember<T>(
+export async function memoize<T>(
   store: ObjectStore,
   runId: string,
   name: string,
   make: () => Promise<T>,
 ): Promise<T> {
   const [results, key] = [resultsOf(store, runId), `${name}.json`];
-  let kept = await readDocument(results, key, remembered);
+  let kept = await readDocument(results, key, storedResult);
   if (!kept) {
     const value = await make();
     const content = encodeDocument({ value, sha256: checksumOf(value), engine: ENGINE_DIGEST });
     kept = (await results.create(key, content))
-      ? decodeDocument(content, remembered, results.locate(key))
-      : await readDocument(results, key, remembered);
+      ? decodeDocument(content, storedResult, results.locate(key))
+      : await readDocument(results, key, storedResult);
   }
   if (kept && kept.sha256 === checksumOf(kept.value)) return kept.value as T;
   throw new CorruptError(`${results.locate(key)} does not match its checksum. Train again.`);
@@ -55,7 +55,7 @@ export async function readResult<T>(
   const keys = await resultsOf(store, runId).list('');
   const name = keys.find((key) => new RegExp(`^${step}-[\\da-f]+\\.json$`).test(key))?.slice(0, -5);
   const gone = (): Promise<never> => Promise.reject(new Error(`the result of ${step} has been removed.`));
-  return name === undefined ? undefined : form.parse(await remember(store, runId, name, gone));
+  return name === undefined ? undefined : form.parse(await memoize(store, runId, name, gone));
 }
 
 async function computedKeys(results: ObjectStore): Promise<string[]> {
@@ -66,7 +66,7 @@ async function computedKeys(results: ObjectStore): Promise<string[]> {
 export async function hasForeignResults(store: ObjectStore, runId: string): Promise<boolean> {
   const results = resultsOf(store, runId);
   const read = (key: string): Promise<{ engine?: string } | undefined> =>
-    readDocument(results, key, remembered).catch(unlessCorrupt);
+    readDocument(results, key, storedResult).catch(unlessCorrupt);
   const kept = await pMap(await computedKeys(results), read, { concurrency: PARALLEL_CALLS });
   return kept.some((each) => each && each.engine !== ENGINE_DIGEST);
 }

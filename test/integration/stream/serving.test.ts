@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { openStore } from '../../../infra/object-store/open-store.js';
-import { remember } from '../../../store/runs/results.js';
+import { memoize } from '../../../store/runs/results.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { scoringSetup } from '../../support/scoring.js';
 import { describeWithStack } from '../../support/stack.js';
@@ -28,7 +28,7 @@ describeWithStack('training and serving', () => {
     const store = await openStore(env.MILLRACE_STORE);
 
     const { runId, live } = await trained(project({ source: { topic: from }, stages }), env);
-    expect([live, await remember(store, runId, 'save-rehearsal', async () => null)]).toEqual([
+    expect([live, await memoize(store, runId, 'save-rehearsal', async () => null)]).toEqual([
       true,
       { compared: 9, differing: 0 },
     ]);

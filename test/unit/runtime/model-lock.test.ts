@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { takeTurn } from '../../../runtime/model-lock.js';
+import { acquireLock } from '../../../runtime/model-lock.js';
 import { readRun, recordEnd, recordRestart, recordStart } from '../../../store/runs/runs.js';
 import { interrupted, newFolderStore } from '../../support/models.js';
 
@@ -18,7 +18,7 @@ async function setUp() {
   const [old] = await Promise.all([start('old'), start('new')]);
   await recordEnd(store, 'old', FAILED);
   const take = async (side, runId, through = store) =>
-    takeTurn({ store: through }, side, await readRun(store, runId));
+    acquireLock({ store: through }, side, await readRun(store, runId));
   return { store, old, start, take };
 }
 

@@ -10,7 +10,7 @@ import { callStep } from '../../../runtime/call-step.js';
 import { storeFrame } from '../../../runtime/frames.js';
 import { pack, unpack } from '../../../runtime/serialiser.js';
 import { openDataset } from '../../../store/datasets/datasets.js';
-import { heldPartitions, holdPartitions } from '../../../store/datasets/partition-cache.js';
+import { partitionCacheOf, cachePartitions } from '../../../store/datasets/partition-cache.js';
 import { writeJob } from '../../../store/runs/jobs.js';
 import { partitioned } from '../../support/frames.js';
 import { newHost } from '../../support/steps.js';
@@ -52,11 +52,11 @@ test.each([
   [0, 4],
 ])('with %i bytes to hold what was written, %i partitions are read back', async (mostBytes, expected) => {
   const host = newHost();
-  holdPartitions(host.store, mostBytes);
+  cachePartitions(host.store, mostBytes);
   const { data, reads } = await stored(host);
   expect(await (await openDataset(host.store, data)).collect()).toEqual(rows);
   expect(reads()).toBe(expected);
-  expect(heldPartitions(host.store).bytes).toBeLessThanOrEqual(mostBytes);
+  expect(partitionCacheOf(host.store).bytes).toBeLessThanOrEqual(mostBytes);
 });
 
 test('a small column does not keep the rest of its partition in memory', async () => {

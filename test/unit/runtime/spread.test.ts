@@ -9,9 +9,9 @@ import { fingerprint } from '../../../ml/catalogue/encoding.js';
 import { stageFromRecipe } from '../../../ml/catalogue/from-recipe.js';
 import { callStep } from '../../../runtime/call-step.js';
 import { frameOf, storeFrame } from '../../../runtime/frames.js';
-import { releaseShares } from '../../../runtime/range-cache.js';
+import { releaseShards } from '../../../runtime/range-cache.js';
 import { spread } from '../../../runtime/spread.js';
-import { deal } from '../../../workflows/fan-out.js';
+import { assignRanges } from '../../../workflows/fan-out.js';
 import { partitioned } from '../../support/frames.js';
 import { exampleOf, pipelineOf } from '../../support/spark.js';
 import { complete, completeByName, named, newHost, workers } from '../../support/steps.js';
@@ -19,11 +19,11 @@ import { complete, completeByName, named, newHost, workers } from '../../support
 test('dealt ranges cover the items once, in proportion to threads', () => {
   const crews = fc.array(fc.record({ threads: fc.integer({ min: 1, max: 64 }) }), { minLength: 1 });
   const property = fc.property(fc.integer({ min: 1, max: 500 }), crews, (count, crew) => {
-    const ranges = deal(count, crew);
+    const ranges = assignRanges(count, crew);
     expect([0, ...ranges.map(({ end }) => end)]).toEqual([...ranges.map(({ first }) => first), count]);
   });
   fc.assert(property, { seed: 1 });
-  expect(deal(12, [{ threads: 1 }, { threads: 3 }]).map(({ end }) => end)).toEqual([3, 12]);
+  expect(assignRanges(12, [{ threads: 1 }, { threads: 3 }]).map(({ end }) => end)).toEqual([3, 12]);
 });
 
 test.each(STAGES.map((stage) => stage.definition.type))(
@@ -107,7 +107,7 @@ describe('a relay', () => {
     let [size, mostEntries] = [2, 0];
     const mishaps = new Map([
       [3, () => false],
-      [5, () => releaseShares('r')],
+      [5, () => releaseShards('r')],
       [7, () => (size = 3)],
       [10, () => (size = 1)],
       [12, () => (size = 2)],

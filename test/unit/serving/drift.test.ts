@@ -8,7 +8,7 @@ import {
   VectorAssembler,
 } from '../../../index.js';
 import { openStore } from '../../../infra/object-store/open-store.js';
-import { profileOf } from '../../../ml/profiling/drift-profile.js';
+import { driftProfileOf } from '../../../ml/profiling/drift-profile.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
 import { takeRetrainPermit } from '../../../serving/drift/cooldown.js';
 import { measureDrift } from '../../../serving/drift/measure.js';
@@ -40,7 +40,7 @@ async function trained(rows) {
       new LogisticRegression({ maxIter: 5 }),
     ],
   }).fit(frame);
-  const profile = JSON.parse(JSON.stringify(await profileOf(model, frame, rows.length)));
+  const profile = JSON.parse(JSON.stringify(await driftProfileOf(model, frame, rows.length)));
   const served = { name: 'model', version: 1, scorer: model.scorer, profile };
   const findings = (events) => {
     const window = new Window(served, profile);
@@ -103,13 +103,13 @@ it('profiles a quantity, a boolean and a vector, and survives a partition that g
     stages: [new VectorAssembler({ inputCols: ['on', 'v'], outputCol: 'features' }), new LinearRegression()],
   }).fit(Frame.fromRows(rows));
   const source = Frame.fromRows([...rows, { on: null, v: null, label: 0 }]);
-  const { inputs, prediction } = await profileOf(model, source, 401);
+  const { inputs, prediction } = await driftProfileOf(model, source, 401);
   expect(inputs).toEqual([
     { name: 'on', missing: 1, values: ['false', 'true'], counts: [300, 100, 0] },
     { name: 'v', missing: 1, counts: [400] },
   ]);
   expect(prediction.bounds.map(Math.round)).toEqual([80, 160, 240, 320, 400, 480, 560, 640, 720]);
-  expect((await profileOf(model, source, 1e15)).prediction).toMatchObject({ bounds: [], counts: [0] });
+  expect((await driftProfileOf(model, source, 1e15)).prediction).toMatchObject({ bounds: [], counts: [0] });
 });
 
 it('samples every partition of sorted data evenly', async () => {

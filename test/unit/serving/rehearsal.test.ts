@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { liveVersion } from '../../../store/models/live.js';
-import { remember } from '../../../store/runs/results.js';
+import { memoize } from '../../../store/runs/results.js';
 import { millrace, root } from '../../support/cli.js';
 import { runInProcess } from '../../support/embedded.js';
 import { temporaryFolder } from '../../support/folder.js';
@@ -13,7 +13,7 @@ import { jsonl, runOn, trainedOn } from '../../support/serving.js';
 const assembler = { type: 'VectorAssembler', inputCols: ['x'], outputCol: 'features' };
 const many = (count, line) => Array.from({ length: count }, (_, i) => line(i)).join('');
 const compared = async ({ store, run }) =>
-  (await remember(store, run.runId, 'save-rehearsal', () => Promise.reject(new Error('none')))).compared;
+  (await memoize(store, run.runId, 'save-rehearsal', () => Promise.reject(new Error('none')))).compared;
 
 describe('a version is refused', () => {
   it('if a custom stage depends on the rows before', async () => {

@@ -7,7 +7,7 @@ import { destinationOf } from '../../../../cli/init/destination.js';
 import { write } from '../../../../formats/write-frame.js';
 import { Frame } from '../../../../ml/frame/frame.js';
 import { draftRecipe } from '../../../../recipe/advice/draft.js';
-import { studyLabel } from '../../../../recipe/advice/label.js';
+import { summariseLabel } from '../../../../recipe/advice/label.js';
 import { dataLocation, readRecipeFile } from '../../../../recipe/recipe-file.js';
 import { loadVersion } from '../../../../store/models/versions.js';
 import { millrace, root } from '../../../support/cli.js';
@@ -51,7 +51,7 @@ describe('the label', () => {
   const upTo = (count, first = 0) => Array.from({ length: count }, (_, i) => first + i);
   const study = (values, task) => {
     const frame = Frame.fromRows(values.map((y) => ({ y })));
-    return studyLabel(frame, frame.schema[0], task);
+    return summariseLabel(frame, frame.schema[0], task);
   };
 
   it.each([
