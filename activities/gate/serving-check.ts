@@ -4,7 +4,7 @@ import { memorySource, pickColumns } from '../../ml/columns/source.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import { extend } from '../../ml/plan/operation.js';
-import { Plan } from '../../ml/plan/plan.js';
+import { LogicalPlan } from '../../ml/plan/plan.js';
 import { applyRowRules } from '../../recipe/cleaning.js';
 import { withRecipeNames } from '../../recipe/column-names.js';
 import type { StepContext } from '../../runtime/context.js';
@@ -70,7 +70,7 @@ async function measureSkew(context: StepContext, challenger: Challenger): Promis
   const places = new Map(schema.map(({ name }, place) => [name, place]));
   const inputPlaces = scorers.batch.inputs.map(({ name }) => places.get(name) ?? -1);
   const { operations } = applyRowRules(Frame.of(memorySource(schema, [])), recipe.clean).frame;
-  const rowRules = extend(Plan.of(schema), operations).compile([]);
+  const rowRules = extend(LogicalPlan.of(schema), operations).compile([]);
 
   let total: Skew = { compared: 0, differing: 0 };
   function add(sample: EventSample): void {
