@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { sha256 } from '../infra/checksum.js';
+import { ENGINE_DIGEST } from '../infra/version.js';
 import { memoize } from '../store/runs/results.js';
 import { allReducePass } from './all-reduce.js';
 import type { Host, StepContext } from './context.js';
 import { journalOf } from './journal.js';
 import type { StepInput, StepReply, WorkRequest } from './protocol.js';
+import { SpreadOrder } from './spread-order.js';
 import { StepLog } from './step-log.js';
 
 /** What this step has done stands, even if its result cannot be kept. */
@@ -36,8 +38,9 @@ export async function callStep<Input extends StepInput, Result>(
 
   try {
     const reply = await new Promise<StepReply<Result>>((resolve, reject) => {
-      const pause = (request: WorkRequest): Promise<never> =>
-        new Promise(() => resolve({ done: false, ...request }));
+      const order = new SpreadOrder(name, assignment, reject);
+      const pause = (request: WorkRequest, missed = order.missed(request)): Promise<never> =>
+        new Promise(() => resolve({ done: false, ...request, engine: ENGINE_DIGEST, missed }));
       const context: StepContext = {
         ...host,
         runId,
@@ -45,12 +48,17 @@ export async function callStep<Input extends StepInput, Result>(
         report: (progress) => host.report((log.progress = progress)),
         warn: (message) => log.warn(message),
         keepWarnings: () => log.keepWarnings(),
-        fanOut: fanOutBytes === undefined ? undefined : { bytes: fanOutBytes, assignment, pause },
+        fanOut: fanOutBytes === undefined ? undefined : { bytes: fanOutBytes, assignment, order, pause },
       };
       let decided: { result: Result } | undefined;
       memoize(host.store, runId, key, async () => {
         if (!assignment) await log.begin();
         const result = await step(context, input);
+        order.throwIfRefused();
+        // A worker that never came to its range may have computed something else, which must not become the result.
+        const missed = order.missed();
+        if (assignment && missed)
+          return pause({ work: assignment.work, count: assignment.count ?? 0 }, missed);
         if (name === DECIDING_STEP) decided = { result };
         if (fanOutBytes !== undefined) await log.gatherWarnings();
         await log.keepWarnings();

@@ -2,6 +2,7 @@ import type { Client } from '@temporalio/client';
 import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { Journal } from './journal.js';
 import type { Assignment, WorkRequest } from './protocol.js';
+import type { SpreadOrder } from './spread-order.js';
 
 /** What an activity gets from whoever runs it: a Temporal worker, or the command itself. */
 export interface Host {
@@ -21,7 +22,8 @@ export interface FanOut {
   /** Work on fewer bytes than this is not worth spreading. */
   readonly bytes: number;
   readonly assignment?: Assignment;
-  /** Ends this call of the step. It never settles, so no `catch` within the step can mistake it for a failure. */
+  readonly order: SpreadOrder;
+  /** Ends this run of the step. It never settles, so no `catch` within the step can mistake it for a failure. */
   pause(request: WorkRequest): Promise<never>;
 }
 

@@ -18,6 +18,9 @@ export interface WorkRequest {
 /** One worker's range of a request. */
 export interface Assignment extends Range {
   readonly work: string;
+  /** These two are the request's, for the worker to check its own run of the step against. */
+  readonly count?: number;
+  readonly engine?: string;
   /** In an all-reduce: `work` is finished, in the ranges between these, and this range is of the pass after it. */
   readonly edges?: readonly number[];
 }
@@ -36,6 +39,10 @@ export interface NamedWorker {
 
 export interface PausedStep extends WorkRequest {
   readonly done: false;
+  /** The digest of the engine that ran the step. */
+  readonly engine?: string;
+  /** From a worker that never came to the call of its assignment: the error to fail with, if that keeps happening. */
+  readonly missed?: string;
   /** Those that poll the run's task queue just now. */
   readonly workers?: readonly NamedWorker[];
 }

@@ -1,10 +1,21 @@
 /*
- * How a step spreads over workers. A step is ordinary code that calls `spread` for work on numbered items, such as
- * partitions or files. Where the run fans out, the step is paused there, and the workflow deals the items out. Each
- * worker runs the same step up to the same call, does its range, and leaves the part in the journal. Then the
- * workflow runs the step again, and this time the call finds the parts and returns.
+ * How a step spreads over workers. A step is ordinary async code, which calls `spread` for work on numbered items,
+ * such as partitions, files or trials. Small work runs there and then. Larger work takes three runs of the step, each
+ * from its top, and each an activity:
  *
- * So a step must reach the same calls each time, and what it does between them must be cheap or remembered.
+ * 1. The step reaches the call, and the journal has no parts for it. The activity returns a request for the work, and
+ *    `spread` gives the step a promise that never settles. So this run is abandoned, not suspended: no `catch` or
+ *    `finally` around the call runs, and the garbage collector takes what is left.
+ * 2. The workflow gives each worker a range of the items (workflows/fan-out.ts). Each runs the step to the same call,
+ *    does its range, writes its part to the journal, and is abandoned in the same way.
+ * 3. The workflow runs the step again. The call now finds all the parts and returns them, and the step goes on.
+ *
+ * So every run must reach the same calls, by name and count, one at a time and in the same order, and skip only those
+ * whose outcome is stored. What it does between them must be cheap or memoized, and must hold nothing to be closed.
+ *
+ * spread-order.ts checks this. Another count, or two calls at once, fail the run straight away. A worker that stops at
+ * another call, or at the step's end, says so and stores no result. A fault can cause that too: a late attempt finds
+ * the work done and gone, or an earlier part is damaged. So the workflow fails the run only if it keeps happening.
  */
 import pMap from 'p-map';
 import { PARALLEL_CALLS } from '../infra/object-store/object-store.js';
@@ -35,48 +46,62 @@ export function partName(work: string, { first, end }: Range): string {
   return `${work}.${first}-${end}`;
 }
 
-/** The names of parts that cover the items once. Others may overlap them, if the work was dealt more than once. */
-function covering(names: readonly string[], count: number): string[] | undefined {
-  const ranges = names.map((name) => {
+interface StoredPart extends Range {
+  readonly name: string;
+}
+
+async function storedParts(journal: Journal, work: string): Promise<StoredPart[]> {
+  return (await journal.names(`${work}.`)).map((name) => {
     const [first, end] = name
       .slice(name.indexOf('.') + 1)
       .split('-')
       .map(Number);
     return { name, first, end };
   });
+}
+
+/** The names of parts that cover the items once. Others may overlap them, if the ranges were assigned more than once. */
+function covering(parts: readonly StoredPart[], count: number): string[] | undefined {
   const paths = new Map<number, string[]>([[0, []]]);
-  for (const { name, first, end } of ranges.sort((a, b) => a.first - b.first)) {
+  for (const { name, first, end } of parts.toSorted((a, b) => a.first - b.first)) {
     const path = paths.get(first);
     if (path) paths.set(end, [...path, name]);
   }
   return paths.get(count);
 }
 
-async function finishedParts(journal: Journal, work: string, count: number): Promise<unknown[] | undefined> {
-  const names = covering(await journal.names(`${work}.`), count);
-  const entries = names && (await pMap(names, (name) => journal.read(name), { concurrency: PARALLEL_CALLS }));
-  return entries?.every((entry) => entry !== undefined) ? entries.map(({ value }) => value) : undefined;
+/** Undefined if one is gone or damaged. */
+async function readParts(journal: Journal, names: readonly string[]): Promise<unknown[] | undefined> {
+  const entries = await pMap(names, (name) => journal.read(name), { concurrency: PARALLEL_CALLS });
+  return entries.every((entry) => entry !== undefined) ? entries.map(({ value }) => value) : undefined;
+}
+
+async function runRange(context: StepContext, work: Work<unknown>, { first, end }: Range): Promise<void> {
+  const name = partName(work.name, { first, end });
+  if ((await context.journal.names(name)).includes(name)) return;
+  const part = await work.run({ first, end }, context);
+  await context.keepWarnings();
+  await context.journal.write(name, part);
 }
 
 /** Gives the parts, in the items' order. How many there are varies, so the result must not depend on it. */
 export async function spread<Part>(context: StepContext, work: Work<Part>): Promise<Part[]> {
   const { fanOut, ...alone } = context;
   const { name, count, relays } = work;
+  const request = { work: name, count, relays };
+  fanOut?.order.reach(request);
   if (!fanOut || !spreads(context, work)) return [await work.run({ first: 0, end: count }, alone)];
 
-  const parts = await finishedParts(context.journal, name, count);
-  if (parts) return parts as Part[];
-  if (fanOut.assignment?.work === name) {
-    const { first, end } = fanOut.assignment;
-    const own = partName(name, { first, end });
-    const isDone = (await context.journal.names(own)).includes(own);
-    if (!isDone) {
-      const part = await work.run({ first, end }, alone);
-      await context.keepWarnings();
-      await context.journal.write(own, part);
-    }
-  }
-  return fanOut.pause({ work: name, count, relays });
+  const { order, assignment } = fanOut;
+  return order.exclusively(request, async () => {
+    const stored = await storedParts(context.journal, name);
+    for (const { end } of stored) order.checkPart(request, end);
+    const names = covering(stored, count);
+    const parts = names && (await readParts(context.journal, names));
+    if (parts) return parts as Part[];
+    if (assignment?.work === name) await runRange(alone, work, assignment);
+    return fanOut.pause(request);
+  });
 }
 
 /** Removes a work's parts, once what was made of them is stored. */

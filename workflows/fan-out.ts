@@ -1,12 +1,18 @@
-/* Takes a step to its end: while it asks for work, deals that out and calls it again. See runtime/spread.ts. */
+/*
+ * Takes a step to its end, in rounds. In each, the step requests some work, and every worker is given a range of it.
+ * runtime/spread.ts has the step's side.
+ */
 import type { Activities, InputOf, ResultOf, StepName } from '../activities/steps.js';
 import type { Executor } from '../runtime/executor.js';
 import type { NamedWorker, StepInput, StepReply } from '../runtime/protocol.js';
 
 /** With no workers known by name, the work is cut in this many ranges for whoever takes them. */
 const ANONYMOUS: readonly Partial<NamedWorker>[] = Array.from({ length: 8 }, () => ({}));
+/** Rounds in a row that request the same work. */
 const MOST_FRUITLESS_ROUNDS = 8;
-/** In a relay each worker reads every other's part, so a larger crew does better to let one of them merge. */
+/** Rounds in a row in which a worker never reached the requested work. A lost attempt or a damaged part explains one. */
+const MOST_MISSED_ROUNDS = 3;
+/** In an all-reduce each worker reads every other's part, so more workers do better to let one of them merge. */
 const MOST_IN_ALL_REDUCE = 8;
 
 interface WorkerRange {
@@ -27,7 +33,7 @@ export function assignRanges(count: number, workers: readonly Partial<NamedWorke
     .filter(({ first, end }) => first < end);
 }
 
-/** Waits for all. The error is the first in the data's order, so bad data gives the same one however it was dealt. */
+/** Waits for all. The error is the first in the data's order, so bad data gives the same one whatever the ranges. */
 async function settled(calls: readonly Promise<Replies[number]>[]): Promise<Replies> {
   return (await Promise.allSettled(calls)).map((outcome) => {
     if (outcome.status === 'rejected') throw outcome.reason;
@@ -35,7 +41,10 @@ async function settled(calls: readonly Promise<Replies[number]>[]): Promise<Repl
   });
 }
 
-/** The work that all have just done, if each can go on from it and the crew is still the same. */
+/**
+ * The name of the pass that the workers have just finished, if they can go on to the next by an all-reduce. Each must
+ * have done its range on its own queue, and no worker may have joined or left, since that would change the ranges.
+ */
 function reducibleWork(
   executor: Executor<Activities>,
   ranges: readonly WorkerRange[],
@@ -75,11 +84,11 @@ export async function completeStep<Name extends StepName>(
   input: InputOf<Name>,
 ): Promise<ResultOf<Name>> {
   const onAnyWorker = executor.activities[name];
-  let [lastWork, fruitless] = ['', 0];
+  let [lastWork, fruitless, missedRounds] = ['', 0, 0];
   while (true) {
     const reply = await onAnyWorker(input);
     if (reply.done) return reply.result as ResultOf<Name>;
-    const { work, count } = reply;
+    const { work, count, engine } = reply;
     [lastWork, fruitless] = [work, work === lastWork ? fruitless + 1 : 0];
     if (fruitless === MOST_FRUITLESS_ROUNDS) {
       throw executor.failure(
@@ -89,14 +98,19 @@ export async function completeStep<Name extends StepName>(
 
     const workers = executor.available(reply.workers ?? []);
     const ranges = assignRanges(count, workers.length > 0 ? workers : ANONYMOUS);
+    const misses: (string | undefined)[] = [];
     const replies = await settled(
-      ranges.map(async ({ queue, first, end }) => {
-        const assigned = { ...input, assignment: { work, first, end } };
+      ranges.map(async ({ queue, first, end }, i) => {
+        const assigned = { ...input, assignment: { work, first, end, count, engine } };
         const own = queue === undefined ? undefined : await executor.tryOn(queue, name, assigned);
-        if (!own) await onAnyWorker(assigned);
+        const given = own ?? (await onAnyWorker(assigned));
+        if (!given.done) misses[i] = given.missed;
         return own;
       }),
     );
+    const missed = misses.find((each) => each !== undefined);
+    missedRounds = missed ? missedRounds + 1 : 0;
+    if (missed && missedRounds === MOST_MISSED_ROUNDS) throw executor.failure(missed);
     await executor.betweenRounds();
     await allReduce(executor, name, input, ranges, replies);
   }

@@ -14,7 +14,7 @@ import { describeWithStack, stackEnv } from '../../support/stack.js';
 import { activitiesIn, historiesOf, newEnv, startWorker } from '../../support/training.js';
 
 describeWithStack('a fit that fans out', () => {
-  test('makes 100 passes over 200 partitions with a short history, each worker reading its share once', async () => {
+  test('makes 100 passes over 200 partitions with a short history, each worker reading its range once', async () => {
     // A file of 200 partitions would be large, so the run is given small ones as if it had ingested them.
     const rows = Array.from({ length: 2000 }, (_, i) => ({
       x: Math.sin(i),
@@ -53,14 +53,14 @@ describeWithStack('a fit that fans out', () => {
     const histories = await historiesOf(env, runId, 'continued-as-new');
     expect(histories.length).toBeGreaterThan(1);
     expect(Math.max(...histories.map(({ events }) => events.length))).toBeLessThan(1100);
-    const shares = histories
+    const ranges = histories
       .flatMap(activitiesIn)
       .filter(({ name, assignment }) => name === 'fit' && assignment);
-    expect(new Set(shares.map(({ assignment }) => assignment.work)).size).toBeGreaterThan(100);
-    expect(new Set(shares.map(({ identity }) => identity)).size).toBe(2);
-    // The workers relay the fit, so only a change of crew or of execution calls the step from its top.
+    expect(new Set(ranges.map(({ assignment }) => assignment.work)).size).toBeGreaterThan(100);
+    expect(new Set(ranges.map(({ identity }) => identity)).size).toBe(2);
+    // The workers all-reduce the fit, so only a change of workers or of execution calls the step from its top.
     const calls = histories.flatMap(activitiesIn).filter(({ name }) => name === 'fit');
-    expect(calls.length - shares.length).toBeLessThan(20);
+    expect(calls.length - ranges.length).toBeLessThan(20);
     // To fit, to profile the model's inputs, and once more if a worker came late.
     expect(partitionReads).toBeLessThanOrEqual(3 * 200);
     expect(await store.list(`runs/${runId}/checkpoints`)).toEqual([]);

@@ -1,4 +1,4 @@
-/* The first two steps of a run, on a folder store: alone, and dealt out as a workflow would deal them. */
+/* The first two steps of a run, on a folder store: alone, and spread as a workflow would spread them. */
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -29,7 +29,7 @@ async function run(
 ) {
   const recipe = parseRecipe({ name: 'm', clean: rules, stages }, 'recipe');
   const run = { runId: `r${runs++}`, job: await writeJob(store, { recipe, location }), fanOutBytes };
-  const [progress, dealt] = [[], new Set()];
+  const [progress, assigned] = [[], new Set()];
   const host = {
     store,
     signal: new AbortController().signal,
@@ -37,7 +37,7 @@ async function run(
     attempt: 1,
   };
   const calling = (step) => (input) => {
-    if (input.assignment) dealt.add(input.assignment.work.split('-')[0]);
+    if (input.assignment) assigned.add(input.assignment.work.split('-')[0]);
     return callStep(host, step.name, step, input);
   };
   const executor = {
@@ -55,7 +55,7 @@ async function run(
     progress,
     warnings,
     readingWarnings: (await readStep(store, run.runId, 'ingest')).warnings,
-    dealt: [...dealt],
+    assigned: [...assigned],
     ...(await readAccount(store, run.runId)),
   };
 }
@@ -79,7 +79,7 @@ describe('many files', () => {
     const rules = { dropna: true, filter: [{ column: 'x', below: 6 }], dropDuplicates: ['code'] };
     const whole = await run(fileOf(csv(rows)), rules);
     const parts = await run(folder, rules, { fanOutBytes: 0 });
-    expect(parts.dealt).toEqual(['read', 'write', 'survey', 'repeats']);
+    expect(parts.assigned).toEqual(['read', 'write', 'survey', 'repeats']);
     expect(await partitionHashes(parts.frame)).toEqual(await partitionHashes(whole.frame));
 
     const passing = rows.filter(({ x }) => x !== '' && x < 6);

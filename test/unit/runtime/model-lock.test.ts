@@ -28,10 +28,10 @@ test.each([
   ['swap', 'retry', 'old', 'scheduled', 'new'],
   ['swap', 'scheduled', 'new', 'retry', 'old'],
 ])(
-  'just before the %s of a %s run, the other side takes the turn',
+  'just before the %s of a %s run, the other side takes the lock',
   async (write, side, id, other, otherId) => {
     const { store, take } = await setUp();
-    // A damaged turn is nobody's.
+    // A damaged lock is nobody's.
     if (write === 'swap') await store.put('turns/m.json', Buffer.from('{'));
     const overtaken = interrupted(store, write, /^turns/, async () =>
       expect(await take(other, otherId)).toBeUndefined(),
@@ -40,7 +40,7 @@ test.each([
   },
 );
 
-test('a retry holds the turn from before its record is reopened until it ends', async () => {
+test('a retry holds the lock from before its record is reopened until it ends', async () => {
   const { store, old, take } = await setUp();
   await take('retry', 'old');
   expect(await take('scheduled', 'new')).toBe('old');
@@ -50,7 +50,7 @@ test('a retry holds the turn from before its record is reopened until it ends', 
   expect(await take('scheduled', 'new')).toBeUndefined();
 });
 
-test('a retry that never starts loses the turn', async () => {
+test('a retry that never starts loses the lock', async () => {
   const { take } = await setUp();
   await take('retry', 'old');
   vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 61_000 });
@@ -58,7 +58,7 @@ test('a retry that never starts loses the turn', async () => {
   expect(await take('scheduled', 'new')).toBeUndefined();
 });
 
-test('one side shares the turn until its last run ends, and other models have their own', async () => {
+test('one side shares the lock until its last run ends, and other models have their own', async () => {
   const { store, start, take } = await setUp();
   await Promise.all([start('twin'), start('stranger', 'other')]);
   expect([await take('scheduled', 'new'), await take('scheduled', 'twin')]).toEqual([undefined, undefined]);

@@ -9,6 +9,7 @@ import { fingerprint } from '../../../ml/catalogue/encoding.js';
 import { stageFromRecipe } from '../../../ml/catalogue/from-recipe.js';
 import { callStep } from '../../../runtime/call-step.js';
 import { frameOf, storeFrame } from '../../../runtime/frames.js';
+import { journalOf } from '../../../runtime/journal.js';
 import { releaseShards } from '../../../runtime/range-cache.js';
 import { spread } from '../../../runtime/spread.js';
 import { assignRanges } from '../../../workflows/fan-out.js';
@@ -16,10 +17,10 @@ import { partitioned } from '../../support/frames.js';
 import { exampleOf, pipelineOf } from '../../support/spark.js';
 import { complete, completeByName, named, newHost, workers } from '../../support/steps.js';
 
-test('dealt ranges cover the items once, in proportion to threads', () => {
-  const crews = fc.array(fc.record({ threads: fc.integer({ min: 1, max: 64 }) }), { minLength: 1 });
-  const property = fc.property(fc.integer({ min: 1, max: 500 }), crews, (count, crew) => {
-    const ranges = assignRanges(count, crew);
+test('assigned ranges cover the items once, in proportion to threads', () => {
+  const pools = fc.array(fc.record({ threads: fc.integer({ min: 1, max: 64 }) }), { minLength: 1 });
+  const property = fc.property(fc.integer({ min: 1, max: 500 }), pools, (count, pool) => {
+    const ranges = assignRanges(count, pool);
     expect([0, ...ranges.map(({ end }) => end)]).toEqual([...ranges.map(({ first }) => first), count]);
   });
   fc.assert(property, { seed: 1 });
@@ -27,7 +28,7 @@ test('dealt ranges cover the items once, in proportion to threads', () => {
 });
 
 test.each(STAGES.map((stage) => stage.definition.type))(
-  '%s gives the same bits spread over workers that come and go, and in a relay',
+  '%s gives the same bits spread over workers that come and go, and in an all-reduce',
   async (type) => {
     const { spec, before, rows } = exampleOf(type);
     // A few passes show what a hundred would.
@@ -72,7 +73,7 @@ test('a part that is damaged, or that overlaps the others, changes nothing', asy
   expect(await complete(host, step, () => workers(2))).toEqual([0, 1, 2, 3, 4, 5]);
 });
 
-describe('a relay', () => {
+describe('an all-reduce', () => {
   const rows = Array.from({ length: 200 }, (_, i) => ({ features: [i % 7, i], label: Math.sin(i) }));
   const pipeline = pipelineOf([{ type: 'GBTRegressor', maxIter: 8, maxDepth: 2 }]);
   const frame = partitioned(rows, 6).withExecution({ threads: 1 });
@@ -133,13 +134,16 @@ describe('a relay', () => {
 });
 
 test('work that never arrives ends the run', async () => {
-  let calls = 0;
-  // Each worker's call reaches another work than the one that it was given.
+  const [host, other] = [newHost(), newHost()];
+  // The workers leave their parts in another store.
   const step = (context, { assignment }) =>
-    spread(context, { name: assignment ? `w${calls++}` : 'w', count: 2, bytes: 0, run() {} });
-  await expect(complete(newHost(), step, () => workers(1))).rejects.toThrow(
-    'the same store and the same release',
-  );
+    spread(assignment ? { ...context, journal: journalOf(other.store, 'r') } : context, {
+      name: 'w',
+      count: 2,
+      bytes: 0,
+      run() {},
+    });
+  await expect(complete(host, step, () => workers(1))).rejects.toThrow('the same store and the same release');
 });
 
 test('a fit on one worker goes on from its last checkpoint, to the same bits', async () => {
