@@ -27,7 +27,10 @@ export async function begin({ store }: Pick<Host, 'store'>, { place, ...request 
   return run;
 }
 
-/** A scheduled run must begin again later if it `waitsFor` the retry of another. A retry has had its turn from the start. */
+/**
+ * The `begin` activity. A scheduled run also needs its model's lock. While a retried run holds that, `waitsFor` gives
+ * that run's id, and the workflow must call this again later. A retried run got the lock before it was reopened.
+ */
 export async function beginWithLock(host: Host, request: RunRequest): Promise<Run & { waitsFor?: string }> {
   const run = await begin(host, request);
   if (!(await isMarked(host.store, run.job))) return run;

@@ -10,7 +10,7 @@ import type { Run } from '../store/runs/record.js';
 import { measures, type TrainResult } from '../store/train-result.js';
 import { isSameRecipe, rolledBackVersions } from './gate/repeated-versions.js';
 
-/** A version whose run died before its verdict has not had its chance. */
+/** The newest version that the gate has judged. One whose run died before that is worth making again. */
 async function lastJudged({ store }: StepContext, name: string): Promise<number | undefined> {
   for (const version of await claimedVersions(store, name))
     if (await readVerdict(store, name, version)) return version;

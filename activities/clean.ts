@@ -66,7 +66,7 @@ export async function clean(
   const { recipe, location } = await readJob(store, run.job);
   if (data.rows === 0) throw new InputError(`${location} has no rows below its header. Give it some data.`);
   const cleaning = await cleaningOf(context, data, recipe);
-  checkColumns(recipe, cleaning.sieve.frame.schema);
+  checkColumns(recipe, cleaning.filtered.frame.schema);
   const { lineage, rules } = cleaning;
   if (!lineage) return data;
   const ingested = await readAccountPart(store, runId, 'ingest');

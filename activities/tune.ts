@@ -23,7 +23,7 @@ function secondsOf(round: readonly RunTrial[]): number {
   return (Math.max(...ends) - Math.min(...round.map(({ duration }, i) => ends[i] - duration))) / 1000;
 }
 
-/** Searches for the best params. Each round's trials are dealt out to the workers, however small the data. */
+/** Searches for the best params. Each round's trials are spread over the workers, however small the data. */
 export async function tune(
   context: StepContext,
   { run, data }: { run: Run; data: Dataset },

@@ -1,4 +1,4 @@
-/* The rules that judge each row by itself. */
+/* Applies the cleaning rules that need only one row at a time: all but dropDuplicates and sample. */
 import { within } from '../core/errors.js';
 import type { Schema } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
@@ -16,7 +16,7 @@ export function prepared(source: Frame, { select, rename, cast, fillna }: CleanR
   return fillna ? frame.fillna(fillna) : frame;
 }
 
-/** Steps that remove rows, and hear of them by way of `redirect`. */
+/** An operation whose steps may remove rows. `redirect` replaces the functions by which they skip or fail a row. */
 function removing(
   plan: (schema: Schema) => PlanStep[],
   redirect: (rows: StepRows) => Partial<StepRows>,

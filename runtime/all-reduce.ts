@@ -1,6 +1,7 @@
 /*
- * A few workers take a fit from pass to pass among themselves, with one activity, one write and a read of each
- * other's part for each pass. All of them merge the parts and take the step, which gives each the same bits.
+ * An all-reduce through the journal. For each pass of a fit, each of a few workers runs one activity: it reads the
+ * others' parts of the last pass, merges them, updates the fit's state, and writes its part of the next pass. All get
+ * the same bits, so none has to run the step from its top between passes.
  *
  * This is only a short cut. The parts stay in the journal until a checkpoint covers them, so when a worker dies or
  * cannot go on, the step is called from its top as usual, and catches up.
@@ -12,7 +13,7 @@ import { mergeAll, type Subtree } from '../ml/runner/merge-tree.js';
 import { passName, saveCheckpoint } from './checkpoints.js';
 import type { Host } from './context.js';
 import { journalOf, type Journal } from './journal.js';
-import type { WorkRequest, Assignment } from './protocol.js';
+import type { Assignment, WorkRequest } from './protocol.js';
 import { takeCachedShard, type CachedShard, type FinishedPass } from './range-cache.js';
 import { partName } from './spread.js';
 
@@ -23,7 +24,7 @@ interface AllReduceContext {
   readonly record: (progress: string) => Promise<void>;
 }
 
-/** Undefined if another's part is gone or damaged. */
+/** The fit's state after a pass. Undefined if another worker's part of it is gone or damaged. */
 async function stateAfter(
   journal: Journal,
   { run, fit, count, first, state, subtrees }: FinishedPass,
@@ -67,7 +68,7 @@ async function runNextPass(
   host.report(progress);
   await Promise.all([
     cached.run(next, host.signal).then((subtrees) => journal.write(partName(work, next), subtrees)),
-    isLeader && cached.pace.isDue && cached.pace.time(save).then(() => record(progress)),
+    isLeader && cached.checkpoints.isDue && cached.checkpoints.time(save).then(() => record(progress)),
   ]);
   return work;
 }

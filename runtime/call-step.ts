@@ -9,7 +9,7 @@ import type { StepInput, StepReply, WorkRequest } from './protocol.js';
 import { SpreadOrder } from './spread-order.js';
 import { StepLog } from './step-log.js';
 
-/** What this step has done stands, even if its result cannot be kept. */
+/** Once this step has run, the model may be live. So it succeeds even if its result cannot be stored. */
 const DECIDING_STEP = 'save';
 
 const counting = z.object({ rows: z.int() });

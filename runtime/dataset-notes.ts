@@ -7,7 +7,7 @@ import { storeFrame } from './frames.js';
 
 export interface FrameWithNotes<Notes> {
   readonly frame: Frame;
-  /** What making the frame brought to light. */
+  /** What was found in making the frame, such as its rejected rows. */
   readonly notes: Notes;
 }
 

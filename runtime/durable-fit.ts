@@ -51,7 +51,7 @@ export async function fitDurably<Result>(
     },
     from,
     async (checkpoint) => {
-      // In catching up with a relay, only the last state is worth saving.
+      // After an all-reduce the step catches up through many finished passes. Only the last state is worth saving.
       const isOvertaken = (await journal.names(`${passName(fit, checkpoint.passes + 2)}.`)).length > 0;
       if (isOvertaken) return;
       await saveCheckpoint(journal, fit, checkpoint);

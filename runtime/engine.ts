@@ -2,7 +2,7 @@ import { engineVersion, packageVersion } from '../infra/version.js';
 import { hasForeignResults } from '../store/runs/results.js';
 import type { StepContext } from './context.js';
 
-/** What made the run's model. The work of several engines equals none, so it never counts as unchanged. */
+/** The engine that made the run's model. If several did, this matches none, so `--if-changed` will train again. */
 export async function engineOfRun({ store, runId, warn }: StepContext): Promise<string> {
   if (!(await hasForeignResults(store, runId))) return engineVersion();
   warn(

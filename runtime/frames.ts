@@ -34,7 +34,7 @@ export async function frameOf(context: StepContext, dataset: Dataset): Promise<F
 
 /**
  * Stores the frames that `make` gives, one for each lineage, but for those whose dataset is already there whole. They
- * must share a source. Give the `bytes` that they are made from if any worker can make them cheaply: the writing may
+ * must share a source. If any worker can make them cheaply, give the `bytes` that they are made from: the writing may
  * then be spread.
  */
 export async function storeFrames(
@@ -49,17 +49,17 @@ export async function storeFrames(
   if (found.every((dataset) => dataset !== undefined)) return found;
 
   const frames = (await make()).map((frame) => frame.withExecution({ signal }));
-  const drafts = ids.map((id, i) => ({ id, frame: frames[i] })).filter((_, i) => !found[i]);
-  const [name, count] = [`write-${drafts.map(({ id }) => id).join('-')}`, frames[0].source.partitionCount];
+  const pending = ids.map((id, i) => ({ id, frame: frames[i] })).filter((_, i) => !found[i]);
+  const [name, count] = [`write-${pending.map(({ id }) => id).join('-')}`, frames[0].source.partitionCount];
   const onWritten = (index: number): void => report(`wrote partition ${index + 1} of ${count}`);
   const parts = await spread(context, {
     name,
     count,
     bytes,
-    run: (range) => writePartitions(store, drafts, range, onWritten),
+    run: (range) => writePartitions(store, pending, range, onWritten),
   });
   const seal = (i: number): Promise<Dataset> => {
-    const place = drafts.findIndex(({ id }) => id === ids[i]);
+    const place = pending.findIndex(({ id }) => id === ids[i]);
     const partitions = parts.flat().map((listed) => listed[place]);
     return sealDataset(store, lineages[i], frames[i].schema, partitions);
   };

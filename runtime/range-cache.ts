@@ -1,4 +1,4 @@
-/* In a fit that fans out, each pass is an activity of its own. A worker keeps its share open from one to the next. */
+/* In a fit that fans out, each pass is an activity of its own. A worker keeps its range open, as a shard, for the next. */
 import type { FitRun } from '../ml/runner/fit-run.js';
 import type { Unfinished } from '../ml/runner/fit.js';
 import type { Subtree } from '../ml/runner/merge-tree.js';
@@ -27,7 +27,7 @@ export interface FinishedPass extends RangePass {
 const idle = new Map<CachedShard, FinishedPass>();
 
 export class CachedShard {
-  readonly pace = new CheckpointTimer(CHECKPOINT_MS);
+  readonly checkpoints = new CheckpointTimer(CHECKPOINT_MS);
   private last?: FinishedPass;
   private timer?: NodeJS.Timeout;
 
@@ -54,7 +54,7 @@ export class CachedShard {
     }
   }
 
-  /** Waits for the next turn, if there can be one. */
+  /** Puts it in the cache for the next pass, or closes it if there can be none. */
   keep(): void {
     if (!this.last || this.last.run.fit.readsOnce || this.closing.signal.aborted) {
       this.close();
@@ -64,6 +64,7 @@ export class CachedShard {
     this.timer = setTimeout(() => this.close(), IDLE_MS).unref();
   }
 
+  /** Takes it out of the cache. */
   take(): this {
     clearTimeout(this.timer);
     idle.delete(this);
@@ -79,12 +80,12 @@ export class CachedShard {
 
 const isSameRange = (a: Range, b: Range): boolean => a.first === b.first && a.end === b.end;
 
-/** Scratch that has missed a pass, or has had this one already, may not be what the pass expects. */
+/** A shard carries scratch data from pass to pass, so it serves only the pass right after its last. */
 function continues(last: RangePass, pass: RangePass): boolean {
   return last.fit === pass.fit && isSameRange(last, pass) && last.count + 1 === pass.count;
 }
 
-/** Takes the share that this turn continues, and closes those of the run that no turn can continue any more. */
+/** Takes the shard that this pass continues, and closes those of the run that no pass can continue any more. */
 function take(pass: RangePass): CachedShard | undefined {
   let found: CachedShard | undefined;
   for (const [cached, last] of idle) {
@@ -95,7 +96,7 @@ function take(pass: RangePass): CachedShard | undefined {
   return found;
 }
 
-/** The ranges have been dealt anew, and the old share would take up the budget of the new one. */
+/** The ranges have been assigned anew, and the old shard would take up the budget of the new one. */
 function isReassigned(last: Range, pass: Range): boolean {
   return !isSameRange(last, pass) && last.first < pass.end && pass.first < last.end;
 }
@@ -112,14 +113,14 @@ export async function runPass(pass: RangePass, signal: AbortSignal): Promise<Sub
   }
 }
 
-/** The share whose last turn was that assignment. The caller must rest it or close it. */
+/** The shard whose last pass was that assignment. The caller must `keep` it or `close` it. */
 export function takeCachedShard(
   runId: string,
   assignment: Assignment,
 ): { cached: CachedShard; last: FinishedPass } | undefined {
   for (const [cached, last] of idle) {
-    const isIt = passName(last.fit, last.count) === assignment.work && isSameRange(last, assignment);
-    if (isIt && last.runId === runId) return { cached: cached.take(), last };
+    const matches = passName(last.fit, last.count) === assignment.work && isSameRange(last, assignment);
+    if (matches && last.runId === runId) return { cached: cached.take(), last };
   }
   return undefined;
 }

@@ -24,6 +24,7 @@ import type { StepContext } from './context.js';
 import type { Journal } from './journal.js';
 import type { WorkRequest } from './protocol.js';
 
+/** The size of some work, which decides whether it is worth spreading. */
 export interface Extent {
   /** How many items there are. */
   readonly count: number;

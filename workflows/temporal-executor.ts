@@ -1,3 +1,4 @@
+/* The executor within a Temporal workflow: activities by proxy, timers, and continue-as-new. */
 import {
   ApplicationFailure,
   CancellationScope,
@@ -34,6 +35,7 @@ export function temporalExecutor(
   // A cancelled run still gets its record.
   const finish: Activities['finish'] = (input) =>
     CancellationScope.nonCancellable(() => proxies.finish(input));
+  /** The queues of workers that have timed out. */
   const silent = new Set<string>();
 
   return {
@@ -69,7 +71,7 @@ export function temporalExecutor(
     },
 
     async pause(ms) {
-      // A worker of an earlier release would have gone straight on.
+      // The histories of releases without the model's lock have no timer here.
       if (!patched('wait-for-retry')) return false;
       await sleep(ms);
       return true;

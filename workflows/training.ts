@@ -1,4 +1,4 @@
-/* The training run, written once. Temporal gives it proxies of the activities, and the command the real ones. */
+/* The training run, written once. Its executor is Temporal's, or the local one. */
 import type { RunRequest } from '../activities/begin.js';
 import type { Activities, RunOutcome, TrainResult } from '../activities/steps.js';
 import type { Executor } from '../runtime/executor.js';
@@ -19,10 +19,10 @@ function failedOutcome(error: unknown): RunOutcome {
   return { status: 'failed', error: failure.message, errorType };
 }
 
-/** Each look is two Actions on Temporal Cloud, so they slow down. */
+/** Temporal Cloud bills each poll of the lock as two Actions, so they slow down. */
 const POLL_MS = { first: 1000, most: 60_000 };
 
-/** Waits out the retry that a scheduled run has met. See runtime/model-lock.ts. */
+/** Waits until a retried run no longer holds the model's lock. See runtime/model-lock.ts. */
 async function waitForLock(executor: Executor<Activities>, request: RunRequest): Promise<void> {
   for (let ms = POLL_MS.first; await executor.pause?.(ms); ms = Math.min(2 * ms, POLL_MS.most)) {
     if (!(await executor.activities.begin(request)).waitsFor) return;

@@ -47,7 +47,7 @@ export class Duplicates {
     return parts.reduce((sum, repeats) => sum + repeats, 0);
   }
 
-  /** `frame` is the one that was shuffled. The result's source fetches what its last step needs for each partition. */
+  /** `frame`, which was shuffled, without its repeats. Loading a partition also fetches the repeats of its group. */
   without(frame: Frame): Frame {
     let loaded: { group: number; places: Int32Array[] } | undefined;
     const { source } = frame;

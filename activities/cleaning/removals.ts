@@ -71,6 +71,7 @@ export async function countRemovals(
   duplicates?: Duplicates,
 ): Promise<Removals> {
   const parts = await spread(context, {
+    // The name is part of the journal's keys.
     name: `survey-${groups.id}`,
     count: groups.count,
     bytes: groups.bytes,

@@ -21,7 +21,7 @@ const UNCOUNTED: Removals = { removed: {}, rejected: { keys: [], rows: 0 } };
 export interface Cleaning {
   readonly data: Dataset;
   readonly source: Frame;
-  readonly sieve: FilteredRows;
+  readonly filtered: FilteredRows;
   /** The columns that dropDuplicates compares. */
   readonly keys?: readonly string[];
   readonly sample: Recipe['clean']['sample'];
@@ -38,18 +38,18 @@ export async function cleaningOf(context: StepContext, data: Dataset, recipe: Re
   const source = withRecipeNames(opened, recipe);
   const { maxMalformed, ...settings } = recipe.clean;
   const { dropDuplicates, sample } = settings;
-  const sieve = within('clean', () => applyRowRules(source, recipe.clean));
-  const { columns, schema } = sieve.frame;
+  const filtered = within('clean', () => applyRowRules(source, recipe.clean));
+  const { columns, schema } = filtered.frame;
   const keys = dropDuplicates === true ? columns : dropDuplicates || undefined;
   within('clean: dropDuplicates', () => keys === columns || keys?.map((name) => fieldOf(schema, name)));
-  const rules = [...sieve.rules, ...(keys ? ['dropDuplicates'] : []), ...(sample ? ['sample'] : [])];
+  const rules = [...filtered.rules, ...(keys ? ['dropDuplicates'] : []), ...(sample ? ['sample'] : [])];
   const lineage = { from: data.id, columns: source.columns, clean: toJson(settings), rules };
-  const isIdle = sieve.frame === opened && rules.length === 0;
+  const isIdle = filtered.frame === opened && rules.length === 0;
   const mayChangeNothing = !sample && prepared(source, recipe.clean) === opened;
   return {
     data,
     source,
-    sieve,
+    filtered,
     keys,
     sample,
     rules,
@@ -58,22 +58,22 @@ export async function cleaningOf(context: StepContext, data: Dataset, recipe: Re
   };
 }
 
-/** What the last rule removes is what is left to explain. So a lone rule needs no survey, unless `mustCount`. */
+/** A lone rule's removals are the rows before less those after, so it needs no counting pass, unless `mustCount`. */
 export async function applyRules(
   context: StepContext,
   cleaning: Cleaning,
   mustCount = false,
 ): Promise<FrameWithNotes<Removals>> {
-  const { data, sieve, keys, sample, rules, lineage = {} } = cleaning;
-  const groups = new PartitionGroups(datasetId(lineage), data, sieve.frame.source.partitionCount);
+  const { data, filtered, keys, sample, rules, lineage = {} } = cleaning;
+  const groups = new PartitionGroups(datasetId(lineage), data, filtered.frame.source.partitionCount);
   const duplicates = keys && new Duplicates(context.journal, groups, keys);
   const needsCounts = mustCount || rules.length > 1 || rules.includes('cast') || duplicates !== undefined;
-  const found = needsCounts ? await countRemovals(context, sieve, groups, duplicates) : UNCOUNTED;
+  const found = needsCounts ? await countRemovals(context, filtered, groups, duplicates) : UNCOUNTED;
   const removed = {
     ...found.removed,
     ...(duplicates && { dropDuplicates: await duplicates.search(context) }),
   };
-  const frame = duplicates?.without(sieve.frame) ?? sieve.frame;
+  const frame = duplicates?.without(filtered.frame) ?? filtered.frame;
   return { frame: sample ? frame.sample(sample.fraction, sample.seed) : frame, notes: { ...found, removed } };
 }
 

@@ -8,8 +8,8 @@ import { holdAsRepeat } from './repeated-versions.js';
 
 /**
  * Judges a published version against the live one, and moves the pointer if it passes. A verdict stands only if that
- * one is still live afterwards; otherwise the version is judged again. Each look at the pointer is remembered, so
- * every attempt, and every worker that helps, goes through the same rounds.
+ * one is still live afterwards; otherwise the version is judged again. Each read of the pointer is memoized, so
+ * every attempt, and every worker that takes a range, goes through the same rounds.
  */
 export async function goLive(
   context: StepContext,

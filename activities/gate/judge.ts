@@ -1,4 +1,4 @@
-/* The promotion gate: whether a run's model may replace a given live version. */
+/* The promotion gate: whether a run's model, the challenger, may replace a given live version. */
 import { InputError, quoteAll } from '../../core/errors.js';
 import type { Schema } from '../../ml/columns/schema.js';
 import { evaluatorsOf, type Recipe } from '../../recipe/recipe.js';

@@ -1,4 +1,4 @@
-/* A comparison flatters a model that was trained on the rows that it is measured on. */
+/* Leakage of test rows into either model's training rows, which would bias the gate's comparison of the two. */
 import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';

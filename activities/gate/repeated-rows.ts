@@ -38,7 +38,7 @@ async function overlapOf(
   return search.overlap(parts);
 }
 
-/** Warns of them too. Rows count as equal where the model cannot tell them apart, so an id that differs hides nothing. */
+/** Finds the overlap, and warns of a large one. Rows count as equal where the model cannot tell them apart, so an id that differs hides nothing. */
 export async function repeatedRows(
   context: StepContext,
   fitted: Model,

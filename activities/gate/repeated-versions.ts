@@ -10,7 +10,7 @@ import { findVersion, type VersionManifest } from '../../store/models/versions.j
 
 type RecipeFields = VersionManifest['recipe'];
 
-/** But for the source: its dataset stands for that, wherever it lies. */
+/** Ignores `source`: the same data may lie at another path, and callers compare the datasets. */
 export function isSameRecipe(one: RecipeFields, other: RecipeFields): boolean {
   const essence = ({ $schema, source, ...rest }: RecipeFields = {}): unknown => toJson(rest);
   return isDeepStrictEqual(essence(one), essence(other));

@@ -1,4 +1,4 @@
-/* Before a version goes live, it must give some of its training rows, sent as events, the answers of a batch. */
+/* The gate's check for training-serving skew: some training rows, sent as events, must get the answers of a batch. */
 import { InputError } from '../../core/errors.js';
 import { memorySource, pickColumns } from '../../ml/columns/source.js';
 import { Frame } from '../../ml/frame/frame.js';
@@ -101,6 +101,7 @@ export async function servingRefusal(
   context: StepContext,
   challenger: Challenger,
 ): Promise<string | undefined> {
+  // The name is a key of the store, under which running workflows have this result.
   const { compared, differing, first } = await memoize(context.store, context.runId, 'save-rehearsal', () =>
     measureSkew(context, challenger),
   );

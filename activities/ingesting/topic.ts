@@ -45,8 +45,8 @@ async function checkRetained(
   { location }: SourceInput,
   { topic, partition, first, end }: TopicRange,
 ): Promise<void> {
-  const held = (await brokers.spans(topic)).find((span) => span.partition === partition);
-  if (held && held.first <= first && held.end >= end) return;
+  const retained = (await brokers.spans(topic)).find((span) => span.partition === partition);
+  if (retained && retained.first <= first && retained.end >= end) return;
   throw new InputError(
     `${location} no longer holds the offsets from ${first} up to ${end}, which this run began with. ` +
       "Train again, with a `since` that is shorter than the topic's retention.",

@@ -33,7 +33,7 @@ async function cancelWorkflow(store: ObjectStore, runId: string): Promise<void> 
 }
 
 /**
- * Asks a run to stop, and waits a while for it. One that no worker attends to is still running afterwards. One that
+ * Asks a run to stop, and waits a while for it. One that no worker has taken is still running afterwards. One that
  * ends in another way is an error, whether it did so before the request or just after.
  */
 export async function cancelRun(store: ObjectStore, runId: string): Promise<RunView> {

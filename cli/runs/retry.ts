@@ -23,7 +23,7 @@ async function isOver(store: ObjectStore, { runId, name, result }: RunView): Pro
 }
 
 async function refuseOverlap(store: ObjectStore, record: RunRecord, client?: Client): Promise<void> {
-  // One that no worker has begun has yet to take its turn, and the retry would only hold it up.
+  // A scheduled run that no worker has begun does not hold the lock yet, but the retry would hold it up all the same.
   const scheduled = client ? await scheduledRuns(client, store) : [];
   const other =
     scheduled.find(({ name, retriedAt }) => name === record.name && !retriedAt)?.runId ??

@@ -25,24 +25,24 @@ export async function view(store: ObjectStore, record: RunRecord, client?: Clien
 export const goesOnTemporal = ({ status, place }: RunView): boolean =>
   status === 'running' && 'taskQueue' in place;
 
-/** Gives `look` a client, if there is need of one and MILLRACE_TEMPORAL is set. */
-async function withClient<T>(isNeeded: boolean, look: (client?: Client) => Promise<T>): Promise<T> {
+/** Gives `read` a client, if there is need of one and MILLRACE_TEMPORAL is set. */
+async function withClient<T>(isNeeded: boolean, read: (client?: Client) => Promise<T>): Promise<T> {
   const address = temporalAddress();
-  if (!address || !isNeeded) return look();
+  if (!address || !isNeeded) return read();
   const { withTemporal } = await import('../../infra/temporal/client.js');
-  return withTemporal(address, (client) => client.withDeadline(Date.now() + PATIENCE_MS, () => look(client)));
+  return withTemporal(address, (client) => client.withDeadline(Date.now() + PATIENCE_MS, () => read(client)));
 }
 
 /** For what only shows runs: while Temporal does not answer, the store is the best there is. */
 export async function withClientIfUp<T>(
   isNeeded: boolean,
-  look: (client?: Client) => Promise<T>,
+  read: (client?: Client) => Promise<T>,
 ): Promise<T> {
   try {
-    return await withClient(isNeeded, look);
+    return await withClient(isNeeded, read);
   } catch (error) {
     // A fault of the store's comes again here.
-    const seen = await look();
+    const seen = await read();
     console.error(
       'Warning: this is what the store says, so a run that waits may be missing, and one that has stopped may ' +
         `show as running: ${escapeControls(errorText(error))}`,

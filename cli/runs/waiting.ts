@@ -1,4 +1,4 @@
-/* Temporal starts a schedule's runs, so one that still waits for a worker has no record. These make it, as a worker would. */
+/* Scheduled runs that wait for a worker. Temporal started them, so they have no record until one is made here. */
 import type { Client } from '@temporalio/client';
 import pMap from 'p-map';
 import { z } from 'zod';
@@ -60,8 +60,8 @@ export async function scheduledRuns(client: Client, store: ObjectStore): Promise
 /** What keeps a run on Temporal from its first step, in words. */
 export async function waitOf(store: ObjectStore, run: RunView, client?: Client): Promise<string | undefined> {
   if (!goesOnTemporal(run) || (await readSteps(store, run.runId)).length > 0) return undefined;
-  const takesTurns = !run.retriedAt && (await isMarked(store, run.job));
-  const retry = takesTurns && (await retryUnderWay({ store, client }, run.name));
+  const needsLock = !run.retriedAt && (await isMarked(store, run.job));
+  const retry = needsLock && (await retryUnderWay({ store, client }, run.name));
   return retry ? `the retry of ${retry}` : 'a worker';
 }
 

@@ -1,3 +1,4 @@
+/* A run on Temporal: the command starts its workflow, shows its progress, and waits for its result. */
 import { setTimeout } from 'node:timers/promises';
 import {
   ApplicationFailure,
@@ -20,7 +21,7 @@ import { stepFailure } from '../../workflows/training.js';
 import type { LaunchOptions, PreparedRun } from './prepared-run.js';
 import type { RunProgress } from './run-progress.js';
 
-/** A look is no Action on Temporal Cloud, but it is work for the server, so a step that has lasted long is looked at less often. */
+/** Temporal Cloud does not bill a poll, but it is work for the server, so a step that has lasted long is polled less often. */
 const POLL_MS = { least: 200, most: 2000, shareOfStep: 0.2 };
 /** Every activity waits for a moment, which is no news. */
 const PICKUP_SECONDS = 3;

@@ -39,7 +39,7 @@ const ROWS_TO_JUDGE_BY = 600;
 const WORTHWHILE = 0.99;
 
 async function transformed(entries: CommentedStage['entry'][], fitOn: Frame, frame: Frame): Promise<Frame> {
-  const pipeline = pipelineOf(parseRecipe({ name: 'audition', stages: entries }, 'the recipe'));
+  const pipeline = pipelineOf(parseRecipe({ name: 'candidate', stages: entries }, 'the recipe'));
   return (await pipeline.fit(fitOn)).transform(frame);
 }
 
@@ -86,7 +86,7 @@ async function heldOutError(
 ): Promise<number> {
   const { schema, columns } = examples;
   const labels = asNumbers(columns[1]);
-  // Dealt in the label's order, each fold has its share of every class.
+  // Assigned in the label's order, each fold has its share of every class.
   const foldOf = new Uint8Array(labels.length);
   const order = [...labels.keys()].sort((a, b) => labels[a] - labels[b]);
   order.forEach((row, place) => (foldOf[row] = place % FOLDS));

@@ -1,4 +1,4 @@
-/* The facts about a column that a sample could miss. They take one pass over all rows, in bounded memory. */
+/* The statistics of a column that a sample could miss. They take one pass over all rows, in bounded memory. */
 import { byteSize, isMissing, type Column } from '../../ml/columns/column.js';
 import type { Field } from '../../ml/columns/schema.js';
 import { distinctTexts } from '../../ml/columns/text.js';

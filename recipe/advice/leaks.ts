@@ -86,7 +86,7 @@ function leftByLine(cells: Cells, labels: readonly number[]): number {
   return 1 - dot(x, y) ** 2 / (dot(x, x) * dot(y, y));
 }
 
-/** The logarithm of about how many ways the values could be dealt to the rows. */
+/** The logarithm of about how many ways the values could be assigned to the rows. */
 function surprise(cells: Cells): number {
   return sum(sizesOf(cells).map((size) => size * Math.log(cells.length / size)));
 }

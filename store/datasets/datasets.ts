@@ -127,18 +127,20 @@ async function* partitionsOf(frames: readonly Frame[], { first, end }: Range): A
   }
 }
 
-/** Writes a range of datasets whose frames share a source. Gives each partition's listings, one for each draft. */
+/** Writes a range of datasets whose frames share a source. Gives each partition's listings, one for each dataset. */
 export function writePartitions(
   store: ObjectStore,
-  drafts: readonly PendingDataset[],
+  pending: readonly PendingDataset[],
   range: Range,
   onWritten: (index: number) => void,
 ): Promise<ListedPartition[][]> {
-  const frames = drafts.map(({ frame }) => frame);
+  const frames = pending.map(({ frame }) => frame);
   return pMap(
     partitionsOf(frames, range),
     async (partitions) => {
-      const listed = await Promise.all(drafts.map((draft, i) => writePartition(store, draft, partitions[i])));
+      const listed = await Promise.all(
+        pending.map((dataset, i) => writePartition(store, dataset, partitions[i])),
+      );
       onWritten(partitions[0].index);
       return listed;
     },

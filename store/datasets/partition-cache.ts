@@ -1,9 +1,9 @@
 /*
- * A run in one process would read back each partition that it has just written, and check it again. So it holds
+ * A run in one process would read back each partition that it has just written, and check it again. So it caches
  * their bytes instead. Those that a fit reads move to shared buffers, which threads see with no copy.
  *
  * The garbage collector is in no hurry to free a shared buffer. So none is ever let go to make room for another, and
- * a worker, which outlives its runs, holds none.
+ * a worker, which outlives its runs, caches none.
  */
 import { copyBytes } from '../../formats/bytes.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
@@ -41,7 +41,7 @@ class PartitionCache {
 
 const byStore = new WeakMap<ObjectStore, PartitionCache>();
 
-/** From now on, partitions that are written or read through this very object are held, up to that many bytes. */
+/** From now on, partitions that are written or read through this very object are cached, up to that many bytes. */
 export function cachePartitions(store: ObjectStore, mostBytes: number): void {
   byStore.set(store, new PartitionCache(mostBytes));
 }

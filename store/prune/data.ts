@@ -80,7 +80,7 @@ export async function unusedDatasets(
     concurrency: PARALLEL_CALLS,
   });
   const needed = reach(new Set([...inUse, ...recorded, ...begun.flat()]), (id) => parents.get(id) ?? []);
-  // One with no manifest is being written, or awaits a retry that has noted its partitions as done.
+  // One with no manifest is being written, or awaits a retry whose checkpoints list its partitions as written.
   return {
     ids: ids.filter((id) => !needed.has(id) && (parents.get(id) !== undefined || unfinished.length === 0)),
   };

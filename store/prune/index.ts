@@ -1,4 +1,4 @@
-/* Removes old versions and runs, and then the data that nothing needs any more. See leases.ts for why no race harms. */
+/* Removes old versions and runs, and then the data that nothing needs any more. store/leases.ts keeps this safe from races. */
 import pMap from 'p-map';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { MANIFEST } from '../documents.js';

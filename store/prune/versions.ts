@@ -26,11 +26,11 @@ export const isWhole = ({ files }: StoredVersion): boolean => files.includes(MAN
 
 /** The newest first. */
 export async function storedVersions(store: ObjectStore, name: string): Promise<StoredVersion[]> {
-  const look = async (version: number): Promise<StoredVersion[]> => {
+  const read = async (version: number): Promise<StoredVersion[]> => {
     const files = (await versionFolder(store, name, version).list('')).filter((file) => file !== CLAIM);
     return files.length > 0 ? [{ name, version, files, runId: await claimantOf(store, name, version) }] : [];
   };
-  return (await pMap(await claimedVersions(store, name), look, { concurrency: PARALLEL_CALLS })).flat();
+  return (await pMap(await claimedVersions(store, name), read, { concurrency: PARALLEL_CALLS })).flat();
 }
 
 /** Why each version must stay, however old it is. Leases are read first: one is given up only once its version is live. */

@@ -8,7 +8,7 @@ import { runFolder } from './record.js';
 /** A step writes a part of its own, so that a late attempt of ingest cannot undo what clean wrote. */
 const STEPS = ['ingest', 'clean'] as const;
 
-/** Rows of a dataset that were turned away, as lines of JSON in objects beside it. */
+/** Rows of a dataset that were rejected, as lines of JSON in objects beside it. */
 export const rejected = z.object({
   keys: z.array(z.string()),
   rows: z.int(),

@@ -1,4 +1,4 @@
-/* Rows that a run turns away. They are kept with the dataset that lacks them, and gathered into one file for each run. */
+/* Rows that a run rejects. They are kept with the dataset that lacks them, and gathered into one file for each run. */
 import { escapeControls, InputError } from '../../core/errors.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';

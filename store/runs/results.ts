@@ -13,7 +13,7 @@ const storedResult = z.object({
   engine: z.string().optional(),
 });
 
-/** The name under which a run remembers its files or offsets. No engine's work is in those. */
+/** The name under which a run stores its list of files or offsets. That does not depend on the engine, so it outlasts an upgrade. */
 export const SOURCE = 'source';
 
 function resultsOf(store: ObjectStore, runId: string): ObjectStore {
