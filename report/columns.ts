@@ -1,7 +1,7 @@
 import type { Column } from '../ml/columns/column.js';
 import { distinctTexts } from '../ml/columns/text.js';
 import type { ColumnSummary } from '../ml/frame/describe.js';
-import type { Bin, Columns } from './facts.js';
+import type { Bin, DataFacts } from './facts.js';
 import { columnsOf, rounded, type PlotSample } from './sample.js';
 
 const MOST_COLUMNS = 100;
@@ -47,7 +47,7 @@ function binsOf(column: Column, summary: ColumnSummary): Bin[] {
     .slice(0, MOST_BINS);
 }
 
-export async function summariseColumns({ frame, basis }: PlotSample): Promise<Columns> {
+export async function summariseColumns({ frame, basis }: PlotSample): Promise<DataFacts> {
   const names = frame.columns.slice(0, MOST_COLUMNS);
   const [summary, columns] = await Promise.all([frame.select(names).describe(), columnsOf(frame, names)]);
   const plain = (value?: number | Date): number | string | undefined =>
