@@ -134,16 +134,17 @@ describe('an all-reduce', () => {
 });
 
 test('work that never arrives ends the run', async () => {
-  const [host, other] = [newHost(), newHost()];
-  // The workers leave their parts in another store.
+  // Each worker leaves its part in another store.
   const step = (context, { assignment }) =>
-    spread(assignment ? { ...context, journal: journalOf(other.store, 'r') } : context, {
+    spread(assignment ? { ...context, journal: journalOf(newHost().store, 'r') } : context, {
       name: 'w',
       count: 2,
       bytes: 0,
       run() {},
     });
-  await expect(complete(host, step, () => workers(1))).rejects.toThrow('the same store and the same release');
+  await expect(complete(newHost(), step, () => workers(1))).rejects.toThrow(
+    'the same store and the same release',
+  );
 });
 
 test('a fit on one worker goes on from its last checkpoint, to the same bits', async () => {
