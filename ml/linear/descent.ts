@@ -155,9 +155,12 @@ export function descent<Result, Context>(
       const l1 = loss === 'hingeLoss' ? zeroPoint(space) : l1Penalties(space, penalty(problem));
       const linear = zeroPoint(space, intercepts).fill(coefficient, 0, space.slots.length * space.outputs);
       // Huber's scale must stay above 0.
-      const hasFloor = loss === 'huberLoss';
-      const point = hasFloor ? appended(linear, 1) : linear;
-      return evaluate(problem, minimise(point, { maxIter: params.maxIter, tol: params.tol, l1, hasFloor }));
+      const hasLowerBound = loss === 'huberLoss';
+      const point = hasLowerBound ? appended(linear, 1) : linear;
+      return evaluate(
+        problem,
+        minimise(point, { maxIter: params.maxIter, tol: params.tol, l1, hasLowerBound }),
+      );
     },
   };
 }

@@ -27,7 +27,7 @@ export interface MinimiserSettings {
   /** Each coordinate's L1 penalty. The minimiser adds it to each evaluation. */
   readonly l1?: Float64Array;
   /** Whether the last coordinate has a lower bound, just above 0. Not for use with `l1`. */
-  readonly hasFloor?: boolean;
+  readonly hasLowerBound?: boolean;
 }
 
 export interface Evaluation {
@@ -99,8 +99,8 @@ function iterateAt(point: Float64Array, smooth: Evaluation, { l1 }: MinimiserSet
   return { point, smooth, value, gradient: pseudoGradient(point, smooth.gradient, l1) };
 }
 
-function isFinished({ settings: { maxIter, tol, hasFloor }, current, values, history }: Run): boolean {
-  if (hasFloor && isStationary(current.point, current.gradient)) return true;
+function isFinished({ settings: { maxIter, tol, hasLowerBound }, current, values, history }: Run): boolean {
+  if (hasLowerBound && isStationary(current.point, current.gradient)) return true;
   if (values.length >= maxIter) return true;
   if (norm(current.gradient) <= Math.max(tol * Math.abs(current.value), NEGLIGIBLE_GRADIENT)) return true;
   if (values.length < SETTLING_ITERATIONS) return false;
@@ -112,7 +112,7 @@ function iterate(run: Run): Pending | Minimum {
   const { settings, current, curvature, history } = run;
   if (isFinished(run)) return { done: true, point: current.point, history };
 
-  const proposed = settings.hasFloor
+  const proposed = settings.hasLowerBound
     ? boundedDirection(curvature, current.point, current.gradient)
     : descentDirection(curvature, current.gradient);
   if (!proposed) return recover(run);
@@ -123,7 +123,7 @@ function iterate(run: Run): Pending | Minimum {
 
 function searchAlong(direction: Float64Array, { settings, current, values }: Run): Line['search'] | 'fail' {
   const origin = { step: 0, value: current.value, slope: dot(current.gradient, direction) };
-  if (settings.hasFloor)
+  if (settings.hasLowerBound)
     return startWolfe(origin, 1, {
       triesPerPhase: BOUNDED_TRIES,
       longestStep: longestStep(current.point, direction),
@@ -143,7 +143,7 @@ function searchAlong(direction: Float64Array, { settings, current, values }: Run
 function requestTrial(line: Line): Pending {
   const { settings, current } = line.run;
   const moved = addScaled(current.point.slice(), line.search.step, line.direction);
-  if (settings.hasFloor) clampToBound(moved);
+  if (settings.hasLowerBound) clampToBound(moved);
   return { done: false, point: settings.l1 ? stopAtZero(current.point, moved) : moved, settings, line };
 }
 
@@ -155,7 +155,7 @@ function continueSearch({ run, direction, search }: Line, trial: Iterate): Pendi
   if (verdict !== 'accept') return requestTrial({ run, direction, search: verdict });
 
   const { settings, current, curvature, values, history } = run;
-  const isPlain = !settings.l1 && !settings.hasFloor;
+  const isPlain = !settings.l1 && !settings.hasLowerBound;
   if (isPlain && search.step * norm(current.gradient) < NEGLIGIBLE_STEP) return recover(run);
   const gradientChange = difference(trial.smooth.gradient, current.smooth.gradient);
   return iterate({

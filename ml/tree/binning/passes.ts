@@ -20,7 +20,7 @@ export interface RowTotals {
 /** What the two passes find. */
 export interface TreePlan {
   readonly binning: Binning;
-  readonly census: RowTotals;
+  readonly totals: RowTotals;
 }
 
 export interface TreeLearner<Result> {
@@ -64,10 +64,10 @@ export function binningPasses<Result>(
       weight: left.weight + right.weight,
       numClasses: Math.max(left.numClasses, right.numClasses),
     }),
-    step(census) {
-      if (census.rows === 0) throw noTrainingRowsError(params);
-      checkTotalWeight(census.weight, params.weightCol);
-      return next(sample, sampleFraction(census.rows, maxBins), census);
+    step(totals) {
+      if (totals.rows === 0) throw noTrainingRowsError(params);
+      checkTotalWeight(totals.weight, params.weightCol);
+      return next(sample, sampleFraction(totals.rows, maxBins), totals);
     },
   };
 
@@ -81,10 +81,10 @@ export function binningPasses<Result>(
         partition.index,
       ),
     merge: mergeSamples,
-    step(sampled, _fraction, census) {
+    step(sampled, _fraction, totals) {
       // As in Spark, only three classes or more call for every subset of a feature's categories.
-      const options = { size, categories, maxBins, rows: census.rows, triesSubsets: census.numClasses > 2 };
-      return learner.begin({ binning: planBins(sampled, options), census });
+      const options = { size, categories, maxBins, rows: totals.rows, triesSubsets: totals.numClasses > 2 };
+      return learner.begin({ binning: planBins(sampled, options), totals });
     },
   };
 

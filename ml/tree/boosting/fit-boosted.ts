@@ -57,7 +57,7 @@ interface Progress {
 }
 
 interface SplitInput extends Progress {
-  readonly orders: PassRequests;
+  readonly passRequests: PassRequests;
   /** The size of the last tree, if it waits for its squares. They then follow the histograms. */
   readonly waitingNodes?: number;
 }
@@ -121,11 +121,11 @@ export function fitBoosted(
   }
 
   function nextPass({ plan, history }: Progress, state: BoostingState, growth: Growth): FitState<Boosted> {
-    const orders = nextRequests(growth, rulesOf(plan));
+    const passRequests = nextRequests(growth, rulesOf(plan));
     return next(
       split,
-      { plan, history, orders, waitingNodes: state.waiting?.nodes.length },
-      { standing: state, growth },
+      { plan, history, passRequests, waitingNodes: state.waiting?.nodes.length },
+      { boosting: state, growth },
     );
   }
 
@@ -165,14 +165,14 @@ export function fitBoosted(
     },
   };
 
-  const split: Pass<Boosted, SplitInput, Histograms, { standing: BoostingState; growth: Growth }, Local> = {
+  const split: Pass<Boosted, SplitInput, Histograms, { boosting: BoostingState; growth: Growth }, Local> = {
     name: 'split',
     scratch,
-    map({ plan, history, orders, waitingNodes }, { index, training }) {
-      const { firstTree: tree, logs, requests } = orders;
+    map({ plan, history, passRequests, waitingNodes }, { index, training }) {
+      const { firstTree: tree, logs, requests } = passRequests;
       const { binning } = plan;
       const rules = rulesOf(plan);
-      const layouts = layoutsOf(orders, rules);
+      const layouts = layoutsOf(passRequests, rules);
       const histograms: Histograms = requests.map(() => undefined);
       const squares = waitingNodes ? new Float64Array(waitingNodes) : undefined;
       for (const rows of training) {
@@ -189,16 +189,16 @@ export function fitBoosted(
       return squares ? [...histograms, squares] : histograms;
     },
     merge: mergeHistograms,
-    step(sums, input, { standing: { trees, waiting, best }, growth: before }) {
-      const { plan, orders } = input;
-      const squares = sums.at(orders.requests.length);
+    step(sums, input, { boosting: { trees, waiting, best }, growth: before }) {
+      const { plan, passRequests } = input;
+      const squares = sums.at(passRequests.requests.length);
       const measured = waiting && squares ? [toFitted(plan, withSquares(waiting, squares))] : [];
       const state = { trees: [...trees, ...measured], best };
-      if (orders.requests.length === 0) return finish(input, state);
-      const growth = grow(before, sums.slice(0, orders.requests.length), rulesOf(plan));
+      if (passRequests.requests.length === 0) return finish(input, state);
+      const growth = grow(before, sums.slice(0, passRequests.requests.length), rulesOf(plan));
       return growth.queue.length > 0
         ? nextPass(input, state, growth)
-        : afterTree(input, state, growth.saplings[0]);
+        : afterTree(input, state, growth.growingTrees[0]);
     },
   };
 
@@ -225,7 +225,7 @@ export function fitBoosted(
   const fit = binningPasses(schema, params, {
     countClasses,
     begin(plan) {
-      const defersSquares = !params.weightCol && mayRound(params, plan.census);
+      const defersSquares = !params.weightCol && mayRound(params, plan.totals);
       return startTree({ plan: { ...plan, defersSquares }, history: NO_HISTORY }, { trees: [] });
     },
   });

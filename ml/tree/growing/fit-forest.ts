@@ -44,7 +44,7 @@ export const SINGLE_TREE: ForestParams = {
 
 interface Input {
   readonly plan: TreePlan;
-  readonly orders: PassRequests;
+  readonly passRequests: PassRequests;
 }
 
 interface Memo {
@@ -73,22 +73,22 @@ export function fitForest<Result>(
     subsetSize(featureSubsetStrategy, size, numTrees === 1 ? 'all' : kind.autoSubset);
   const rulesOf = memoised((plan: TreePlan) => growthRules(params, { ...kind, featuresPerNode }, plan));
 
-  function treesAtOnce({ census }: TreePlan): number {
-    const fitting = Math.floor(MOST_LEAVES_AT_ONCE / Math.min(2 ** maxDepth, census.rows));
+  function treesAtOnce({ totals }: TreePlan): number {
+    const fitting = Math.floor(MOST_LEAVES_AT_ONCE / Math.min(2 ** maxDepth, totals.rows));
     return Math.max(1, Math.min(fitting, MOST_TREES_AT_ONCE, numTrees));
   }
 
   function nextPass(plan: TreePlan, memo: Memo): FitState<Result> {
-    return next(split, { plan, orders: nextRequests(memo.growth, rulesOf(plan)) }, memo);
+    return next(split, { plan, passRequests: nextRequests(memo.growth, rulesOf(plan)) }, memo);
   }
 
   function startTrees(plan: TreePlan, finished: Tree[]): FitState<Result> {
     const count = Math.min(treesAtOnce(plan), numTrees - finished.length);
     if (count > 0)
       return nextPass(plan, { finished, growth: startGrowth(finished.length, count, rulesOf(plan)) });
-    const { binning, census } = plan;
+    const { binning, totals } = plan;
     return done(
-      finish({ numFeatures: binning.kinds.length, numClasses: census.numClasses, trees: finished }),
+      finish({ numFeatures: binning.kinds.length, numClasses: totals.numClasses, trees: finished }),
     );
   }
 
@@ -104,10 +104,10 @@ export function fitForest<Result>(
         return { index: partition.index, tiles };
       },
     },
-    map({ plan, orders }, { index, tiles }, earlier) {
-      const { firstTree, logs, requests } = orders;
+    map({ plan, passRequests }, { index, tiles }, earlier) {
+      const { firstTree, logs, requests } = passRequests;
       const rules = rulesOf(plan);
-      const layouts = layoutsOf(orders, rules);
+      const layouts = layoutsOf(passRequests, rules);
       const trees = new Set(requests.map(({ tree }) => tree));
       const own: Histograms = requests.map(() => undefined);
       const histograms = (rules.criterion.isExact && earlier) || own;
@@ -130,7 +130,7 @@ export function fitForest<Result>(
       if (growth.queue.length > 0) return nextPass(plan, { finished, growth });
       return startTrees(plan, [
         ...finished,
-        ...growth.saplings.map((growing) => fittedTree(growing, rules, kind.prunes)),
+        ...growth.growingTrees.map((growing) => fittedTree(growing, rules, kind.prunes)),
       ]);
     },
   };

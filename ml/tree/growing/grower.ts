@@ -19,7 +19,7 @@ export interface HistogramRequest {
   readonly tree: number;
   readonly node: number;
   /** The number of the feature group, among the node's layouts. */
-  readonly band: number;
+  readonly featureGroup: number;
 }
 
 interface QueuedRequest extends HistogramRequest {
@@ -43,8 +43,7 @@ export interface GrowingTree {
 export interface Growth {
   /** The number of the first of these trees in its ensemble. */
   readonly firstTree: number;
-  /** The growing trees. Checkpoints hold them under this name. */
-  readonly saplings: readonly GrowingTree[];
+  readonly growingTrees: readonly GrowingTree[];
   /** The trees are finished when this is empty. */
   readonly queue: readonly QueuedRequest[];
 }
@@ -57,18 +56,30 @@ export interface PassRequests {
 }
 
 function requestsFor(tree: number, node: number, { layoutsFor }: GrowthRules): QueuedRequest[] {
-  return layoutsFor(tree, node).map((layout, band) => ({ tree, node, band, slots: slotCount(layout) }));
+  return layoutsFor(tree, node).map((layout, featureGroup) => ({
+    tree,
+    node,
+    featureGroup,
+    slots: slotCount(layout),
+  }));
 }
 
 /** `count` trees that are only roots, each queued for its first histogram. */
 export function startGrowth(firstTree: number, count: number, rules: GrowthRules): Growth {
-  const saplings = Array.from({ length: count }, () => ({ nodes: [{ depth: 0 }], log: new Int32Array(0) }));
-  return { firstTree, saplings, queue: saplings.flatMap((_, i) => requestsFor(firstTree + i, 0, rules)) };
+  const growingTrees = Array.from({ length: count }, () => ({
+    nodes: [{ depth: 0 }],
+    log: new Int32Array(0),
+  }));
+  return {
+    firstTree,
+    growingTrees,
+    queue: growingTrees.flatMap((_, i) => requestsFor(firstTree + i, 0, rules)),
+  };
 }
 
 /** Asks for the front of the queue, as far as its histograms fit, and for one node at least. */
 export function nextRequests(
-  { firstTree, saplings, queue }: Growth,
+  { firstTree, growingTrees, queue }: Growth,
   { maxSlots }: GrowthRules,
 ): PassRequests {
   let slots = 0;
@@ -76,18 +87,19 @@ export function nextRequests(
   const front = end < 0 ? queue : queue.slice(0, Math.max(1, end));
   return {
     firstTree,
-    logs: saplings.map(({ log }) => log),
-    requests: front.map(({ tree, node, band }) => ({ tree, node, band })),
+    logs: growingTrees.map(({ log }) => log),
+    requests: front.map(({ tree, node, featureGroup }) => ({ tree, node, featureGroup })),
   };
 }
 
 const knownLayouts = new WeakMap<PassRequests, HistogramLayout[]>();
 
 /** One for each request. All of a thread's partitions get the same object, so they are worked out once a pass. */
-export function layoutsOf(orders: PassRequests, { layoutsFor }: GrowthRules): HistogramLayout[] {
+export function layoutsOf(passRequests: PassRequests, { layoutsFor }: GrowthRules): HistogramLayout[] {
   const layouts =
-    knownLayouts.get(orders) ?? orders.requests.map(({ tree, node, band }) => layoutsFor(tree, node)[band]);
-  knownLayouts.set(orders, layouts);
+    knownLayouts.get(passRequests) ??
+    passRequests.requests.map(({ tree, node, featureGroup }) => layoutsFor(tree, node)[featureGroup]);
+  knownLayouts.set(passRequests, layouts);
   return layouts;
 }
 
@@ -103,7 +115,11 @@ export function grow(growth: Growth, histograms: Histograms, rules: GrowthRules)
   const { binning, criterion, limits, maxDepth, maxSlots, subtracts, layoutsFor } = rules;
   const { firstTree } = growth;
   const searcher = new SplitSearch(binning, criterion, limits);
-  const drafts = growth.saplings.map(({ nodes, log }) => ({ nodes: [...nodes], log, added: [] as number[] }));
+  const drafts = growth.growingTrees.map(({ nodes, log }) => ({
+    nodes: [...nodes],
+    log,
+    added: [] as number[],
+  }));
   const queue = growth.queue.slice(histograms.length);
   let heldSlots = queue.reduce((sum, { slots, whole }) => sum + (whole ? slots : 0), 0);
 
@@ -123,17 +139,17 @@ export function grow(growth: Growth, histograms: Histograms, rules: GrowthRules)
     const slots = whole.length / criterion.width;
     if (subtracts && open.length === 2 && heldSlots + slots <= maxSlots) {
       const smaller = left + Number(criterion.rows(rightSums, 0) < criterion.rows(leftSums, 0));
-      queue.push({ tree, node: smaller, band: 0, slots, whole });
+      queue.push({ tree, node: smaller, featureGroup: 0, slots, whole });
       heldSlots += slots;
     } else for (const node of open) queue.push(...requestsFor(tree, node, rules));
   }
 
-  function search({ tree, node, band }: HistogramRequest, histogram: Float64Array): void {
+  function search({ tree, node, featureGroup }: HistogramRequest, histogram: Float64Array): void {
     const { nodes, added } = drafts[tree - firstTree];
     const layouts = layoutsFor(tree, node);
     const { depth } = nodes[node];
-    const { sums, split } = searcher.search(nodes[node], histogram, layouts[band]);
-    const splitsNow = band === layouts.length - 1 && split && depth < maxDepth;
+    const { sums, split } = searcher.search(nodes[node], histogram, layouts[featureGroup]);
+    const splitsNow = featureGroup === layouts.length - 1 && split && depth < maxDepth;
     nodes[node] = { depth, sums, split, left: splitsNow ? nodes.length : undefined };
     if (!splitsNow) return;
     for (const word of logRecord(node, split)) added.push(word);
@@ -157,6 +173,6 @@ export function grow(growth: Growth, histograms: Histograms, rules: GrowthRules)
     search({ ...request, node: isLeft ? node + 1 : node }, isLeft ? rest : histogram);
   });
 
-  const saplings = drafts.map(({ nodes, log, added }) => ({ nodes, log: concatInts(log, added) }));
-  return { firstTree, saplings, queue };
+  const growingTrees = drafts.map(({ nodes, log, added }) => ({ nodes, log: concatInts(log, added) }));
+  return { firstTree, growingTrees, queue };
 }

@@ -23,7 +23,7 @@ export interface GrowthRules extends HistogramRules {
 /** What differs between forests and boosting, and between classes and amounts. */
 export interface LearnerRules {
   /** Throws if the params do not suit the data, such as its number of classes. */
-  criterion(census: RowTotals): Criterion;
+  criterion(totals: RowTotals): Criterion;
   featuresPerNode(numFeatures: number): number;
   /** The most that one partition's histograms may take in one pass. */
   readonly histogramBytes?: number;
@@ -49,10 +49,10 @@ export function mayRound({ maxBins }: TreeParams, { rows }: RowTotals): boolean 
 export function growthRules(
   params: TreeParams,
   learner: LearnerRules,
-  { binning, census }: TreePlan,
+  { binning, totals }: TreePlan,
 ): GrowthRules {
   const { maxDepth, seed } = params;
-  const criterion = learner.criterion(census);
+  const criterion = learner.criterion(totals);
   const maxSlots =
     (learner.histogramBytes ?? HISTOGRAM_BYTES) / (criterion.width * Float64Array.BYTES_PER_ELEMENT);
   const size = binning.kinds.length;
@@ -64,12 +64,12 @@ export function growthRules(
     criterion,
     limits: {
       minRows: params.minInstancesPerNode,
-      minWeight: params.minWeightFractionPerNode * census.weight,
+      minWeight: params.minWeightFractionPerNode * totals.weight,
       minGain: params.minInfoGain,
     },
     maxDepth,
     maxSlots,
-    subtracts: common?.length === 1 && (criterion.isExact || mayRound(params, census)),
+    subtracts: common?.length === 1 && (criterion.isExact || mayRound(params, totals)),
     layoutsFor: (tree, node) =>
       common ?? groupedLayouts(binning, drawFeatures(candidates, wanted, size, [seed, tree, node]), maxSlots),
   };
