@@ -7,7 +7,7 @@ type Fields = Readonly<Record<string, z.core.$ZodType>>;
 
 /** The fields of an object, or of a record whose keys are listed. */
 export function fittedFields(fitted: z.ZodType): Fields | undefined {
-  if (fitted instanceof z.ZodObject) return fitted.shape as Fields;
+  if (fitted instanceof z.ZodObject) return fitted.shape;
   if (!(fitted instanceof z.ZodRecord && fitted.keyType instanceof z.ZodEnum)) return undefined;
   return Object.fromEntries(fitted.keyType.options.map((name) => [name, fitted.valueType]));
 }

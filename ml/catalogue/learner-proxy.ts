@@ -11,13 +11,7 @@ import type { Frame } from '../frame/frame.js';
 import { Estimator } from '../pipeline/estimator.js';
 import type { Model } from '../pipeline/model.js';
 import { findClass } from '../pipeline/registry.js';
-import {
-  standingFor,
-  type Overrides,
-  type ParamsSchema,
-  type StageClass,
-  type StageDefinition,
-} from '../pipeline/stage.js';
+import { standingFor, type StageClass, type StageDefinition } from '../pipeline/stage.js';
 
 function proxyClass(definition: StageDefinition, isClassifier: boolean): StageClass {
   // OneVsRestModel checks that its param is a Classifier. What that class adds is used only by a fit.
@@ -30,12 +24,13 @@ function proxyClass(definition: StageDefinition, isClassifier: boolean): StageCl
       return this.learner().transformSchema(schema);
     }
 
-    async fit(frame: Frame, overrides?: Overrides<ParamsSchema>): Promise<Model> {
+    async fit(frame: Frame, overrides?: object): Promise<Model> {
       return this.learner().fit(frame, overrides);
     }
 
     override remade(params: object): this {
-      return new (findClass(this.type) ?? LearnerProxy)(params as never) as this;
+      const latest: unknown = findClass(this.type);
+      return new (latest as new (params: object) => this)(params);
     }
 
     private learner(): Estimator {

@@ -5,11 +5,11 @@ import { foldsOf } from './folds.js';
 import { mean, type Fold } from './validation.js';
 import { Validator } from './validator.js';
 
-const { params } = CrossValidatorModel.definition.learner;
+const { learner } = CrossValidatorModel.definition;
 
 /** Chooses params by k-fold cross-validation, and fits the best on all rows. */
-export class CrossValidator extends Validator<typeof params, CrossValidatorModel> {
-  static readonly definition = { ...CrossValidatorModel.definition.learner, model: CrossValidatorModel };
+export class CrossValidator extends Validator<typeof learner.params, CrossValidatorModel> {
+  static readonly definition = { ...learner, model: CrossValidatorModel };
 
   protected folds(frame: Frame): Fold[] {
     const { numFolds, seed, foldCol } = this.params;

@@ -5,12 +5,12 @@ import { TrainValidationSplitModel } from './train-validation-split-model.js';
 import { mean, type Fold } from './validation.js';
 import { Validator } from './validator.js';
 
-const { params } = TrainValidationSplitModel.definition.learner;
+const { learner } = TrainValidationSplitModel.definition;
 
 /** Chooses params on one held-out share of the rows, and fits the best on all rows. */
-export class TrainValidationSplit extends Validator<typeof params, TrainValidationSplitModel> {
+export class TrainValidationSplit extends Validator<typeof learner.params, TrainValidationSplitModel> {
   static readonly definition = {
-    ...TrainValidationSplitModel.definition.learner,
+    ...learner,
     model: TrainValidationSplitModel,
   };
 
