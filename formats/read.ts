@@ -15,6 +15,15 @@ export { readOptions, type ReadOptions } from './reading.js';
 /**
  * Reads a file, a folder or a glob, by its path or its `s3://` URL. It may be CSV, JSON, LIBSVM, Parquet, Arrow or xlsx,
  * with or without gzip. Each column's type holds for all of the rows.
+ *
+ * @example
+ * ```ts
+ * import { read } from 'millrace';
+ *
+ * const penguins = await read('penguins.csv', { columnTypes: { year: 'string' } });
+ * console.log(await penguins.count()); // 344
+ * console.log(await penguins.select('species', 'year').collect(1)); // [ { species: 'Adelie', year: '2007' } ]
+ * ```
  */
 export async function read(location: string, options: ReadOptions = {}): Promise<Frame> {
   checked(z.object({ location: z.string().min(1) }), { location }, 'read');

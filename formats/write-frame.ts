@@ -12,7 +12,18 @@ const writing = z.object({
   options: z.strictObject({ format: z.enum(OUTPUT_FORMATS).optional(), raw: z.boolean().optional() }),
 });
 
-/** Writes a frame to a file or an `s3://` URL, whole or not at all, in the format that its ending names. */
+/**
+ * Writes a frame to a file or an `s3://` URL, whole or not at all, in the format that its ending names.
+ *
+ * @example
+ * ```ts
+ * import { readFileSync } from 'node:fs';
+ * import { Frame, write } from 'millrace';
+ *
+ * await write(Frame.fromRows([{ name: 'Ada', age: 36 }]), 'people.jsonl');
+ * console.log(readFileSync('people.jsonl', 'utf8').trim()); // {"name":"Ada","age":36}
+ * ```
+ */
 export async function write(
   frame: Frame,
   location: string,

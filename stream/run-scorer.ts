@@ -136,6 +136,18 @@ async function openPort({
 /**
  * Scores a topic's events, by default each exactly once, until `signal` aborts. It logs to standard error. It rejects
  * if the broker or the store cannot be reached at the start, or on an error that waiting cannot cure.
+ *
+ * @example
+ * ```ts
+ * import { runScorer } from 'millrace/stream';
+ *
+ * // It reads MILLRACE_KAFKA and MILLRACE_STORE.
+ * const stop = new AbortController();
+ * process.once('SIGTERM', () => stop.abort());
+ * await runScorer({ model: 'penguins', from: 'sightings', to: 'species', signal: stop.signal });
+ * // In:  {"bill_length_mm":47.6,"flipper_length_mm":215}
+ * // Out: {"predictedLabel":"Gentoo","model":"penguins","version":1,…}
+ * ```
  */
 export async function runScorer(options: ScorerOptions): Promise<void> {
   const settings = settingsFrom(options);

@@ -12,7 +12,18 @@ import { GBTClassificationModel, NUM_CLASSES } from './gbt-model.js';
 const { params } = GBTClassificationModel.definition;
 type Fitted = z.infer<typeof GBTClassificationModel.definition.fitted>;
 
-/** Learns trees one after another, each to correct those before it. It tells two classes apart, 0 and 1. */
+/**
+ * Learns trees one after another, each to correct those before it. It tells two classes apart, 0 and 1.
+ *
+ * @example
+ * ```ts
+ * import { Frame, GBTClassifier } from 'millrace';
+ *
+ * const rows = Frame.fromRows([1, 2, 8, 9].map((x) => ({ features: [x], label: x > 5 ? 1 : 0 })));
+ * const model = await new GBTClassifier({ maxIter: 5 }).fit(rows);
+ * console.log(model.trees.length, model.predict({ features: [7] }).prediction); // 5 1
+ * ```
+ */
 export class GBTClassifier extends Classifier<typeof params, GBTClassificationModel> {
   static readonly definition = { type: 'GBTClassifier', params, model: GBTClassificationModel };
 

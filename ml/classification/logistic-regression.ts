@@ -66,7 +66,19 @@ function identified(model: Linear, shape: Shape, { regParam }: LogisticParams): 
   return model;
 }
 
-/** Learns the probability of each class as a logistic or softmax function of the features. */
+/**
+ * Learns the probability of each class as a logistic or softmax function of the features.
+ *
+ * @example
+ * ```ts
+ * import { Frame, LogisticRegression } from 'millrace';
+ *
+ * const rows = Frame.fromRows([1, 2, 8, 9].map((x) => ({ features: [x], label: x > 5 ? 1 : 0 })));
+ * const model = await new LogisticRegression({ regParam: 0.1 }).fit(rows);
+ * const { prediction, probability } = model.predict({ features: [7] });
+ * console.log(prediction, probability?.[1].toFixed(2)); // 1 0.69
+ * ```
+ */
 export class LogisticRegression extends Classifier<typeof logisticParams, LogisticRegressionModel> {
   static readonly definition = {
     type: 'LogisticRegression',

@@ -8,7 +8,18 @@ import { kMeansParams, type KMeansFitted } from './k-means-params.js';
 import { kMeansFit } from './k-means-passes.js';
 import { checkClusterCount } from './points.js';
 
-/** Finds `k` centres, so that the rows are near to theirs. It needs no label. */
+/**
+ * Finds `k` centres, so that the rows are near to theirs. It needs no label.
+ *
+ * @example
+ * ```ts
+ * import { Frame, KMeans } from 'millrace';
+ *
+ * const points = Frame.fromRows([1, 2, 8, 9].map((x) => ({ features: [x] })));
+ * const model = await new KMeans({ k: 2 }).fit(points);
+ * console.log(model.clusterCenters.map(([x]) => x).sort()); // [ 1.5, 8.5 ]
+ * ```
+ */
 export class KMeans extends PassEstimator<typeof kMeansParams, KMeansModel> {
   static readonly definition = { type: 'KMeans', params: kMeansParams, model: KMeansModel };
 

@@ -103,7 +103,28 @@ function customFit(
   });
 }
 
-/** Makes the class of an estimator that learns in one pass. Recipes and saved models know it by its `type`. */
+/**
+ * Makes the class of an estimator that learns in one pass. Recipes and saved models know it by its `type`.
+ *
+ * @example
+ * ```ts
+ * import { defineEstimator, Frame } from 'millrace';
+ *
+ * const ShareOfTotal = defineEstimator({
+ *   type: 'ShareOfTotal',
+ *   input: 'double',
+ *   output: 'double',
+ *   summarize: (values) => values.reduce((sum, value) => sum + value),
+ *   merge: (left, right) => left + right,
+ *   finish: (total) => ({ total }),
+ *   transform: (value, { fitted }) => value / fitted.total,
+ * });
+ * const sales = Frame.fromRows([{ sold: 1 }, { sold: 3 }]);
+ * const model = await new ShareOfTotal({ inputCol: 'sold', outputCol: 'share' }).fit(sales);
+ * console.log(model.fitted); // { total: 4 }
+ * console.log(await model.transform(sales).collect(1)); // [ { sold: 1, share: 0.25 } ]
+ * ```
+ */
 export function defineEstimator<
   const I extends Input,
   O extends ColumnType,

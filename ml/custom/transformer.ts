@@ -20,7 +20,24 @@ export type TransformerClass<Shape extends z.ZodRawShape> = new (
   params: z.input<z.ZodObject<Shape>>,
 ) => Transformer<z.ZodObject<Shape>>;
 
-/** Makes a transformer's class from a function of one row. Recipes and saved models know it by its `type`. */
+/**
+ * Makes a transformer's class from a function of one row. Recipes and saved models know it by its `type`.
+ *
+ * @example
+ * ```ts
+ * import { defineTransformer, Frame } from 'millrace';
+ *
+ * const TextLength = defineTransformer({
+ *   type: 'TextLength',
+ *   input: 'string',
+ *   output: 'int',
+ *   transform: (text) => text.length,
+ * });
+ * const stage = new TextLength({ inputCol: 'text', outputCol: 'length' });
+ * const measured = stage.transform(Frame.fromRows([{ text: 'four' }]));
+ * console.log(await measured.collect()); // [ { text: 'four', length: 4 } ]
+ * ```
+ */
 export function defineTransformer<
   const I extends Input,
   O extends ColumnType,

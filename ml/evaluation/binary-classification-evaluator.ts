@@ -67,7 +67,22 @@ function readScores(column: Column, name: string): { scores: Float64Array; total
   return { scores, totals: [least, most] };
 }
 
-/** Measures how well a score ranks the rows of class 1 above those of class 0. */
+/**
+ * Measures how well a score ranks the rows of class 1 above those of class 0.
+ *
+ * @example
+ * ```ts
+ * import { BinaryClassificationEvaluator, Frame } from 'millrace';
+ *
+ * const scored = Frame.fromRows([
+ *   { label: 0, rawPrediction: 0.1 },
+ *   { label: 1, rawPrediction: 0.3 },
+ *   { label: 0, rawPrediction: 0.4 },
+ *   { label: 1, rawPrediction: 0.8 },
+ * ]);
+ * console.log(await new BinaryClassificationEvaluator().evaluate(scored)); // 0.75
+ * ```
+ */
 export class BinaryClassificationEvaluator extends Evaluator<typeof params, Statistics> {
   static readonly definition = { type: 'BinaryClassificationEvaluator', params };
 

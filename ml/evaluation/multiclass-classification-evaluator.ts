@@ -80,7 +80,18 @@ const params = z.strictObject({
     .describe('logLoss keeps probabilities this far from 0 and 1.'),
 });
 
-/** Measures predicted classes against the true ones. */
+/**
+ * Measures predicted classes against the true ones.
+ *
+ * @example
+ * ```ts
+ * import { Frame, MulticlassClassificationEvaluator } from 'millrace';
+ *
+ * const scored = Frame.fromRows([0, 1, 2, 2].map((label) => ({ label, prediction: 2 })));
+ * const evaluator = new MulticlassClassificationEvaluator({ metricName: 'accuracy' });
+ * console.log(await evaluator.evaluate(scored)); // 0.5
+ * ```
+ */
 export class MulticlassClassificationEvaluator extends Evaluator<typeof params, Statistics> {
   static readonly definition = { type: 'MulticlassClassificationEvaluator', params };
 

@@ -21,7 +21,20 @@ const params = z.strictObject({
     .describe("Whether r2 compares the predictions with 0, and not with the labels' mean."),
 });
 
-/** Measures predicted quantities against the true ones. */
+/**
+ * Measures predicted quantities against the true ones.
+ *
+ * @example
+ * ```ts
+ * import { Frame, RegressionEvaluator } from 'millrace';
+ *
+ * const scored = Frame.fromRows([
+ *   { label: 10, prediction: 11 },
+ *   { label: 20, prediction: 17 },
+ * ]);
+ * console.log(await new RegressionEvaluator({ metricName: 'mae' }).evaluate(scored)); // 2
+ * ```
+ */
 export class RegressionEvaluator extends Evaluator<typeof params, Residuals> {
   static readonly definition = { type: 'RegressionEvaluator', params };
 

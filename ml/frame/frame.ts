@@ -49,6 +49,19 @@ function entries<T>(record: Record<string, T>, value: z.ZodType<T>, place: strin
 /**
  * A table: a schema, partitions, and a plan to run on each. Transformations only extend the plan, and check their
  * columns at once. Actions run it.
+ *
+ * @example
+ * ```ts
+ * import { Frame } from 'millrace';
+ *
+ * const people = Frame.fromRows([
+ *   { name: 'Ada', age: 36 },
+ *   { name: 'Bo', age: 9 },
+ *   { name: 'Cy', age: null },
+ * ]);
+ * const adults = people.dropna().filter<{ age: number }>((row) => row.age >= 18);
+ * console.log(await adults.collect()); // [ { name: 'Ada', age: 36 } ]
+ * ```
  */
 export class Frame {
   readonly schema: Schema;

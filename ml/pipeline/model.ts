@@ -42,6 +42,16 @@ export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unkn
   /**
    * Scores one row, with the same arithmetic as `transform`. Throws an InputError if the row cannot be scored. A row
    * with none of the model's columns, or with a doubtful value, gives one of Node's warnings, once for each matter.
+   *
+   * @example
+   * ```ts
+   * import { DecisionTreeClassifier, Frame } from 'millrace';
+   *
+   * const rows = Frame.fromRows([1, 2, 8, 9].map((x) => ({ features: [x], label: x > 5 ? 1 : 0 })));
+   * const model = await new DecisionTreeClassifier().fit(rows);
+   * console.log(model.predict({ features: [7] }));
+   * // { rawPrediction: [ 0, 2 ], probability: [ 0, 1 ], prediction: 1 }
+   * ```
    */
   predict(row: object): Prediction {
     const notices = new Notices();

@@ -35,7 +35,20 @@ function stepsWithout(absentColumns: readonly string[], steps: readonly PlanStep
   });
 }
 
-/** A fitted pipeline. */
+/**
+ * A fitted pipeline.
+ *
+ * @example
+ * ```ts
+ * import { Frame, LinearRegression, Pipeline, VectorAssembler } from 'millrace';
+ *
+ * const line = Frame.fromRows([1, 2, 3].map((x) => ({ x, label: 2 * x })));
+ * const assembler = new VectorAssembler({ inputCols: ['x'], outputCol: 'features' });
+ * const model = await new Pipeline({ stages: [assembler, new LinearRegression()] }).fit(line);
+ * console.log(model.stages.map(({ type }) => type)); // [ 'VectorAssembler', 'LinearRegressionModel' ]
+ * console.log(model.transform(line).columns); // [ 'x', 'label', 'features', 'prediction' ]
+ * ```
+ */
 export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> {
   static readonly definition = { type: 'PipelineModel', params, nested: ['stages'], fitted };
 

@@ -38,7 +38,24 @@ export function fitOnClasses(estimator: Estimator, frame: Frame): Promise<Model>
   );
 }
 
-/** Stages in a row. Each estimator is fitted on what the stages before it produce. */
+/**
+ * Stages in a row. Each estimator is fitted on what the stages before it produce.
+ *
+ * @example
+ * ```ts
+ * import { Frame, LogisticRegression, Pipeline, StringIndexer, VectorAssembler } from 'millrace';
+ *
+ * const animals = Frame.fromRows([3, 4, 20, 30].map((kg) => ({ kg, kind: kg < 10 ? 'cat' : 'dog' })));
+ * const model = await new Pipeline({
+ *   stages: [
+ *     new StringIndexer({ inputCol: 'kind', outputCol: 'label' }),
+ *     new VectorAssembler({ inputCols: ['kg'], outputCol: 'features' }),
+ *     new LogisticRegression({ regParam: 0.1 }),
+ *   ],
+ * }).fit(animals);
+ * console.log(model.predict({ kg: 25 }).predictedLabel); // dog
+ * ```
+ */
 export class Pipeline extends Estimator<typeof params, PipelineModel> {
   static readonly definition = { type: 'Pipeline', params, nested: ['stages'], model: PipelineModel };
 

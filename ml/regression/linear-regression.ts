@@ -142,7 +142,18 @@ function solverFor({ solver, loss }: LinearRegressionParams, size: number): Solv
   );
 }
 
-/** Learns a quantity as a weighted sum of the features. */
+/**
+ * Learns a quantity as a weighted sum of the features.
+ *
+ * @example
+ * ```ts
+ * import { Frame, LinearRegression } from 'millrace';
+ *
+ * const line = Frame.fromRows([1, 2, 3].map((x) => ({ features: [x], label: 2 * x + 1 })));
+ * const { coefficients, intercept } = await new LinearRegression().fit(line);
+ * console.log(coefficients[0].toFixed(1), intercept.toFixed(1)); // 2.0 1.0
+ * ```
+ */
 export class LinearRegression extends Regressor<typeof linearRegressionParams, LinearRegressionModel> {
   static readonly definition = {
     type: 'LinearRegression',

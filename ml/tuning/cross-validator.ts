@@ -7,7 +7,24 @@ import { Validator } from './validator.js';
 
 const { learner } = CrossValidatorModel.definition;
 
-/** Chooses params by k-fold cross-validation, and fits the best on all rows. */
+/**
+ * Chooses params by k-fold cross-validation, and fits the best on all rows.
+ *
+ * @example
+ * ```ts
+ * import { CrossValidator, Frame, LinearRegression, ParamGridBuilder, RegressionEvaluator } from 'millrace';
+ *
+ * const line = Frame.fromRows(Array.from({ length: 30 }, (_, x) => ({ features: [x], label: 2 * x })));
+ * const regression = new LinearRegression();
+ * const model = await new CrossValidator({
+ *   estimator: regression,
+ *   estimatorParamMaps: new ParamGridBuilder().addGrid(regression, 'regParam', [0, 10]).build(),
+ *   evaluator: new RegressionEvaluator(),
+ * }).fit(line);
+ * console.log(model.avgMetrics.map((rmse) => rmse.toFixed(1))); // [ '0.0', '7.7' ]
+ * console.log(model.predict({ features: [50] }).prediction.toFixed(1)); // 100.0
+ * ```
+ */
 export class CrossValidator extends Validator<typeof learner.params, CrossValidatorModel> {
   static readonly definition = { ...learner, model: CrossValidatorModel };
 

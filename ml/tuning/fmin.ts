@@ -91,7 +91,22 @@ function resumed(search: Search, trials: readonly z.infer<typeof storedTrial>[])
   });
 }
 
-/** Searches a space for the params at which a function is lowest. */
+/**
+ * Searches a space for the params at which a function is lowest.
+ *
+ * @example
+ * ```ts
+ * import { fmin, hp } from 'millrace';
+ *
+ * const { best, loss } = await fmin({
+ *   fn: ({ x }) => (x - 3) ** 2,
+ *   space: { x: hp.int(-10, 10) },
+ *   maxEvals: 20,
+ *   seed: 1,
+ * });
+ * console.log(best, loss); // { x: 3 } 0
+ * ```
+ */
 export async function fmin<const Space>(
   given: FminOptions<Space>,
 ): Promise<{ best: Sample<Space>; loss: number; trials: Trial<Sample<Space>>[] }> {

@@ -35,6 +35,17 @@ async function savedBySpark(
 /**
  * Loads a model that Millrace or Spark saved, from a folder or from `s3://bucket/prefix`. Name its class, if it is no
  * PipelineModel. For one of Spark's, `inputTypes` corrects the types that are worked out from the stages.
+ *
+ * @example
+ * ```ts
+ * import { Frame, LinearRegression, loadModel, saveModel } from 'millrace';
+ *
+ * const line = Frame.fromRows([1, 2, 3].map((x) => ({ features: [x], label: 2 * x })));
+ * await saveModel(await new LinearRegression().fit(line), 'doubler', { overwrite: true });
+ *
+ * const model = await loadModel('doubler');
+ * console.log(model.predict({ features: [10] }).prediction.toFixed(1)); // 20.0
+ * ```
  */
 export async function loadModel<M extends Model = PipelineModel>(
   location: string,

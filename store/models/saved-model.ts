@@ -92,7 +92,19 @@ const saving = z.object({
   options: z.strictObject({ overwrite: z.boolean().optional() }),
 });
 
-/** Saves to a folder or to `s3://bucket/prefix`. A save that is cut short leaves the earlier model there whole. */
+/**
+ * Saves to a folder or to `s3://bucket/prefix`. A save that is cut short leaves the earlier model there whole.
+ *
+ * @example
+ * ```ts
+ * import { existsSync } from 'node:fs';
+ * import { Frame, LinearRegression, saveModel } from 'millrace';
+ *
+ * const line = Frame.fromRows([1, 2, 3].map((x) => ({ features: [x], label: 2 * x })));
+ * await saveModel(await new LinearRegression().fit(line), 'doubler', { overwrite: true });
+ * console.log(existsSync('doubler/manifest.json')); // true
+ * ```
+ */
 export async function saveModel(
   model: Model,
   location: string,
@@ -150,7 +162,19 @@ async function replaceableFile(store: ObjectStore): Promise<string | undefined> 
   return manifest && DATA_FILE.test(manifest.file.name) ? manifest.file.name : undefined;
 }
 
-/** Loads a model from a folder or from `s3://bucket/prefix`. Name its class, if it is no PipelineModel. */
+/**
+ * Loads a model from a folder or from `s3://bucket/prefix`. Name its class, if it is no PipelineModel.
+ *
+ * @example
+ * ```ts
+ * import { loadModel } from 'millrace/serve';
+ *
+ * // What `millrace train` saved.
+ * const model = await loadModel('.millrace/models/penguins/versions/1');
+ * const penguin = { island: 'Biscoe', bill_length_mm: 47.6, bill_depth_mm: 14.5, flipper_length_mm: 215 };
+ * console.log(model.predict(penguin).predictedLabel); // Gentoo
+ * ```
+ */
 export async function loadModel<M extends Model = PipelineModel>(location: string): Promise<M> {
   checked(saving.pick({ location: true }), { location }, 'loadModel');
   return (await readModel(await openStore(location))) as M;

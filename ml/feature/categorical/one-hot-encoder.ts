@@ -114,7 +114,19 @@ export class OneHotEncoderModel extends Model<typeof params, Fitted> {
   }
 }
 
-/** Turns a category's index into a sparse vector with a 1 in that slot. */
+/**
+ * Turns a category's index into a sparse vector with a 1 in that slot.
+ *
+ * @example
+ * ```ts
+ * import { Frame, OneHotEncoder } from 'millrace';
+ *
+ * const sizes = Frame.fromRows([{ size: 1 }, { size: 0 }, { size: 2 }]);
+ * const model = await new OneHotEncoder({ inputCol: 'size', outputCol: 'encoded' }).fit(sizes);
+ * const [first] = await model.transform(sizes).collect();
+ * console.log(first.encoded); // { size: 2, indices: [ 1 ], values: [ 1 ] }
+ * ```
+ */
 export class OneHotEncoder extends PassEstimator<typeof params, OneHotEncoderModel> {
   static readonly definition = { type: 'OneHotEncoder', params, model: OneHotEncoderModel };
 

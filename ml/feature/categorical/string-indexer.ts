@@ -169,7 +169,19 @@ function tooManyLabels({ name }: Field): InputError {
   );
 }
 
-/** Numbers a column's distinct values from 0, the commonest first. */
+/**
+ * Numbers a column's distinct values from 0, the commonest first.
+ *
+ * @example
+ * ```ts
+ * import { Frame, StringIndexer } from 'millrace';
+ *
+ * const pets = Frame.fromRows([{ pet: 'cat' }, { pet: 'dog' }, { pet: 'dog' }]);
+ * const model = await new StringIndexer({ inputCol: 'pet', outputCol: 'index' }).fit(pets);
+ * console.log(model.labels); // [ 'dog', 'cat' ]
+ * console.log(await model.transform(pets).collect(1)); // [ { pet: 'cat', index: 1 } ]
+ * ```
+ */
 export class StringIndexer extends Estimator<typeof params, StringIndexerModel> {
   static readonly definition = { type: 'StringIndexer', params, model: StringIndexerModel };
 

@@ -98,7 +98,18 @@ export class ImputerModel extends Model<typeof params, Fitted> {
   }
 }
 
-/** Fills gaps with a column's mean, median or mode. As in Spark, the fill for an int column loses its fraction. */
+/**
+ * Fills gaps with a column's mean, median or mode. As in Spark, the fill for an int column loses its fraction.
+ *
+ * @example
+ * ```ts
+ * import { Frame, Imputer } from 'millrace';
+ *
+ * const frame = Frame.fromRows([{ kg: null }, { kg: 1.5 }, { kg: 3.5 }]);
+ * const model = await new Imputer({ inputCol: 'kg', outputCol: 'filled' }).fit(frame);
+ * console.log(await model.transform(frame).collect(1)); // [ { kg: null, filled: 2.5 } ]
+ * ```
+ */
 export class Imputer extends PassEstimator<typeof params, ImputerModel> {
   static readonly definition = { type: 'Imputer', params, model: ImputerModel };
 

@@ -42,7 +42,18 @@ export class StandardScalerModel extends Model<typeof params, Fitted> {
   }
 }
 
-/** Gives each feature a standard deviation of 1, and if asked a mean of 0. A constant feature becomes 0. */
+/**
+ * Gives each feature a standard deviation of 1, and if asked a mean of 0. A constant feature becomes 0.
+ *
+ * @example
+ * ```ts
+ * import { Frame, StandardScaler } from 'millrace';
+ *
+ * const frame = Frame.fromRows([{ raw: [10] }, { raw: [20] }, { raw: [30] }]);
+ * const model = await new StandardScaler({ inputCol: 'raw', outputCol: 'scaled', withMean: true }).fit(frame);
+ * console.log(await model.transform(frame).collect(1)); // [ { raw: [ 10 ], scaled: [ -1 ] } ]
+ * ```
+ */
 export class StandardScaler extends PassEstimator<typeof params, StandardScalerModel> {
   static readonly definition = { type: 'StandardScaler', params, model: StandardScalerModel };
 

@@ -32,7 +32,18 @@ function hashedSlots({ length, offsets, bytes }: TextColumn, size: number): Int3
   return slots;
 }
 
-/** Counts a list's terms in a sparse vector, each in the slot that the hash of its UTF-8 picks. */
+/**
+ * Counts a list's terms in a sparse vector, each in the slot that the hash of its UTF-8 picks.
+ *
+ * @example
+ * ```ts
+ * import { Frame, HashingTF } from 'millrace';
+ *
+ * const hashing = new HashingTF({ inputCol: 'words', outputCol: 'counts', numFeatures: 10 });
+ * const [row] = await hashing.transform(Frame.fromRows([{ words: ['a', 'b', 'a'] }])).collect();
+ * console.log(row.counts); // { size: 10, indices: [ 5, 7 ], values: [ 1, 2 ] }
+ * ```
+ */
 export class HashingTF extends Transformer<typeof params> implements TermCounter {
   static readonly definition = { type: 'HashingTF', params };
 

@@ -29,6 +29,15 @@ function tokenize(column: TextColumn): TextListColumn {
 /**
  * Makes a text lower case, and cuts it at each ASCII blank. As in Spark, two blanks in a row leave an empty token
  * between them, and an empty text is one empty token.
+ *
+ * @example
+ * ```ts
+ * import { Frame, Tokenizer } from 'millrace';
+ *
+ * const tokenizer = new Tokenizer({ inputCol: 'text', outputCol: 'words' });
+ * const [row] = await tokenizer.transform(Frame.fromRows([{ text: 'Hello big World' }])).collect();
+ * console.log(row.words); // [ 'hello', 'big', 'world' ]
+ * ```
  */
 export class Tokenizer extends Transformer<typeof params> {
   static readonly definition = { type: 'Tokenizer', params };

@@ -24,7 +24,18 @@ function outputField(name: string, inputs: Schema): Field {
   return { name, type: 'vector', size: sizes.reduce((a, b) => a + b), slots: inputs.flatMap(slotsOf) };
 }
 
-/** Joins columns into one vector, which is sparse if any input is. Names and categories follow their slots. */
+/**
+ * Joins columns into one vector, which is sparse if any input is. Names and categories follow their slots.
+ *
+ * @example
+ * ```ts
+ * import { Frame, VectorAssembler } from 'millrace';
+ *
+ * const assembler = new VectorAssembler({ inputCols: ['age', 'scores'], outputCol: 'features' });
+ * const [row] = await assembler.transform(Frame.fromRows([{ age: 36, scores: [7, 9] }])).collect();
+ * console.log(row.features); // [ 36, 7, 9 ]
+ * ```
+ */
 export class VectorAssembler extends Transformer<typeof params> {
   static readonly definition = { type: 'VectorAssembler', params };
 
