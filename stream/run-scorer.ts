@@ -11,7 +11,7 @@ import { DriftRecorder } from '../serving/drift/recorder.js';
 import { Retrainer } from '../serving/drift/retrain.js';
 import { keepCurrent, openModelSource, type ModelSource } from '../serving/models/model-source.js';
 import type { ServedModel } from '../serving/models/served-model.js';
-import { Shadow } from '../serving/models/shadow.js';
+import { Shadow } from '../serving/shadow.js';
 import { ensureDestinations, outputsOf } from './destinations.js';
 import { EventDecoder } from './events/decoder.js';
 import { settingsFrom, type ScorerOptions, type ScorerSettings } from './options.js';

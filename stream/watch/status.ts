@@ -2,9 +2,9 @@ import type { Received } from '../../infra/kafka/messages.js';
 import type { Logger } from '../../infra/log.js';
 import type { DriftMonitor } from '../../serving/drift/monitor.js';
 import type { ModelSource } from '../../serving/models/model-source.js';
-import type { Shadow } from '../../serving/models/shadow.js';
 import { countsOf, NoticeLog } from '../../serving/notice-log.js';
 import type { Reason } from '../../serving/rejection.js';
+import type { Shadow } from '../../serving/shadow.js';
 import type { ScoredEvents } from '../score-events.js';
 
 const COUNTS_MS = 10_000;

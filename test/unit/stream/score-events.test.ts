@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { fits } from '../../../infra/kafka/messages.js';
-import { Shadow } from '../../../serving/models/shadow.js';
+import { Shadow } from '../../../serving/shadow.js';
 import { EventDecoder } from '../../../stream/events/decoder.js';
 import { scoreEvents } from '../../../stream/score-events.js';
 

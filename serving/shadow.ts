@@ -1,9 +1,9 @@
-import { errorText } from '../../core/errors.js';
-import { answerField, isClassifier } from '../../ml/profiling/profile-bins.js';
-import type { RowResult } from '../../ml/scoring/scorer.js';
-import { outcomesOf, type ScoredBatch } from '../score-batch.js';
-import type { ModelSource } from './model-source.js';
-import type { ServedModel } from './served-model.js';
+import { errorText } from '../core/errors.js';
+import { answerField, isClassifier } from '../ml/profiling/profile-bins.js';
+import type { RowResult } from '../ml/scoring/scorer.js';
+import type { ModelSource } from './models/model-source.js';
+import type { ServedModel } from './models/served-model.js';
+import { outcomesOf, type ScoredBatch } from './score-batch.js';
 
 /** Two quantities agree if they differ by at most this share of the larger. */
 const TOLERANCE = 0.01;
