@@ -6,7 +6,7 @@
 import { decodeVariantColumn } from 'hyparquet/src/variant.js';
 import { mapOf } from '../binary/values.js';
 import type { Page } from './pages.js';
-import { leafColumns, type Leaf, type ColumnShape } from './shape.js';
+import { leafColumns, type Leaf, type NestedShape } from './shape.js';
 import { PARSERS } from './types.js';
 
 /** Steps through a leaf's entries. */
@@ -52,7 +52,7 @@ export class LeafCursor {
 
 /** Gives a function that takes the next value. The levels are those at which the shape's parent is present. */
 export function assembler(
-  shape: ColumnShape,
+  shape: NestedShape,
   cursors: ReadonlyMap<Leaf, LeafCursor>,
   definition = 0,
   repetition = 0,

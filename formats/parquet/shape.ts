@@ -11,13 +11,13 @@ export interface Leaf {
   readonly path: SchemaTree[];
 }
 
-export type ColumnShape =
+export type NestedShape =
   | Leaf
-  | { readonly kind: 'optional' | 'list' | 'map' | 'variant'; readonly inner: ColumnShape }
+  | { readonly kind: 'optional' | 'list' | 'map' | 'variant'; readonly inner: NestedShape }
   | {
       readonly kind: 'struct' | 'entry';
       readonly names: readonly string[];
-      readonly fields: readonly ColumnShape[];
+      readonly fields: readonly NestedShape[];
     };
 
 /** Old writers give only the converted type, and new types have only the logical one. */
@@ -35,7 +35,7 @@ function isItem({ element: { name }, children }: SchemaTree, list: SchemaTree): 
   return name === `${list.element.name}_tuple`;
 }
 
-function groupOf(kind: 'struct' | 'entry', node: SchemaTree, path: SchemaTree[]): ColumnShape {
+function groupOf(kind: 'struct' | 'entry', node: SchemaTree, path: SchemaTree[]): NestedShape {
   const { children } = node;
   return {
     kind,
@@ -45,7 +45,7 @@ function groupOf(kind: 'struct' | 'entry', node: SchemaTree, path: SchemaTree[])
 }
 
 /** A node, apart from whether it is optional or repeated. */
-function contentOf(node: SchemaTree, above: readonly SchemaTree[]): ColumnShape {
+function contentOf(node: SchemaTree, above: readonly SchemaTree[]): NestedShape {
   const { element, children } = node;
   const path = [...above, node];
   if (children.length === 0 && element.type) return { kind: 'leaf', element, path };
@@ -63,14 +63,14 @@ function contentOf(node: SchemaTree, above: readonly SchemaTree[]): ColumnShape 
   return { kind: 'list', inner };
 }
 
-export function shapeOf(node: SchemaTree, above: readonly SchemaTree[]): ColumnShape {
+export function shapeOf(node: SchemaTree, above: readonly SchemaTree[]): NestedShape {
   const inner = contentOf(node, above);
   if (isRepeated(node)) return { kind: 'list', inner };
   return node.element.repetition_type === 'REQUIRED' ? inner : { kind: 'optional', inner };
 }
 
 /** In the order of a row group's column chunks. */
-export function leafColumns(shape: ColumnShape): Leaf[] {
+export function leafColumns(shape: NestedShape): Leaf[] {
   if (shape.kind === 'leaf') return [shape];
   return 'inner' in shape ? leafColumns(shape.inner) : shape.fields.flatMap(leafColumns);
 }

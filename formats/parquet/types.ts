@@ -6,7 +6,7 @@ import { isBool8, isUuid, type ArrowField } from '../arrow/schema.js';
 import { isVectorStruct, listTypeOf } from '../binary/columns.js';
 import { decimal, instant, interval, textOfBytes, timeOfDay, uuid } from '../binary/values.js';
 import { bufferOver } from '../bytes.js';
-import { annotationOf, type Leaf, type ColumnShape } from './shape.js';
+import { annotationOf, type Leaf, type NestedShape } from './shape.js';
 
 /** From a page's stored values to what they stand for. */
 export type Conversion = (stored: DecodedArray) => ArrayLike<unknown>;
@@ -55,15 +55,15 @@ function leafType(element: SchemaElement, origin?: ArrowField): ColumnType {
   return type === 'INT32' || type === 'INT64' || isWideInteger(element, origin) ? 'int' : 'string';
 }
 
-const present = (shape: ColumnShape): ColumnShape => (shape.kind === 'optional' ? shape.inner : shape);
+const present = (shape: NestedShape): NestedShape => (shape.kind === 'optional' ? shape.inner : shape);
 
 /** The Arrow type of a column that is one leaf. */
-export function arrowTypeOf(column: ColumnShape, origins: ArrowTypes): ArrowField | undefined {
+export function arrowTypeOf(column: NestedShape, origins: ArrowTypes): ArrowField | undefined {
   const shape = present(column);
   return shape.kind === 'leaf' ? origins.get(shape) : undefined;
 }
 
-export function parquetColumnType(column: ColumnShape, origins: ArrowTypes): ColumnType {
+export function parquetColumnType(column: NestedShape, origins: ArrowTypes): ColumnType {
   const shape = present(column);
   if (shape.kind === 'leaf') return leafType(shape.element, origins.get(shape));
   if (shape.kind === 'struct' && isVectorStruct(shape.names)) return 'vector';

@@ -9,7 +9,7 @@ import { loadServed, type ServedModel } from './served-model.js';
 const RELOAD_MS = 30_000;
 
 /** Follows a model's live pointer. Whatever goes wrong is logged once, and the last good version stays. */
-export class LiveModel {
+export class LiveModelSource {
   current?: ServedModel;
   private refused?: { version: number; at: number };
   private storeFailing = false;

@@ -6,7 +6,7 @@ import { openStore } from '../../infra/object-store/open-store.js';
 import { MANIFEST } from '../../store/documents.js';
 import { leaseVersion } from '../../store/leases.js';
 import { parseModelReference } from '../../store/models/model-reference.js';
-import { LiveModel } from './live-model.js';
+import { LiveModelSource } from './live-model.js';
 import { loadServed, type ServedModel } from './served-model.js';
 
 export const POLL_MS = 1000;
@@ -39,7 +39,7 @@ export async function openModelSource(store: ObjectStore, model: string, log: Lo
     return { name: folder.locate(), current: await loadServed(store, reference) };
   }
   const { name, version } = reference;
-  if (version === undefined) return new LiveModel(store, name, log);
+  if (version === undefined) return new LiveModelSource(store, name, log);
   const onError = (error: unknown): void =>
     log.warn({ model: name, version, error: errorText(error) }, 'cannot keep this version from being pruned');
   return {

@@ -62,14 +62,14 @@ export async function loadModel<M extends Model = PipelineModel>(
     throw new InputError(
       `inputTypes is for a model that Spark saved, and ${location} holds none. Leave it out.`,
     );
-  return own.loadModel<M>(location);
+  return own.loadSavedModel<M>(location);
 }
 
 /** Loads what `savePipeline` wrote, or an estimator that Spark saved. */
 export async function loadPipeline(location: string): Promise<Pipeline> {
   checked(loading, { location, options: {} }, 'loadPipeline');
   const stage = await savedBySpark(location);
-  if (!stage) return own.loadPipeline(location);
+  if (!stage) return own.loadSavedPipeline(location);
   if (stage instanceof Model)
     throw new InputError(`${location} holds a fitted ${stage.type}. Open it with loadModel.`);
   return stage instanceof Pipeline

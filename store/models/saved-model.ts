@@ -162,26 +162,14 @@ async function replaceableFile(store: ObjectStore): Promise<string | undefined> 
   return manifest && DATA_FILE.test(manifest.file.name) ? manifest.file.name : undefined;
 }
 
-/**
- * Loads a model from a folder or from `s3://bucket/prefix`. Name its class, if it is no PipelineModel.
- *
- * @example
- * ```ts
- * import { loadModel } from 'millrace/serve';
- *
- * // What `millrace train` saved.
- * const model = await loadModel('.millrace/models/penguins/versions/1');
- * const penguin = { island: 'Biscoe', bill_length_mm: 47.6, bill_depth_mm: 14.5, flipper_length_mm: 215 };
- * console.log(model.predict(penguin).predictedLabel); // Gentoo
- * ```
- */
-export async function loadModel<M extends Model = PipelineModel>(location: string): Promise<M> {
+/** Loads what `saveModel` wrote. */
+export async function loadSavedModel<M extends Model = PipelineModel>(location: string): Promise<M> {
   checked(saving.pick({ location: true }), { location }, 'loadModel');
   return (await readModel(await openStore(location))) as M;
 }
 
 /** Loads what `savePipeline` wrote. */
-export async function loadPipeline<E extends Estimator = Pipeline>(location: string): Promise<E> {
+export async function loadSavedPipeline<E extends Estimator = Pipeline>(location: string): Promise<E> {
   checked(saving.pick({ location: true }), { location }, 'loadPipeline');
   const stage = await readStage(await openStore(location), 'pipeline');
   if (stage instanceof Estimator) return stage as E;
