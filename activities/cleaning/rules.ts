@@ -10,7 +10,6 @@ import type { StepContext } from '../../runtime/context.js';
 import type { FrameWithNotes } from '../../runtime/dataset-notes.js';
 import { frameOf } from '../../runtime/frames.js';
 import { datasetId, type Dataset, type Lineage } from '../../store/datasets/datasets.js';
-import { rejected } from '../../store/runs/accounts.js';
 import { Duplicates } from './duplicates.js';
 import { PartitionGroups } from './partition-groups.js';
 import { countRemovals, type Removals } from './removals.js';

@@ -19,7 +19,7 @@ import {
   outputLike,
   placesOfInputs,
   withLivePredictions,
-  type LiveModel,
+  type Champion,
   type TestRows,
 } from './live-predictions.js';
 import { testRowsByClass } from './test-classes.js';
@@ -40,7 +40,7 @@ async function testRowsOf(context: StepContext, { recipe, ...data }: Challenger)
 }
 
 /** Without one of its inputs, a model that fills gaps would be measured at far less than it is worth. */
-async function lackingInputs({ model, profile }: LiveModel, source: Frame): Promise<string[]> {
+async function lackingInputs({ model, profile }: Champion, source: Frame): Promise<string[]> {
   const places = placesOfInputs(model, source);
   const names = namesOf(model.inputSchema);
   const neverSeen = new Set(
@@ -61,7 +61,7 @@ async function lackingInputs({ model, profile }: LiveModel, source: Frame): Prom
 async function obstacleIn(
   context: StepContext,
   challenger: Challenger,
-  live: LiveModel,
+  live: Champion,
   { source }: TestRows,
 ): Promise<string | undefined> {
   const lacking = await lackingInputs(live, source);
@@ -85,7 +85,7 @@ async function compare(
   context: StepContext,
   challenger: Challenger,
   evaluator: Evaluator,
-  live: LiveModel,
+  live: Champion,
 ): Promise<Compared> {
   const { fitted, source, test } = challenger;
   const rows = await testRowsOf(context, challenger);
@@ -145,7 +145,7 @@ export async function compareWithLive(
   context: StepContext,
   challenger: Challenger,
   evaluator: Evaluator,
-  live: LiveModel,
+  live: Champion,
 ): Promise<Compared> {
   try {
     return await compare(context, challenger, evaluator, live);

@@ -18,7 +18,7 @@ import type { Challenger } from './challenger.js';
 import { classChanges } from './classes.js';
 import { compareWithLive } from './compare.js';
 import { liveModelLeakage, challengerLeakage } from './leakage.js';
-import type { LiveModel } from './live-predictions.js';
+import type { Champion } from './live-predictions.js';
 import { servingRefusal } from './serving-check.js';
 import { oneClassRefusal } from './test-classes.js';
 
@@ -70,7 +70,7 @@ async function loadLive(
   name: string,
   version: number,
   manifest?: VersionManifest,
-): Promise<LiveModel | string> {
+): Promise<Champion | string> {
   try {
     const model = await loadVersion(store, name, version);
     return { version, model, profile: manifest && (await readProfile(versionFolder(store, name, version))) };
@@ -84,7 +84,7 @@ async function relativeVerdict(
   context: StepContext,
   challenger: EvaluatedChallenger,
   version: number,
-  live: LiveModel | string,
+  live: Champion | string,
   manifest?: VersionManifest,
 ): Promise<GateVerdict> {
   const { metric = '', maxWorseThanLive: allowed } = challenger.recipe.promote ?? {};

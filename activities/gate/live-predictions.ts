@@ -25,7 +25,8 @@ import type { Scorer } from '../../ml/scoring/scorer.js';
 import { matchNames } from '../../ml/spelling/names.js';
 import { matchClasses } from './classes.js';
 
-export interface LiveModel {
+/** The live model, which a challenger is compared with. */
+export interface Champion {
   readonly version: number;
   readonly model: Model;
   readonly profile?: Profile;
@@ -121,7 +122,7 @@ export function outputLike(schema: Schema, role: Field['role']): number {
 /** The test rows that the live model can score, with its version of each of `fields`, which `fitted` writes. */
 export function withLivePredictions(
   rows: TestRows,
-  { model, profile }: LiveModel,
+  { model, profile }: Champion,
   fitted: Model,
   fields: Schema,
 ): Frame {

@@ -55,8 +55,8 @@ export function addScheduleCommand(program: Command): void {
     .option('--id <id>', "unset: the model's name")
     .option('--paused', 'make it, but start no run until it is resumed');
   add('list', 'list', 'list the schedules, with their next times and last runs', '--json');
-  about('pause', 'pause', 'start no more runs; one under way goes on', 'penguins');
-  about('resume', 'resume', 'start runs again, from the next set time', 'penguins');
+  about('pause', 'pauseSchedule', 'start no more runs; one under way goes on', 'penguins');
+  about('resume', 'resumeSchedule', 'start runs again, from the next set time', 'penguins');
   about('trigger', 'trigger', 'start a run now, unless one is under way', 'penguins');
   addTrainingFlags(
     about(

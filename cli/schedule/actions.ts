@@ -163,8 +163,10 @@ function switching(id: string, method: 'pause' | 'unpause', note: string): Promi
   });
 }
 
-export const pause = (id: string): Promise<Printout> => switching(id, 'pause', 'millrace schedule pause');
-export const resume = (id: string): Promise<Printout> => switching(id, 'unpause', 'millrace schedule resume');
+export const pauseSchedule = (id: string): Promise<Printout> =>
+  switching(id, 'pause', 'millrace schedule pause');
+export const resumeSchedule = (id: string): Promise<Printout> =>
+  switching(id, 'unpause', 'millrace schedule resume');
 
 export function trigger(id: string): Promise<Printout> {
   return connected(async (client, store) => {

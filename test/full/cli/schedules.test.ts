@@ -78,7 +78,7 @@ describeWithStack('schedules', () => {
     await label(sizedRows(800, { first: 200, edge: 20 }));
     expect(await scoredBy(2)).toBe('big');
 
-    await schedule.pause(name);
+    await schedule.pauseSchedule(name);
     expect(await triggered()).toMatchObject({ status: 'unchanged', result: { version: 2, live: true } });
     await schedule.update(name, {
       recipe: recipe({ ...gated, stages: sizedStages(['size'], { maxDepth: 0 }) }),
@@ -280,7 +280,7 @@ describeWithStack('schedules', () => {
     expect(created.nextRuns[0]).toMatch(/-12-31T18:30:00/);
     expect((await schedule.list()).json.find(({ id }) => id === name)).toMatchObject({ cron: '30 3 1 1 *' });
 
-    expect((await schedule.pause(name)).json).toMatchObject({ paused: true, nextRuns: [] });
+    expect((await schedule.pauseSchedule(name)).json).toMatchObject({ paused: true, nextRuns: [] });
     expect(await temporal((client) => triggerSchedule(client, name))).toEqual({ outcome: 'paused' });
     const data = store.locate('other.csv');
     expect((await schedule.update(name, { timezone: 'UTC', data, fanOut: true })).json).toMatchObject({
@@ -289,7 +289,7 @@ describeWithStack('schedules', () => {
     });
     const jobs = await Promise.all((await markedJobs(store)).map((job) => readJob(store, job)));
     expect(jobs).toMatchObject([{ location: data, fanOutBytes: 0, ifChanged: true }]);
-    expect((await schedule.resume(name)).json.nextRuns[0].toISOString()).toMatch(/-01-01T03:30:00/);
+    expect((await schedule.resumeSchedule(name)).json.nextRuns[0].toISOString()).toMatch(/-01-01T03:30:00/);
 
     await expect(schedule.create(recipe(), { every: '1h' })).rejects.toThrow('there is already a schedule');
     await expect(schedule.update(name, { cron: '61 * * * *' })).rejects.toThrow(
@@ -311,6 +311,6 @@ describeWithStack('schedules', () => {
 
     await schedule.remove(name);
     expect(await markedJobs(store)).toEqual([]);
-    await expect(schedule.pause(name)).rejects.toThrow('there is no schedule');
+    await expect(schedule.pauseSchedule(name)).rejects.toThrow('there is no schedule');
   });
 });
