@@ -13,6 +13,9 @@ const NEED_OWN_PROCESS = [
   'recipe/stage-modules',
 ].map((name) => `test/unit/${name}.test.ts`);
 
+/** Three brokers need the machine to themselves. */
+const NEED_A_CLUSTER = ['acls', 'cluster', 'soak'].map((name) => `test/full/stream/${name}.test.ts`);
+
 /** On a new machine these install for minutes. Started last, one would run on alone while the other cores idle. */
 const INSTALLS = /\/full\/.*\/(package|spark-export|tuning)\.test/;
 
@@ -68,7 +71,17 @@ export default defineConfig({
           ...onServers,
           name: 'full',
           include: ['test/full/**/*.test.ts'],
-          // A cluster of brokers needs the machine to itself.
+          exclude: NEED_A_CLUSTER,
+          maxWorkers: 3,
+          sequence: { groupOrder: 1 },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          ...onServers,
+          name: 'cluster',
+          include: NEED_A_CLUSTER,
           maxWorkers: 1,
           sequence: { groupOrder: 2 },
         },
