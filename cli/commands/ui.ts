@@ -33,7 +33,7 @@ function ui({ allowHost, temporalUi, ...address }: Flags): Promise<void> {
         import('../../infra/settings.js'),
         import('../../infra/object-store/open-store.js'),
         import('../../ui/server.js'),
-        import('../../ui/temporal-link.js'),
+        import('../temporal-link.js'),
         import('../runs/status.js'),
       ]);
     const store = await openStore(storeLocation());

@@ -8,10 +8,10 @@
  * conditional space is judged by its own best trials now and then: otherwise an option that is good only once its
  * params are tuned loses at the start to one that has none.
  */
+import { spreadsOf } from './bandwidths.js';
 import type { Draws } from './draws.js';
 import { Parzen, type Spread } from './parzen.js';
 import { liesIn, walk, type Dimension, type Point } from './space.js';
-import { spreadsOf } from './spreads.js';
 
 const GOOD_SHARE = 0.15;
 const MOST_GOOD = 25;
