@@ -1,4 +1,4 @@
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, URL } from 'node:url';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
@@ -49,7 +49,7 @@ function importRules(folder) {
   if (folder === 'serving')
     patterns.push({ regex: 'infra.kafka', message: 'serving knows nothing of Kafka.' });
   if (folder !== 'cli' && folder !== 'infra')
-    patterns.push({ regex: 'local-stack', message: 'Only the stack command may use the local stack.' });
+    patterns.push({ regex: 'local-stack', message: 'Only commands may use the local stack.' });
   if (folder in onlyPackages) {
     const regex = `^(?!\\.|(${onlyPackages[folder]})$)`;
     patterns.push({ regex, message: `${folder} does no I/O: see docs/architecture.md.` });

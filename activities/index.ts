@@ -4,11 +4,11 @@ import { openStore } from '../infra/object-store/open-store.js';
 import { storeLocation } from '../infra/settings.js';
 import { withHeartbeats } from '../infra/temporal/heartbeats.js';
 import { workersOn } from '../infra/temporal/worker-queues.js';
-import type { PausedStep } from '../runtime/protocol.js';
+import type { AbandonedStep } from '../runtime/protocol.js';
 import { isFinal } from '../runtime/retries.js';
 import { bindSteps } from './steps.js';
 
-function isPaused(reply: unknown): reply is PausedStep {
+function isAbandoned(reply: unknown): reply is AbandonedStep {
   return typeof reply === 'object' && reply !== null && 'done' in reply && reply.done === false;
 }
 
@@ -32,7 +32,7 @@ export function createActivities({ store: location = storeLocation() }: { store?
           sparesMainThread: true,
           temporal: () => context.client,
         });
-        return isPaused(reply) ? { ...reply, workers: await workersOn(context.client, taskQueue) } : reply;
+        return isAbandoned(reply) ? { ...reply, workers: await workersOn(context.client, taskQueue) } : reply;
       });
     } catch (error) {
       throw isFinal(error) ? ApplicationFailure.nonRetryable(error.message, error.name) : error;

@@ -38,7 +38,7 @@ const GROUPS: readonly SettingGroup[] = [
     heading: 'Temporal',
     commands: ['train', 'runs', 'ui', 'schedule', 'worker', 'score', 'doctor'],
     settings: [
-      { name: 'temporal', value: 'host:port', help: 'run workflows on Temporal; unset: in this process' },
+      { name: 'temporal', value: 'host:port', help: "Temporal's address; unset: train runs in this process" },
       { name: 'temporal-namespace', value: 'name', help: "Temporal's namespace; unset: default" },
       {
         name: 'temporal-tls',
@@ -66,7 +66,7 @@ const GROUPS: readonly SettingGroup[] = [
   },
   {
     heading: 'Temporal',
-    commands: [...TRAINING, ...SCHEDULING],
+    commands: [...TRAINING, ...SCHEDULING, 'doctor'],
     settings: [
       {
         name: 'heartbeat-seconds',
@@ -121,12 +121,13 @@ const GROUPS: readonly SettingGroup[] = [
       'ui',
       'worker',
       'score',
+      'doctor',
     ],
     settings: [{ name: 'stages', value: 'module,...', help: 'files or packages that export custom stages' }],
   },
   {
     heading: 'Compute',
-    commands: [...TRAINING, 'init', 'predict', 'describe', 'import-spark', 'worker', 'send'],
+    commands: [...TRAINING, 'init', 'predict', 'describe', 'import-spark', 'worker', 'send', 'doctor'],
     settings: [
       { name: 'threads', value: 'count', help: 'threads to compute on; unset: all cores' },
       {

@@ -19,7 +19,7 @@ function rowsOf(result: unknown, input: object): number | undefined {
   return (counting.safeParse(result).data ?? counting.safeParse(Reflect.get(input, 'data')).data)?.rows;
 }
 
-/** Runs a step until it ends or pauses. A step that has ended gives the same result again, and does nothing. */
+/** Runs a step until it ends, or is abandoned at a `spread`. A step that has ended gives the same result again, and does nothing. */
 export async function callStep<Input extends StepInput, Result>(
   host: Host,
   name: string,
@@ -39,7 +39,7 @@ export async function callStep<Input extends StepInput, Result>(
   try {
     const reply = await new Promise<StepReply<Result>>((resolve, reject) => {
       const order = new SpreadOrder(name, assignment, reject);
-      const pause = (request: WorkRequest, missed = order.missed(request)): Promise<never> =>
+      const abandon = (request: WorkRequest, missed = order.missed(request)): Promise<never> =>
         new Promise(() => resolve({ done: false, ...request, engine: ENGINE_DIGEST, missed }));
       const context: StepContext = {
         ...host,
@@ -48,7 +48,7 @@ export async function callStep<Input extends StepInput, Result>(
         report: (progress) => host.report((log.progress = progress)),
         warn: (message) => log.warn(message),
         keepWarnings: () => log.keepWarnings(),
-        fanOut: fanOutBytes === undefined ? undefined : { bytes: fanOutBytes, assignment, order, pause },
+        fanOut: fanOutBytes === undefined ? undefined : { bytes: fanOutBytes, assignment, order, abandon },
       };
       let decided: { result: Result } | undefined;
       memoize(host.store, runId, key, async () => {
@@ -58,7 +58,7 @@ export async function callStep<Input extends StepInput, Result>(
         // A worker that never came to its range may have computed something else, which must not become the result.
         const missed = order.missed();
         if (assignment && missed)
-          return pause({ work: assignment.work, count: assignment.count ?? 0 }, missed);
+          return abandon({ work: assignment.work, count: assignment.count ?? 0 }, missed);
         if (name === DECIDING_STEP) decided = { result };
         if (fanOutBytes !== undefined) await log.gatherWarnings();
         await log.keepWarnings();

@@ -24,7 +24,7 @@ export interface FanOut {
   readonly assignment?: Assignment;
   readonly order: SpreadOrder;
   /** Ends this run of the step. It never settles, so no `catch` within the step can mistake it for a failure. */
-  pause(request: WorkRequest): Promise<never>;
+  abandon(request: WorkRequest): Promise<never>;
 }
 
 export interface StepContext extends Host {

@@ -12,7 +12,7 @@ export interface Executor<Activities> {
   /** Called when no activity is under way and all progress is in the store, so the workflow may continue as new. */
   betweenRounds(): Promise<void>;
   /** Waits, and holds no worker meanwhile. False if this run cannot. */
-  pause?(ms: number): Promise<boolean>;
+  sleep?(ms: number): Promise<boolean>;
   /** An error that ends the run, and is not retried. */
   failure(message: string): Error;
 }

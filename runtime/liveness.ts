@@ -6,7 +6,7 @@ import type { ObjectStore } from '../infra/object-store/object-store.js';
 import type { RunRecord } from '../store/runs/record.js';
 import { readSteps } from '../store/runs/steps.js';
 
-/** A step in a process of its own shows life every second. */
+/** A local step updates its record every second. After this long without that, its run counts as dead. */
 const SILENCE_MS = 60_000;
 
 function exists(pid: number): boolean {

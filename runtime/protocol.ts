@@ -5,7 +5,7 @@
 import type { Range } from '../ml/runner/shard.js';
 import type { Run } from '../store/runs/record.js';
 
-/** What a paused step asks the workflow to spread over the workers. */
+/** What an abandoned step asks the workflow to spread over the workers. */
 export interface WorkRequest {
   /** The name that the step gave to `spread`. */
   readonly work: string;
@@ -37,7 +37,7 @@ export interface NamedWorker {
   readonly threads: number;
 }
 
-export interface PausedStep extends WorkRequest {
+export interface AbandonedStep extends WorkRequest {
   readonly done: false;
   /** The digest of the engine that ran the step. */
   readonly engine?: string;
@@ -47,4 +47,4 @@ export interface PausedStep extends WorkRequest {
   readonly workers?: readonly NamedWorker[];
 }
 
-export type StepReply<Result> = { readonly done: true; readonly result: Result } | PausedStep;
+export type StepReply<Result> = { readonly done: true; readonly result: Result } | AbandonedStep;

@@ -37,7 +37,7 @@ export class SpreadOrder {
     this.expected = undefined;
   }
 
-  /** A call that pauses the step stays under way for good. */
+  /** A call that abandons the step stays under way for good. */
   async exclusively<T>(call: Call, work: () => Promise<T>): Promise<T> {
     if (this.underWay) this.refuse(`the end of ${callText(this.underWay)}`, `${callText(call)} first`);
     this.underWay = call;

@@ -101,7 +101,7 @@ export async function spread<Part>(context: StepContext, work: Work<Part>): Prom
     const parts = names && (await readParts(context.journal, names));
     if (parts) return parts as Part[];
     if (assignment?.work === name) await runRange(alone, work, assignment);
-    return fanOut.pause(request);
+    return fanOut.abandon(request);
   });
 }
 

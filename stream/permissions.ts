@@ -9,7 +9,7 @@ interface Route {
 
 export const defaultGroup = (model: string, { from, to }: Route): string => `millrace:${model}:${from}:${to}`;
 
-/** All that the Lambda handler needs, since Lambda does the reading. New outputs are shaped like the source. */
+/** All that the Lambda handler needs, since Lambda does the reading. New outputs copy the source's layout. */
 export function outputPermissions({ from, to }: Route): Permission[] {
   return [...toEnsure(from), ...toWrite(to), ...toWrite(deadLetterTopic(to))];
 }

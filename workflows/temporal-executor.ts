@@ -70,7 +70,7 @@ export function temporalExecutor(
       if (continueAsNewSuggested || historyLength > MOST_EVENTS) await continueAsNew();
     },
 
-    async pause(ms) {
+    async sleep(ms) {
       // The histories of releases without the model's lock have no timer here.
       if (!patched('wait-for-retry')) return false;
       await sleep(ms);

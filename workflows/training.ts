@@ -24,7 +24,7 @@ const POLL_MS = { first: 1000, most: 60_000 };
 
 /** Waits until a retried run no longer holds the model's lock. See runtime/model-lock.ts. */
 async function waitForLock(executor: Executor<Activities>, request: RunRequest): Promise<void> {
-  for (let ms = POLL_MS.first; await executor.pause?.(ms); ms = Math.min(2 * ms, POLL_MS.most)) {
+  for (let ms = POLL_MS.first; await executor.sleep?.(ms); ms = Math.min(2 * ms, POLL_MS.most)) {
     if (!(await executor.activities.begin(request)).waitsFor) return;
     await executor.betweenRounds();
   }

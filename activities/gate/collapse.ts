@@ -1,6 +1,6 @@
 /*
- * A live model is no yardstick on rows that have taken its skill away: a new unit, new codes, a column that is all but
- * empty. Noise is then as good as it. Whatever the cause, this shows in the metric, so one rule covers them all.
+ * If the data has changed so that the live model scores near chance, beating it proves nothing: a new unit, new codes
+ * or an empty column can do that. Whatever the cause, this shows in the metric, so one rule covers them all.
  *
  * Skill is how far a metric is above chance, which is the new model's metric on shuffled labels. If the live model had
  * skill on its own test rows, and neither model has much of that now, the comparison decides nothing.

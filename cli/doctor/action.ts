@@ -65,7 +65,7 @@ async function examineMlflow(findings: ServiceChecks): Promise<void> {
   });
 }
 
-/** Those that no service answers for. */
+/** The settings of this process itself. */
 async function examineSettings(
   findings: ServiceChecks,
   { trains, scores, compression }: { trains: boolean; scores: boolean; compression?: Compression },

@@ -4,14 +4,11 @@ import { InputError, quote, quoteAll } from '../../core/errors.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { fingerprint } from '../../ml/catalogue/encoding.js';
 import { fieldOf, type ColumnType, type Schema } from '../../ml/columns/schema.js';
-import { Bucketizer } from '../../ml/feature/bucketing/bucketizer.js';
-import { QuantileDiscretizerModel } from '../../ml/feature/bucketing/quantile-discretizer.js';
-import { IndexToString } from '../../ml/feature/categorical/index-to-string.js';
-import { indexNamed, VectorSlicer } from '../../ml/feature/vectors/vector-slicer.js';
 import { Model, type Training } from '../../ml/pipeline/model.js';
 import type { Params } from '../../ml/pipeline/nested.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import { isBuiltIn } from '../../ml/pipeline/registry.js';
+import type { HasSparkCounterpart } from '../../ml/pipeline/spark-data.js';
 import { definitionOf, type Stage } from '../../ml/pipeline/stage.js';
 import type { Transformer } from '../../ml/pipeline/transformer.js';
 import { columnsRead, columnsWritten } from './inputs.js';
@@ -32,20 +29,7 @@ const METADATA = 'metadata/part-00000';
 function counterpart<S extends Stage>(stage: S, schema: Schema): S | Transformer {
   const { bestModel } = stage.params as Params;
   if (bestModel instanceof Model) return counterpart(bestModel as Model, schema);
-  if (stage instanceof QuantileDiscretizerModel) {
-    const { inputCol, outputCol, inputCols, outputCols, handleInvalid } = stage.params;
-    const edges = inputCols ? { splitsArray: stage.splitsArray } : { splits: stage.splits };
-    return new Bucketizer({ inputCol, outputCol, inputCols, outputCols, handleInvalid, ...edges });
-  }
-  if (stage instanceof VectorSlicer) {
-    const { inputCol, indices, names } = stage.params;
-    const named = names.map((name) => indexNamed(fieldOf(schema, inputCol), name));
-    return stage.copy({ indices: [...indices, ...named], names: [] });
-  }
-  // In Spark a prediction does not carry its classes' names.
-  if (stage instanceof IndexToString && !stage.params.labels?.length)
-    return stage.copy({ labels: fieldOf(schema, stage.params.inputCol).categories?.slice() });
-  return stage;
+  return (stage as Partial<HasSparkCounterpart>).sparkCounterpart?.(schema) ?? stage;
 }
 
 function preparationNotes({ preparation = [], missing = [], reading }: Training): string[] {

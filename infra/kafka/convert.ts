@@ -2,7 +2,7 @@
 import type * as KafkaJs from 'kafkajs';
 import type { Message } from './messages.js';
 
-/** KafkaJS groups a send's messages by partition in quadratic time, through the list's `reduce`. This one knows at once. */
+/** KafkaJS groups a send's messages by partition in quadratic time, through the list's `reduce`. Ours returns the one group. */
 export function toKafkaJs(messages: readonly Message[], partition: number): KafkaJs.Message[] {
   return Object.assign([...messages], {
     reduce: () => ({ [partition]: messages }),

@@ -46,7 +46,8 @@ export class Link {
 
   /** For work that can be repeated. It waits out the loss of a broker, but fails at once if none can be reached. */
   async persist<T>(action: string, work: (client: Client) => Promise<T>): Promise<T> {
-    for (const deadline = performance.now() + FAILOVER_MS; ; await sleep(FAILOVER_PAUSE_MS)) {
+    const deadline = performance.now() + FAILOVER_MS;
+    for (;;) {
       const progress = { isConnected: false };
       try {
         return await this.use((client) => {
@@ -57,6 +58,7 @@ export class Link {
         const mayPass = error instanceof ServiceError && progress.isConnected && !isOutsideLog(error);
         if (!mayPass || this.closed || performance.now() > deadline) throw error;
       }
+      await sleep(FAILOVER_PAUSE_MS);
     }
   }
 

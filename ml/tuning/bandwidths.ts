@@ -26,7 +26,7 @@ function deviationOf(
 }
 
 /** The spreads that suit the best points of a search of so many trials and dimensions. */
-export function spreadsOf(
+export function bandwidthsOf(
   best: readonly Point[],
   weights: readonly number[],
   trials: number,

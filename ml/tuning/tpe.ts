@@ -8,7 +8,7 @@
  * conditional space is judged by its own best trials now and then: otherwise an option that is good only once its
  * params are tuned loses at the start to one that has none.
  */
-import { spreadsOf } from './bandwidths.js';
+import { bandwidthsOf } from './bandwidths.js';
 import type { Draws } from './draws.js';
 import { Parzen, type Spread } from './parzen.js';
 import { liesIn, walk, type Dimension, type Point } from './space.js';
@@ -34,7 +34,7 @@ function densities({ ranked, others }: TrialHistory, dimensions: number): { good
   const weights = best
     .map((_, rank) => Math.log((count + 1) / (rank + 1)))
     .map((log) => log * Math.sqrt(log));
-  const spreadAlong = spreadsOf(best, weights, ranked.length, dimensions);
+  const spreadAlong = bandwidthsOf(best, weights, ranked.length, dimensions);
   const badSpreadAlong = (dimension: Dimension): Spread => {
     const spread = spreadAlong(dimension);
     return dimension.axis ? spread : { ...spread, stray: spread.stray * BAD_STRAY };

@@ -5,7 +5,7 @@ import type { ColumnDrift } from './measure.js';
 import type { DriftRecorder } from './recorder.js';
 import { Window } from './window.js';
 
-/** A full window stays open this long. One batch is from one partition, and keys may make partitions unalike. */
+/** A full window stays open this long. A batch is from one partition, whose events may differ from the others'. */
 const MIXING_MS = 1000;
 
 interface Settings {

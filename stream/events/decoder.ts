@@ -7,7 +7,7 @@ import { framedByHeader, unframed, type Framed, type SchemaId } from './framing.
 import { SchemaRegistry } from './schema-registry.js';
 
 const PARALLEL_LOOKUPS = 8;
-/** A batch then fails, and goes on from what it has learned. A Lambda that timed out would forget that. */
+/** The limit for a batch's lookups of schemas. Its retry keeps those found, which a Lambda that timed out would lose. */
 const LOOKUPS_MS = 30_000;
 const OPEN_OBJECT = '{'.charCodeAt(0);
 

@@ -37,10 +37,11 @@ function draw(loaded: Loaded): void {
   main.replaceChildren(...nodesOf(loaded.draw()));
   drawPlots();
   tables().forEach((table, i) => (table.scrollLeft = scrolled.at(i) ?? 0));
-  const heir = href
+  const replacement = href
     ? main.querySelector(`[href="${CSS.escape(href)}"]`)
     : document.getElementById(focused?.id ?? '');
-  if (heir instanceof HTMLElement && focused !== document.activeElement) heir.focus({ preventScroll: true });
+  if (replacement instanceof HTMLElement && focused !== document.activeElement)
+    replacement.focus({ preventScroll: true });
 }
 
 async function pause(milliseconds: number): Promise<void> {

@@ -92,14 +92,15 @@ class Generation {
   /** They go on while batches are being finished, or the session could end first. */
   private async sendHeartbeats(finished: AbortSignal): Promise<void> {
     const { member, relay } = this;
-    // A member hears of a rebalance only by a heartbeat, so they are frequent.
-    for (; !finished.aborted; await pause(Math.min(1000, relay.sessionMs / 10), finished)) {
+    while (!finished.aborted) {
       await waitingOut(
         () => this.isStillMember(),
         (error) => this.failed(member, error),
         finished,
       );
       this.works(member);
+      // A member hears of a rebalance only by a heartbeat, so they are frequent.
+      await pause(Math.min(1000, relay.sessionMs / 10), finished);
     }
   }
 

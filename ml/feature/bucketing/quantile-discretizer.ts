@@ -11,6 +11,7 @@ import type { Fit } from '../../runner/fit.js';
 import { checkFittedColumns, checkPerColumn, relativeError } from '../params.js';
 import { quantileFit } from '../quantiles/quantiles.js';
 import { columnError } from '../quantiles/spark-ranks.js';
+import { Bucketizer } from './bucketizer.js';
 import { bucketStep, handleMissing, isRising } from './buckets.js';
 
 const DEFAULT_BUCKETS = 2;
@@ -56,6 +57,13 @@ export class QuantileDiscretizerModel extends Model<typeof params, Fitted> {
     if (this.fitted.splitsArray.length > 1)
       throw new InputError(`${this.type} has several columns. Use splitsArray.`);
     return this.splitsArray[0];
+  }
+
+  /** @internal Spark's discretizer gives a Bucketizer. */
+  sparkCounterpart(): Bucketizer {
+    const { inputCol, outputCol, inputCols, outputCols, handleInvalid } = this.params;
+    const edges = inputCols ? { splitsArray: this.splitsArray } : { splits: this.splits };
+    return new Bucketizer({ inputCol, outputCol, inputCols, outputCols, handleInvalid, ...edges });
   }
 
   protected steps(schema: Schema): ColumnStep[] {

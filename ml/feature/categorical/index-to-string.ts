@@ -27,6 +27,12 @@ export class IndexToString extends Transformer<typeof params> implements ClassNa
     return this.params.inputCol === column && Boolean(this.params.labels?.length);
   }
 
+  /** @internal In Spark a prediction does not carry its classes' names. */
+  sparkCounterpart(schema: Schema): this {
+    if (this.params.labels?.length) return this;
+    return this.copy({ labels: fieldOf(schema, this.params.inputCol).categories?.slice() });
+  }
+
   protected steps(schema: Schema): ColumnStep[] {
     const { name, categories } = fieldOf(schema, this.params.inputCol, NUMERIC);
     const labels = this.params.labels?.length ? this.params.labels : categories;

@@ -20,7 +20,7 @@ const params = z
   })
   .refine(({ indices, names }) => indices.length + names.length > 0, 'give indices or names.');
 
-export function indexNamed(field: Field, name: string): number {
+function indexNamed(field: Field, name: string): number {
   // Until VectorAssembler has added the column's name, Spark calls a one-hot slot by its category alone.
   const index = [name, `${field.name}_${name}`].map((each) => slotIndex(field, each)).find((at) => at >= 0);
   if (index !== undefined) return index;
@@ -69,6 +69,13 @@ function sliceSparse(vectors: SparseColumn, places: Map<number, number>): Sparse
 /** Keeps some features of a vector, in the given order, with their names and categories. */
 export class VectorSlicer extends Transformer<typeof params> {
   static readonly definition = { type: 'VectorSlicer', params };
+
+  /** @internal Spark's slots may have other names. */
+  sparkCounterpart(schema: Schema): this {
+    const { inputCol: column, indices, names } = this.params;
+    const named = names.map((name) => indexNamed(fieldOf(schema, column), name));
+    return this.copy({ indices: [...indices, ...named], names: [] });
+  }
 
   protected steps(schema: Schema): ColumnStep[] {
     const { indices, names, outputCol: name } = this.params;

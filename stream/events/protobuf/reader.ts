@@ -77,7 +77,7 @@ function entryTypeOf(field: protobuf.Field): protobuf.Type | undefined {
     .add(new protobuf.Field('key', 1, field.keyType))
     .add(new protobuf.Field('value', 2, field.type));
   // It has no parent but for looking up its value's type.
-  entry.parent = field.root;
+  Object.assign(entry, { parent: field.root });
   for (const each of entry.fieldsArray) each.resolve();
   return entry;
 }
@@ -161,8 +161,11 @@ function written({ byNumber }: Layout, bytes: Uint8Array, limits: PayloadLimits)
       if (list) list.push(read(reader));
       else found[place] = read(reader);
     } else if (list && wireType === WIRE.sized && !member.message) {
-      for (const packed = protobuf.Reader.create(reader.bytes()); packed.pos < packed.len; limits.count())
+      const packed = protobuf.Reader.create(reader.bytes());
+      while (packed.pos < packed.len) {
         list.push(read(packed));
+        limits.count();
+      }
     } else throw new Error(`${member.name} is written as another type`);
   }
   return found;
