@@ -1,14 +1,6 @@
 /* Describes the table in which Spark saves a model's fitted numbers. `formats/spark` reads and writes it. */
 import type { z } from 'zod';
-import type { Schema } from '../columns/schema.js';
 import type { Params } from './nested.js';
-import type { Transformer } from './transformer.js';
-
-/** A stage that Spark would save as another, or with other params. */
-export interface HasSparkCounterpart {
-  /** The stage that gives the same columns in Spark. `schema` has every column of the whole model. */
-  sparkCounterpart(schema: Schema): Transformer;
-}
 
 export interface SparkMatrix {
   readonly rows: number;

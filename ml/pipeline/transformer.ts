@@ -49,3 +49,9 @@ export abstract class Transformer<P extends ParamsSchema = ParamsSchema> extends
     });
   }
 }
+
+/** A stage that Spark would save as another, or with other params. */
+export interface HasSparkCounterpart {
+  /** The stage that gives the same columns in Spark. `schema` has every column of the whole model. */
+  sparkCounterpart(schema: Schema): Transformer;
+}

@@ -19,7 +19,7 @@ test('a damaged model is a CorruptError', async () => {
 });
 
 test.each([
-  [{ stages: [{ type: 'Zzz' }] }, /^(?!.*Evaluator).*Choose from "Pipeline"/],
+  [{ stages: [{ type: 'Zzz' }] }, /^(?!.*Evaluator).*Choose from "Binarizer"/],
   [{ stages: [{ type: 'RegressionEvaluatr' }] }, /^(?!.*Evaluator)/],
   [{ evaluate: [{ type: 'Zzz' }] }, /no evaluator "Zzz". Choose from ("\w+Evaluator"(, |\.$))+/],
 ])('an unknown type is offered only those that fit its place: %j', (changes, message) => {
