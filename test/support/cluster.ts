@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { address, freePorts } from '../../infra/local-stack/ports.js';
 import { signalGroup, startGroup, stopGroup } from '../../infra/local-stack/processes.js';
 import { run } from '../../infra/local-stack/run.js';
@@ -11,6 +12,7 @@ import { withConfluent } from './confluent.js';
 
 export const BROKER_IDS = [1, 2, 3];
 const CONTROLLER_ID = 0;
+const SET_QUOTA = fileURLToPath(new URL('SetQuota.java', import.meta.url));
 /** Each logs in with PLAIN, and its name as its password. It may do nothing until an ACL allows it. */
 export const USERS = Array.from({ length: 24 }, (_, i) => `user${i}`);
 
@@ -99,8 +101,8 @@ export async function startCluster(settings = {}) {
         `from confluent_kafka.admin import *\nadmin = AdminClient({**config, 'reconnect.backoff.max.ms': 200, 'log_level': 0})\n${code}`,
         given,
       ),
-    /** Runs one of Kafka's own tools. */
-    tool: (name, ...args) => run(command, [...java, name, '--bootstrap-server', cluster.open, ...args], {}),
+    /** In bytes a second, each way. Without a rate, there is none. It needs a JDK. */
+    setQuota: (...rate) => run(command, [...java, SET_QUOTA, cluster.open, ...rate.map(String)], {}),
     /** Waits until all brokers are there, and every replica is in sync. */
     whole: () =>
       cluster.admin(`

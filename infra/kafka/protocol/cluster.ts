@@ -46,6 +46,11 @@ export class Cluster extends StockCluster {
     return leaders;
   }
 
+  /** Under KRaft that is a broker picked at random, which may have just died. Any other passes requests on as well. */
+  override findControllerBroker(): Promise<Broker> {
+    return super.findControllerBroker().catch(() => this.anyBroker());
+  }
+
   /** KafkaJS's own swallows every error, a refusal too. */
   override async findGroupCoordinatorMetadata(of: {
     groupId: string;

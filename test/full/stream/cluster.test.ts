@@ -226,6 +226,14 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
     }
   });
 
+  it('sends at once after a death, whichever broker it is told is the controller', async () => {
+    const { from, send } = await setUp([[1, 3]]);
+    await kill(2);
+    for (let i = 0; i < 15; i++) await send(events(1, i));
+    const [found] = await readCommitted(cluster.open, [from]);
+    expect(found.map(([, key]) => key)).toEqual(events(15).map(({ key }) => key));
+  });
+
   it('follows partitions of the source and the output to other brokers', async () => {
     const { from, to, start, load, goesOn, expectEachOnce } = await setUp([[1], [2]], {});
     await Promise.all([to, `${to}.dead`].map((topic) => createTopic(topic, [[1], [2]])));
@@ -270,16 +278,8 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
   it('gets through a backlog under quotas that a full batch would outlast its transaction in', async () => {
     const { to, start, send, offsets } = await setUp([[1, 2, 3]]);
     await send(events(6000));
-    const quotas = (change) =>
-      cluster.tool(
-        'kafka.admin.ConfigCommand',
-        '--alter',
-        ...change,
-        '--entity-type=clients',
-        '--entity-name=millrace',
-      );
-    await quotas(['--add-config', 'producer_byte_rate=20000,consumer_byte_rate=20000']);
-    onTestFinished(() => quotas(['--delete-config', 'producer_byte_rate,consumer_byte_rate']));
+    await cluster.setQuota(20_000);
+    onTestFinished(() => cluster.setQuota());
     const scorer = start();
     await vi.waitFor(async () => expect(await offsets()).toEqual([6000]), {
       timeout: 600_000,
