@@ -277,7 +277,8 @@ print(json.dumps({'replicas': [sorted(partitions[i].replicas) for i in sorted(pa
 
   it('gets through a backlog under quotas that a full batch would outlast its transaction in', async () => {
     const { to, start, send, offsets } = await setUp([[1, 2, 3]]);
-    await send(events(6000));
+    // A broker never hands over a batch that is larger than about ten seconds of the quota.
+    for (let first = 0; first < 6000; first += 500) await send(events(500, first));
     await cluster.setQuota(20_000);
     onTestFinished(() => cluster.setQuota());
     const scorer = start();
