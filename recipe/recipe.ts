@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { checked } from '../core/checked.js';
 import { InputError, quote, suggest, within } from '../core/errors.js';
-import { readOptions } from '../formats/read.js';
 import { evaluatorFromRecipe, stageFromRecipe } from '../ml/catalogue/from-recipe.js';
 import { findLabel, type LabelColumn } from '../ml/classes/find-label.js';
 import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
@@ -11,7 +10,7 @@ import { Evaluator } from '../ml/pipeline/evaluator.js';
 import { Pipeline } from '../ml/pipeline/pipeline.js';
 import { cleanRules } from './clean-rules.js';
 import { modelName } from './model-name.js';
-import { topicKeys } from './topic-source.js';
+import { sourceSchema } from './source.js';
 import { tuneSchema, tuningOf } from './tune.js';
 
 const columns = z.array(z.string());
@@ -20,25 +19,7 @@ const stageEntry = z.looseObject({ type: z.string() });
 export const recipeSchema = z.strictObject({
   $schema: z.string().optional().describe('Where an editor finds this schema.'),
   name: modelName.describe('The name that versions are published under.'),
-  source: readOptions
-    .extend({
-      path: z
-        .string()
-        .min(1)
-        .optional()
-        .describe('A file, a folder or a glob: relative to the recipe, or an s3:// URL.'),
-      ...topicKeys,
-    })
-    .refine(
-      ({ path, topic }) => path === undefined || topic === undefined,
-      'takes a path or a topic, not both.',
-    )
-    .refine(
-      ({ topic, since }) => topic !== undefined || since === undefined,
-      'takes since only with a topic.',
-    )
-    .optional()
-    .describe('The training data. Without a path or a topic, give --data.'),
+  source: sourceSchema.optional().describe('The training data. Without a path or a topic, give --data.'),
   clean: cleanRules
     .default({})
     .describe(

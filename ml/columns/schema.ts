@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { InputError, quote, suggest } from '../../core/errors.js';
 import { append, copyOf, findPlace, reindexed } from './schema-index.js';
+import { storedSqlType, type SqlType } from './sql-type.js';
 
 export const scalarType = z.enum(['boolean', 'int', 'double', 'string', 'timestamp']);
 export const columnType = z.enum([...scalarType.options, 'vector', 'strings']);
@@ -33,6 +34,8 @@ export interface Field {
   readonly note?: string;
   /** @internal What a duration counts, where its file says so. */
   readonly timeUnit?: (typeof TIME_UNITS)[number];
+  /** @internal What an expression sees, where `type` says too little: the shape of a text's JSON, or a date. */
+  readonly sqlType?: SqlType;
   /** Marks what a classifier or a regressor wrote. */
   readonly role?: 'prediction' | 'rawPrediction' | 'probability';
 }
@@ -52,6 +55,7 @@ export const storedSchema: z.ZodType<Schema> = z.array(
     slots: z.array(z.object({ name: z.string(), categories, count })).optional(),
     note: z.string().optional(),
     timeUnit: z.enum(TIME_UNITS).optional(),
+    sqlType: storedSqlType.optional(),
     role: z.enum(['prediction', 'rawPrediction', 'probability']).optional(),
   }),
 );
