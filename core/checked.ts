@@ -52,12 +52,31 @@ function sentence({ path, message, code }: z.core.$ZodIssue): string {
   return `${z.core.toDotPath(path)}${code === 'unrecognized_keys' ? ':' : ''} ${message}`;
 }
 
+/** An object that fits none of a union's forms is judged by the form of object that knows the most of its keys. */
+function inNearestForm(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== 'invalid_union') return [issue];
+  const atTop = (issues: z.core.$ZodIssue[]): z.core.$ZodIssue[] =>
+    issues.filter(({ path }) => path.length === 0);
+  const strangers = (issues: z.core.$ZodIssue[]): number =>
+    atTop(issues).flatMap((each) => (each.code === 'unrecognized_keys' ? each.keys : [])).length;
+  const nearest = issue.errors
+    .filter((issues) => atTop(issues).every(({ code }) => code === 'unrecognized_keys' || code === 'custom'))
+    .sort((a, b) => strangers(a) - strangers(b))
+    .at(0);
+  return (
+    nearest?.flatMap((each) => inNearestForm({ ...each, path: [...issue.path, ...each.path] })) ?? [issue]
+  );
+}
+
 /** Checks outside data against its schema. The InputError starts with `place`, and suggests the nearest names. */
 export function checked<T>(schema: z.ZodType<T>, value: unknown, place: string): T {
   const parsed = schema.safeParse(value, { error: explain });
   if (parsed.success) return parsed.data;
   // A misspelt key also leaves the right one missing, so it goes first.
   const rank = (issue: z.core.$ZodIssue): number => Number(issue.code !== 'unrecognized_keys');
-  const problems = parsed.error.issues.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_PROBLEMS);
+  const problems = parsed.error.issues
+    .flatMap(inNearestForm)
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, MOST_PROBLEMS);
   throw new InputError(`${place}: ${problems.map(sentence).join(' ')}`);
 }

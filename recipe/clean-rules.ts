@@ -12,17 +12,20 @@ function rekeyed(record: unknown, from: string, to: string): unknown {
 }
 
 /** Zod drops a key called `__proto__`, which is a legal name for a column. So it passes through under another. */
-function byColumn<T>(value: z.ZodType<T>): z.ZodType<Record<string, T>> {
+export function byColumn<T>(value: z.ZodType<T>): z.ZodType<Record<string, T>> {
   const [name, standIn] = ['__proto__', '\0__proto__'];
   return z
     .preprocess((given) => rekeyed(given, name, standIn), z.record(z.string(), value))
     .transform((record) => rekeyed(record, standIn, name) as Record<string, T>);
 }
 
+/** YAML makes a number of `1` and a boolean of `true`, and both are expressions. */
+export const expressionText = z.union([z.string(), z.number(), z.boolean()]);
+
 export const cleanRules = z
   .strictObject({
     maxMalformed: share.describe(
-      'The share of rows that may be malformed or fail a cast. They go to a rejects file.',
+      'The share of rows that may be malformed, or fail a cast or a feature. They go to a rejects file.',
     ),
     select: columns.min(1).describe('The columns to keep, by their names in the source.'),
     rename: byColumn(z.string()).describe('New names, by old name. Later rules use the new.'),
@@ -30,6 +33,7 @@ export const cleanRules = z
     fillna: byColumn(fillValue).describe('What replaces a missing value, by column.'),
     dropna: z.union([z.boolean(), columns]).describe('Drops rows that lack any column, or any of these.'),
     filter: z.array(condition).describe('Keeps the rows that meet every one of these conditions.'),
+    where: expressionText.describe('Keeps the rows for which this condition in Spark SQL is true.'),
     dropDuplicates: z
       .union([z.boolean(), columns.min(1)])
       .describe('Keeps the first of the rows that are equal in every column, or in these.'),

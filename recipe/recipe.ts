@@ -9,6 +9,7 @@ import { classNumber, type LabelClasses } from '../ml/frame/label-classes.js';
 import { Evaluator } from '../ml/pipeline/evaluator.js';
 import { Pipeline } from '../ml/pipeline/pipeline.js';
 import { cleanRules } from './clean-rules.js';
+import { featuresSchema } from './features.js';
 import { modelName } from './model-name.js';
 import { sourceSchema } from './source.js';
 import { tuneSchema, tuningOf } from './tune.js';
@@ -23,8 +24,11 @@ export const recipeSchema = z.strictObject({
   clean: cleanRules
     .default({})
     .describe(
-      'Rules that run in this order: select, rename, cast, fillna, dropna, filter, dropDuplicates, sample.',
+      'Rules that run in this order: select, rename, cast, fillna, and after the features dropna, filter, where, dropDuplicates, sample.',
     ),
+  features: featuresSchema
+    .optional()
+    .describe('New columns, by name: an expression in Spark SQL, or a lookup. The model carries them.'),
   positive: z
     .union([z.string(), z.number(), z.boolean()])
     .optional()
@@ -141,8 +145,18 @@ export function classesForMetrics(recipe: Recipe): LabelClasses | undefined {
 
 /** Checks all that can be known without the data. `place` starts any error. */
 export function parseRecipe(value: unknown, place: string): Recipe {
-  const recipe = checked(recipeSchema, value, place);
+  return checkedRecipe(checked(recipeSchema, value, place), place);
+}
+
+/** The same, for a look at the features: the stages may be yet to come. */
+export function parseRecipeForPreview(value: unknown, place: string): Recipe {
+  const schema = recipeSchema.extend({ stages: z.array(stageEntry).default([]) });
+  return checkedRecipe(checked(schema, value, place), place);
+}
+
+function checkedRecipe(recipe: Recipe, place: string): Recipe {
   within(place, () => {
+    if (recipe.stages.length === 0) return;
     const [pipeline, evaluators] = [pipelineOf(recipe), evaluatorsOf(recipe)];
     if (recipe.positive !== undefined && !labelOf(recipe))
       throw new InputError('positive names a class, but no stage is a classifier. Remove it.');

@@ -1,0 +1,54 @@
+/* A recipe's `features`. A stored job sorts its keys, so nothing rests on the order in which they are written. */
+import { z } from 'zod';
+import { readOptions, type ReadOptions } from '../formats/read.js';
+import { toJson } from '../ml/pipeline/json.js';
+import { byColumn, expressionText } from './clean-rules.js';
+
+const column = z.string().min(1);
+const columns = z.union([column, z.array(column).min(1)]);
+
+const lookup = readOptions
+  .extend({
+    lookup: z.string().min(1).describe('The table: a path relative to the recipe, or an s3:// URL.'),
+    by: columns.describe('The columns, paths or features that hold the key.'),
+    key: columns.optional().describe("The table's key columns, where their names are not those in `by`."),
+    take: column.describe("The table's column that gives the feature its value."),
+  })
+  .refine(
+    ({ by, key = by }) => [by].flat().length === [key].flat().length,
+    'must name as many columns in key as in by.',
+  );
+
+/** Each kind but an expression is an object, and is known by a key that it alone has. */
+export const featuresSchema = byColumn(z.union([expressionText, lookup]));
+
+export type RecipeFeatures = z.infer<typeof featuresSchema>;
+export type RecipeLookup = z.infer<typeof lookup>;
+
+export interface LookupSource {
+  /** As the recipe writes it. */
+  readonly path: string;
+  readonly options: ReadOptions;
+}
+
+/** By name. */
+export function featureEntries(features: RecipeFeatures = {}): [string, RecipeFeatures[string]][] {
+  return Object.entries(features).sort(([left], [right]) => (left < right ? -1 : 1));
+}
+
+export function lookupSourceOf({ lookup: path, by, key, take, ...options }: RecipeLookup): LookupSource {
+  return { path, options };
+}
+
+/** Equal for lookups that read the same table in the same way. */
+export function lookupSourceKey({ path, options }: LookupSource): string {
+  return JSON.stringify([path, toJson(options)]);
+}
+
+/** The distinct tables that a recipe's lookups read, in an order that is the same wherever it is parsed. */
+export function lookupTablesOf({ features }: { readonly features?: RecipeFeatures }): LookupSource[] {
+  const tables = featureEntries(features).flatMap(([, feature]) =>
+    typeof feature === 'object' && 'lookup' in feature ? lookupSourceOf(feature) : [],
+  );
+  return [...new Map(tables.map((table) => [lookupSourceKey(table), table])).values()];
+}
