@@ -4,6 +4,7 @@ import { castSteps } from './cast.js';
 import { foldStep, type FoldSide } from './fold.js';
 import { indicatorStep } from './indicator.js';
 import { dropnaStep, fillnaSteps, type Fill } from './missing.js';
+import { pathSteps, type PathsOperation } from './paths.js';
 import type { LogicalPlan } from './plan.js';
 import type { ColumnStep, PlanStep } from './step.js';
 import { twoClassesStep } from './two-classes.js';
@@ -15,6 +16,7 @@ export interface StepMaker {
 /** An operation that is plain data, so that a thread can rebuild it. */
 export type BuiltInOperation =
   | { readonly op: 'select'; readonly columns: readonly string[] }
+  | PathsOperation
   | { readonly op: 'rename'; readonly names: readonly (readonly [string, string])[] }
   | { readonly op: 'cast'; readonly types: readonly (readonly [string, ScalarType])[] }
   | { readonly op: 'fillna'; readonly fills: readonly (readonly [string, Fill])[] }
@@ -48,6 +50,8 @@ export function operationSteps(operation: Operation, schema: Schema): PlanStep[]
   switch (operation.op) {
     case 'select':
       return [{ select: operation.columns }];
+    case 'paths':
+      return pathSteps(schema, operation);
     case 'rename':
       return [{ rename: operation.names }];
     case 'cast':

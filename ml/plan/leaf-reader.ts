@@ -1,0 +1,108 @@
+/* Takes the value at a path out of a nested one. Training and serving both do it here, so they cannot differ. */
+import { quote } from '../../core/errors.js';
+import { pathName } from '../columns/path.js';
+import type { Field } from '../columns/schema.js';
+import { conformer, nestedIn, type Conform, type Conventions, type TextUse } from '../spelling/conform.js';
+import { looseForm } from '../spelling/names.js';
+import { isSparseVector } from './build-column.js';
+
+/** A place in a list, a field that matches loosely as a column's name does, or a key that must be as written. */
+export type RouteStep = number | string | { readonly key: string };
+
+/** Where the column `name` comes from. */
+export interface Route {
+  readonly name: string;
+  readonly root: string;
+  readonly steps: readonly RouteStep[];
+}
+
+/** Stands for a leaf that could not be reached. */
+export class WrongParent {
+  constructor(readonly message: string) {}
+}
+
+type Present = (value: unknown) => unknown;
+
+const MOST_REMEMBERED_KEYS = 1000;
+
+export const keyOf = (step: RouteStep): string | number => (typeof step === 'object' ? step.key : step);
+
+/** Finds a field that is spelled otherwise. An absent field is common, and loose forms are slow, so they are remembered. */
+export function looseFinder(name: string): (object: object) => unknown {
+  const form = looseForm(name);
+  const matches = new Map<string, boolean>();
+  return (object) => {
+    for (const key in object) {
+      let isMatch = matches.get(key);
+      if (isMatch === undefined) {
+        if (matches.size === MOST_REMEMBERED_KEYS) matches.clear();
+        matches.set(key, (isMatch = looseForm(key) === form));
+      }
+      if (isMatch) return (object as Record<string, unknown>)[key];
+    }
+    return undefined;
+  };
+}
+
+const NOT_A_PARENT = Symbol('not a parent');
+
+function itemOf(list: object, place: number): unknown {
+  if (Array.isArray(list)) return list[place];
+  if (ArrayBuffer.isView(list) && !(list instanceof Uint8Array)) return (list as Float64Array)[place];
+  if (!isSparseVector(list)) return NOT_A_PARENT;
+  return place < list.size ? (list.values[list.indices.indexOf(place)] ?? 0) : undefined;
+}
+
+function partReader(step: RouteStep): (parent: object) => unknown {
+  const key = keyOf(step);
+  if (typeof key === 'number') return (list) => itemOf(list, key);
+  const findLoosely = typeof step === 'string' ? looseFinder(key) : undefined;
+  // Lists, maps and bytes have properties such as `length` and `size`, which are no fields.
+  const mayBeBuiltIn =
+    /^\d/.test(key) || [[], new Map(), Buffer.alloc(0), new Date()].some((object) => key in object);
+  return (parent) => {
+    const part = (parent as Record<string, unknown>)[key];
+    if (part !== undefined && !mayBeBuiltIn) return part;
+    if (parent instanceof Map) return parent.get(key) as unknown;
+    if (Array.isArray(parent) || ArrayBuffer.isView(parent) || parent instanceof Date) return NOT_A_PARENT;
+    return Object.hasOwn(parent, key) ? part : findLoosely?.(parent);
+  };
+}
+
+/** Reads a route's leaf from the value of its root. A parent may be JSON text, as it is in a cell. */
+export function leafReader({ name, root, steps }: Route, present: Present): (value: unknown) => unknown {
+  const readers = steps.map(partReader);
+  const wrong = (level: number, value: unknown): WrongParent => {
+    const parent = pathName([root, ...steps.slice(0, level).map(keyOf)]);
+    const wanted = typeof steps[level] === 'number' ? 'a list' : 'an object';
+    return new WrongParent(
+      `column ${quote(name)} cannot be read, since ${quote(parent)} holds ${quote(value)}, which is not ${wanted}. Correct or remove that value.`,
+    );
+  };
+  return (whole) => {
+    let value = whole;
+    for (let level = 0; level < readers.length; level++) {
+      if (value === undefined || value === null) return null;
+      const parent = typeof value === 'string' ? nestedIn(value) : value;
+      if (typeof parent !== 'object')
+        return present(value) === null || Number.isNaN(value) ? null : wrong(level, value);
+      const part = readers[level](parent);
+      if (part === NOT_A_PARENT) return wrong(level, value);
+      value = part;
+    }
+    return value;
+  };
+}
+
+/** A nested list of texts may have gaps and items of other kinds, which its type does not tell of. */
+export function leafConformer(field: Field, conventions: Conventions, use?: TextUse): Conform {
+  const conform = conformer(field, conventions, use);
+  if (field.type !== 'strings') return conform;
+  const asText = conformer({ name: field.name, type: 'string' }, {});
+  const textOf = (item: unknown): string =>
+    typeof item === 'string' ? item : String((asText(item) as string | null | undefined) ?? '');
+  return (value, warn) => {
+    const list = conform(value, warn);
+    return Array.isArray(list) ? list.map(textOf) : list;
+  };
+}

@@ -1,0 +1,172 @@
+/* Paths into nested columns, as columns of their own. */
+import { InputError, quote, suggest } from '../../core/errors.js';
+import { parsePath, pathName, type Path } from '../columns/path.js';
+import { fieldOf, namesOf, type Field, type Schema } from '../columns/schema.js';
+import { fieldHolding, sqlTypeOf } from '../columns/sql-fields.js';
+import { isNestedType, sqlTypeName, type SqlType, type StructType } from '../columns/sql-type.js';
+import { valueReader } from '../columns/values.js';
+import { nestedIn } from '../spelling/conform.js';
+import { withoutMissing } from '../spelling/missing-words.js';
+import { looseForm, matchName } from '../spelling/names.js';
+import { buildColumn } from './build-column.js';
+import { keyOf, leafConformer, leafReader, WrongParent, type Route, type RouteStep } from './leaf-reader.js';
+import type { ColumnStep } from './step.js';
+
+/** Adds a column for each name, as `pathFields` gave it. `missing` has the source's words for no value. */
+export interface PathsOperation {
+  readonly op: 'paths';
+  readonly columns: readonly string[];
+  readonly missing?: readonly string[];
+}
+
+/** How far a path leads by plain navigation. */
+interface Reach {
+  readonly root: string;
+  readonly steps: readonly RouteStep[];
+  readonly type: SqlType;
+  /** The part of the path that was followed, spelled as the data does. */
+  readonly followed: Path;
+}
+
+function fieldStep({ fields }: StructType, key: string, parent: Path): [RouteStep, SqlType] {
+  const names = fields.map(({ name }) => name);
+  const name = matchName(key, names);
+  if (name === undefined) {
+    const advice = suggest(key, names);
+    throw new InputError(`${quote(pathName(parent))} has no field ${quote(key)}. ${advice}`);
+  }
+  const hasLookalike = names.some((other) => other !== name && looseForm(other) === looseForm(name));
+  return [hasLookalike ? { key: name } : name, fields[names.indexOf(name)].type];
+}
+
+function stepInto(type: SqlType, key: string | number, parent: Path): [RouteStep, SqlType] | undefined {
+  if (type.kind === 'array') return typeof key === 'number' && key >= 0 ? [key, type.item] : undefined;
+  if (type.kind === 'map') return [{ key: String(key) }, type.value];
+  return type.kind === 'struct' && typeof key === 'string' ? fieldStep(type, key, parent) : undefined;
+}
+
+/** Follows a path from the column that its first `length` parts name. */
+function follow(field: Field, path: Path, length: number): Reach {
+  let followed: Path = length === 1 ? [field.name] : [path[0], ...path.slice(1, length)];
+  let type = sqlTypeOf(field);
+  const steps: RouteStep[] = [];
+  for (const key of path.slice(length)) {
+    const next = stepInto(type, key, followed);
+    if (!next) break;
+    steps.push(next[0]);
+    followed = [...followed, typeof key === 'number' ? key : keyOf(next[0])];
+    type = next[1];
+  }
+  return { root: field.name, steps, type, followed };
+}
+
+/** The columns that the starts of a path name, each with the length of that start, shortest first. */
+function rootsOf(schema: Schema, path: Path): [Field, number][] {
+  const names = namesOf(schema);
+  return path.flatMap((_, last): [Field, number][] => {
+    const name = matchName(pathName([path[0], ...path.slice(1, last + 1)]), names);
+    return name === undefined ? [] : [[fieldOf(schema, name), last + 1]];
+  });
+}
+
+function reachOf(schema: Schema, path: Path): Reach | undefined {
+  const root = rootsOf(schema, path).at(-1);
+  return root && isNestedType(sqlTypeOf(root[0])) ? follow(root[0], path, root[1]) : undefined;
+}
+
+function deadEnd(name: string, path: Path, { followed, type }: Reach): InputError {
+  const rest = path.slice(followed.length);
+  const advice =
+    type.kind === 'array'
+      ? `Give a place in it, as in ${quote(pathName([...followed, 0, ...rest]))}, or compute a feature from it.`
+      : type.kind === 'struct'
+        ? 'Name one of its fields.'
+        : 'Nothing is nested in it.';
+  const kind = isNestedType(type) ? type.kind : sqlTypeName(type);
+  return new InputError(
+    `there is no column ${quote(name)}, since ${quote(pathName(followed))} has type ${kind}. ${advice}`,
+  );
+}
+
+/**
+ * The columns to add for these names and paths. What is a column already, or starts at no nested column, needs none.
+ * A path is followed as far as it is plain navigation, and an expression does the rest. A name must lead all the way.
+ */
+export function pathFields(schema: Schema, wanted: Iterable<string | Path>): Field[] {
+  const names = namesOf(schema);
+  const fields = new Map<string, Field>();
+  for (const each of wanted) {
+    const isName = typeof each === 'string';
+    if (isName && matchName(each, names) !== undefined) continue;
+    const path = isName ? parsePath(each) : each;
+    const reach = reachOf(schema, path);
+    if (isName && reach && reach.followed.length < path.length) throw deadEnd(each, path, reach);
+    if (!reach?.steps.length) continue;
+    const usual = pathName(reach.followed);
+    // `attrs['a']` would not find a column named `attrs.a`.
+    const name = isName && looseForm(each) !== looseForm(usual) ? each : usual;
+    fields.set(name, fieldHolding(name, reach.type));
+  }
+  return [...fields.values()];
+}
+
+/** Where a column of this name comes from, if it is a path into the schema's first column that it could be one into. */
+export function routeOf(schema: Schema, name: string): Route | undefined {
+  const path = parsePath(name);
+  if (path.length === 1) return undefined;
+  for (const [field, length] of rootsOf(schema, path)) {
+    try {
+      const { root, steps, followed } = follow(field, path, length);
+      if (steps.length > 0 && followed.length === path.length) return { name, root, steps };
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
+  return undefined;
+}
+
+function rootStep(root: Field, leaves: readonly [Route, Field][], missing?: readonly string[]): ColumnStep {
+  const present = withoutMissing(missing);
+  const readers = leaves.map(([route]) => leafReader(route, present));
+  const conformers = leaves.map(([, field]) => leafConformer(field, { missing }));
+  return {
+    inputs: [root.name],
+    outputs: leaves.map(([, field]) => field),
+    run([column], rows) {
+      const read = valueReader(column, root);
+      const values = leaves.map((): unknown[] => []);
+      for (let row = 0; row < rows.count; row++) {
+        const cell = read(row);
+        const whole = typeof cell === 'string' ? (nestedIn(cell) ?? cell) : cell;
+        for (let leaf = 0; leaf < readers.length; leaf++) {
+          const value = readers[leaf](whole);
+          if (value instanceof WrongParent) rows.fail(row, value.message);
+          values[leaf].push(value instanceof WrongParent ? null : conformers[leaf](value));
+        }
+      }
+      return leaves.map(([, field], leaf) => buildColumn(field, values[leaf], rows.fail));
+    },
+  };
+}
+
+/** One step for each root, which parses each row's JSON once. */
+export function pathSteps(schema: Schema, { columns, missing }: PathsOperation): ColumnStep[] {
+  const byRoot = new Map<string, [Route, Field][]>();
+  for (const name of columns) {
+    const reach = reachOf(schema, parsePath(name));
+    if (!reach?.steps.length) throw new InputError(`${quote(name)} is no path into a nested column.`);
+    const leaves = byRoot.get(reach.root) ?? [];
+    leaves.push([{ name, root: reach.root, steps: reach.steps }, fieldHolding(name, reach.type)]);
+    byRoot.set(reach.root, leaves);
+  }
+  return Array.from(byRoot, ([root, leaves]) => rootStep(fieldOf(schema, root), leaves, missing));
+}
+
+/** The operation that adds the columns which these names and paths need: `frame.with(withPaths(frame.schema, …))`. */
+export function withPaths(
+  schema: Schema,
+  wanted: Iterable<string | Path>,
+  missing?: readonly string[],
+): PathsOperation {
+  return { op: 'paths', columns: namesOf(pathFields(schema, wanted)), ...(missing && { missing }) };
+}
