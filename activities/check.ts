@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { engineVersion } from '../infra/version.js';
 import type { StepContext } from '../runtime/context.js';
 import type { Dataset } from '../store/datasets/datasets.js';
@@ -9,6 +10,7 @@ import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
 import { measures, type TrainResult } from '../store/train-result.js';
 import { isSameRecipe, rolledBackVersions } from './gate/repeated-versions.js';
+import { tableIds } from './ingesting/tables.js';
 
 /** The newest version that the gate has judged. One whose run died before that is worth making again. */
 async function lastJudged({ store }: StepContext, name: string): Promise<number | undefined> {
@@ -28,6 +30,7 @@ export async function check(
   const { store } = context;
   const { name, runId } = run;
   const { recipe } = await readJob(store, run.job);
+  const tables = await tableIds(context, run);
   const live = await liveVersion(store, name);
   try {
     const candidates = [
@@ -40,6 +43,7 @@ export async function check(
       const isSame =
         found?.engine === engineVersion() &&
         found.datasets?.source === source.id &&
+        isDeepStrictEqual(found.datasets.tables, tables) &&
         isSameRecipe(found.recipe, recipe);
       if (!isSame) continue;
       await loadVersion(store, name, version);

@@ -18,6 +18,7 @@ import { fittedFolder, type Run } from '../store/runs/record.js';
 import type { TrainResult } from '../store/train-result.js';
 import { goLive } from './gate/go-live.js';
 import { repeatedRows } from './gate/repeated-rows.js';
+import { tableIds } from './ingesting/tables.js';
 import type { Sides } from './split.js';
 
 interface Fitted extends Sides {
@@ -61,7 +62,12 @@ export async function save(
     tuning,
     evaluatedOn: test ? 'test' : 'train',
   } as const;
-  const datasets = { source: source.id, train: train.id, test: test?.id };
+  const datasets = {
+    source: source.id,
+    train: train.id,
+    test: test?.id,
+    tables: await tableIds(context, run),
+  };
   const extent = { count: raw.source.partitionCount, bytes: source.bytes };
   const mapRanges: MapRanges = (work) => spread(context, { name: 'profile', ...extent, run: work });
   const details = {

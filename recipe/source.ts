@@ -16,3 +16,6 @@ export const sourceSchema = readOptions
     'takes a path or a topic, not both.',
   )
   .refine(({ topic, since }) => topic !== undefined || since === undefined, 'takes since only with a topic.');
+
+/** Where a table's rows are, and how to read them. */
+export type TableSource = z.infer<typeof sourceSchema>;

@@ -33,6 +33,8 @@ async function repeats(
 ): Promise<boolean> {
   if (made.fingerprint === earlier.fingerprint) return true;
   if (!made.datasets || !earlier.datasets || !isSameRecipe(made.recipe, earlier.recipe)) return false;
+  for (const [table, id] of Object.entries(made.datasets.tables ?? {}))
+    if (!(await haveSameRows(store, id, earlier.datasets.tables?.[table]))) return false;
   return haveSameRows(store, made.datasets.source, earlier.datasets.source);
 }
 

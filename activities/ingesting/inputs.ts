@@ -3,22 +3,30 @@ import { findFiles } from '../../infra/object-store/find-files.js';
 import { byteSourceAt } from '../../infra/object-store/open-store.js';
 import { topicAt } from '../../recipe/topic-source.js';
 import type { StepContext } from '../../runtime/context.js';
-import type { Job } from '../../store/runs/jobs.js';
+import type { DataPlace, Job } from '../../store/runs/jobs.js';
 import type { Run } from '../../store/runs/record.js';
 import { memoize, SOURCE } from '../../store/runs/results.js';
 import type { SourceInput, OpenedInput } from './source-input.js';
 import { openTopicRange, topicInputs } from './topic.js';
 
-export async function sourceInputs({ store }: StepContext, run: Run, job: Job): Promise<SourceInput[]> {
-  const { location, upload, files } = job;
+/** `key` is the name that the run stores the list under. */
+export async function fixedInputs(
+  { store }: StepContext,
+  run: Run,
+  key: string,
+  { location, upload, files }: DataPlace,
+  since: string | undefined,
+): Promise<SourceInput[]> {
   const alone = [{ location, path: '', bytes: 0, upload }];
   if (files ?? upload) return files ?? alone;
   const topic = topicAt(location);
-  return memoize(store, run.runId, SOURCE, async () =>
-    topic === undefined
-      ? ((await findFiles(location)) ?? alone)
-      : topicInputs(topic, job.recipe.source?.since, run.startedAt),
+  return memoize(store, run.runId, key, async () =>
+    topic === undefined ? ((await findFiles(location)) ?? alone) : topicInputs(topic, since, run.startedAt),
   );
+}
+
+export function sourceInputs(context: StepContext, run: Run, job: Job): Promise<SourceInput[]> {
+  return fixedInputs(context, run, SOURCE, job, job.recipe.source?.since);
 }
 
 export async function openInput(context: StepContext, input: SourceInput): Promise<OpenedInput> {

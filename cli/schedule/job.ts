@@ -1,7 +1,7 @@
 import { InputError, quote } from '../../core/errors.js';
 import { isUrl } from '../../infra/object-store/open-store.js';
 import { fanOutBytes } from '../../infra/settings.js';
-import { dataLocation, readRecipeFile } from '../../recipe/recipe-file.js';
+import { dataLocation, readRecipeFile, tableLocations } from '../../recipe/recipe-file.js';
 import type { Recipe } from '../../recipe/recipe.js';
 import { topicLocation } from '../../recipe/topic-source.js';
 import type { Job } from '../../store/runs/jobs.js';
@@ -35,27 +35,38 @@ function ownSource(recipe: Recipe): string {
 async function training(
   { recipe: path, data }: JobFlags,
   earlier?: Job,
-): Promise<Pick<Job, 'recipe' | 'location'>> {
+): Promise<Pick<Job, 'recipe' | 'location' | 'tables'>> {
   if (path === undefined && earlier) {
-    const { recipe, location } = earlier;
-    return { recipe, location: data === false ? ownSource(recipe) : (data ?? location) };
+    const { recipe, location, tables } = earlier;
+    return { recipe, tables, location: data === false ? ownSource(recipe) : (data ?? location) };
   }
   const recipe = await readRecipeFile(path ?? '');
+  const named = [...tableLocations(recipe, path ?? '')].map(
+    ([name, location]) => [name, { location }] as const,
+  );
+  const tables = named.length > 0 ? Object.fromEntries(named) : undefined;
   if (data === undefined && earlier && hasSameSource(recipe, path ?? '', earlier.recipe))
-    return { recipe, location: earlier.location };
-  return { recipe, location: dataLocation(recipe, path ?? '', data === false ? undefined : data) };
+    return { recipe, tables, location: earlier.location };
+  return { recipe, tables, location: dataLocation(recipe, path ?? '', data === false ? undefined : data) };
 }
 
 /** What each of a schedule's runs will do: what the flags say, on top of its `earlier` job. */
 export async function scheduledJob(flags: JobFlags, earlier?: Job): Promise<Job> {
   if (flags.data === '') throw new InputError('--data is empty. Give an s3:// URL.');
-  const { recipe, location } = await training(flags, earlier);
+  const { recipe, location, tables } = await training(flags, earlier);
   if (!isUrl(location)) {
     throw new InputError(
       `a schedule needs a source that workers can read again, and ${location} is on this machine. ` +
         'Put the data in S3 and give its s3:// URL, as source.path or --data, or train on a topic with source.topic.',
     );
   }
+  for (const [name, table] of Object.entries(tables ?? {})) {
+    if (isUrl(table.location)) continue;
+    throw new InputError(
+      `${name}: a schedule needs tables that workers can read again, and ${table.location} is on this machine. ` +
+        'Put it in S3, and give its s3:// URL in the recipe.',
+    );
+  }
   const fansOut = flags.fanOut ?? earlier?.fanOutBytes === 0;
-  return { recipe, location, fanOutBytes: fansOut ? 0 : fanOutBytes(), ifChanged: true };
+  return { recipe, location, tables, fanOutBytes: fansOut ? 0 : fanOutBytes(), ifChanged: true };
 }

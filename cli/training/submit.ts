@@ -1,13 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { begin } from '../../activities/begin.js';
-import { inputAt, isPipe, standardInput } from '../../formats/input.js';
-import { findFiles } from '../../infra/object-store/find-files.js';
-import { isUrl, openStore } from '../../infra/object-store/open-store.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { fanOutBytes, storeLocation, temporalAddress } from '../../infra/settings.js';
-import { dataLocation, readRecipeFile } from '../../recipe/recipe-file.js';
+import { locationsOf, readRecipeFile } from '../../recipe/recipe-file.js';
 import { whileUsing } from '../../store/leases.js';
-import { uploadFiles, uploadSource, writeJob, type Job } from '../../store/runs/jobs.js';
+import { writeJob, type Job } from '../../store/runs/jobs.js';
 import type { Progress } from '../progress.js';
+import { placesOf } from './places.js';
 import type { PreparedRun } from './prepared-run.js';
 
 /** Sorts by time within a model, and is safe as a key and as a workflow's id. */
@@ -23,23 +22,16 @@ export async function submission(
 ): Promise<() => Promise<PreparedRun>> {
   const isRemote = temporalAddress() !== undefined;
   const recipe = await readRecipeFile(recipePath);
-  const location = dataLocation(recipe, recipePath, data);
+  const locations = locationsOf(recipe, recipePath, data);
   const store = await openStore(storeLocation());
 
   const prepare = async (): Promise<PreparedRun> => {
-    const source = location === '-' ? standardInput() : inputAt(location);
     const content: Job = {
       recipe,
       ifChanged,
-      location: source.name,
+      ...(await placesOf(store, locations, isRemote, () => progress.begin('upload…'))),
       fanOutBytes: fanOut ? 0 : isRemote ? fanOutBytes() : undefined,
     };
-    if (location === '-' || (await isPipe(location)) || (isRemote && !isUrl(location))) {
-      progress.begin('upload…');
-      const files = location === '-' ? undefined : await findFiles(location);
-      if (files) content.files = await uploadFiles(store, files);
-      else content.upload = await uploadSource(store, source);
-    }
     const request = {
       runId: newRunId(recipe.name),
       job: await writeJob(store, content),

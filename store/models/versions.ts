@@ -25,7 +25,15 @@ const versionManifest = z.looseObject({
   /** The columns that the fit read, the label included. */
   schema: storedSchema.optional(),
   ...measures.partial().shape,
-  datasets: z.object({ source: z.string(), train: z.string(), test: z.string().optional() }).optional(),
+  datasets: z
+    .object({
+      source: z.string(),
+      train: z.string(),
+      test: z.string().optional(),
+      /** The recipe's other tables, by name. */
+      tables: z.record(z.string(), z.string()).optional(),
+    })
+    .optional(),
   recipe: z.record(z.string(), z.unknown()).optional(),
 });
 

@@ -9,13 +9,13 @@ import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { byteSourceAt, refuseCredentials, type ByteSource } from '../../infra/object-store/open-store.js';
 import { toJson } from '../../ml/pipeline/json.js';
 import { recipeSchema } from '../../recipe/recipe.js';
+import { tablesOf } from '../../recipe/source-tables.js';
 import { encodeDocument, readDocument } from '../documents.js';
 
 /** Each may hold several parts of a large file in memory. */
 const PARALLEL_UPLOADS = 4;
 
-const storedJob = z.object({
-  recipe: recipeSchema,
+const storedPlace = z.object({
   /** An absolute path or a URL. */
   location: z.string(),
   /** The checksum of a copy in the store, which is read in place of `location`. */
@@ -24,6 +24,12 @@ const storedJob = z.object({
   files: z
     .array(z.object({ location: z.string(), path: z.string(), bytes: z.int(), upload: z.hex() }))
     .optional(),
+});
+
+const storedJob = storedPlace.extend({
+  recipe: recipeSchema,
+  /** Where the recipe's other tables are, by the names that `tablesOf` gives them. */
+  tables: z.record(z.string(), storedPlace).optional(),
   /** Work on this many bytes or more is spread over workers. */
   fanOutBytes: z.int().nonnegative().optional(),
   /** Ends the run without a version if the data, the recipe and the engine are as they were. */
@@ -31,6 +37,8 @@ const storedJob = z.object({
 });
 
 export type Job = z.infer<typeof storedJob>;
+/** Where a run finds the bytes of its source, or of another table. */
+export type DataPlace = z.infer<typeof storedPlace>;
 
 /** Workers share no disk with the user, so a local source is copied to the store. Gives the copy's checksum. */
 export async function uploadSource(store: ObjectStore, source: ByteSource): Promise<string> {
@@ -55,7 +63,8 @@ export function uploadFiles(store: ObjectStore, files: readonly FoundFile[]): Pr
  * from an earlier run, and publish to a store that the user did not name.
  */
 export async function writeJob(store: ObjectStore, job: Job): Promise<string> {
-  for (const location of [job.location, job.recipe.source?.path]) refuseCredentials(location);
+  for (const { location } of [job, ...Object.values(job.tables ?? {})]) refuseCredentials(location);
+  for (const table of [job.recipe.source, ...tablesOf(job.recipe).values()]) refuseCredentials(table?.path);
   const content = encodeDocument({ ...job, recipe: toJson(job.recipe) });
   const id = randomBytes(16).toString('hex');
   await store.put(`jobs/${id}.json`, content);

@@ -48,11 +48,9 @@ async function* wholeLines(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<st
  */
 async function* gathered(
   store: ObjectStore,
-  runId: string,
   rejected: AccountPart['rejected'],
+  hasLines: boolean,
 ): AsyncGenerator<Uint8Array> {
-  // The lines of a topic's events mean nothing to the user.
-  const hasLines = (await readAccountPart(store, runId, 'ingest'))?.source?.offsets === undefined;
   for (const { file, keys } of rejected) {
     const named = (_start: string, before: string, part?: string, line = ''): string => {
       const name = part === undefined ? file : rejected.at(Number(part))?.file;
@@ -67,26 +65,63 @@ async function* gathered(
 export const rejectedRows = (rejected: readonly Rejected[]): number =>
   rejected.reduce((sum, { rows }) => sum + rows, 0);
 
+interface Allowance {
+  readonly read: number;
+  readonly maxMalformed?: number;
+}
+
+function whereabouts(rejected: AccountPart['rejected'], location: string): string {
+  const [{ file, first = '' }] = rejected.filter(({ rows }) => rows > 0);
+  return `They are in ${location}. The first is ${escapeControls(file === undefined ? first : `${file}, ${first}`)}`;
+}
+
+function checkAllowance(
+  rejected: AccountPart['rejected'],
+  location: string,
+  { read, maxMalformed = 0 }: Allowance,
+): void {
+  const count = rejectedRows(rejected);
+  if (count === 0 || count / read <= maxMalformed) return;
+  throw new InputError(
+    `${count} of ${read} rows are malformed, and clean.maxMalformed allows ${maxMalformed} of them. ${whereabouts(rejected, location)}`,
+  );
+}
+
 /** Writes a step's part of the account and the run's rejects so far, and fails if they are more than is allowed. */
 export async function settleAccount(
   store: ObjectStore,
   runId: string,
   step: 'ingest' | 'clean',
   part: AccountPart,
-  { read, maxMalformed = 0 }: { read: number; maxMalformed?: number },
+  allowance: Allowance,
 ): Promise<void> {
   const { rejected } = part;
   const count = rejectedRows(rejected);
   const folder = runFolder(store, runId);
-  if (count > 0) await folder.put(REJECTS, gathered(store, runId, rejected));
+  if (count > 0) {
+    // The lines of a topic's events mean nothing to the user.
+    const hasLines = (await readAccountPart(store, runId, 'ingest'))?.source?.offsets === undefined;
+    await folder.put(REJECTS, gathered(store, rejected, hasLines));
+  }
   await writeAccount(store, runId, step, {
     ...part,
     rejects: count > 0 ? folder.locate(REJECTS) : undefined,
   });
-  if (count === 0 || count / read <= maxMalformed) return;
-  const [{ file, first = '' }] = rejected.filter(({ rows }) => rows > 0);
-  throw new InputError(
-    `${count} of ${read} rows are malformed, and clean.maxMalformed allows ${maxMalformed} of them. ` +
-      `They are in ${folder.locate(REJECTS)}. The first is ${escapeControls(file === undefined ? first : `${file}, ${first}`)}`,
-  );
+  checkAllowance(rejected, folder.locate(REJECTS), allowance);
+}
+
+/** The same for the `number`th of the recipe's other tables, whose rows are no part of the account. Gives a warning. */
+export async function settleTableRejects(
+  store: ObjectStore,
+  runId: string,
+  number: number,
+  rejected: AccountPart['rejected'],
+  allowance: Allowance,
+): Promise<string | undefined> {
+  const count = rejectedRows(rejected);
+  if (count === 0) return undefined;
+  const [folder, key] = [runFolder(store, runId), `rejects-table-${number}.jsonl`];
+  await folder.put(key, gathered(store, rejected, true));
+  checkAllowance(rejected, folder.locate(key), allowance);
+  return `${count} of ${allowance.read} rows are malformed, and were left out. ${whereabouts(rejected, folder.locate(key))}`;
 }

@@ -16,6 +16,9 @@ const storedResult = z.object({
 /** The name under which a run stores its list of files or offsets. That does not depend on the engine, so it outlasts an upgrade. */
 export const SOURCE = 'source';
 
+/** The same for one of the recipe's other tables. */
+export const tableSourceKey = (table: string): string => `${SOURCE}.${sha256(table).slice(0, 16)}`;
+
 function resultsOf(store: ObjectStore, runId: string): ObjectStore {
   return storeBelow(runFolder(store, runId), 'results');
 }
@@ -59,7 +62,7 @@ export async function readResult<T>(
 }
 
 async function computedKeys(results: ObjectStore): Promise<string[]> {
-  return (await results.list('')).filter((key) => key !== `${SOURCE}.json`);
+  return (await results.list('')).filter((key) => !key.startsWith(`${SOURCE}.`));
 }
 
 /** Whether any of the run's results came from another engine than this one, as they do after an upgrade. */

@@ -1,4 +1,5 @@
 import { bindSteps } from '../../activities/steps.js';
+import { tableLocations } from '../../recipe/recipe-file.js';
 import { parseRecipe } from '../../recipe/recipe.js';
 import { writeJob } from '../../store/runs/jobs.js';
 import { readRun } from '../../store/runs/runs.js';
@@ -11,7 +12,10 @@ export async function runInProcess(store, recipe, job = {}) {
   const startedAt = new Date().toISOString();
   const runId = `${recipe.name}-${startedAt.replace(/[-:]|\.\d+/g, '')}-${count++}`;
   const host = { store, signal: new AbortController().signal, report() {}, attempt: 1 };
-  const content = { recipe: parseRecipe(recipe, 'the recipe'), location: recipe.source.path, ...job };
+  const parsed = parseRecipe(recipe, 'the recipe');
+  const named = [...tableLocations(parsed, 'recipe.json')].map(([name, location]) => [name, { location }]);
+  const tables = named.length > 0 ? Object.fromEntries(named) : undefined;
+  const content = { recipe: parsed, location: recipe.source.path, tables, ...job };
   const executor = { activities: bindSteps((_, activity) => activity(host)), betweenRounds() {} };
   const request = { runId, job: await writeJob(store, content), startedAt, place: { taskQueue: 'tests' } };
   await runTraining(executor, request).catch(() => undefined);
