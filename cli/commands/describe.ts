@@ -3,6 +3,7 @@ import { escapeControls, quote } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
 import type { ReadOptions } from '../../formats/read.js';
 import type { ColumnSummary, Summary } from '../../ml/frame/describe.js';
+import type { Frame } from '../../ml/frame/frame.js';
 import { JSON_FLAG } from '../flags.js';
 import { examples } from '../help.js';
 import { addInputFlags, readInput, type InputFlags } from '../input.js';
@@ -18,7 +19,7 @@ interface Description extends Summary {
   guesses: ReadOptions;
 }
 
-const HEADINGS: readonly (keyof ColumnSummary)[] = [
+const HEADINGS: readonly Exclude<keyof ColumnSummary, 'leaves'>[] = [
   'name',
   'type',
   'nulls',
@@ -31,13 +32,39 @@ const HEADINGS: readonly (keyof ColumnSummary)[] = [
   'size',
 ];
 
+/** Any further leaves are listed with no statistics. */
+const MOST_MEASURED = 200;
+
+/** The columns, with the statistics that their leaves would have as a recipe's columns. */
+async function withMeasuredLeaves(
+  frame: Frame,
+  columns: ColumnSummary[],
+  { missing }: Flags,
+): Promise<ColumnSummary[]> {
+  const [{ parsePath }, { withPaths }] = await Promise.all([
+    import('../../ml/columns/path.js'),
+    import('../../ml/plan/paths.js'),
+  ]);
+  const names = columns.flatMap(({ leaves = [] }) => leaves.map(({ name }) => name));
+  const measurable = names.filter((name) => !parsePath(name).includes('*')).slice(0, MOST_MEASURED);
+  const paths = withPaths(frame.schema, measurable, missing);
+  if (paths.columns.length === 0) return columns;
+  const measured = await frame.with(paths).select(paths.columns).describe();
+  const byName = new Map(measured.columns.map((leaf) => [leaf.name, leaf]));
+  return columns.map((column) => ({
+    ...column,
+    leaves: column.leaves?.map((leaf) => byName.get(leaf.name) ?? leaf),
+  }));
+}
+
 async function summarise(file: string, flags: Flags): Promise<Description> {
   const progress = createProgress();
   try {
     let guesses: ReadOptions = {};
     const frame = await readInput(file, flags, progress, { onGuesses: (made) => (guesses = made) });
     progress.update('computing the statistics');
-    const { rows, columns } = await frame.describe();
+    const { rows, columns: own } = await frame.describe();
+    const columns = await withMeasuredLeaves(frame, own, flags);
     return {
       rows,
       columns: columns.map((column, i) => ({ ...column, note: frame.schema[i].note })),
@@ -51,8 +78,9 @@ async function summarise(file: string, flags: Flags): Promise<Description> {
 async function asTable({ rows, columns, guesses }: Description): Promise<string> {
   const { formatTable } = await import('../../ml/columns/table.js');
   const total = `${counted(rows, 'row')}, ${counted(columns.length, 'column')}`;
-  const headings = HEADINGS.filter((heading) => columns.some((column) => column[heading] !== undefined));
-  const cells = columns.map((column) => headings.map((heading) => column[heading]));
+  const lines = columns.flatMap((column): Partial<ColumnSummary>[] => [column, ...(column.leaves ?? [])]);
+  const headings = HEADINGS.filter((heading) => lines.some((column) => column[heading] !== undefined));
+  const cells = lines.map((column) => headings.map((heading) => column[heading]));
   const notes = columns.flatMap(({ name, note }) =>
     note ? `Column ${quote(name)} is text because ${note}` : [],
   );

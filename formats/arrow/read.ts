@@ -5,6 +5,7 @@
 import { InputError } from '../../core/errors.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Schema } from '../../ml/columns/schema.js';
+import { declaredField } from '../binary/columns.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
 import { readTypedTable, type TypedBatch, type TypedTable } from '../binary/typed-table.js';
@@ -13,7 +14,7 @@ import { columnsIn } from './batch.js';
 import { openMessages, type Messages } from './messages.js';
 import { readyColumn } from './ready-columns.js';
 import { descendantsOf, isBool8, schemaOf, unitOf, type ArrowField } from './schema.js';
-import { arrowColumnType, arrowValueReader, readRange } from './values.js';
+import { arrowColumnType, arrowSqlType, arrowValueReader, readRange } from './values.js';
 
 async function* batchesOf(messages: Messages, fields: readonly ArrowField[]): AsyncGenerator<TypedBatch> {
   const encoded = new Map(fields.flatMap(descendantsOf).map((field) => [field.dictionaryId, field]));
@@ -56,7 +57,10 @@ async function openTable(file: Seekable, reading: ReadContext): Promise<TypedTab
       'it is Arrow in big-endian byte order, which cannot be read. Write it as Parquet, or again on a little-endian machine.',
     );
   const table = {
-    fields: fields.map((field) => ({ name: field.name, type: arrowColumnType(field), ...unitOf(field) })),
+    fields: fields.map((field) => ({
+      ...declaredField(field.name, arrowColumnType(field), arrowSqlType(field)),
+      ...unitOf(field),
+    })),
     isBool8: (place: number) => isBool8(fields[place]),
     batches: () => batchesOf(messages, fields),
   };

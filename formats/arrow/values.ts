@@ -1,5 +1,7 @@
 /* Arrow's types as ours, and its data as plain values. This is for others' files: to-column.ts reads our own. */
 import type { ColumnType } from '../../ml/columns/schema.js';
+import { sqlTypeOf } from '../../ml/columns/sql-fields.js';
+import { SQL, type SqlType } from '../../ml/columns/sql-type.js';
 import { isVectorStruct, listTypeOf } from '../binary/columns.js';
 import { decimal, instant, interval, mapOf, timeOfDay, uuid } from '../binary/values.js';
 import { checkedBytes, numbersIn, type ArrowData } from './batch.js';
@@ -36,6 +38,18 @@ export function arrowColumnType(stored: ArrowField): ColumnType {
   if (kind === 'int' || kind === 'duration') return 'int';
   if (kind === 'float' || kind === 'null') return 'double';
   return kind === 'timestamp' || kind === 'date' ? 'timestamp' : 'string';
+}
+
+/** A leaf has the type that it would have as a column. Only its values tell a union's. */
+export function arrowSqlType(stored: ArrowField): SqlType {
+  const field = decoded(stored);
+  const { kind, children } = field;
+  if (LISTS.includes(kind)) return { kind: 'array', item: arrowSqlType(children[0]) };
+  if (kind === 'map') return { kind, value: arrowSqlType(children[0].children[1]) };
+  if (kind === 'struct')
+    return { kind, fields: children.map((child) => ({ name: child.name, type: arrowSqlType(child) })) };
+  if (kind === 'null' || kind === 'union') return SQL.void;
+  return kind === 'date' ? SQL.date : sqlTypeOf({ name: '', type: arrowColumnType(field) });
 }
 
 function fixedBytes({ field: { bits }, buffers, length }: ArrowData): Reader<Buffer> {

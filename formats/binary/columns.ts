@@ -1,6 +1,7 @@
 /* Decoded values as columns. A file declares its types, but only the values tell whether ours can hold them. */
 import { numberColumn, type Column } from '../../ml/columns/column.js';
-import { NUMERIC, type ColumnType } from '../../ml/columns/schema.js';
+import { NUMERIC, type ColumnType, type Field } from '../../ml/columns/schema.js';
+import { isNestedType, type SqlType } from '../../ml/columns/sql-type.js';
 import { textColumn } from '../../ml/columns/text.js';
 import type { SparseVector } from '../../ml/columns/values.js';
 import { buildColumn, isSparseVector, isTextList } from '../../ml/plan/build-column.js';
@@ -21,6 +22,13 @@ export function isVectorStruct(names: readonly string[]): boolean {
 export function listTypeOf(item: ColumnType): ColumnType {
   if (NUMERIC.includes(item)) return 'vector';
   return item === 'string' ? 'strings' : 'string';
+}
+
+/** A file's column. Its declared type is kept where the column's own says too little. */
+export function declaredField(name: string, type: ColumnType, sqlType: SqlType): Field {
+  const isTelling =
+    isNestedType(sqlType) || sqlType.kind === 'date' || (sqlType.kind === 'void' && type === 'string');
+  return { name, type, ...(isTelling && { sqlType }) };
 }
 
 /** Undefined for a value that is no vector. */

@@ -11,8 +11,10 @@ import {
   type DenseColumn,
   type NumberColumn,
 } from '../../ml/columns/column.js';
+import { NestedShapeFinder } from '../../ml/columns/nested-shape.js';
 import { namesOf, type Field, type Schema } from '../../ml/columns/schema.js';
 import { rowsPerPartition } from '../../ml/columns/source.js';
+import { isNestedType, type SqlType } from '../../ml/columns/sql-type.js';
 import { buildColumn, misfit } from '../../ml/plan/build-column.js';
 import { withoutMissing } from '../../ml/spelling/missing-words.js';
 import { fieldsOf, PartitionFiller, type Form } from '../cutting.js';
@@ -32,7 +34,7 @@ export interface TypedBatch {
 }
 
 export interface TypedTable {
-  /** As the file declares them. */
+  /** As the file declares them. An `sqlType` of void is one that only the values tell. */
   readonly fields: Schema;
   /** Whether a column of booleans is Arrow's bool8, which stores them as integers. */
   isBool8(place: number): boolean;
@@ -87,6 +89,8 @@ class TypedReader {
   private readonly given: ReadonlyMap<string, GivenType>;
   /** The columns whose times out of range have been warned of. */
   private readonly endless = new Set<string>();
+  /** For the columns that nest. Values may widen what is declared, as an id past 2^53 does. */
+  private readonly shapes: (NestedShapeFinder | undefined)[];
   private rows = 0;
   /** Whether a form has changed since this pass made a column of it. */
   private isStale = false;
@@ -98,6 +102,9 @@ class TypedReader {
     // A model's inputs are converted when they are scored, where a bad value fails only its own row.
     this.given = givenTypes(namesOf(table.fields), { ...reading, scoring: undefined });
     const scored = givenTypes(namesOf(table.fields), reading);
+    this.shapes = table.fields.map(({ sqlType }) =>
+      sqlType && sqlType.kind !== 'date' ? new NestedShapeFinder().addType(sqlType) : undefined,
+    );
     this.forms = table.fields.map(({ name, type }, place) => {
       // A model may have been trained on those integers.
       if (type === 'boolean' && scored.get(name) === 'number' && table.isBool8(place))
@@ -129,8 +136,16 @@ class TypedReader {
   get schema(): Schema {
     return fieldsOf(this.sizedForms()).map((field, place) => {
       const { timeUnit } = this.table.fields[place];
-      return timeUnit ? { ...field, timeUnit } : field;
+      const sqlType = this.sqlTypeAt(place);
+      return { ...field, ...(timeUnit && { timeUnit }), ...(sqlType && { sqlType }) };
     });
+  }
+
+  private sqlTypeAt(place: number): SqlType | undefined {
+    const { name, type } = this.forms[place];
+    const found = this.shapes[place]?.type;
+    if (!found) return this.given.has(name) ? undefined : this.table.fields[place].sqlType;
+    return type === 'string' && isNestedType(found) ? found : undefined;
   }
 
   /** A vector column with no values has no size of its own. */
@@ -200,9 +215,12 @@ class TypedReader {
     const [before, rowsBefore] = [this.forms[place], this.rows + first];
     if (before.type === 'string') checkTextSize(before, values, rowsBefore);
     if (before.type === 'timestamp') this.warnOfEndlessTimes(before, values);
-    if (before.type !== this.table.fields[place].type && this.given.has(before.name))
-      return forcedColumn(before, values, rowsBefore);
-    const { form, column } = columnOf(before, values);
+    const isForced = before.type !== this.table.fields[place].type && this.given.has(before.name);
+    const { form, column } = isForced
+      ? { form: before, column: forcedColumn(before, values, rowsBefore) }
+      : columnOf(before, values);
+    const shape = this.shapes[place];
+    if (shape && form.type === 'string') for (const value of values) shape.add(value);
     if (form !== before && rowsBefore > 0) this.isStale = true;
     this.forms[place] = form;
     return column;

@@ -1,6 +1,9 @@
 /* The one table that many files make: its columns, their types, and where each file has them. */
 import { escapeControls, InputError, quote, quoteAll, within } from '../../core/errors.js';
+import { mergedType } from '../../ml/columns/nested-shape.js';
 import { namesOf, NUMERIC, type Field, type ScalarType } from '../../ml/columns/schema.js';
+import { isNestedType } from '../../ml/columns/sql-type.js';
+import { HIDES_PATHS } from '../../ml/plan/paths.js';
 import { matchNames } from '../../ml/spelling/names.js';
 import type { Form } from '../cutting.js';
 import { FAULT_COLUMN } from '../reading.js';
@@ -67,6 +70,16 @@ function widest(name: string, forms: readonly Form[]): Form {
   return { ...forms.find(({ type }) => type === 'string'), name, type: 'string' };
 }
 
+/** The widest form, with a nested type or a date only where every one of these has it. */
+function common(name: string, forms: readonly Form[]): Form {
+  const { sqlType: first, ...form } = widest(name, forms);
+  const types = forms.flatMap(({ sqlType }) => sqlType ?? []);
+  const note = form.note ?? forms.find((each) => each.note?.endsWith(HIDES_PATHS))?.note;
+  if (types.length < forms.length) return { ...form, ...(note && { note }) };
+  const sqlType = mergedType(types);
+  return isNestedType(sqlType) || sqlType.kind === 'date' ? { ...form, sqlType } : form;
+}
+
 function gapWarning(name: string, lacking: readonly ProfiledFile[], count: number): string {
   return (
     `column ${quote(name)} is absent from ${lacking.length} of ${count} files, first from ` +
@@ -102,7 +115,7 @@ export function layoutOf(files: readonly ProfiledFile[], types: ReadonlyMap<stri
     const ofFolders: Field[] =
       texts.length === 0 ? [] : [given ? { name, type: given } : folderField(name, texts)];
     const telling = [...held.filter(({ isEmpty }) => !isEmpty).map(({ form }) => form), ...ofFolders];
-    const form = widest(name, telling.length > 0 ? telling : [held.at(0)?.form ?? { name, type: 'double' }]);
+    const form = common(name, telling.length > 0 ? telling : [held.at(0)?.form ?? { name, type: 'double' }]);
 
     for (const { file, form: own } of held) {
       // Even an empty column, since its NA is text in a text column.

@@ -1,5 +1,8 @@
+import { NestedShapeFinder } from '../../ml/columns/nested-shape.js';
 import type { Field } from '../../ml/columns/schema.js';
+import { isNestedType } from '../../ml/columns/sql-type.js';
 import { isNumberList, isTextList } from '../../ml/plan/build-column.js';
+import { HIDES_PATHS } from '../../ml/plan/paths.js';
 import { isGap } from '../../ml/spelling/notation.js';
 import { parseText } from '../../ml/spelling/spelling.js';
 import { strayNote } from '../text/misfit.js';
@@ -36,9 +39,20 @@ export class KeyForm {
   private firstOther?: { value: unknown; line: number };
   private hasWords = false;
   private hasBooleans = false;
+  private shape?: NestedShapeFinder;
+  private firstNested?: object;
+  /** The first value that is not nested as `firstNested` is. */
+  private stray?: { value: unknown; line: number };
+
+  constructor(private readonly present: (value: unknown) => unknown) {}
 
   add(value: unknown, line: number): void {
     if (value === null) return;
+    if (typeof value === 'object') {
+      (this.shape ??= new NestedShapeFinder(this.present)).add(value);
+      if (Array.isArray(value) !== Array.isArray((this.firstNested ??= value)))
+        this.stray ??= { value, line };
+    } else if (!this.stray && value !== '') this.stray = { value, line };
     let number = typeof value === 'number' ? value : undefined;
     if (typeof value === 'string') {
       this.hasStrings = true;
@@ -57,6 +71,16 @@ export class KeyForm {
     return this.hasStrings && !this.form;
   }
 
+  /** The column as text, with the shape of its JSON if it nests. */
+  textField(name: string): Field {
+    const { stray, firstNested } = this;
+    const sqlType = this.shape?.type;
+    if (!stray) return { name, ...TEXT, ...(sqlType && isNestedType(sqlType) && { sqlType }) };
+    if (!firstNested) return { name, ...TEXT };
+    const wanted = Array.isArray(firstNested) ? 'a list' : 'an object';
+    return { name, ...TEXT, note: strayNote(stray.value, stray.line, wanted, HIDES_PATHS) };
+  }
+
   /** With `keepsStrings`, a column of nothing but strings is text whatever they spell. */
   field(name: string, keepsStrings: boolean): Field {
     const { firstOther } = this;
@@ -66,7 +90,7 @@ export class KeyForm {
     if (!firstOther) return { name, type: this.hasFractions ? 'double' : 'int' };
     if (form === BOOLEAN && !this.hasWords) return { name, ...form };
     if (!this.hasStrings && form !== TEXT) return { name, ...form };
-    if (this.others > this.numbers) return { name, ...TEXT };
+    if (this.others > this.numbers) return this.textField(name);
     const remedy = 'Correct it, or list it in missing if it stands for no value.';
     return { name, ...TEXT, note: strayNote(firstOther.value, firstOther.line, 'a number', remedy) };
   }

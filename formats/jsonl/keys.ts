@@ -20,7 +20,10 @@ export class Keys {
   private readonly byLooseForm = new Map<string, KeyedColumn>();
 
   /** Keys whose loose form is in `apart` are never joined. */
-  constructor(private readonly apart: ReadonlySet<string>) {}
+  constructor(
+    private readonly apart: ReadonlySet<string>,
+    private readonly present: (value: unknown) => unknown,
+  ) {}
 
   formOf(key: string, record: number, line: number): KeyForm {
     const column = this.byKey.get(key) ?? this.add(key, line);
@@ -39,7 +42,7 @@ export class Keys {
     if (column) {
       const warning = `line ${line}: the key ${quote(key)} was read as ${quote(column.keys[0])}. If they are two columns, name both in columnTypes.`;
       this.doubts.push({ warning });
-    } else this.columns.push((column = { keys: [], form: new KeyForm() }));
+    } else this.columns.push((column = { keys: [], form: new KeyForm(this.present) }));
     column.keys.push(key);
     this.byKey.set(key, column);
     this.byLooseForm.set(loose, column);

@@ -73,8 +73,9 @@ class JsonReader {
   async findKeys(): Promise<Keys> {
     const { types, scoring = [] } = this.reading;
     const apart = sharedForms([...types.keys(), ...namesOf(scoring)]);
-    let keys = await this.survey(new Keys(new Set(apart)));
-    if (keys.clashes.size > 0) keys = await this.survey(new Keys(new Set([...apart, ...keys.clashes])));
+    let keys = await this.survey(new Keys(new Set(apart), this.present));
+    if (keys.clashes.size > 0)
+      keys = await this.survey(new Keys(new Set([...apart, ...keys.clashes]), this.present));
     this.keys = keys.columns.map((column) => column.keys);
     return keys;
   }
@@ -213,7 +214,10 @@ export async function readJson(input: TextInput, reading: ReadContext, records: 
           ? 'double'
           : 'int'
         : type;
-    const field = scalar ? { name, type: scalar } : input && { name, type: input.type, size: input.size };
+    const sqlType = scalar === 'string' ? form.textField(name).sqlType : undefined;
+    const field = scalar
+      ? { name, type: scalar, ...(sqlType && { sqlType }) }
+      : input && { name, type: input.type, size: input.size };
     if (field)
       checked.set(field, type === 'number' || field.type === input?.type ? input?.conform : undefined);
     // What a model does not read is passed on as it came.

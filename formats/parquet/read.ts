@@ -3,6 +3,7 @@ import { InputError, quote } from '../../core/errors.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Schema } from '../../ml/columns/schema.js';
 import { unitOf } from '../arrow/schema.js';
+import { declaredField } from '../binary/columns.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
 import { readTypedTable, type TypedBatch, type TypedTable } from '../binary/typed-table.js';
@@ -13,7 +14,7 @@ import { assembler, LeafCursor } from './assemble.js';
 import { arrowTypesOf } from './origins.js';
 import { chunkBytes, pagesOf } from './pages.js';
 import { leafColumns, shapeOf, type Leaf } from './shape.js';
-import { conversionOf, arrowTypeOf, parquetColumnType } from './types.js';
+import { conversionOf, arrowTypeOf, parquetColumnType, parquetSqlType } from './types.js';
 
 const SMALLER_GROUPS = 'Write it with smaller row groups.';
 const DECODED_VALUE_BYTES = 8;
@@ -52,8 +53,11 @@ async function openTable(file: Seekable, reading: ReadContext): Promise<TypedTab
   const places = new Map<Leaf, number>(leaves.map((leaf, place) => [leaf, place]));
   const origins = arrowTypesOf(leaves, noted('ARROW:schema'));
   const fields = shapes.map((shape, place) => ({
-    name: root.children[place].element.name,
-    type: parquetColumnType(shape, origins),
+    ...declaredField(
+      root.children[place].element.name,
+      parquetColumnType(shape, origins),
+      parquetSqlType(shape, origins),
+    ),
     ...unitOf(arrowTypeOf(shape, origins)),
   }));
 

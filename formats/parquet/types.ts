@@ -2,6 +2,8 @@
 import type { DecodedArray, ParquetParsers, SchemaElement } from 'hyparquet';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import type { ColumnType } from '../../ml/columns/schema.js';
+import { sqlTypeOf } from '../../ml/columns/sql-fields.js';
+import { SQL, type ArrayType, type SqlType } from '../../ml/columns/sql-type.js';
 import { isBool8, isUuid, type ArrowField } from '../arrow/schema.js';
 import { isVectorStruct, listTypeOf } from '../binary/columns.js';
 import { decimal, instant, interval, textOfBytes, timeOfDay, uuid } from '../binary/values.js';
@@ -69,6 +71,35 @@ export function parquetColumnType(column: NestedShape, origins: ArrowTypes): Col
   if (shape.kind === 'struct' && isVectorStruct(shape.names)) return 'vector';
   const isFlatList = shape.kind === 'list' && present(shape.inner).kind === 'leaf';
   return isFlatList ? listTypeOf(parquetColumnType(shape.inner, origins)) : 'string';
+}
+
+/** A leaf has the type that it would have as a column. Only its values tell a variant's. */
+export function parquetSqlType(shape: NestedShape, origins: ArrowTypes): SqlType {
+  const typeOf = (part: NestedShape): SqlType => parquetSqlType(part, origins);
+  switch (shape.kind) {
+    case 'leaf': {
+      const annotation = annotationOf(shape.element);
+      if (annotation === 'DATE') return SQL.date;
+      if (annotation === 'NULL') return SQL.void;
+      return sqlTypeOf({ name: '', type: leafType(shape.element, origins.get(shape)) });
+    }
+    case 'optional':
+      return typeOf(shape.inner);
+    case 'list':
+      return { kind: 'array', item: typeOf(shape.inner) };
+    case 'map':
+      return { kind: 'map', value: (typeOf(shape.inner) as ArrayType).item };
+    // Of a map's entry, only the value has a type to tell.
+    case 'entry':
+      return typeOf(shape.fields[1]);
+    case 'struct':
+      return {
+        kind: 'struct',
+        fields: shape.names.map((name, i) => ({ name, type: typeOf(shape.fields[i]) })),
+      };
+    case 'variant':
+      return SQL.void;
+  }
 }
 
 function wholeNumber(raw: unknown, isSigned = true): bigint {

@@ -1,5 +1,8 @@
 import { isMissing, type Column } from '../columns/column.js';
+import { pathName, type Path } from '../columns/path.js';
 import { namesOf, type ColumnType, type Field, type Schema } from '../columns/schema.js';
+import { fieldHolding } from '../columns/sql-fields.js';
+import { isNestedType, type SqlType } from '../columns/sql-type.js';
 import { compareTexts, distinctTexts } from '../columns/text.js';
 import { singlePass, type Fit } from '../runner/fit.js';
 
@@ -17,6 +20,8 @@ export interface ColumnSummary {
   distinct?: number;
   top?: string;
   size?: number;
+  /** For a nested column: its values, by their paths. `[0]` stands for any place in a list, and `*` for any key of a map. */
+  leaves?: { name: string; type: ColumnType }[];
 }
 
 export interface Summary {
@@ -95,6 +100,17 @@ function statistics({ type, size }: Field, total: Tally): Partial<ColumnSummary>
   return { distinct: counts.size, top };
 }
 
+function leavesOf(type: SqlType, path: Path): NonNullable<ColumnSummary['leaves']> {
+  const leaf = fieldHolding(pathName(path), type);
+  if (type.kind === 'struct')
+    return type.fields.flatMap((field) => leavesOf(field.type, [...path, field.name]));
+  if (type.kind === 'map') return leavesOf(type.value, [...path, '*']);
+  // Within another value, a list of texts is a column of its own.
+  if (type.kind === 'array' && (leaf.type !== 'strings' || path.length === 1))
+    return leavesOf(type.item, [...path, 0]);
+  return [{ name: leaf.name, type: leaf.type }];
+}
+
 export function describeFit(schema: Schema): Fit<Summary> {
   return singlePass({
     columns: namesOf(schema),
@@ -110,6 +126,8 @@ export function describeFit(schema: Schema): Fit<Summary> {
         type: field.type,
         nulls: rows - tallies[i].present,
         ...statistics(field, tallies[i]),
+        ...(field.sqlType &&
+          isNestedType(field.sqlType) && { leaves: leavesOf(field.sqlType, [field.name]) }),
       })),
     }),
   });

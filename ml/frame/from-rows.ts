@@ -1,11 +1,45 @@
 import { InputError, quote } from '../../core/errors.js';
 import type { Partition } from '../columns/column.js';
+import { NestedShapeFinder } from '../columns/nested-shape.js';
 import type { Field } from '../columns/schema.js';
 import { memorySource, rowsPerPartition, type Source } from '../columns/source.js';
 import { getOwn } from '../columns/values.js';
 import { buildColumn, isNumberList, isSparseVector, isTextList } from '../plan/build-column.js';
+import { conformer } from '../spelling/conform.js';
 
-function inferField(name: string, values: readonly unknown[]): Field {
+/** An object with `indices` was meant as a sparse vector, and a list of numbers and texts as one of either. */
+function isNested(value: unknown): boolean {
+  if (Array.isArray(value))
+    return (
+      value.some((item) => typeof item === 'object' && item !== null) ||
+      value.every((item) => typeof item === 'boolean')
+    );
+  if (typeof value !== 'object' || value === null || ('indices' in value && 'values' in value)) return false;
+  return (
+    value instanceof Map || [Object.prototype, null].includes(Object.getPrototypeOf(value) as object | null)
+  );
+}
+
+/** Replaces the values by their JSON. */
+function nestedField(name: string, values: unknown[], isList: boolean): Field {
+  const asText = conformer({ name, type: 'string' }, {});
+  const shape = new NestedShapeFinder();
+  values.forEach((value, row) => {
+    if (value === null || value === undefined || Number.isNaN(value)) return void (values[row] = null);
+    values[row] = asText(value);
+    if (
+      typeof values[row] !== 'string' ||
+      (isList ? !Array.isArray(value) : Array.isArray(value) || !isNested(value))
+    )
+      throw new InputError(
+        `rows[${row}]: column ${quote(name)} holds ${quote(value)}, which is not ${isList ? 'a list' : 'an object'} of JSON's values. Correct or remove that value.`,
+      );
+    shape.add(value);
+  });
+  return { name, type: 'string', sqlType: shape.type };
+}
+
+function inferField(name: string, values: unknown[]): Field {
   const present = values.filter((value) => value !== null && value !== undefined && !Number.isNaN(value));
   // An empty list may be of either kind, so another row decides.
   const first = present.find((value) => !Array.isArray(value) || value.length > 0) ?? present.at(0);
@@ -20,8 +54,9 @@ function inferField(name: string, values: readonly unknown[]): Field {
   if (isTextList(first)) return { name, type: 'strings' };
   if (isNumberList(first)) return { name, type: 'vector', size: first.length };
   if (isSparseVector(first)) return { name, type: 'vector', size: first.size };
+  if (isNested(first)) return nestedField(name, values, Array.isArray(first));
   throw new InputError(
-    `column ${quote(name)} holds ${quote(first)}. Give a number, text, a boolean, a Date, a list of numbers or of texts, ` +
+    `column ${quote(name)} holds ${quote(first)}. Give a number, text, a boolean, a Date, a plain object, a list of one kind, ` +
       'or { size, indices, values } with rising indices.',
   );
 }

@@ -65,6 +65,7 @@ function castColumn(column: Column, source: Field, to: Field & { type: ScalarTyp
       Array.from(asNumbers(column), (value) => (Number.isNaN(value) ? null : spell(value, from))),
     );
   }
+  if (from === 'timestamp' && to.type === 'timestamp') return column;
   const values = column.kind === 'text' ? parseColumn(column, source, to.type, rows) : asNumbers(column);
   return numberColumn(convertNumbers(values, from, to, rows));
 }
@@ -73,7 +74,8 @@ export function castSteps(schema: Schema, types: readonly (readonly [string, Sca
   return types.flatMap(([name, type]) => {
     const from = fieldOf(schema, name, scalarType.options);
     // An int column is cast all the same: an event may put a fraction where training saw none.
-    if (from.type === type && type !== 'int') return [];
+    // So is a date or a nested column, which becomes a plain time or text.
+    if (from.type === type && type !== 'int' && !from.sqlType) return [];
     const field = { name, type };
     return {
       inputs: [name],

@@ -4,6 +4,7 @@ import { pathName } from '../columns/path.js';
 import type { Field } from '../columns/schema.js';
 import { conformer, nestedIn, type Conform, type Conventions, type TextUse } from '../spelling/conform.js';
 import { looseForm } from '../spelling/names.js';
+import { isGap } from '../spelling/notation.js';
 import { isSparseVector } from './build-column.js';
 
 /** A place in a list, a field that matches loosely as a column's name does, or a key that must be as written. */
@@ -43,6 +44,9 @@ export function looseFinder(name: string): (object: object) => unknown {
     return undefined;
   };
 }
+
+const isNoValue = (value: unknown): boolean =>
+  value === null || Number.isNaN(value) || (typeof value === 'string' && isGap(value));
 
 const NOT_A_PARENT = Symbol('not a parent');
 
@@ -84,8 +88,7 @@ export function leafReader({ name, root, steps }: Route, present: Present): (val
     for (let level = 0; level < readers.length; level++) {
       if (value === undefined || value === null) return null;
       const parent = typeof value === 'string' ? nestedIn(value) : value;
-      if (typeof parent !== 'object')
-        return present(value) === null || Number.isNaN(value) ? null : wrong(level, value);
+      if (typeof parent !== 'object') return isNoValue(present(value)) ? null : wrong(level, value);
       const part = readers[level](parent);
       if (part === NOT_A_PARENT) return wrong(level, value);
       value = part;

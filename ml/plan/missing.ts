@@ -1,7 +1,10 @@
 import { InputError, quote } from '../../core/errors.js';
 import { isMissing, numberColumn, type Column } from '../columns/column.js';
-import { fieldOf, type ColumnType, type Schema } from '../columns/schema.js';
+import { NestedShapeFinder } from '../columns/nested-shape.js';
+import { fieldOf, type ColumnType, type Field, type Schema } from '../columns/schema.js';
+import { sqlTypeName, type SqlType } from '../columns/sql-type.js';
 import { textColumn, textReader } from '../columns/text.js';
+import { nestedIn } from '../spelling/conform.js';
 import { parseText } from '../spelling/spelling.js';
 import type { ColumnStep } from './step.js';
 
@@ -37,9 +40,16 @@ function fillColumn(column: Column, fill: Fill): Column {
   return textColumn(Array.from({ length: column.length }, (_, row) => read(row) ?? String(fill)));
 }
 
+/** A nested column that is filled with `[]` stays nested, and one that is filled with a word does not. */
+function fits(type: SqlType, fill: object | undefined): boolean {
+  const shape = new NestedShapeFinder().addType(type);
+  shape.add(fill);
+  return fill !== undefined && sqlTypeName(shape.type) === sqlTypeName(type);
+}
+
 export function fillnaSteps(schema: Schema, fills: readonly (readonly [string, Fill])[]): ColumnStep[] {
   return fills.map(([name, given]) => {
-    const { type } = fieldOf(schema, name);
+    const { type, sqlType } = fieldOf(schema, name);
     const time = type === 'timestamp' && typeof given === 'string' ? parseText(given, type) : undefined;
     if (time === undefined && !typesFilledBy(given).includes(type)) {
       throw new InputError(
@@ -47,7 +57,12 @@ export function fillnaSteps(schema: Schema, fills: readonly (readonly [string, F
       );
     }
     // Spark would cut the fraction off. Our ints are often only inferred, so the column widens instead.
-    const field = { name, type: type === 'int' && !Number.isInteger(given) ? 'double' : type } as const;
+    const field: Field = {
+      name,
+      type: type === 'int' && !Number.isInteger(given) ? 'double' : type,
+      ...(sqlType &&
+        fits(sqlType, time === undefined ? nestedIn(String(given)) : new Date(time)) && { sqlType }),
+    };
     return { inputs: [name], outputs: [field], run: ([column]) => [fillColumn(column, time ?? given)] };
   });
 }

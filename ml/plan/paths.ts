@@ -19,6 +19,10 @@ export interface PathsOperation {
   readonly missing?: readonly string[];
 }
 
+/** A reader ends a column's note with this where one value of another kind keeps it from being nested. */
+export const HIDES_PATHS =
+  'Paths into it need that corrected, or listed in missing if it stands for no value.';
+
 /** How far a path leads by plain navigation. */
 interface Reach {
   readonly root: string;
@@ -71,6 +75,10 @@ function rootsOf(schema: Schema, path: Path): [Field, number][] {
 
 function reachOf(schema: Schema, path: Path): Reach | undefined {
   const root = rootsOf(schema, path).at(-1);
+  if (root && root[1] < path.length && root[0].note?.endsWith(HIDES_PATHS))
+    throw new InputError(
+      `column ${quote(root[0].name)} has no ${quote(pathName(path))}. It is text because ${root[0].note}`,
+    );
   return root && isNestedType(sqlTypeOf(root[0])) ? follow(root[0], path, root[1]) : undefined;
 }
 
