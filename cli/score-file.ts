@@ -1,15 +1,19 @@
-import { InputError, within } from '../core/errors.js';
+import { InputError, quote, within } from '../core/errors.js';
 import { readUnknownRowNote } from '../formats/jsonl/unknown-rows.js';
 import type { ReadFromOptions } from '../formats/read.js';
 import { FAULT_COLUMN } from '../formats/reading.js';
 import { asText, type Column, type Partition } from '../ml/columns/column.js';
-import { namesOf, noSuchColumn, type Schema } from '../ml/columns/schema.js';
+import { parsePath } from '../ml/columns/path.js';
+import { namesOf, noSuchColumn, placeOf, type Schema } from '../ml/columns/schema.js';
 import { pickColumns } from '../ml/columns/source.js';
 import { take } from '../ml/columns/take.js';
 import { textColumn, textReader } from '../ml/columns/text.js';
 import { rowReader } from '../ml/columns/values.js';
 import type { Frame } from '../ml/frame/frame.js';
 import type { Model } from '../ml/pipeline/model.js';
+import { NoSuchField, pathFields } from '../ml/plan/paths.js';
+import type { ColumnStep, StepRows } from '../ml/plan/step.js';
+import type { InputReader } from '../ml/scoring/input-reader.js';
 import { noKnownField, Notices } from '../ml/scoring/notices.js';
 import type { Scored, Scorer } from '../ml/scoring/scorer.js';
 import { nestedIn, type ConformedField, type Conventions } from '../ml/spelling/conform.js';
@@ -23,6 +27,22 @@ interface Scoring {
   /** Whether a row with none of the model's columns fails. */
   readonly isStrict?: boolean;
   readonly notices?: Notices;
+  /** How the file's nested values are read, if not as the model alone would. */
+  readonly reader?: InputReader;
+}
+
+/** A field that no row has may be optional, but is more likely named otherwise. */
+function warnOfAbsentFields(fields: Schema, leafSteps: readonly ColumnStep[], notices: Notices): void {
+  for (const { name } of leafSteps.flatMap(({ outputs }) => outputs)) {
+    try {
+      pathFields(fields, [parsePath(name)]);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      // Any other fault is one of some rows, which fail by themselves.
+      if (error instanceof NoSuchField)
+        notices.warn(`column ${quote(name)} is missing in every row: ${error.message}`);
+    }
+  }
 }
 
 /** A file's rows with their predictions beside them, and a count of those that failed. */
@@ -34,7 +54,11 @@ export class ScoredFile {
   firstFailure?: { row: number; error: string };
   /** The file's own fields. A text file has one more, last, that says what is wrong with a malformed row. */
   private readonly fields: Schema;
-  /** Of the model's inputs among them. */
+  /** They take the model's paths out of the file's nested columns. */
+  private readonly leafSteps: readonly ColumnStep[];
+  /** The file's fields, and then those paths. */
+  private readonly available: Schema;
+  /** Of the model's inputs among those. */
   private readonly places: readonly number[];
   private readonly isStrict: boolean;
 
@@ -42,32 +66,32 @@ export class ScoredFile {
     private readonly scorer: Scorer,
     private readonly frame: Frame,
     name: string,
-    { isStrict = false, notices = new Notices() }: Scoring = {},
+    { isStrict = false, notices = new Notices(), reader = scorer.reader }: Scoring = {},
   ) {
     [this.isStrict, this.notices] = [isStrict, notices];
     this.fields = frame.schema.filter((field) => field.name !== FAULT_COLUMN);
+    this.leafSteps = within(name, () => reader.pathSteps(this.fields));
+    this.available = [...this.fields, ...this.leafSteps.flatMap(({ outputs }) => outputs)];
     this.places = within(`${name} lacks what the model needs`, () => {
-      const matches = matchNames(namesOf(scorer.inputs), namesOf(this.fields));
-      const places = new Map(this.fields.map((field, place) => [field.name, place]));
+      const matches = matchNames(namesOf(scorer.inputs), namesOf(this.available));
+      const places = new Map(this.available.map((field, place) => [field.name, place]));
       return scorer.inputs.map((field) => {
         const place = places.get(matches.get(field.name) ?? field.name);
         if (place === undefined) throw noSuchColumn(field.name, this.fields);
         return place;
       });
     });
+    warnOfAbsentFields(this.fields, this.leafSteps, notices);
     const outputs: Schema = [...scorer.outputs, { name: ERROR_COLUMN, type: 'string' }];
     const names = namesBeside(namesOf(this.fields), namesOf(outputs));
     this.schema = [...this.fields.map((field, i) => ({ ...field, name: names[i] })), ...outputs];
   }
 
   async *partitions(onProgress: (rows: number) => void): AsyncGenerator<Partition> {
-    const { fields, frame, places, notices } = this;
-    const warn = notices.warn.bind(notices);
-    const inputs = places.map((place) => fields[place]);
+    const { fields, frame } = this;
     const names = [...namesOf(fields), ...frame.columns.filter((name) => name === FAULT_COLUMN)];
     for await (const partition of frame.partitions(names)) {
-      const scored = this.scorer.scorePartition(inputs, pickColumns(partition, places), warn, notices);
-      const { columns, errors } = this.withFaults(scored, partition.columns.at(fields.length));
+      const { columns, errors } = this.withFaults(this.score(partition), partition.columns.at(fields.length));
       errors.forEach((error, row) => {
         if (error === null) return;
         this.failed++;
@@ -79,6 +103,29 @@ export class ScoredFile {
         columns: [...partition.columns.slice(0, fields.length), ...columns, textColumn(errors)],
       };
     }
+  }
+
+  private score(partition: Partition): Scored {
+    const { fields, places, notices } = this;
+    const warn = notices.warn.bind(notices);
+    const errors = new Array<string | null>(partition.rows).fill(null);
+    const fail: StepRows['fail'] = (row, message) => void (errors[row] ??= message);
+    const rows = { count: partition.rows, partition: partition.index, skip: fail, fail, warn };
+    const leaves = this.leafSteps.flatMap((step) =>
+      step.run(
+        step.inputs.map((name) => partition.columns[placeOf(fields, name)]),
+        rows,
+      ),
+    );
+    const columns = [...partition.columns.slice(0, fields.length), ...leaves];
+    const inputs = places.map((place) => this.available[place]);
+    return this.scorer.scorePartition(
+      inputs,
+      pickColumns({ ...partition, columns }, places),
+      warn,
+      notices,
+      errors,
+    );
   }
 
   /** A model that fills missing values would score a malformed row all the same. */
@@ -120,22 +167,29 @@ function conventionsIn({ decimal, dateOrder, trim }: InputFlags): Conventions {
   };
 }
 
+/** The model's reader, with what the flags add to it. */
+export function readerFor({ reader }: Scorer, flags: InputFlags): InputReader {
+  const missing = flags.missing && [...(reader.conventions.missing ?? []), ...flags.missing];
+  return reader.following({ ...conventionsIn(flags), ...(missing && { missing }) });
+}
+
 /** Reads a file by the model's types, and as its training data was read. */
 export async function readToScore(
-  { scorer, saved }: Model,
+  { scorer, saved }: Pick<Model, 'scorer' | 'saved'>,
   file: string,
   flags: InputFlags,
   progress: Progress,
   notices?: Notices,
 ): Promise<Frame> {
-  const { missing: trained, notation } = saved.training;
-  const reader = scorer.reader.following(conventionsIn(flags));
+  const { notation } = saved.training;
+  const reader = readerFor(scorer, flags);
   const warn = flags.decimal ? undefined : notices?.warn.bind(notices);
   const scoring = scorer.inputs.map((field, place): ConformedField => ({
     ...field,
+    route: reader.routes[place],
     conform: (value) => reader.conformerOf(place)(value, warn),
   }));
-  const missing = trained ? [...trained, ...(flags.missing ?? [])] : flags.missing;
+  const missing = reader.conventions.missing?.slice();
   const trim = reader.conventions.trim ?? (reader.hasPaddedCategories ? false : undefined);
   // A code such as 007 must stay text, in every format.
   const texts = namesOf(scoring.filter(({ type }) => type === 'string'));

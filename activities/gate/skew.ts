@@ -1,7 +1,7 @@
 /* Scores a sample in one batch, as training would, and then each row alone as an event, and says how the two differ. */
 import { errorText, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { parseRowJson } from '../../formats/jsonl/parse.js';
+import { parseRowJson } from '../../ml/spelling/row-json.js';
 import type { Column, Partition } from '../../ml/columns/column.js';
 import { namesOf, type Schema } from '../../ml/columns/schema.js';
 import { take } from '../../ml/columns/take.js';
@@ -90,7 +90,9 @@ function cause(
   const input = read.findIndex((value, i) => !agree(inputs[i], value));
   if (input >= 0) {
     const { name } = served.inputs[input];
-    const given = getOwn(event, matchNames([name], Object.keys(event)).get(name) ?? name);
+    const given =
+      served.reader.pickerOf(input)(event) ??
+      getOwn(event, matchNames([name], Object.keys(event)).get(name) ?? name);
     return (
       `column ${quote(name)} holds ${quote(given)}, which is ${quote(inputs[input])} in training and ` +
       `${unread.size > 0 ? 'cannot be read' : quote(read[input])} in an event. Write that column alike in every row and file, ` +

@@ -35,10 +35,9 @@ async function print(chunks: AsyncIterable<Uint8Array>, progress: Progress): Pro
 }
 
 async function open(reference: string, file: string, flags: Flags, progress: Progress): Promise<ScoredFile> {
-  const [{ loadReferenced, parseModelReference }, { readToScore, ScoredFile }] = await Promise.all([
-    import('../../store/models/model-reference.js'),
-    import('../score-file.js'),
-  ]);
+  const [{ loadReferenced, parseModelReference }, { readerFor, readToScore, ScoredFile }] = await Promise.all(
+    [import('../../store/models/model-reference.js'), import('../score-file.js')],
+  );
   const store = await openStore(storeLocation());
   const model = await loadReferenced(store, await parseModelReference(store, reference));
   const notices = new Notices();
@@ -46,6 +45,7 @@ async function open(reference: string, file: string, flags: Flags, progress: Pro
   return new ScoredFile(model.scorer, frame, file === '-' ? 'standard input' : file, {
     isStrict: flags.strict,
     notices,
+    reader: readerFor(model.scorer, flags),
   });
 }
 

@@ -56,7 +56,7 @@ async function jsonLines(
 function keyOf(line: Buffer, field: string): string | null {
   const row = readJsonEvent(line, KEY_DEPTH);
   if (typeof row !== 'object' || row === null || row instanceof Rejection) return null;
-  const json = keptJson(row, field, line);
+  const json = keptJson(field)(row, line);
   if (json === 'null') return null;
   return json.startsWith('"') ? (JSON.parse(json) as string) : json;
 }

@@ -1,4 +1,5 @@
 import { errorText, escapeControls, quote } from '../../core/errors.js';
+import { parseRowJson } from '../../ml/spelling/row-json.js';
 import type { TextRecord } from '../text/lines.js';
 import { Nesting } from './items.js';
 
@@ -6,20 +7,6 @@ export type JsonObject = Record<string, unknown>;
 
 const MOST_DEPTH = 100;
 const REMEDY = 'Write each row as one whole JSON object.';
-const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,\]}]/;
-const TOKEN = /\\.|"|-?\d[\d.eE+-]*|NaN|Infinity/g;
-
-/** Python writes NaN and Infinity bare. JSON.parse would round an integer past 2^53, so it becomes text, as in CSV. */
-function respelled(json: string): string {
-  let isInText = false;
-  return json.replace(TOKEN, (token) => {
-    if (token === '"') isInText = !isInText;
-    if (isInText) return token;
-    if (token === 'NaN') return 'null';
-    if (token === 'Infinity') return '1e999';
-    return /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
-  });
-}
 
 /** Judged before parsing, since the parsed form of a long run of brackets takes fifty times their size. */
 function isTooDeep(json: string): boolean {
@@ -27,12 +14,6 @@ function isTooDeep(json: string): boolean {
   const nesting = new Nesting();
   for (let at = 0; at < json.length && nesting.depth <= MOST_DEPTH; at++) nesting.step(json.charCodeAt(at));
   return nesting.depth > MOST_DEPTH;
-}
-
-/** JSON, as files and events alike are read. Throws a SyntaxError. */
-export function parseRowJson(text: string): unknown {
-  const isPlain = !text.includes('NaN') && !text.includes('Infinity') && !LONG_INTEGER.test(text);
-  return JSON.parse(isPlain ? text : respelled(text));
 }
 
 /** The record's object, or why it has none. */

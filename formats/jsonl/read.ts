@@ -115,8 +115,12 @@ class JsonReader {
   async fill(schema: Schema, checked: Checked): Promise<Schema> {
     const { scoring, store } = this.reading;
     const table = new RowFiller(scoring ? [...schema, FAULT_FIELD] : schema, store);
+    const inputs: readonly ConformedField[] = scoring ?? [];
     const rejects = new Rejects(this.input.name, this.reading);
-    const known = new KnownFields(namesOf(scoring ?? []));
+    const known = new KnownFields(
+      namesOf(inputs),
+      inputs.flatMap(({ route }) => route ?? []),
+    );
     let [count, kept] = [0, 0];
     for await (const records of this.records()) {
       for (const record of records) {

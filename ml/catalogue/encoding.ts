@@ -10,7 +10,7 @@ import { mapNested } from '../pipeline/nested.js';
 import { loadableForm, plainForm } from '../pipeline/plain-form.js';
 import { absentStages, customClass, findClass } from '../pipeline/registry.js';
 import type { Stage } from '../pipeline/stage.js';
-import { notation, handlingFromStored, preparation } from '../scoring/preparation.js';
+import { notation, handlingFromStored, preparation, storedRoutes } from '../scoring/preparation.js';
 import { refuseUnknownFields, UPGRADE } from './unknown-fields.js';
 import './scoring-catalogue.js';
 
@@ -28,6 +28,7 @@ const training = z.object({
   preparation: preparation.optional(),
   missing: z.array(z.string()).optional(),
   notation: notation.optional(),
+  paths: storedRoutes.optional(),
   classes: z.object({ labelCol: z.string(), names: z.array(z.string()) }).optional(),
 });
 

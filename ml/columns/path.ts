@@ -29,3 +29,13 @@ export function parsePath(name: string): Path {
   }
   return steps.length > 1 ? [String(steps[0]), ...steps.slice(1)] : [name];
 }
+
+/** A place in a list, a field that matches loosely as a column's name does, or a key that must be as written. */
+export type RouteStep = number | string | { readonly key: string };
+
+/** Where the column `name` comes from. */
+export interface Route {
+  readonly name: string;
+  readonly root: string;
+  readonly steps: readonly RouteStep[];
+}

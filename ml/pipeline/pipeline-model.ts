@@ -2,9 +2,17 @@ import { z } from 'zod';
 import { within } from '../../core/errors.js';
 import { fieldOf, namesOf, type Schema } from '../columns/schema.js';
 import { extend, operationSteps, type Operation } from '../plan/operation.js';
+import { routeOf } from '../plan/paths.js';
 import { LogicalPlan } from '../plan/plan.js';
-import type { PlanStep } from '../plan/step.js';
-import { handlingOf, preparationFor, type Preparation, type SourceNotation } from '../scoring/preparation.js';
+import type { ColumnStep, PlanStep } from '../plan/step.js';
+import { InputReader } from '../scoring/input-reader.js';
+import {
+  conventionsOf,
+  handlingOf,
+  preparationFor,
+  type Preparation,
+  type SourceNotation,
+} from '../scoring/preparation.js';
 import { Model } from './model.js';
 import { Transformer } from './transformer.js';
 
@@ -57,7 +65,9 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
   }
 
   /** New data has no label, so what only the label feeds is left out when its column is absent. */
-  protected steps(schema: Schema): PlanStep[] {
+  protected steps(nested: Schema): PlanStep[] {
+    const leaves = this.leafSteps(nested);
+    const schema = [...nested, ...leaves.flatMap(({ outputs }) => outputs)];
     const given = new Set(namesOf(schema));
     const absent = this.training.schema.filter(({ name }) => !given.has(name));
     const lacking = absent.length > 0 ? this.inputSchema.find(({ name }) => !given.has(name)) : undefined;
@@ -73,7 +83,16 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
       plan = plan.with(added);
       return added;
     });
-    return stepsWithout(namesOf(absent), steps);
+    return [...leaves, ...stepsWithout(namesOf(absent), steps)];
+  }
+
+  /** Adds the paths that a frame has no column for. They keep their trained types, whatever its reader inferred. */
+  private leafSteps(schema: Schema): ColumnStep[] {
+    const { paths } = this.training;
+    if (!paths) return [];
+    const given = new Set(namesOf(schema));
+    const absent = this.training.schema.filter(({ name }) => !given.has(name));
+    return new InputReader(absent, conventionsOf(this.training), new Map(), paths).pathSteps(schema);
   }
 
   /** @internal Each stage has already checked its steps, and put its name in their errors. */
@@ -81,21 +100,28 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
     return this.steps(schema);
   }
 
-  /** @internal This model, taking rows of the `raw` schema that it first prepares as its training rows were. */
+  /** @internal This model, taking rows of the `raw` schema that it first prepares as its training rows were. `source` is `raw` before any column was dropped from it, so it has the paths' roots. */
   withPreparation(
     raw: Schema,
     preparation: Preparation,
     missing?: readonly string[],
     notation: SourceNotation = {},
+    source: Schema = raw,
   ): PipelineModel {
     const { places } = extend(LogicalPlan.of(raw), preparation).compile(namesOf(this.training.schema));
     // A note is about the training file, and would mislead in the error for a served row.
     const schema = places.map((place) => raw[place]).map(({ note, ...field }) => field);
     const training = { schema, preparation: preparationFor(namesOf(schema), preparation) };
+    const paths = schema.flatMap(({ name }) => routeOf(source, name) ?? []);
     // Only what a prediction reads has a say in the model's reading, and the label is no such column.
     const isPlain =
       notation.trim === undefined && notation.decimal !== ',' && !schema.some(({ timeUnit }) => timeUnit);
-    const inputs = isPlain ? [] : new PipelineModel(this.params, {}, training).inputSchema;
-    return new PipelineModel(this.params, {}, { ...training, ...handlingOf(notation, inputs, missing) });
+    const inputs =
+      isPlain && paths.length === 0 ? [] : new PipelineModel(this.params, {}, training).inputSchema;
+    return new PipelineModel(
+      this.params,
+      {},
+      { ...training, ...handlingOf(notation, inputs, { missing, paths }) },
+    );
   }
 }

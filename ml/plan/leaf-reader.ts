@@ -1,21 +1,12 @@
 /* Takes the value at a path out of a nested one. Training and serving both do it here, so they cannot differ. */
 import { quote } from '../../core/errors.js';
-import { pathName } from '../columns/path.js';
+import { pathName, type Route, type RouteStep } from '../columns/path.js';
 import type { Field } from '../columns/schema.js';
 import { conformer, nestedIn, type Conform, type Conventions, type TextUse } from '../spelling/conform.js';
 import { looseForm } from '../spelling/names.js';
 import { isGap } from '../spelling/notation.js';
+import { parseRowJson } from '../spelling/row-json.js';
 import { isSparseVector } from './build-column.js';
-
-/** A place in a list, a field that matches loosely as a column's name does, or a key that must be as written. */
-export type RouteStep = number | string | { readonly key: string };
-
-/** Where the column `name` comes from. */
-export interface Route {
-  readonly name: string;
-  readonly root: string;
-  readonly steps: readonly RouteStep[];
-}
 
 /** Stands for a leaf that could not be reached. */
 export class WrongParent {
@@ -29,7 +20,7 @@ const MOST_REMEMBERED_KEYS = 1000;
 export const keyOf = (step: RouteStep): string | number => (typeof step === 'object' ? step.key : step);
 
 /** Finds a field that is spelled otherwise. An absent field is common, and loose forms are slow, so they are remembered. */
-export function looseFinder(name: string): (object: object) => unknown {
+function looseFinder(name: string): (object: object) => unknown {
   const form = looseForm(name);
   const matches = new Map<string, boolean>();
   return (object) => {
@@ -51,10 +42,11 @@ const isNoValue = (value: unknown): boolean =>
 const NOT_A_PARENT = Symbol('not a parent');
 
 function itemOf(list: object, place: number): unknown {
-  if (Array.isArray(list)) return list[place];
-  if (ArrayBuffer.isView(list) && !(list instanceof Uint8Array)) return (list as Float64Array)[place];
+  if (Array.isArray(list)) return list[place] ?? null;
+  if (ArrayBuffer.isView(list) && !(list instanceof Uint8Array))
+    return (list as Float64Array).at(place) ?? null;
   if (!isSparseVector(list)) return NOT_A_PARENT;
-  return place < list.size ? (list.values[list.indices.indexOf(place)] ?? 0) : undefined;
+  return place < list.size ? (list.values[list.indices.indexOf(place)] ?? 0) : null;
 }
 
 function partReader(step: RouteStep): (parent: object) => unknown {
@@ -67,13 +59,17 @@ function partReader(step: RouteStep): (parent: object) => unknown {
   return (parent) => {
     const part = (parent as Record<string, unknown>)[key];
     if (part !== undefined && !mayBeBuiltIn) return part;
-    if (parent instanceof Map) return parent.get(key) as unknown;
+    if (parent instanceof Map) return (parent.get(key) as unknown) ?? null;
     if (Array.isArray(parent) || ArrayBuffer.isView(parent) || parent instanceof Date) return NOT_A_PARENT;
-    return Object.hasOwn(parent, key) ? part : findLoosely?.(parent);
+    return Object.hasOwn(parent, key) ? part : findLoosely ? findLoosely(parent) : null;
   };
 }
 
-/** Reads a route's leaf from the value of its root. A parent may be JSON text, as it is in a cell. */
+/** A parent may be JSON text, as it is in a cell. */
+export const parsedParent = (value: unknown): unknown =>
+  typeof value === 'string' ? (nestedIn(value, parseRowJson) ?? value) : value;
+
+/** Reads a route's leaf from the value of its root. It is undefined, and not null, where a struct lacks the field. */
 export function leafReader({ name, root, steps }: Route, present: Present): (value: unknown) => unknown {
   const readers = steps.map(partReader);
   const wrong = (level: number, value: unknown): WrongParent => {
@@ -86,14 +82,16 @@ export function leafReader({ name, root, steps }: Route, present: Present): (val
   return (whole) => {
     let value = whole;
     for (let level = 0; level < readers.length; level++) {
-      if (value === undefined || value === null) return null;
-      const parent = typeof value === 'string' ? nestedIn(value) : value;
-      if (typeof parent !== 'object') return isNoValue(present(value)) ? null : wrong(level, value);
+      if (value === undefined || value === null) return value;
+      const parent = parsedParent(value);
+      if (typeof parent !== 'object' || parent === null)
+        return isNoValue(present(value)) ? null : wrong(level, value);
       const part = readers[level](parent);
       if (part === NOT_A_PARENT) return wrong(level, value);
       value = part;
     }
-    return value;
+    // The JSON that training reads has no infinity.
+    return value === Infinity || value === -Infinity ? null : value;
   };
 }
 

@@ -1,15 +1,15 @@
 /* Paths into nested columns, as columns of their own. */
 import { InputError, quote, suggest } from '../../core/errors.js';
-import { parsePath, pathName, type Path } from '../columns/path.js';
+import { parsePath, pathName, type Path, type Route, type RouteStep } from '../columns/path.js';
 import { fieldOf, namesOf, type Field, type Schema } from '../columns/schema.js';
 import { fieldHolding, sqlTypeOf } from '../columns/sql-fields.js';
 import { isNestedType, sqlTypeName, type SqlType, type StructType } from '../columns/sql-type.js';
 import { valueReader } from '../columns/values.js';
-import { nestedIn } from '../spelling/conform.js';
+import { nestedIn, type Conform } from '../spelling/conform.js';
 import { withoutMissing } from '../spelling/missing-words.js';
 import { looseForm, matchName } from '../spelling/names.js';
 import { buildColumn } from './build-column.js';
-import { keyOf, leafConformer, leafReader, WrongParent, type Route, type RouteStep } from './leaf-reader.js';
+import { keyOf, leafConformer, leafReader, parsedParent, WrongParent } from './leaf-reader.js';
 import type { ColumnStep } from './step.js';
 
 /** Adds a column for each name, as `pathFields` gave it. `missing` has the source's words for no value. */
@@ -22,6 +22,8 @@ export interface PathsOperation {
 /** A reader ends a column's note with this where one value of another kind keeps it from being nested. */
 export const HIDES_PATHS =
   'Paths into it need that corrected, or listed in missing if it stands for no value.';
+
+export class NoSuchField extends InputError {}
 
 /** How far a path leads by plain navigation. */
 interface Reach {
@@ -37,7 +39,7 @@ function fieldStep({ fields }: StructType, key: string, parent: Path): [RouteSte
   const name = matchName(key, names);
   if (name === undefined) {
     const advice = suggest(key, names);
-    throw new InputError(`${quote(pathName(parent))} has no field ${quote(key)}. ${advice}`);
+    throw new NoSuchField(`${quote(pathName(parent))} has no field ${quote(key)}. ${advice}`);
   }
   const hasLookalike = names.some((other) => other !== name && looseForm(other) === looseForm(name));
   return [hasLookalike ? { key: name } : name, fields[names.indexOf(name)].type];
@@ -133,41 +135,69 @@ export function routeOf(schema: Schema, name: string): Route | undefined {
   return undefined;
 }
 
-function rootStep(root: Field, leaves: readonly [Route, Field][], missing?: readonly string[]): ColumnStep {
+export interface LeafColumn {
+  readonly route: Route;
+  readonly field: Field;
+  readonly conform: Conform;
+  /** A column that has the leaf under its whole name, in the rows that do not nest it. */
+  readonly flat?: Field;
+}
+
+function rootStep(root: Field, leaves: readonly LeafColumn[], missing?: readonly string[]): ColumnStep {
   const present = withoutMissing(missing);
-  const readers = leaves.map(([route]) => leafReader(route, present));
-  const conformers = leaves.map(([, field]) => leafConformer(field, { missing }));
+  const readers = leaves.map(({ route }) => leafReader(route, present));
+  const flats = leaves.flatMap(({ flat }) => flat ?? []);
+  // A reader's own JSON has no bare NaN and no long integer to look out for.
+  const parse = root.sqlType
+    ? (cell: unknown) => (typeof cell === 'string' && nestedIn(cell)) || cell
+    : parsedParent;
   return {
-    inputs: [root.name],
-    outputs: leaves.map(([, field]) => field),
-    run([column], rows) {
+    inputs: namesOf([root, ...flats]),
+    outputs: leaves.map(({ field }) => field),
+    run([column, ...others], rows) {
       const read = valueReader(column, root);
+      const flatReaders = leaves.map(({ flat }) => flat && valueReader(others[flats.indexOf(flat)], flat));
       const values = leaves.map((): unknown[] => []);
       for (let row = 0; row < rows.count; row++) {
-        const cell = read(row);
-        const whole = typeof cell === 'string' ? (nestedIn(cell) ?? cell) : cell;
+        const whole = parse(read(row));
         for (let leaf = 0; leaf < readers.length; leaf++) {
-          const value = readers[leaf](whole);
+          const value = flatReaders[leaf]?.(row) ?? readers[leaf](whole);
           if (value instanceof WrongParent) rows.fail(row, value.message);
-          values[leaf].push(value instanceof WrongParent ? null : conformers[leaf](value));
+          values[leaf].push(value instanceof WrongParent ? null : leaves[leaf].conform(value, rows.warn));
         }
       }
-      return leaves.map(([, field], leaf) => buildColumn(field, values[leaf], rows.fail));
+      return leaves.map(({ field }, leaf) => buildColumn(field, values[leaf], rows.fail));
     },
   };
 }
 
 /** One step for each root, which parses each row's JSON once. */
+export function leafSteps(
+  schema: Schema,
+  leaves: readonly LeafColumn[],
+  missing?: readonly string[],
+): ColumnStep[] {
+  return Array.from(new Set(leaves.map(({ route }) => route.root)), (root) =>
+    rootStep(
+      fieldOf(schema, root),
+      leaves.filter(({ route }) => route.root === root),
+      missing,
+    ),
+  );
+}
+
 export function pathSteps(schema: Schema, { columns, missing }: PathsOperation): ColumnStep[] {
-  const byRoot = new Map<string, [Route, Field][]>();
-  for (const name of columns) {
+  const leaves = columns.map((name): LeafColumn => {
     const reach = reachOf(schema, parsePath(name));
     if (!reach?.steps.length) throw new InputError(`${quote(name)} is no path into a nested column.`);
-    const leaves = byRoot.get(reach.root) ?? [];
-    leaves.push([{ name, root: reach.root, steps: reach.steps }, fieldHolding(name, reach.type)]);
-    byRoot.set(reach.root, leaves);
-  }
-  return Array.from(byRoot, ([root, leaves]) => rootStep(fieldOf(schema, root), leaves, missing));
+    const field = fieldHolding(name, reach.type);
+    return {
+      route: { name, root: reach.root, steps: reach.steps },
+      field,
+      conform: leafConformer(field, { missing }),
+    };
+  });
+  return leafSteps(schema, leaves, missing);
 }
 
 /** The operation that adds the columns which these names and paths need: `frame.with(withPaths(frame.schema, …))`. */

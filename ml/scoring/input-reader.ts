@@ -1,11 +1,16 @@
 /* Turns rows, and columns of any reader, into a model's inputs, as its training data was read. Every scorer uses it. */
 import { InputError, quote } from '../../core/errors.js';
 import { numberColumn, type Column, type TextColumn } from '../columns/column.js';
-import { namesOf, NUMERIC, TIME_UNITS, type Field, type Schema } from '../columns/schema.js';
+import type { Route } from '../columns/path.js';
+import { fieldOf, namesOf, NUMERIC, TIME_UNITS, type Field, type Schema } from '../columns/schema.js';
 import { distinctTexts, textColumn } from '../columns/text.js';
 import { getOwn, valueReader } from '../columns/values.js';
 import { buildColumn } from '../plan/build-column.js';
+import { leafConformer, leafReader, parsedParent, WrongParent } from '../plan/leaf-reader.js';
+import { leafSteps, type LeafColumn } from '../plan/paths.js';
+import type { ColumnStep } from '../plan/step.js';
 import { conformer, type Conform, type Conventions, type TextUse } from '../spelling/conform.js';
+import { withoutMissing } from '../spelling/missing-words.js';
 import { matchNames } from '../spelling/names.js';
 import { KnownFields } from './known-fields.js';
 
@@ -31,6 +36,18 @@ function plainNumbers(rows: readonly object[], { name, type }: Field, conform?: 
   return numberColumn(values);
 }
 
+/** The same for values that are at hand. */
+function plainLeaves(leaves: readonly unknown[], { type }: Field, conform?: Conform): Column | undefined {
+  if (type !== 'double' && type !== 'int') return undefined;
+  const values = new Float64Array(leaves.length);
+  for (let row = 0; row < leaves.length; row++) {
+    const value = leaves[row] ?? NaN;
+    if (typeof value !== 'number') return undefined;
+    values[row] = conform?.(value) === null ? NaN : value;
+  }
+  return numberColumn(values);
+}
+
 function conformedTexts(column: TextColumn, conform: Conform): Column {
   const { texts, codes } = distinctTexts(column);
   const read = texts.map((text) => conform(text) as string | null);
@@ -41,18 +58,35 @@ function conformedTexts(column: TextColumn, conform: Conform): Column {
 export class InputReader {
   readonly known: KnownFields;
   private readonly conformers: (Conform | undefined)[] = [];
+  /** By input: where it comes from, if it is a path. */
+  readonly routes: readonly (Route | undefined)[];
+  private readonly leafReaders: readonly (((root: unknown) => unknown) | undefined)[];
+  private readonly roots: readonly string[];
+  /** What a row's own keys may match: the inputs, and their roots. */
+  private readonly keys: readonly string[];
 
   constructor(
     readonly inputs: Schema,
     readonly conventions: Conventions,
     private readonly uses: ReadonlyMap<string, TextUse>,
+    paths: readonly Route[] = [],
   ) {
-    this.known = new KnownFields(namesOf(inputs));
+    const byName = new Map(paths.map((route) => [route.name, route]));
+    this.routes = inputs.map(({ name }) => byName.get(name));
+    const present = withoutMissing(conventions.missing);
+    this.leafReaders = this.routes.map((route) => route && leafReader(route, present));
+    this.roots = [...new Set(this.paths.map(({ root }) => root))];
+    this.keys = [...namesOf(inputs), ...this.roots];
+    this.known = new KnownFields(namesOf(inputs), this.paths);
+  }
+
+  private get paths(): Route[] {
+    return this.routes.filter((route) => route !== undefined);
   }
 
   /** For a file whose conventions are given, and so come before the training data's. */
   following(conventions: Conventions): InputReader {
-    return new InputReader(this.inputs, { ...this.conventions, ...conventions }, this.uses);
+    return new InputReader(this.inputs, { ...this.conventions, ...conventions }, this.uses, this.paths);
   }
 
   /** Whether a category has spaces around it, so that a file must keep them however padded it looks. */
@@ -63,7 +97,38 @@ export class InputReader {
 
   conformerOf(place: number): Conform {
     const field = this.inputs[place];
-    return (this.conformers[place] ??= conformer(field, this.conventions, this.uses.get(field.name)));
+    const make = this.routes[place] ? leafConformer : conformer;
+    return (this.conformers[place] ??= make(field, this.conventions, this.uses.get(field.name)));
+  }
+
+  /** Gives one input as `conformerOf` takes it, from a row that spells its name as the model does. */
+  pickerOf(place: number): (row: object) => unknown {
+    const [{ name }, route, read] = [this.inputs[place], this.routes[place], this.leafReaders[place]];
+    if (!route || !read) return (row) => getOwn(row, name);
+    return (row) => {
+      const leaf = getOwn(row, name) ?? read(getOwn(row, route.root));
+      return leaf instanceof WrongParent ? null : leaf;
+    };
+  }
+
+  /** The steps that give a table a column for each path whose root it has. Its own column of that name comes first. */
+  pathSteps(schema: Schema): ColumnStep[] {
+    if (this.roots.length === 0) return [];
+    const names = namesOf(schema);
+    const matches = matchNames(this.keys, names);
+    const find = (name: string): string | undefined => matches.get(name) ?? names.find((own) => own === name);
+    const leaves = this.routes.flatMap((route, place): LeafColumn | [] => {
+      const root = route && find(route.root);
+      if (!route || root === undefined) return [];
+      const flat = find(route.name);
+      return {
+        route: { ...route, root },
+        field: this.inputs[place],
+        conform: this.conformerOf(place),
+        flat: flat === undefined ? undefined : fieldOf(schema, flat),
+      };
+    });
+    return leafSteps(schema, leaves, this.conventions.missing);
   }
 
   /** An absent field is a missing value, and other fields are ignored. */
@@ -74,7 +139,25 @@ export class InputReader {
       const key = (spellings[row] ??= this.spellingsIn(rows[row], (message) => fail(row, message))).get(name);
       return key === undefined ? undefined : getOwn(rows[row], key);
     };
+    const wholes = this.roots.map((root) =>
+      rows.map((row, i) => {
+        const whole = getOwn(row, root);
+        return whole === undefined ? parsedParent(otherwiseSpelled(root, i)) : parsedParent(whole);
+      }),
+    );
     return this.inputs.map((field, place) => {
+      const [route, read] = [this.routes[place], this.leafReaders[place]];
+      if (route && read) {
+        const leaves = wholes[this.roots.indexOf(route.root)].map((whole, i) => {
+          const leaf =
+            getOwn(rows[i], field.name) ??
+            (whole === undefined ? otherwiseSpelled(field.name, i) : read(whole));
+          if (!(leaf instanceof WrongParent)) return leaf;
+          fail(i, leaf.message);
+          return null;
+        });
+        return this.leafColumn(place, leaves, fail, warn);
+      }
       const numbers = plainNumbers(rows, field, this.conventions.missing && this.conformerOf(place));
       if (numbers) return numbers;
       const conform = this.conformerOf(place);
@@ -103,6 +186,18 @@ export class InputReader {
     });
   }
 
+  private leafColumn(place: number, leaves: readonly unknown[], fail: Fail, warn?: Warn): Column {
+    const [field, conform] = [this.inputs[place], this.conformerOf(place)];
+    return (
+      plainLeaves(leaves, field, this.conventions.missing && conform) ??
+      buildColumn(
+        field,
+        leaves.map((leaf) => conform(leaf, warn)),
+        fail,
+      )
+    );
+  }
+
   private inTypes(schema: Schema, columns: readonly Column[], fail: Fail, warn?: Warn): Column[] {
     return this.inputs.map((field, place) => {
       const column = columns[place];
@@ -119,7 +214,7 @@ export class InputReader {
 
   private spellingsIn(row: object, fail: (message: string) => void): ReadonlyMap<string, string> {
     try {
-      return matchNames(this.known.names, Object.keys(row));
+      return matchNames(this.keys, Object.keys(row));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       fail(error.message);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Route } from '../columns/path.js';
 import { NUMERIC, scalarType, type Schema } from '../columns/schema.js';
 import { fillValue } from '../frame/frame.js';
 import type { Operation } from '../plan/operation.js';
@@ -6,7 +7,12 @@ import type { Conventions } from '../spelling/conform.js';
 
 /** What the training data's reader did that a scorer must do too, and could not tell from a value alone. */
 const reading = z
-  .object({ trim: z.boolean(), groupsByPoints: z.literal(true), convertsUnits: z.literal(true) })
+  .object({
+    trim: z.boolean(),
+    groupsByPoints: z.literal(true),
+    convertsUnits: z.literal(true),
+    followsPaths: z.literal(true),
+  })
   .partial();
 
 export type Reading = z.infer<typeof reading>;
@@ -33,6 +39,14 @@ export const notation = z
 
 export type Notation = z.infer<typeof notation>;
 
+export const storedRoutes: z.ZodType<readonly Route[]> = z.array(
+  z.object({
+    name: z.string(),
+    root: z.string(),
+    steps: z.array(z.union([z.string(), z.int().nonnegative(), z.object({ key: z.string() })])),
+  }),
+);
+
 /** What a model keeps of how its source was read and prepared. */
 export interface SourceHandling {
   readonly reading?: Reading;
@@ -41,6 +55,8 @@ export interface SourceHandling {
   readonly missing?: readonly string[];
   /** The source's notation. It is assumed for a like file whose own cells do not settle it, and for text in an event. */
   readonly notation?: Notation;
+  /** The columns that were taken out of nested ones. */
+  readonly paths?: readonly Route[];
 }
 
 type Stored<T> = Omit<T, 'reading' | 'preparation'> & {
@@ -80,7 +96,7 @@ export function notationOf(options: object): SourceNotation | undefined {
 export function handlingOf(
   { trim, ...kept }: SourceNotation,
   inputs: Schema,
-  missing: SourceHandling['missing'],
+  { missing, paths = [] }: Pick<SourceHandling, 'missing' | 'paths'>,
 ): SourceHandling {
   const trims =
     trim !== undefined && (inputs.some(({ type }) => type === 'string') || (trim && missing !== undefined));
@@ -89,10 +105,12 @@ export function handlingOf(
     ...(trims && { trim }),
     ...(groups && { groupsByPoints: true }),
     ...(inputs.some(({ timeUnit }) => timeUnit) && { convertsUnits: true }),
+    ...(paths.some((path) => inputs.some(({ name }) => name === path.name)) && { followsPaths: true }),
   };
   return {
     ...(Object.keys(read).length > 0 && { reading: read }),
     ...(missing && { missing }),
+    ...(paths.length > 0 && { paths }),
     ...(Object.keys(kept).length > 0 && { notation: kept }),
   };
 }

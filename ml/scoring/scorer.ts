@@ -118,6 +118,7 @@ export class Scorer {
       this.inputs,
       conventionsOf(origin),
       textUses(ownSteps, origin.preparation ?? []),
+      origin.paths,
     );
   }
 
@@ -146,9 +147,14 @@ export class Scorer {
     return errors.map((error, row) => (error === null ? { prediction: read(row) as Prediction } : { error }));
   }
 
-  /** `partition` holds the columns named in `inputs`, with the types in `schema`, which may differ from the model's. */
-  scorePartition(schema: Schema, partition: Partition, warn?: StepRows['warn'], notices?: Notices): Scored {
-    const errors = new Array<string | null>(partition.rows).fill(null);
+  /** `partition` holds the columns named in `inputs`, with the types in `schema`, which may differ from the model's. `errors` has those of the rows that have failed already. */
+  scorePartition(
+    schema: Schema,
+    partition: Partition,
+    warn?: StepRows['warn'],
+    notices?: Notices,
+    errors = new Array<string | null>(partition.rows).fill(null),
+  ): Scored {
     const columns = this.reader.fromColumns(
       schema,
       partition.columns,

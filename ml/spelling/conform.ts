@@ -4,6 +4,7 @@
  * as it came, so that the error shows it.
  */
 import { quote } from '../../core/errors.js';
+import type { Route } from '../columns/path.js';
 import type { Field } from '../columns/schema.js';
 import { withoutMissing } from './missing-words.js';
 import {
@@ -67,9 +68,9 @@ function trimmed(text: string): string {
 }
 
 /** The list or the object that a text spells. */
-export function nestedIn(text: string): object | undefined {
+export function nestedIn(text: string, parse: (json: string) => unknown = JSON.parse): object | undefined {
   try {
-    return JSON_START.test(text) ? (JSON.parse(text) as object) : undefined;
+    return JSON_START.test(text) ? (parse(text) as object) : undefined;
   } catch {
     return undefined;
   }
@@ -108,7 +109,7 @@ function conformText({ delimiter, trim, missing }: Conventions, { categories, is
   const present = withoutMissing(missing);
   let known: Set<string> | undefined;
   const isKnown = (text: string): boolean => (known ??= new Set(categories)).has(text);
-  const takesNested = !categories || categories.some(nestedIn);
+  const takesNested = !categories || categories.some((category) => nestedIn(category));
   return (value) => {
     if (typeof value === 'string') {
       const text = trim && !isKnown(value) ? trimmed(value) : value;
@@ -198,4 +199,6 @@ export function conformer(field: Field, conventions: Conventions, use: TextUse =
 /** A model's input, for a reader of files to read as the model reads an event. */
 export interface ConformedField extends Field {
   readonly conform?: (value: unknown) => unknown;
+  /** Set for a path. */
+  readonly route?: Route;
 }

@@ -2,6 +2,7 @@ import type { Field } from '../../ml/columns/schema.js';
 import { getOwn, valueReader } from '../../ml/columns/values.js';
 import { buildColumn } from '../../ml/plan/build-column.js';
 import { binFinder, type ColumnProfile, type Profile } from '../../ml/profiling/profile-bins.js';
+import type { InputReader } from '../../ml/scoring/input-reader.js';
 import type { Conform } from '../../ml/spelling/conform.js';
 import type { ServedModel } from '../models/served-model.js';
 import type { ScoredBatch } from '../score-batch.js';
@@ -16,6 +17,7 @@ class ColumnTally implements BinCounts {
   constructor(
     readonly trained: ColumnProfile,
     private readonly field: Field,
+    private readonly pick: (row: object) => unknown = (row) => getOwn(row, field.name),
     private readonly conform: Conform = (value) => value,
   ) {
     this.counts = trained.counts.map(() => 0);
@@ -23,7 +25,7 @@ class ColumnTally implements BinCounts {
   }
 
   add(row: object): void {
-    const value = this.asModelReads(this.conform(getOwn(row, this.field.name)));
+    const value = this.asModelReads(this.conform(this.pick(row)));
     if (value === null) this.missing++;
     else this.counts[this.binOf(value)]++;
   }
@@ -55,15 +57,17 @@ export class Window {
     const tallies = (
       profiles: readonly ColumnProfile[],
       fields: readonly Field[],
-      conformerOf?: (place: number) => Conform | undefined,
+      reader?: InputReader,
     ): ColumnTally[] => {
       const places = new Map(fields.map(({ name }, place) => [name, place]));
       return profiles.flatMap((trained) => {
         const place = places.get(trained.name);
-        return place === undefined ? [] : new ColumnTally(trained, fields[place], conformerOf?.(place));
+        return place === undefined
+          ? []
+          : new ColumnTally(trained, fields[place], reader?.pickerOf(place), reader?.conformerOf(place));
       });
     };
-    this.inputs = tallies(inputs, served.scorer.inputs, (place) => served.scorer.reader?.conformerOf(place));
+    this.inputs = tallies(inputs, served.scorer.inputs, served.scorer.reader);
     this.answers = tallies(prediction ? [prediction] : [], served.scorer.outputs);
   }
 

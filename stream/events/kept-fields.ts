@@ -3,8 +3,10 @@
  * such a number travels as marked text, which loses its mark and its quotes once the JSON is written.
  */
 import { randomUUID } from 'node:crypto';
-import { parseRowJson } from '../../formats/jsonl/parse.js';
+import { parseRowJson } from '../../ml/spelling/row-json.js';
+import { parsePath } from '../../ml/columns/path.js';
 import { getOwn } from '../../ml/columns/values.js';
+import { leafReader, WrongParent } from '../../ml/plan/leaf-reader.js';
 import { namesBeside } from '../../ml/spelling/names.js';
 import { unframed } from './framing.js';
 
@@ -47,10 +49,25 @@ export function exactJson(value: unknown): string {
   return JSON.stringify(value, replacer).replace(MARKED, '$1');
 }
 
-/** One field of the row that `value` was decoded to, as JSON. An absent one is null. */
-export function keptJson(row: object, field: string, value: Buffer): string {
-  const kept = getOwn(row, field);
-  return exactJson(holdsLarge(kept) ? getOwn(exactly(row, value), field) : kept);
+/** A field of that very name comes before a path. */
+function picker(name: string): (row: object) => unknown {
+  const [root, ...keys] = parsePath(name);
+  if (keys.length === 0) return (row) => getOwn(row, name);
+  const steps = keys.map((key) => (typeof key === 'number' ? key : { key }));
+  const read = leafReader({ name, root, steps }, (part) => part);
+  return (row) => {
+    const leaf = getOwn(row, name) ?? read(getOwn(row, root));
+    return leaf instanceof WrongParent ? null : leaf;
+  };
+}
+
+/** Gives one field or path of the row that `value` was decoded to, as JSON. An absent one is null. */
+export function keptJson(field: string): (row: object, value: Buffer) => string {
+  const pick = picker(field);
+  return (row, value) => {
+    const kept = pick(row);
+    return exactJson(holdsLarge(kept) ? pick(exactly(row, value)) : kept);
+  };
 }
 
 /** Writes an event's kept fields as JSON members, each with a comma after it. A name that is taken gains `_input`. */
@@ -60,12 +77,12 @@ export function keptFieldsWriter(
 ): (row: object, value: Buffer) => string {
   const distinct = [...new Set(fields)];
   const members = namesBeside(distinct, reserved).map((name, i) => ({
-    field: distinct[i],
+    jsonOf: keptJson(distinct[i]),
     start: `${JSON.stringify(name)}:`,
   }));
   return (row, value) => {
     let json = '';
-    for (const { field, start } of members) json += `${start}${keptJson(row, field, value)},`;
+    for (const { jsonOf, start } of members) json += `${start}${jsonOf(row, value)},`;
     return json;
   };
 }

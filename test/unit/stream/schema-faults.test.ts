@@ -74,7 +74,7 @@ it('keeps a field of a payload that happens to spell JSON', async () => {
   const { decode } = await decoderWith(avro(record('R', 'double')));
   const value = framed(2, '    null');
   const [row] = await decode(value);
-  expect(Number(keptJson(row, 'f0', value))).toBe(value.readDoubleLE(5));
+  expect(Number(keptJson('f0')(row, value))).toBe(value.readDoubleLE(5));
 });
 
 it.each([
