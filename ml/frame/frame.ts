@@ -99,6 +99,11 @@ export class Frame {
     return this.apply('select', { op: 'select', columns: checked(names, columns.flat(), 'select') });
   }
 
+  /** `selectExpr('*', 'price * count AS total')`, with expressions in Spark SQL. */
+  selectExpr(...items: (string | readonly string[])[]): Frame {
+    return this.apply('selectExpr', { op: 'selectExpr', items: checked(names, items.flat(), 'selectExpr') });
+  }
+
   drop(...columns: (string | readonly string[])[]): Frame {
     const given = checked(names, columns.flat(), 'drop');
     const dropped = new Set(within('drop', () => given.map((name) => fieldOf(this.schema, name).name)));
@@ -115,22 +120,37 @@ export class Frame {
     return this.apply('cast', { op: 'cast', types: entries(types, scalarType, 'cast') });
   }
 
-  /** Keeps the rows for which `keep` is true. Annotate its argument to give your columns types. */
+  /**
+   * Keeps the rows for which `keep` is true: a condition in Spark SQL, which runs on every thread, or a function.
+   * Annotate a function's argument to give your columns types.
+   */
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the caller's word for the row's type
-  filter<R extends object = Row>(keep: (row: R) => unknown): Frame {
+  filter<R extends object = Row>(keep: string | ((row: R) => unknown)): Frame {
+    if (typeof keep === 'string') return this.apply('filter', { op: 'where', condition: keep });
     checked(z.function(), keep, 'filter');
     const step = filterStep(this.schema, (row) => keep(row as R));
     return this.apply('filter', { op: 'transform', by: { plan: () => [step] } });
   }
 
-  /** Adds or replaces a column. `{ vector: 3 }` is the type of a vector of three numbers. */
+  /**
+   * Adds or replaces a column: by an expression in Spark SQL, which runs on every thread, or by a function and its type,
+   * double unless given. `{ vector: 3 }` is the type of a vector of three numbers.
+   */
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the caller's word for the row's type
   withColumn<R extends object = Row>(
     name: string,
-    compute: (row: R) => unknown,
-    type: Exclude<ColumnType, 'vector'> | { vector: number } = 'double',
+    compute: string | ((row: R) => unknown),
+    type?: Exclude<ColumnType, 'vector'> | { vector: number },
   ): Frame {
-    const given = z.object({ name: z.string(), compute: z.function(), type: newColumn });
+    if (typeof compute === 'string') {
+      const given = z.object({
+        name: z.string(),
+        type: z.undefined('is for a function. In an expression, use CAST.'),
+      });
+      checked(given, { name, type }, 'withColumn');
+      return this.apply('withColumn', { op: 'compute', name, expression: compute });
+    }
+    const given = z.object({ name: z.string(), compute: z.function(), type: newColumn.prefault('double') });
     const field = { name, ...checked(given, { name, compute, type }, 'withColumn').type };
     const step = withColumnStep(this.schema, field, (row) => compute(row as R));
     return this.apply('withColumn', { op: 'transform', by: { plan: () => [step] } });

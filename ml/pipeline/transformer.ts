@@ -10,11 +10,13 @@ import { overridden, Stage, type Overrides, type ParamsSchema } from './stage.js
 function withStageName(step: ColumnStep, type: string): ColumnStep {
   return {
     ...step,
-    run: (inputs, { count, partition, skip, fail, warn }) =>
+    run: (inputs, { count, partition, skip, fail, warn, lost, decoded }) =>
       step.run(inputs, {
         count,
         partition,
         warn,
+        lost,
+        decoded,
         skip: (row, reason) => skip(row, `${type} skipped the row: ${reason}`),
         fail: (row, message) => fail(row, `${type}: ${message}`),
       }),

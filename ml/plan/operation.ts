@@ -1,11 +1,14 @@
 import type { ScalarType, Schema } from '../columns/schema.js';
+import { parseSelectItem } from '../expression/select.js';
 import { randomStream, uniformAt } from '../random.js';
 import { castSteps } from './cast.js';
+import { expressionStep, whereStep } from './expression-steps.js';
 import { foldStep, type FoldSide } from './fold.js';
 import { indicatorStep } from './indicator.js';
 import { dropnaStep, fillnaSteps, type Fill } from './missing.js';
 import { pathSteps, type PathsOperation } from './paths.js';
 import type { LogicalPlan } from './plan.js';
+import { selectSteps } from './select-steps.js';
 import type { ColumnStep, PlanStep } from './step.js';
 import { twoClassesStep } from './two-classes.js';
 
@@ -21,6 +24,9 @@ export type BuiltInOperation =
   | { readonly op: 'cast'; readonly types: readonly (readonly [string, ScalarType])[] }
   | { readonly op: 'fillna'; readonly fills: readonly (readonly [string, Fill])[] }
   | { readonly op: 'dropna'; readonly columns: readonly string[] }
+  | { readonly op: 'compute'; readonly name: string; readonly expression: string }
+  | { readonly op: 'where'; readonly condition: string }
+  | { readonly op: 'selectExpr'; readonly items: readonly string[] }
   | ({ readonly op: 'fold' } & FoldSide)
   | { readonly op: 'indicate'; readonly column: string; readonly value: number }
   | { readonly op: 'twoClasses'; readonly column: string }
@@ -60,6 +66,12 @@ export function operationSteps(operation: Operation, schema: Schema): PlanStep[]
       return fillnaSteps(schema, operation.fills);
     case 'dropna':
       return [dropnaStep(operation.columns)];
+    case 'compute':
+      return [expressionStep(schema, operation.name, operation.expression)];
+    case 'where':
+      return [whereStep(schema, operation.condition)];
+    case 'selectExpr':
+      return selectSteps(schema, { items: operation.items.map(parseSelectItem) });
     case 'fold':
       return [foldStep(schema, operation)];
     case 'indicate':

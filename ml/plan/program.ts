@@ -42,31 +42,48 @@ export class Program {
   }
 
   /** Without `rejections`, a row that fails stops the run. Rows that remain keep their order. */
-  run(input: Partition, rejections?: Rejections, warn?: StepRows['warn']): Partition {
+  run(
+    input: Partition,
+    rejections?: Rejections,
+    warn?: StepRows['warn'],
+    lost?: StepRows['lost'],
+  ): Partition {
     const columns: Column[] = [];
     this.places.forEach((place, i) => (columns[place] = input.columns[i]));
-    let count = input.rows;
     let origins: Int32Array | undefined;
+    let gone: Uint8Array | undefined;
+    let cache: WeakMap<Column, unknown> | undefined;
+    const skip = (row: number, reason: string): void => {
+      gone ??= new Uint8Array(rows.count);
+      if (!gone[row]) rejections?.(origins?.[row] ?? row, reason);
+      gone[row] = 1;
+    };
+    const decoded = (): WeakMap<Column, unknown> => (cache ??= new WeakMap());
+    let rows: StepRows = {
+      count: input.rows,
+      partition: input.index,
+      skip,
+      fail: rejections ? skip : stop,
+      warn,
+      lost,
+      decoded,
+    };
 
     for (let at = 0; at < this.instructions.length; at++) {
       const { step, inputs, outputs } = this.instructions[at];
-      let gone: Uint8Array | undefined;
-      const skip = (row: number, reason: string): void => {
-        gone ??= new Uint8Array(count);
-        if (!gone[row]) rejections?.(origins?.[row] ?? row, reason);
-        gone[row] = 1;
-      };
-      const rows: StepRows = { count, partition: input.index, skip, fail: rejections ? skip : stop, warn };
-      const given = inputs.map((id) => columns[id]);
-      step.run(given, rows).forEach((column, i) => (columns[outputs[i]] = column));
+      const given = new Array<Column>(inputs.length);
+      for (let i = 0; i < inputs.length; i++) given[i] = columns[inputs[i]];
+      const made = step.run(given, rows);
+      for (let i = 0; i < made.length; i++) columns[outputs[i]] = made[i];
       if (!gone) continue;
 
       const kept = keptRows(gone);
       for (const [id, last] of this.lastReads)
         if (last > at && id in columns) columns[id] = take(columns[id], kept);
       origins = rejections && kept.map((row) => origins?.[row] ?? row);
-      count = kept.length;
+      rows = { ...rows, count: kept.length };
+      gone = undefined;
     }
-    return { index: input.index, rows: count, columns: this.outputs.map(({ id }) => columns[id]) };
+    return { index: input.index, rows: rows.count, columns: this.outputs.map(({ id }) => columns[id]) };
   }
 }

@@ -1,6 +1,15 @@
 import type { Column } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
 
+/** Rows whose inputs were there, and that got no value all the same. */
+export interface Loss {
+  readonly column: string;
+  readonly cause: 'unknown-key' | 'expression';
+  readonly count: number;
+  /** The first such row's key, or its inputs by name. */
+  readonly example: unknown;
+}
+
 /** The rows that a step is working on, and how it turns one away. What it writes for such a row is ignored. */
 export interface StepRows {
   readonly count: number;
@@ -11,6 +20,10 @@ export interface StepRows {
   readonly fail: (row: number, message: string) => void;
   /** Tells of values that are taken, but may be mistakes. Absent where nobody listens. */
   readonly warn?: (message: string) => void;
+  /** Absent where nobody counts. */
+  readonly lost?: (loss: Loss) => void;
+  /** Where steps keep what they have decoded of a column, so that the next need not. It lasts for one partition. */
+  readonly decoded?: () => WeakMap<Column, unknown>;
 }
 
 /**

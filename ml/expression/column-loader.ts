@@ -1,0 +1,127 @@
+/* Fills a variable's vector from its column, a block at a time. */
+import { quote } from '../../core/errors.js';
+import type { Column, NumberColumn, TextColumn } from '../columns/column.js';
+import type { Field } from '../columns/schema.js';
+import type { SqlType } from '../columns/sql-type.js';
+import { decodeTexts, distinctTexts } from '../columns/text.js';
+import { valueReader } from '../columns/values.js';
+import { nestedIn } from '../spelling/conform.js';
+import type { Block } from './terms/block.js';
+import { RowFault } from './terms/limits.js';
+import type { Variable } from './terms/term.js';
+import type { Datum, Dictionary, Vector } from './terms/vector.js';
+import { fromJson, MS_PER_DAY } from './types/json-values.js';
+
+/** What has been decoded of some columns, for the expressions that read them one after another. */
+export type Decoded = WeakMap<Column, unknown>;
+
+/** Fewer rows than this are not worth a dictionary, or sharing. */
+const FEW_ROWS = 32;
+const SAMPLED_ROWS = 2048;
+
+function loadNumbers(
+  { numbers, nulls }: Vector,
+  { values }: NumberColumn,
+  { kind }: SqlType,
+  start: number,
+  count: number,
+): void {
+  const scale = kind === 'timestamp' ? 1000 : 1;
+  for (let row = 0; row < count; row++) {
+    const value = values[start + row];
+    numbers[row] = value * scale;
+    nulls[row] = Number(value !== value);
+  }
+  if (kind === 'date')
+    for (let row = 0; row < count; row++) numbers[row] = Math.floor(numbers[row] / MS_PER_DAY);
+}
+
+/** Undefined where the first rows show that few texts repeat. */
+function dictionaryOf(column: TextColumn): Dictionary | undefined {
+  const sample = distinctTexts({ ...column, length: Math.min(column.length, SAMPLED_ROWS) });
+  if (sample.texts.length > 0.9 * sample.codes.length) return undefined;
+  const { texts, codes } = sample.codes.length === column.length ? sample : distinctTexts(column);
+  if (column.nulls)
+    for (let row = 0; row < codes.length; row++) if (codes[row] < 0) codes[row] = texts.length;
+  return { texts: [...texts, null], codes, start: 0 };
+}
+
+function listOf(column: Column, field: Field): (row: number) => unknown {
+  if (column.kind === 'textList') {
+    const [{ offsets, nulls }, items] = [column, decodeTexts(column.items)];
+    return (row) => (nulls?.[row] ? null : items.slice(offsets[row], offsets[row + 1]));
+  }
+  const read = valueReader(column, { ...field, keys: undefined });
+  if (column.kind !== 'sparse') return read;
+  return (row) => {
+    if (column.nulls?.[row]) return null;
+    const list = new Array<number>(column.size).fill(0);
+    for (let at = column.offsets[row]; at < column.offsets[row + 1]; at++)
+      list[column.indices[at]] = column.values[at];
+    return list;
+  };
+}
+
+export class ColumnLoader {
+  private dictionary: Dictionary | undefined;
+  /** For a column of objects: each row's value, as JSON would give it. */
+  private valueAt: ((row: number) => unknown) | undefined;
+
+  constructor(
+    private readonly field: Field,
+    private readonly variable: Variable,
+  ) {}
+
+  open(column: Column, decoded?: () => Decoded): void {
+    if (column.kind === 'number') return;
+    if (column.kind !== 'text') {
+      this.valueAt = listOf(column, this.field);
+      return;
+    }
+    const cache = column.length < FEW_ROWS ? undefined : decoded?.();
+    if (this.variable.type.kind === 'string') {
+      if (column.length >= FEW_ROWS && !cache?.has(column)) this.dictionary = dictionaryOf(column);
+      else this.dictionary = cache?.get(column) as Dictionary | undefined;
+      cache?.set(column, this.dictionary);
+      return;
+    }
+    const parsed = (cache?.get(column) ??
+      decodeTexts(column).map((text) => text && (nestedIn(text) ?? text))) as unknown[];
+    cache?.set(column, parsed);
+    this.valueAt = (row) => parsed[row];
+  }
+
+  load(column: Column, start: number, block: Block): void {
+    const { count } = block;
+    const vector = this.variable.vector.reserve(count);
+    if (column.kind === 'number') loadNumbers(vector, column, this.variable.type, start, count);
+    else if (this.valueAt) this.loadNested(this.valueAt, start, block);
+    else if (this.dictionary) {
+      const { texts, codes } = this.dictionary;
+      for (let row = 0; row < count; row++) vector.set(row, texts[codes[start + row]]);
+      this.dictionary.start = start;
+      vector.dictionary = this.dictionary;
+    } else {
+      const texts = decodeTexts(column as TextColumn, start, start + count);
+      for (let row = 0; row < count; row++) vector.set(row, texts[row]);
+    }
+  }
+
+  close(): void {
+    this.dictionary = this.variable.vector.dictionary = this.valueAt = undefined;
+  }
+
+  private loadNested(valueAt: (row: number) => unknown, start: number, block: Block): void {
+    const { vector, type } = this.variable;
+    for (let row = 0; row < block.count; row++) {
+      let value: Datum = null;
+      try {
+        value = fromJson(valueAt(start + row), type);
+      } catch (error) {
+        if (!(error instanceof RowFault)) throw error;
+        block.fail(row, `in column ${quote(this.field.name)}, ${error.message}`);
+      }
+      vector.set(row, value);
+    }
+  }
+}

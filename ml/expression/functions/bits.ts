@@ -1,0 +1,59 @@
+import { SQL } from '../../columns/sql-type.js';
+import { valueTerm } from '../terms/strict.js';
+import type { Term } from '../terms/term.js';
+import { castTerm } from '../types/casts.js';
+import { BITS, exactInteger, isIntegral, wrapped, type IntegralType } from '../types/integers.js';
+import { declare, type Call, type SqlFunction } from './declaration.js';
+import { commonTypeOf, refuseTypes } from './unify.js';
+
+function bindBitwise(call: Call, compute: (...values: bigint[]) => bigint): Term {
+  const given = call.args.map(({ type }) => type);
+  const common = commonTypeOf(call, given, false);
+  const type = common.kind === 'void' ? SQL.int : common;
+  if (!isIntegral(type)) return refuseTypes(call, given);
+  const args = call.args.map((arg) => castTerm(arg, type));
+  return valueTerm(type, args, (...values: number[]) => wrapped(compute(...values.map(exactInteger)), type));
+}
+
+function bitwise(name: string, help: string, compute: (a: bigint, b: bigint) => bigint): SqlFunction {
+  const usage = `a ${name} b`;
+  const bind = (call: Call): Term => bindBitwise(call, compute);
+  return declare({ name, usage, takes: ['a: any', 'b: any'], gives: 'the wider type', help, bind });
+}
+
+function shift(
+  name: string,
+  help: string,
+  compute: (x: bigint, by: bigint, bits: number) => bigint,
+): SqlFunction {
+  return declare({
+    name,
+    takes: ['x: any', 'by: int'],
+    gives: 'int or bigint',
+    help,
+    bind(call) {
+      const type = (call.args[0].type.kind === 'bigint' ? SQL.bigint : SQL.int) as IntegralType;
+      const bits = BITS[type.kind];
+      return valueTerm(type, [call.implicit(0, type), call.args[1]], (x: number, by: number) =>
+        wrapped(compute(exactInteger(x), BigInt(by & (bits - 1)), bits), type),
+      );
+    },
+  });
+}
+
+export const BIT_FUNCTIONS: readonly SqlFunction[] = [
+  bitwise('&', 'The bits that both whole numbers have.', (a, b) => a & b),
+  bitwise('|', 'The bits that either has.', (a, b) => a | b),
+  bitwise('^', 'The bits that only one has. For a power, use pow.', (a, b) => a ^ b),
+  declare({
+    name: '~',
+    usage: '~x',
+    takes: ['x: any'],
+    gives: 'as x',
+    help: 'Every bit turned over.',
+    bind: (call) => bindBitwise(call, (x) => ~x),
+  }),
+  shift('shiftleft', 'The same as x << by.', (x, by) => x << by),
+  shift('shiftright', 'The same as x >> by, which keeps the sign.', (x, by) => x >> by),
+  shift('shiftrightunsigned', 'The same as x >>> by.', (x, by, bits) => BigInt.asUintN(bits, x) >> by),
+];

@@ -1,0 +1,23 @@
+/* Spark's functions that an expression must not use, with the reason. */
+import { ONE_ROW } from '../syntax/parser.js';
+
+const CLOCK = 'gives another value each time, so serving could not repeat training. Use a time from the row.';
+const CHANCE =
+  'gives another value each time, so serving could not repeat training. For a stable draw, use pmod(hash(id), 100).';
+
+const GROUPS = [
+  [CLOCK, 'now current_timestamp current_date curdate current_time localtimestamp'],
+  [CHANCE, 'rand randn random randstr uniform uuid shuffle monotonically_increasing_id spark_partition_id'],
+  [
+    `takes or gives many rows, but ${ONE_ROW}`,
+    'count count_if sum avg mean min max first last stddev std variance median mode percentile percentile_approx ' +
+      'approx_count_distinct collect_list collect_set lag lead rank dense_rank row_number explode posexplode inline',
+  ],
+] as const;
+
+export const REFUSED_FUNCTIONS: ReadonlyMap<string, string> = new Map(
+  GROUPS.flatMap(([reason, names]) => names.split(' ').map((name) => [name, `${name} ${reason}`] as const)),
+);
+
+/** Spark reads these texts, in a constant that is cast to a time, by its clock. */
+export const CLOCK_WORDS = /^\s*(?:now|today|yesterday|tomorrow|epoch)\b/i;
