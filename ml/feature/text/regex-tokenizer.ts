@@ -1,18 +1,20 @@
 import { z } from 'zod';
-import { InputError } from '../../../core/errors.js';
+import { InputError, quote } from '../../../core/errors.js';
 import { asText, type TextColumn, type TextListColumn } from '../../columns/column.js';
 import type { Schema } from '../../columns/schema.js';
 import { textReader } from '../../columns/text.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
-import type { ColumnStep } from '../../plan/step.js';
-import { forEachMatch, fromJava } from './java-regex.js';
-import { lowerCase } from './lower-case.js';
+import type { ColumnStep, StepRows } from '../../plan/step.js';
+import type { PatternMatch } from '../../regex/backtracker.js';
+import { JavaPattern, PatternBudgetError } from '../../regex/java-pattern.js';
+import { parsePattern } from '../../regex/pattern-parser.js';
+import { lowerCase } from '../../spelling/lower-case.js';
 import { TokenLists, tokenStep } from './token-lists.js';
 
 function checkPattern(pattern: string, context: z.RefinementCtx): void {
   try {
-    fromJava(pattern);
+    parsePattern(pattern);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     context.addIssue(error.message);
@@ -44,13 +46,15 @@ export class RegexTokenizer extends Transformer<typeof params> {
 
   protected steps(schema: Schema): ColumnStep[] {
     const { inputCol: input, outputCol: output } = this.params;
-    const pattern = fromJava(this.params.pattern);
+    const pattern = new JavaPattern(this.params.pattern);
     return [
-      tokenStep(schema, { input, output }, 'string', (column) => this.tokenize(asText(column), pattern)),
+      tokenStep(schema, { input, output }, 'string', (column, rows) =>
+        this.tokenize(asText(column), pattern, rows),
+      ),
     ];
   }
 
-  private tokenize(column: TextColumn, pattern: RegExp): TextListColumn {
+  private tokenize(column: TextColumn, pattern: JavaPattern, rows: StepRows): TextListColumn {
     const { gaps, minTokenLength, toLowercase } = this.params;
     const read = textReader(column);
     const lists = new TokenLists(column.length, column.offsets[column.length] - column.offsets[0]);
@@ -66,10 +70,17 @@ export class RegexTokenizer extends Transformer<typeof params> {
       if (end > 0) add(gapEnd, start);
       gapEnd = end;
     };
+    const visit = (match: PatternMatch): void =>
+      (gaps ? addBeforeGap : add)(match.index, match.index + match[0].length);
     for (let row = 0; row < column.length; row++) {
       text = toLowercase ? lowerCase(read(row) ?? '') : (read(row) ?? '');
       gapEnd = 0;
-      forEachMatch(pattern, text, gaps ? addBeforeGap : add);
+      try {
+        pattern.forEachMatch(text, visit);
+      } catch (error) {
+        if (!(error instanceof PatternBudgetError)) throw error;
+        rows.fail(row, `column ${quote(this.params.inputCol)}: ${error.message}`);
+      }
       if (gaps) add(gapEnd, text.length);
       if (gapEnd > 0) lists.dropTrailingEmpties();
       lists.endRow();

@@ -5,8 +5,8 @@ import { distinctTexts } from '../../columns/text.js';
 import { checkColumnPairs, columnPairs, oneOrManyColumns } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import type { ColumnStep } from '../../plan/step.js';
+import { lowerCase } from '../../spelling/lower-case.js';
 import { ENGLISH_STOP_WORDS } from './english-stop-words.js';
-import { lowerCase } from './lower-case.js';
 import { rewritten, tokenStep } from './token-lists.js';
 
 const params = z

@@ -143,14 +143,14 @@ export function tokenStep(
   schema: Schema,
   { input, output }: { input: string; output: string },
   type: ColumnType,
-  tokensOf: (column: Column) => TextListColumn,
+  tokensOf: (column: Column, rows: StepRows) => TextListColumn,
 ): ColumnStep {
   return {
     inputs: [fieldOf(schema, input, [type]).name],
     outputs: [{ name: output, type: 'strings' }],
     run([column], rows) {
       failMissingRows(column, input, rows.fail);
-      return [tokensOf(column)];
+      return [tokensOf(column, rows)];
     },
   };
 }

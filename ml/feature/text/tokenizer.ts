@@ -5,7 +5,7 @@ import { textReader } from '../../columns/text.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import type { ColumnStep } from '../../plan/step.js';
-import { lowerCase } from './lower-case.js';
+import { lowerCase } from '../../spelling/lower-case.js';
 import { TokenLists, tokenStep } from './token-lists.js';
 
 const params = z.strictObject({ inputCol, outputCol });

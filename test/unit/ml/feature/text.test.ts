@@ -47,17 +47,23 @@ test('an empty match never cuts a character in two', async () => {
   }
 });
 
+test('RegexTokenizer takes a text that would stall a backtracker, or names the pattern that cannot', async () => {
+  const texts = frameOf('text', [`${'a'.repeat(60)}!`]);
+  const tokens = (pattern) => valuesOf(new RegexTokenizer({ ...columns, pattern }).transform(texts), 'out');
+  expect(await tokens('(a+)+$|!')).toEqual([['a'.repeat(60)]]);
+  await expect(tokens('(a+)+\\1$')).rejects.toThrow(/column "text": the pattern .* takes too many steps/);
+});
+
 test.each([
   ['\\G\\w', 'uses \\G'],
   ['\\R', 'uses \\R'],
   ['\\p{InGreek}', 'uses \\p{InGreek}'],
   ['\\p{javaLowerCase}', 'uses \\p{javaLowerCase}'],
   ['(?x) a', 'uses the flags (?x)'],
-  ['(?iu)é', 'uses (?i) together with (?u)'],
   ['(?i)\\p{Lu}', 'uses \\p{Lu} under (?i)'],
-  ['(a)?\\1', 'uses \\1 for a group that may be unmatched'],
-  ['(a)|\\1', 'uses \\1 for a group that may be unmatched'],
-  ['(|a)+', 'uses + after something that can match nothing'],
+  ['\\1(a)', 'uses \\1 before the end of such a group'],
+  ['(a{1000}){1000}', 'has more than 100,000 parts once its counted repeats are written out'],
+  ['(\\b)+', 'uses + after something that can match nothing'],
   ['(?<=a+)b', 'uses + in a lookbehind'],
   ['\\ud83d', 'uses half of a surrogate pair'],
   ['\\u{1f600}', 'uses \\u'],

@@ -1,5 +1,6 @@
 /* Reads the parts of a Java pattern that match one character: literals, escapes and classes in brackets. */
-import { InputError, quote } from '../../../core/errors.js';
+import { InputError, quote } from '../../core/errors.js';
+import { otherCases } from './case-folding.js';
 import {
   complement,
   escapedClass,
@@ -88,10 +89,12 @@ export class PatternReader {
     return last < first ? this.invalid('a range that falls') : this.range(first, last);
   }
 
-  /** Under `(?i)`, Java pairs the cases of ASCII letters only. */
+  /** Under `(?i)`, Java pairs the cases of ASCII letters only, unless `(?u)` is on too. */
   private range(first: number, last: number): string {
     const ranges = [[first, last]];
-    if (this.flags.has('i')) {
+    if (this.flags.has('i') && this.flags.has('u')) {
+      ranges.push(...otherCases(first, last).map((code) => [code, code]));
+    } else if (this.flags.has('i')) {
       ranges.push([Math.max(first, codeOf('A')) + CASE_GAP, Math.min(last, codeOf('Z')) + CASE_GAP]);
       ranges.push([Math.max(first, codeOf('a')) - CASE_GAP, Math.min(last, codeOf('z')) - CASE_GAP]);
     }
