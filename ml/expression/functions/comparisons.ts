@@ -11,9 +11,8 @@ import { orderOf, refuseTypes, unified } from './unify.js';
 /** In an equality, and only there, a boolean beside a number counts as 0 or 1. */
 function comparable(call: Call, left: Term, right: Term, isEquality: boolean): Term[] {
   const types = [left.type, right.type];
-  const asNumber =
-    isEquality && types.some(({ kind }) => kind === 'boolean') ? types.find(isNumeric) : undefined;
-  const type = asNumber ?? comparisonType(left, right);
+  const isNumbered = isEquality && types.some(({ kind }) => kind === 'boolean') && types.some(isNumeric);
+  const type = isNumbered ? SQL.double : comparisonType(left, right);
   if (!type || !types.every((from) => converter(from, type))) return refuseTypes(call, types);
   return [castTerm(left, type), castTerm(right, type)];
 }
