@@ -9,6 +9,7 @@ export type { ClassificationReport, ConfusionMatrix } from './ml/evaluation/repo
 export type { LinearRegressionSummary } from './ml/regression/linear-regression-summary.js';
 
 export { read } from './formats/read.js';
+export { sql } from './formats/sql/sql.js';
 export { write } from './formats/write-frame.js';
 export { ServiceError } from './core/errors.js';
 export { defineEstimator, type CustomModel, type EstimatorClass } from './ml/custom/estimator.js';
