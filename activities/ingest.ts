@@ -4,6 +4,7 @@ import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
 import { rejectedRows, settleAccount } from '../store/runs/rejects.js';
 import { sourceInputs } from './ingesting/inputs.js';
+import { ingestQuery } from './ingesting/query.js';
 import { readTable } from './ingesting/read-table.js';
 import { tableDatasets } from './ingesting/tables.js';
 
@@ -11,6 +12,7 @@ import { tableDatasets } from './ingesting/tables.js';
 export async function ingest(context: StepContext, { run }: { run: Run }): Promise<Dataset> {
   const job = await readJob(context.store, run.job);
   const { source = {}, clean } = job.recipe;
+  if (source.duckdb !== undefined) return ingestQuery(context, run, job, source.duckdb);
   const { maxMalformed = 0 } = clean;
   const inputs = await sourceInputs(context, run, job);
   await tableDatasets(context, run, job);

@@ -1,12 +1,8 @@
-import { dirname, posix, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { isScalar, parseDocument, visit, type Document } from 'yaml';
 import { errorCode, errorText, InputError } from '../core/errors.js';
-import { byteSourceAt, isUrl } from '../infra/object-store/open-store.js';
+import { byteSourceAt } from '../infra/object-store/open-store.js';
 import { parseRecipe, type Recipe } from './recipe.js';
-import { tablesOf } from './source-tables.js';
-import type { TableSource } from './source.js';
-import { topicLocation } from './topic-source.js';
 
 function decode(bytes: Buffer): string {
   const utf16 = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
@@ -41,43 +37,8 @@ function parseText(bytes: Buffer, path: string): unknown {
   }
 }
 
-export async function readRecipeFile(path: string): Promise<Recipe> {
+export async function readRecipeFile(path: string, parse = parseRecipe): Promise<Recipe> {
   const recipe = parseText(await buffer(byteSourceAt(path).open()), path);
   if (recipe === null) throw new InputError(`${path} is empty. A recipe needs a name and stages.`);
-  return parseRecipe(recipe, path);
-}
-
-function locationOf({ path, topic }: TableSource, recipePath: string): string | undefined {
-  if (topic !== undefined) return topicLocation(topic);
-  if (path === undefined || isUrl(path)) return path;
-  return isUrl(recipePath) ? urlBeside(recipePath, path) : resolve(dirname(recipePath), path);
-}
-
-/** S3 knows nothing of `.` and `..`. */
-function urlBeside(url: string, path: string): string {
-  const [, bucket, key] = /^(.*?:\/\/[^/]*)(.*)$/s.exec(url) ?? [];
-  return bucket + posix.join('/', posix.dirname(key), path);
-}
-
-/** `--data` is relative to the current folder, and `source.path` to the recipe. */
-export function dataLocation(recipe: Recipe, recipePath: string, data: string | undefined): string {
-  if (data !== undefined) return isUrl(data) || data === '-' ? data : resolve(data);
-  const location = locationOf(recipe.source ?? {}, recipePath);
-  if (location !== undefined) return location;
-  throw new InputError(`${recipePath} names no data. Add "source": { "path": … }, or pass --data.`);
-}
-
-/** Where all of a recipe's data is. */
-export interface Locations {
-  readonly source: string;
-  /** By the names that `tablesOf` gives. */
-  readonly tables: ReadonlyMap<string, string>;
-}
-
-export function tableLocations(recipe: Recipe, recipePath: string): Map<string, string> {
-  return new Map([...tablesOf(recipe)].map(([name, table]) => [name, locationOf(table, recipePath) ?? '']));
-}
-
-export function locationsOf(recipe: Recipe, recipePath: string, data: string | undefined): Locations {
-  return { source: dataLocation(recipe, recipePath, data), tables: tableLocations(recipe, recipePath) };
+  return parse(recipe, path);
 }

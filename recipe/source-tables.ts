@@ -8,9 +8,20 @@ export function lookupTableName({ path, options }: LookupSource): string {
   return `lookup ${path}${Object.keys(options).length > 0 ? ` with ${JSON.stringify(toJson(options))}` : ''}`;
 }
 
+/** `name` is what the query calls it. */
+export const queryTableName = (name: string): string => `source.tables.${name}`;
+
+export const isQueryTable = (name: string): boolean => name.startsWith(queryTableName(''));
+
 /** By the name that messages, jobs and versions know each by, in an order that is the same wherever it is parsed. */
 export function tablesOf(recipe: Recipe): Map<string, TableSource> {
-  return new Map(
-    lookupTablesOf(recipe).map((table) => [lookupTableName(table), { ...table.options, path: table.path }]),
-  );
+  const ofQuery = Object.entries(recipe.source?.tables ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
+  return new Map([
+    ...ofQuery.map(
+      ([name, table]) => [queryTableName(name), typeof table === 'string' ? { path: table } : table] as const,
+    ),
+    ...lookupTablesOf(recipe).map(
+      (table) => [lookupTableName(table), { ...table.options, path: table.path }] as const,
+    ),
+  ]);
 }

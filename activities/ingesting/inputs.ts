@@ -25,7 +25,9 @@ export async function fixedInputs(
   );
 }
 
-export function sourceInputs(context: StepContext, run: Run, job: Job): Promise<SourceInput[]> {
+/** A query's rows are in no file, so it has none. */
+export async function sourceInputs(context: StepContext, run: Run, job: Job): Promise<SourceInput[]> {
+  if (job.recipe.source?.duckdb !== undefined) return [];
   return fixedInputs(context, run, SOURCE, job, job.recipe.source?.since);
 }
 

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { dataOption } from '../data-option.js';
 import { JSON_FLAG, print } from '../flags.js';
 import { examples } from '../help.js';
 import type * as actions from '../schedule/actions.js';
@@ -11,7 +12,7 @@ function addTrainingFlags(command: Command): Command {
       '--timezone <zone>',
       'the zone of --cron, and of the times shown, such as Europe/Paris; unset: UTC',
     )
-    .option('--data <url>', "an s3:// URL, in place of the recipe's source")
+    .addOption(dataOption('url', 'an s3:// URL'))
     .option('--fan-out', 'spread every step over the workers, however small the data');
 }
 

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
+import { dataOption } from '../data-option.js';
 import { examples } from '../help.js';
 import { addRunFlags, runAndReport, type RunFlags } from '../training/run-command.js';
 
 interface Flags extends RunFlags {
-  data?: string;
+  data?: string[];
   fanOut?: boolean;
   ifChanged?: boolean;
 }
@@ -13,7 +14,7 @@ export function addTrainCommand(program: Command): void {
     .command('train')
     .description('run a recipe, and save the result as a new version of its model')
     .argument('<recipe>', 'a JSON or YAML file')
-    .option('--data <path>', "a file, an s3:// URL or - for standard input, in place of the recipe's source")
+    .addOption(dataOption())
     .option('--if-changed', 'make no version if the data, the recipe and the engine are as they were')
     .option('--fan-out', 'spread every step over the workers, however small the data');
   addRunFlags(command)

@@ -2,7 +2,7 @@ import { inputAt, isPipe, standardInput } from '../../formats/input.js';
 import { findFiles } from '../../infra/object-store/find-files.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { isUrl } from '../../infra/object-store/open-store.js';
-import type { Locations } from '../../recipe/recipe-file.js';
+import { queryLocation, type Locations } from '../../recipe/locations.js';
 import { uploadFiles, uploadSource, type DataPlace, type Job } from '../../store/runs/jobs.js';
 
 /** A job's data. What can be read only once is copied to the store, and for remote workers so is what is local. */
@@ -31,8 +31,7 @@ export async function placesOf(
 
   const tables: [string, DataPlace][] = [];
   for (const [name, location] of locations.tables) tables.push([name, await place(location)]);
-  return {
-    ...(await place(locations.source)),
-    tables: tables.length > 0 ? Object.fromEntries(tables) : undefined,
-  };
+  const source =
+    locations.source === undefined ? { location: queryLocation(locations) } : await place(locations.source);
+  return { ...source, tables: tables.length > 0 ? Object.fromEntries(tables) : undefined };
 }

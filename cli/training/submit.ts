@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { begin } from '../../activities/begin.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { fanOutBytes, storeLocation, temporalAddress } from '../../infra/settings.js';
-import { locationsOf, readRecipeFile } from '../../recipe/recipe-file.js';
+import { locationsOf } from '../../recipe/locations.js';
+import { readRecipeFile } from '../../recipe/recipe-file.js';
 import { whileUsing } from '../../store/leases.js';
 import { writeJob, type Job } from '../../store/runs/jobs.js';
 import type { Progress } from '../progress.js';
@@ -17,7 +18,7 @@ function newRunId(name: string): string {
 /** Checks the recipe now. Gives the way to put it in the store as a new run, once Temporal is known to answer. */
 export async function submission(
   recipePath: string,
-  { data, fanOut, ifChanged }: { data?: string; fanOut?: boolean; ifChanged?: boolean },
+  { data, fanOut, ifChanged }: { data?: readonly string[]; fanOut?: boolean; ifChanged?: boolean },
   progress: Progress,
 ): Promise<() => Promise<PreparedRun>> {
   const isRemote = temporalAddress() !== undefined;

@@ -3,7 +3,7 @@ import type * as Api from '@duckdb/node-api';
 import type { Field } from '../../ml/columns/schema.js';
 import { fieldHolding } from '../../ml/columns/sql-fields.js';
 import { SQL, type SqlType } from '../../ml/columns/sql-type.js';
-import { isVectorStruct } from '../binary/columns.js';
+import { declaredField, isVectorStruct } from '../binary/columns.js';
 import { decimal, instant, interval, mapOf, textOf, timeOfDay } from '../binary/values.js';
 import type { DuckDb } from './duckdb.js';
 
@@ -109,5 +109,5 @@ export function resultField(name: string, type: SqlType): Field {
   const isVector =
     (type.kind === 'array' && (type.item.kind === 'bigint' || type.item.kind === 'double')) ||
     (type.kind === 'struct' && isVectorStruct(type.fields.map((field) => field.name)));
-  return isVector ? { name, type: 'vector' } : fieldHolding(name, type);
+  return declaredField(name, isVector ? 'vector' : fieldHolding(name, type).type, type);
 }

@@ -1,7 +1,6 @@
 /* A query's rows as a frame, by way of what reads Parquet and Arrow. So they are cut, and held, as a file's would be. */
 import type { DuckDBResult } from '@duckdb/node-api';
 import { InputError, quote } from '../../core/errors.js';
-import type { Schema } from '../../ml/columns/schema.js';
 import { isNestedType, type SqlType } from '../../ml/columns/sql-type.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { readTypedTable, type TypedBatch } from '../binary/typed-table.js';
@@ -17,15 +16,6 @@ function hasUnnamedFields(type: SqlType): boolean {
   if (type.kind === 'struct')
     return type.fields.some((field) => field.name === '' || hasUnnamedFields(field.type));
   return isNestedType(type) && hasUnnamedFields(type.kind === 'array' ? type.item : type.value);
-}
-
-function withShapes(schema: Schema, types: readonly SqlType[]): Schema {
-  return schema.map((field, place) => {
-    const sqlType = types[place];
-    return sqlType.kind === 'date' || (isNestedType(sqlType) && field.type === 'string')
-      ? { ...field, sqlType }
-      : field;
-  });
 }
 
 export async function readQueryResult(
@@ -70,7 +60,7 @@ export async function readQueryResult(
     const reading = { ...watching, options: {}, types: new Map(), store, findings };
     const schema = await readTypedTable("DuckDB's result", () => Promise.resolve(table), reading);
     const warnings = findings.doubts.flatMap(({ warning }) => warning ?? []);
-    return { frame: Frame.of(store.source(withShapes(schema, types))), warnings };
+    return { frame: Frame.of(store.source(schema)), warnings };
   } catch (error) {
     store.clear();
     throw error;

@@ -1,5 +1,6 @@
 import { bindSteps } from '../../activities/steps.js';
-import { tableLocations } from '../../recipe/recipe-file.js';
+import { placesOf } from '../../cli/training/places.js';
+import { locationsOf } from '../../recipe/locations.js';
 import { parseRecipe } from '../../recipe/recipe.js';
 import { writeJob } from '../../store/runs/jobs.js';
 import { readRun } from '../../store/runs/runs.js';
@@ -13,9 +14,13 @@ export async function runInProcess(store, recipe, job = {}) {
   const runId = `${recipe.name}-${startedAt.replace(/[-:]|\.\d+/g, '')}-${count++}`;
   const host = { store, signal: new AbortController().signal, report() {}, attempt: 1 };
   const parsed = parseRecipe(recipe, 'the recipe');
-  const named = [...tableLocations(parsed, 'recipe.json')].map(([name, location]) => [name, { location }]);
-  const tables = named.length > 0 ? Object.fromEntries(named) : undefined;
-  const content = { recipe: parsed, location: recipe.source.path, tables, ...job };
+  const places = await placesOf(
+    store,
+    locationsOf(parsed, 'recipe.json', job.location && [job.location]),
+    false,
+    () => {},
+  );
+  const content = { recipe: parsed, ...places, ...job };
   const executor = { activities: bindSteps((_, activity) => activity(host)), betweenRounds() {} };
   const request = { runId, job: await writeJob(store, content), startedAt, place: { taskQueue: 'tests' } };
   await runTraining(executor, request).catch(() => undefined);

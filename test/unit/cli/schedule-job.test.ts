@@ -15,7 +15,7 @@ test.each([
 ])(
   "a schedule's --data outlasts an update of its recipe, until that has another source than %j",
   async (source) => {
-    const earlier = await scheduledJob({ recipe: recipeWith(source), data: 's3://bucket/all' });
+    const earlier = await scheduledJob({ recipe: recipeWith(source), data: ['s3://bucket/all'] });
     const updated = async (now) => (await scheduledJob({ recipe: recipeWith(now) }, earlier)).location;
     expect(await updated(source)).toBe('s3://bucket/all');
     expect(await updated({ path: 's3://bucket/other' })).toBe('s3://bucket/other');
@@ -24,7 +24,7 @@ test.each([
 
 test("--no-data goes back to the recipe's source, or says why it cannot", async () => {
   const cleared = async (source, flags) => {
-    const earlier = await scheduledJob({ recipe: recipeWith(source), data: 's3://bucket/all' });
+    const earlier = await scheduledJob({ recipe: recipeWith(source), data: ['s3://bucket/all'] });
     return (await scheduledJob({ data: false, ...flags }, earlier)).location;
   };
   const own = { path: 's3://bucket/own' };

@@ -8,7 +8,8 @@ import { write } from '../../../../formats/write-frame.js';
 import { Frame } from '../../../../ml/frame/frame.js';
 import { draftRecipe } from '../../../../recipe/advice/draft.js';
 import { summariseLabel } from '../../../../recipe/advice/label.js';
-import { dataLocation, readRecipeFile } from '../../../../recipe/recipe-file.js';
+import { locationsOf } from '../../../../recipe/locations.js';
+import { readRecipeFile } from '../../../../recipe/recipe-file.js';
 import { loadVersion } from '../../../../store/models/versions.js';
 import { millrace, root } from '../../../support/cli.js';
 import { temporaryFolder } from '../../../support/folder.js';
@@ -31,7 +32,7 @@ async function trainedOn(content, flags) {
   await init(join(folder, 'data/rows'), { name: 'm', out, ...flags });
   const recipe = await readRecipeFile(out);
   const store = await newFolderStore();
-  const location = dataLocation(recipe, out, undefined);
+  const location = locationsOf(recipe, out).source;
   const result = await trainIn(store, { split: undefined, ...recipe }, { location });
   return { ...result, recipe, said: said.join('\n'), model: await loadVersion(store, 'm', 1) };
 }
