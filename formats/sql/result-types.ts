@@ -9,7 +9,7 @@ import type { DuckDb } from './duckdb.js';
 
 const DAY_MS = 86_400_000;
 
-export interface Decoding {
+interface Decoding {
   readonly type: SqlType;
   readonly decode: (value: Api.DuckDBValue) => unknown;
 }

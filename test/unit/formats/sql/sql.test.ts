@@ -38,7 +38,9 @@ test('joins, groups, and uses CTEs, unions and windows', async () => {
 test('pivots with no list of values, and back', async () => {
   const wide = await sql('PIVOT sales ON year USING sum(amount) ORDER BY shop', { sales });
   expect(wide.columns).toEqual(['shop', '2023', '2024']);
-  expect(await rowsOf('UNPIVOT wide ON "2023", "2024" INTO NAME year VALUE amount ORDER BY ALL', { wide })).toEqual([
+  expect(
+    await rowsOf('UNPIVOT wide ON "2023", "2024" INTO NAME year VALUE amount ORDER BY ALL', { wide }),
+  ).toEqual([
     { shop: 'a', year: '2023', amount: 1.5 },
     { shop: 'a', year: '2024', amount: 2.5 },
     { shop: 'c', year: '2023', amount: 4 },
@@ -47,9 +49,27 @@ test('pivots with no list of values, and back', async () => {
 
 test('every kind of column comes back as it went in', async () => {
   const given = Frame.fromRows([
-    { b: true, i: 2 ** 53 - 1, d: -Infinity, 'a "t"': 'é\0😀', at: new Date(-1), v: [0.1, 2], w: ['x', '"'], s: { size: 9, indices: [7], values: [0.3] } },
+    {
+      b: true,
+      i: 2 ** 53 - 1,
+      d: -Infinity,
+      'a "t"': 'é\0😀',
+      at: new Date(-1),
+      v: [0.1, 2],
+      w: ['x', '"'],
+      s: { size: 9, indices: [7], values: [0.3] },
+    },
     { b: null, i: null, d: null, 'a "t"': null, at: null, v: null, w: null, s: null },
-    { b: false, i: -1, d: 0.1, 'a "t"': '', at: new Date('2024-03-31T01:30:00.123Z'), v: [0, 1e-300], w: [], s: { size: 9, indices: [], values: [] } },
+    {
+      b: false,
+      i: -1,
+      d: 0.1,
+      'a "t"': '',
+      at: new Date('2024-03-31T01:30:00.123Z'),
+      v: [0, 1e-300],
+      w: [],
+      s: { size: 9, indices: [], values: [] },
+    },
   ]);
   const back = await sql('FROM "the table"', { 'the table': given });
   expect(back.schema.map(({ type }) => type)).toEqual(given.schema.map(({ type }) => type));
@@ -65,7 +85,8 @@ test('nested columns are structs and lists', async () => {
     { user: null, items: [] },
   ];
   writeFileSync(path, lines.map((line) => JSON.stringify(line)).join('\n'));
-  const query = "SELECT user.id, user.tags[1] AS tag, item.price, odd->>'ID' AS odd FROM events, UNNEST(items) AS u(item) ORDER BY price";
+  const query =
+    "SELECT user.id, user.tags[1] AS tag, item.price, odd->>'ID' AS odd FROM events, UNNEST(items) AS u(item) ORDER BY item.price";
   expect(await rowsOf(query, { events: await read(path) })).toEqual([
     { id: 7, tag: 'x', price: 1.5, odd: '2' },
     { id: 7, tag: 'x', price: 2, odd: '2' },
@@ -80,8 +101,8 @@ test("DuckDB's types become ours", async () => {
     ['1.10::DECIMAL(30, 2)', 'double', 1.1],
     ['1e999', 'double', Infinity],
     ["DATE '1969-12-31'", 'timestamp date', new Date('1969-12-31')],
-    ["TIMESTAMPTZ '2024-01-01 02:00+02'", 'timestamp', new Date('2024-01-01')],
-    ["hour(TIMESTAMPTZ '2024-01-01 07:00+02')", 'int', 5],
+    ["TIMESTAMPTZ '2024-01-01 02:00:00+02'", 'timestamp', new Date('2024-01-01')],
+    ["hour(TIMESTAMPTZ '2024-01-01 07:00:00+02')", 'int', 5],
     ["TIMESTAMP_NS '1969-12-31 23:59:59.999999999'", 'timestamp', new Date(-1)],
     ["TIME '09:05:00.5'", 'string', '09:05:00.5'],
     ["INTERVAL '1 month 2 days 3 seconds'", 'string', 'P1M2DT3S'],
@@ -96,7 +117,11 @@ test("DuckDB's types become ours", async () => {
   ];
   const frame = await sql(`SELECT ${cases.map(([text], i) => `${text} AS c${i}`).join(', ')}`);
   const [row] = await frame.collect();
-  const found = frame.schema.map(({ name, type, sqlType }, i) => [cases[i][0], sqlType ? `${type} ${sqlTypeName(sqlType)}` : type, row[name]]);
+  const found = frame.schema.map(({ name, type, sqlType }, i) => [
+    cases[i][0],
+    sqlType ? `${type} ${sqlTypeName(sqlType)}` : type,
+    row[name],
+  ]);
   expect(found).toEqual(cases);
 });
 
@@ -109,9 +134,15 @@ test('a late value widens its whole column', async () => {
 
 describe('a failure', () => {
   test.each([
-    ['SELECT 1,\n  amont FROM sales', /^sql\("SELECT 1, amont FROM sales"\): Binder Error[^]*"amount"[^]*\nLINE 2: {3}amont FROM sales\n {10}\^$/],
+    [
+      'SELECT 1,\n  amont FROM sales',
+      /^sql\("SELECT 1, amont FROM sales"\): Binder Error[^]*"amount"[^]*\nLINE 2: {3}amont FROM sales\n {10}\^$/,
+    ],
     ['SELEC 1', /Parser Error[^]*\nLINE 1: SELEC 1\n {8}\^$/],
-    ["SELECT 'é' FROM sale", /no table "sale"\. Did you mean "sales"\?\n\nLINE 1: SELECT 'é' FROM sale\n {24}\^$/],
+    [
+      "SELECT 'é' FROM sale",
+      /no table "sale"\. Did you mean "sales"\?\n\nLINE 1: SELECT 'é' FROM sale\n {24}\^$/,
+    ],
     ['SELECT 1 AS a, 2 AS a', /two columns are named "a"/],
     ['SELECT row(1, 2) AS r', /fields have no names/],
   ])('says where: %j', async (query, message) => expect(await failureOf(query)).toMatch(message));
@@ -122,13 +153,17 @@ describe('a failure', () => {
   });
 
   test('names the columns that SQL would confuse', async () => {
-    expect(await failureOf('SELECT "ID" FROM t', { t: Frame.fromRows([{ id: 1, ID: 2 }]) })).toMatch('"id" and "ID"');
+    expect(await failureOf('SELECT "ID" FROM t', { t: Frame.fromRows([{ id: 1, ID: 2 }]) })).toMatch(
+      '"id" and "ID"',
+    );
   });
 });
 
 test('a query that is running can be cancelled', async () => {
   const signal = AbortSignal.timeout(200);
-  await expect(sql('SELECT sum(hash(range)) FROM range(10000000000000)', {}, { signal })).rejects.toMatchObject({ name: 'TimeoutError' });
+  await expect(
+    sql('SELECT sum(hash(range)) FROM range(10000000000000)', {}, { signal }),
+  ).rejects.toMatchObject({ name: 'TimeoutError' });
 });
 
 test('a query reaches no file and no server', async () => {
@@ -144,7 +179,8 @@ test('a query reaches no file and no server', async () => {
       [`FROM read_csv('${file}')`, 'not allowed in FROM'],
       [`FROM '${url}/a.csv'`, 'there is no table'],
       [`WITH "${file}" AS (FROM "${file}") FROM "${file}"`, 'there is no table'],
-      [`PIVOT (FROM glob('${folder}/*')) ON file`, 'not allowed in FROM'],
+      [`PIVOT (FROM glob('${folder}/*')) ON file`, 'Permission Error'],
+      ['PIVOT (FROM duckdb_settings()) ON name', 'not allowed in FROM'],
       ['FROM held.sales', 'there is no table'],
       [`COPY sales TO '${made}'`, 'one statement that only reads'],
       [`ATTACH '${made}'; SELECT 1`, 'one statement that only reads'],
@@ -170,6 +206,7 @@ test('what could not be repeated is refused', async () => {
   ])
     expect(await failureOf(query), query).toMatch(message);
   const t = Frame.fromRows([{ current_date: 1 }]);
-  const allowed = 'WITH RECURSIVE r(n) AS (SELECT nullif(current_date, 0) FROM t UNION SELECT 2 FROM r) FROM r USING SAMPLE 2 (reservoir, 1) ORDER BY n';
+  const allowed =
+    'WITH RECURSIVE r(n) AS (SELECT nullif(current_date, 0) FROM t UNION SELECT 2 FROM r) FROM r USING SAMPLE 2 (reservoir, 1) ORDER BY n';
   expect(await rowsOf(allowed, { t })).toEqual([{ n: 1 }, { n: 2 }]);
 });
