@@ -11,10 +11,16 @@ import { readAccountPart, rejected } from '../store/runs/accounts.js';
 import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
 import { rejectedRows, settleAccount } from '../store/runs/rejects.js';
+import { account } from '../store/train-result.js';
+import { featureWarnings } from './cleaning/feature-counts.js';
 import type { Removals } from './cleaning/removals.js';
 import { applyRules, cleaningOf, type Cleaning } from './cleaning/rules.js';
 
-const cleanNotes = z.object({ removed: z.record(z.string(), z.int()), rejected });
+const cleanNotes = z.object({
+  removed: z.record(z.string(), z.int()),
+  rejected,
+  features: account.shape.features,
+});
 
 function checkColumns(recipe: Recipe, schema: Schema): void {
   const scored = pipelineOf(recipe).transformSchema(schema);
@@ -40,8 +46,7 @@ function warnOfCasts(
 }
 
 async function nothingLeftError(
-  { source, data }: Cleaning,
-  recipe: Recipe,
+  { featured, data }: Cleaning,
   removed: Removals['removed'],
 ): Promise<InputError> {
   const start = 'no rows are left after cleaning:';
@@ -49,7 +54,7 @@ async function nothingLeftError(
     const counts = Object.entries(removed).map(([rule, count]) => `${rule} removed ${count}`);
     return new InputError(`${start} of ${data.rows}, ${counts.join(', ')}. Loosen those rules.`);
   }
-  const { columns } = await prepared(source, recipe.clean).describe();
+  const { columns } = await featured.frame.describe();
   const gappy = columns.filter(({ nulls }) => nulls > 0).sort((a, b) => b.nulls - a.nulls);
   return new InputError(
     `${start} dropna removed all ${data.rows}. The columns with gaps, worst first, are ` +
@@ -65,19 +70,21 @@ export async function clean(
   const { store, runId } = context;
   const { recipe, location } = await readJob(store, run.job);
   if (data.rows === 0) throw new InputError(`${location} has no rows below its header. Give it some data.`);
-  const cleaning = await cleaningOf(context, data, recipe);
+  const cleaning = await cleaningOf(context, run, data);
   checkColumns(recipe, cleaning.filtered.frame.schema);
-  const { lineage, rules } = cleaning;
+  const { lineage, rules, featured } = cleaning;
   if (!lineage) return data;
   const ingested = await readAccountPart(store, runId, 'ingest');
   if ((recipe.source?.decimal ?? ingested?.source?.guesses.decimal) === ',')
-    warnOfCasts(context, cleaning.source, recipe.clean);
+    warnOfCasts(context, featured.source, featured.clean);
 
   // Counting first saves a copy of data from which no row leaves.
   const draft = await datasetWithNotes(context, lineage, cleanNotes, () =>
     applyRules(context, cleaning, cleaning.mayChangeNothing),
   );
   const { notes } = draft;
+  if (featured.features)
+    featureWarnings(featured.features, recipe, notes.features ?? []).forEach(context.warn);
   const isSame = cleaning.mayChangeNothing && rules.every((rule) => notes.removed[rule] === 0);
   const dataset = isSame ? data : await draft.store(data.bytes);
   const removed = { ...notes.removed };
@@ -92,9 +99,9 @@ export async function clean(
     store,
     runId,
     'clean',
-    { removed, rejected: [...malformed, notes.rejected] },
+    { removed, rejected: [...malformed, notes.rejected], features: notes.features },
     allowance,
   );
-  if (dataset.rows === 0) throw await nothingLeftError(cleaning, recipe, removed);
+  if (dataset.rows === 0) throw await nothingLeftError(cleaning, removed);
   return dataset;
 }

@@ -1,13 +1,12 @@
 import { fingerprint } from '../ml/catalogue/encoding.js';
+import { featuresNeededBy, withFeaturesFirst } from '../ml/feature/derived/in-pipeline.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { PipelineModel } from '../ml/pipeline/pipeline-model.js';
 import { driftProfileOf, type MapRanges } from '../ml/profiling/drift-profile.js';
 import { isPreparing, notationOf } from '../ml/scoring/preparation.js';
 import { prepared } from '../recipe/cleaning.js';
-import { withRecipeNames } from '../recipe/column-names.js';
 import type { StepContext } from '../runtime/context.js';
 import { engineOfRun } from '../runtime/engine.js';
-import { frameOf } from '../runtime/frames.js';
 import { spread } from '../runtime/spread.js';
 import type { Dataset } from '../store/datasets/datasets.js';
 import { readModel } from '../store/models/saved-model.js';
@@ -16,6 +15,7 @@ import { readAccount } from '../store/runs/accounts.js';
 import { readJob } from '../store/runs/jobs.js';
 import { fittedFolder, type Run } from '../store/runs/record.js';
 import type { TrainResult } from '../store/train-result.js';
+import { cleaningOf } from './cleaning/rules.js';
 import { goLive } from './gate/go-live.js';
 import { repeatedRows } from './gate/repeated-rows.js';
 import { tableIds } from './ingesting/tables.js';
@@ -38,14 +38,24 @@ export async function save(
   const { store } = context;
   const { runId, name } = run;
   const { recipe } = await readJob(store, run.job);
-  const { select, ...rules } = recipe.clean;
-  const raw = prepared(withRecipeNames(await frameOf(context, source), recipe), { select });
+  const cleaning = await cleaningOf(context, run, source);
+  const { featured } = cleaning;
+  const { select, ...rules } = featured.clean;
+  const raw = prepared(featured.source, { select });
   const fitted = await readModel(fittedFolder(store, run));
   if (!(fitted instanceof PipelineModel)) throw new TypeError('a run fits a pipeline');
-  const preparation = prepared(raw, rules).operations.filter(isPreparing);
+  const ready = prepared(raw, rules);
+  const preparation = ready.operations.filter(isPreparing);
   const account = await readAccount(store, runId);
   const notation = notationOf({ ...account.source?.guesses, ...recipe.source });
-  const model = fitted.withPreparation(raw.schema, preparation, recipe.source?.missing, notation);
+  const whole = featured.features ? withFeaturesFirst(fitted, featured.features, ready.schema) : fitted;
+  const model = whole.withPreparation(
+    raw.schema,
+    preparation,
+    recipe.source?.missing,
+    notation,
+    featured.source.schema,
+  );
 
   const testRows = test?.rows ?? 0;
   const read = source.rows + (account.removed?.malformed ?? 0);
@@ -75,7 +85,7 @@ export async function save(
     engine: await engineOfRun(context),
     datasets,
     recipe: toJson(recipe),
-    profile: await driftProfileOf(model, raw, source.rows, mapRanges, context.warn),
+    profile: await driftProfileOf(model, raw, source.rows, mapRanges, context.warn, featuresNeededBy(model)),
   };
   const overlap = test && (await repeatedRows(context, fitted, train, test));
   const version = await publishVersion(store, name, model, { runId, after: run.afterVersion }, details);
@@ -83,6 +93,8 @@ export async function save(
   const challenger = {
     recipe,
     fitted,
+    model,
+    cleaning,
     source,
     kept,
     test: test ?? train,

@@ -3,6 +3,7 @@ import { within } from '../core/errors.js';
 import type { Schema } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { conditionStep } from '../ml/plan/condition.js';
+import { whereStep } from '../ml/plan/expression-steps.js';
 import { operationSteps, type Operation } from '../ml/plan/operation.js';
 import type { StepRows, PlanStep } from '../ml/plan/step.js';
 import type { CleanRules } from './clean-rules.js';
@@ -30,33 +31,90 @@ function removing(
 
 export interface FilteredRows {
   readonly frame: Frame;
-  /** In their order. A row that leaves has one of them as its reason, or else the message of a cast that failed. */
+  /** In their order. A row that leaves has one of them as its reason, or else a reason that `faultIn` can read. */
   readonly rules: readonly string[];
 }
 
-/** Every rule up to the filters. */
-export function applyRowRules(source: Frame, clean: CleanRules): FilteredRows {
-  const { dropna, filter = [], maxMalformed } = clean;
-  const rules: string[] = [];
-  let frame = prepared(source, clean).operations.reduce((soFar, operation) => {
-    if (operation.op !== 'cast' || !maxMalformed) return soFar.with(operation);
-    rules.push('cast');
-    return soFar.with(
-      removing(
-        (schema) => operationSteps(operation, schema),
-        ({ skip }) => ({ fail: skip }),
-      ),
-    );
-  }, source);
+/** The rules in which a row can fail, and what an error calls each. */
+export const FAULTY_RULES = {
+  paths: 'in a nested column',
+  cast: 'in clean.cast',
+  features: 'in features',
+  where: 'in clean.where',
+} as const;
 
-  const add = (rule: string, plan: (schema: Schema) => PlanStep[]): void => {
+type FaultyRule = keyof typeof FAULTY_RULES;
+
+const FAULT_MARK = '\0';
+
+function asFault(rule: FaultyRule, { skip }: StepRows): StepRows['fail'] {
+  return (row, cause) => skip(row, rule + FAULT_MARK + cause);
+}
+
+/** Why a row was set aside as malformed, if it was. */
+export function faultIn(reason: string): { rule: FaultyRule; cause: string } | undefined {
+  const mark = reason.indexOf(FAULT_MARK);
+  return mark < 0 ? undefined : { rule: reason.slice(0, mark) as FaultyRule, cause: reason.slice(mark + 1) };
+}
+
+/** Adds an operation. Under `maxMalformed`, a row that fails in it leaves, and does not stop the run. */
+export function settingAside(
+  { frame, rules }: FilteredRows,
+  rule: FaultyRule,
+  operation: Operation,
+  { maxMalformed }: CleanRules,
+): FilteredRows {
+  if (!maxMalformed) return { frame: frame.with(operation), rules };
+  const tolerant = removing(
+    (schema) => operationSteps(operation, schema),
+    (rows) => ({ fail: asFault(rule, rows) }),
+  );
+  return { frame: frame.with(tolerant), rules: [...rules, rule] };
+}
+
+export function applyColumnRules(source: FilteredRows, clean: CleanRules): FilteredRows {
+  const operations = prepared(source.frame, clean).operations.slice(source.frame.operations.length);
+  return operations.reduce(
+    (soFar, operation) =>
+      operation.op === 'cast'
+        ? settingAside(soFar, 'cast', operation, clean)
+        : { ...soFar, frame: soFar.frame.with(operation) },
+    source,
+  );
+}
+
+/** The rules that follow the features: dropna, filter and where. */
+export function applyFilters(rows: FilteredRows, clean: CleanRules): FilteredRows {
+  const { dropna, filter = [], where, maxMalformed } = clean;
+  const rules = [...rows.rules];
+  let { frame } = rows;
+  const add = (
+    rule: string,
+    plan: (schema: Schema) => PlanStep[],
+    fail?: (given: StepRows) => StepRows['fail'],
+  ): void => {
     rules.push(rule);
-    frame = within(rule, () =>
-      frame.with(removing(plan, ({ skip }) => ({ skip: (row) => skip(row, rule) }))),
-    );
+    const redirect = (given: StepRows): Partial<StepRows> => ({
+      skip: (row) => given.skip(row, rule),
+      fail: fail?.(given) ?? given.fail,
+    });
+    frame = within(rule, () => frame.with(removing(plan, redirect)));
   };
   const columns = dropna === true ? frame.columns : dropna;
   if (columns) add('dropna', (schema) => operationSteps({ op: 'dropna', columns }, schema));
   filter.forEach((condition, i) => add(`filter[${i}]`, (schema) => [conditionStep(schema, condition)]));
+  if (where !== undefined) {
+    add(
+      'where',
+      (schema) => [whereStep(schema, String(where))],
+      (given) =>
+        maxMalformed ? asFault('where', given) : (row, cause) => given.fail(row, `clean: where: ${cause}`),
+    );
+  }
   return { frame, rules };
+}
+
+/** Every rule up to the filters, for a recipe with no features and no paths. */
+export function applyRowRules(frame: Frame, clean: CleanRules): FilteredRows {
+  return applyFilters(applyColumnRules({ frame, rules: [] }, clean), clean);
 }

@@ -1,8 +1,12 @@
 /* Gives the source's columns the names that the recipe calls them, so that the model does not depend on the header. */
+import type { Path } from '../ml/columns/path.js';
+import { Expression } from '../ml/expression/expression.js';
+import { referencesOf } from '../ml/feature/derived/definitions.js';
 import { Frame } from '../ml/frame/frame.js';
 import { Stage } from '../ml/pipeline/stage.js';
 import { columnsTestedBy } from '../ml/plan/condition.js';
 import { matchNames } from '../ml/spelling/names.js';
+import { definitionsOf } from './features.js';
 import { evaluatorsOf, pipelineOf, type Recipe } from './recipe.js';
 
 const COLUMN_PARAM = /Cols?$/;
@@ -11,13 +15,12 @@ const INPUT_PARAM = /^(input|label|features|weight|validationIndicator|offset|ce
 
 const namesIn = (value: unknown): string[] => [value].flat().filter((name) => typeof name === 'string');
 
-/** The names that the recipe expects of the source: those that it uses before anything has made them. */
-function namesNeeded(recipe: Recipe): Set<string> {
-  const { select, rename = {}, cast = {}, fillna = {}, dropna, filter = [], dropDuplicates } = recipe.clean;
-  const needed = new Set([...(select ?? []), ...Object.keys(rename)]);
-  if (select) return needed;
-
-  const made = new Set(Object.values(rename));
+/** The names that the recipe uses after `select` and `rename`, and before anything has made them. */
+export function namesUsed(recipe: Recipe): Set<string> {
+  const { rename = {}, cast = {}, fillna = {}, dropna, filter = [], dropDuplicates } = recipe.clean;
+  const features = definitionsOf(recipe);
+  const needed = new Set<string>();
+  const made = new Set([...Object.values(rename), ...features.map(({ name }) => name)]);
   const use = (value: unknown): void => namesIn(value).forEach((name) => made.has(name) || needed.add(name));
   const visit = (stage: Stage): void => {
     const params = Object.entries(stage.params) as [string, unknown][];
@@ -31,8 +34,23 @@ function namesNeeded(recipe: Recipe): Set<string> {
     use,
   );
   Object.values(recipe.split ?? {}).forEach(use);
+  for (const feature of features) if (feature.kind === 'lookup') use(feature.by);
   [pipelineOf(recipe), ...evaluatorsOf(recipe).values()].forEach(visit);
   return needed;
+}
+
+/** What the recipe's expressions read. They find a name in any spelling, so no column is renamed for them. */
+export function pathsRead(recipe: Recipe): Path[] {
+  const { where } = recipe.clean;
+  return [
+    ...definitionsOf(recipe).flatMap(referencesOf),
+    ...(where === undefined ? [] : new Expression(String(where)).references),
+  ];
+}
+
+function namesNeeded(recipe: Recipe): string[] {
+  const { select, rename = {} } = recipe.clean;
+  return [...(select ?? []), ...Object.keys(rename), ...(select ? [] : namesUsed(recipe))];
 }
 
 /** `source` is a dataset as it was opened. It is given back as it is if no name changes. */

@@ -1,6 +1,7 @@
 /* A recipe's `features`. A stored job sorts its keys, so nothing rests on the order in which they are written. */
 import { z } from 'zod';
 import { readOptions, type ReadOptions } from '../formats/read.js';
+import type { FeatureDefinition } from '../ml/feature/derived/definitions.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { byColumn, expressionText } from './clean-rules.js';
 
@@ -20,7 +21,10 @@ const lookup = readOptions
   );
 
 /** Each kind but an expression is an object, and is known by a key that it alone has. */
-export const featuresSchema = byColumn(z.union([expressionText, lookup]));
+export const featuresSchema = byColumn(z.union([expressionText, lookup])).refine(
+  (features) => !Object.hasOwn(features, ''),
+  'has one with an empty name.',
+);
 
 export type RecipeFeatures = z.infer<typeof featuresSchema>;
 export type RecipeLookup = z.infer<typeof lookup>;
@@ -51,4 +55,15 @@ export function lookupTablesOf({ features }: { readonly features?: RecipeFeature
     typeof feature === 'object' && 'lookup' in feature ? lookupSourceOf(feature) : [],
   );
   return [...new Map(tables.map((table) => [lookupSourceKey(table), table])).values()];
+}
+
+/** The features as a model holds them, by name. A lookup's table is its place in `lookupTablesOf`. */
+export function definitionsOf(recipe: { readonly features?: RecipeFeatures }): FeatureDefinition[] {
+  const tables = lookupTablesOf(recipe).map(lookupSourceKey);
+  return featureEntries(recipe.features).map(([name, feature]) => {
+    if (typeof feature !== 'object') return { kind: 'expression', name, text: String(feature) };
+    const { by, key = by, take } = feature;
+    const table = tables.indexOf(lookupSourceKey(lookupSourceOf(feature)));
+    return { kind: 'lookup', name, table, by: [by].flat(), key: [key].flat(), take };
+  });
 }

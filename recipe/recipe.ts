@@ -4,12 +4,14 @@ import { InputError, quote, suggest, within } from '../core/errors.js';
 import { evaluatorFromRecipe, stageFromRecipe } from '../ml/catalogue/from-recipe.js';
 import { findLabel, type LabelColumn } from '../ml/classes/find-label.js';
 import { MulticlassClassificationEvaluator } from '../ml/evaluation/multiclass-classification-evaluator.js';
+import { Expression } from '../ml/expression/expression.js';
+import { inRunningOrder } from '../ml/feature/derived/definitions.js';
 import { splitWeights } from '../ml/frame/frame.js';
 import { classNumber, type LabelClasses } from '../ml/frame/label-classes.js';
 import { Evaluator } from '../ml/pipeline/evaluator.js';
 import { Pipeline } from '../ml/pipeline/pipeline.js';
 import { cleanRules } from './clean-rules.js';
-import { featuresSchema } from './features.js';
+import { definitionsOf, featuresSchema } from './features.js';
 import { modelName } from './model-name.js';
 import { sourceSchema } from './source.js';
 import { tuneSchema, tuningOf } from './tune.js';
@@ -156,6 +158,9 @@ export function parseRecipeForPreview(value: unknown, place: string): Recipe {
 
 function checkedRecipe(recipe: Recipe, place: string): Recipe {
   within(place, () => {
+    inRunningOrder(definitionsOf(recipe));
+    const { where } = recipe.clean;
+    if (where !== undefined) within('clean: where', () => new Expression(String(where)));
     if (recipe.stages.length === 0) return;
     const [pipeline, evaluators] = [pipelineOf(recipe), evaluatorsOf(recipe)];
     if (recipe.positive !== undefined && !labelOf(recipe))

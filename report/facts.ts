@@ -36,6 +36,19 @@ export interface StageFacts {
   readonly params: readonly { readonly name: string; readonly value: string; readonly tuned: boolean }[];
 }
 
+export interface FeatureFacts {
+  readonly name: string;
+  readonly definition: string;
+  /** Over the source's rows, before the row rules. Absent until they are counted. */
+  readonly values?: {
+    readonly type: string;
+    readonly rows: number;
+    readonly missing: number;
+    /** Only for a lookup. */
+    readonly unknownKeys?: number;
+  };
+}
+
 export interface Metric {
   readonly name: string;
   readonly value: Figure;
@@ -189,6 +202,7 @@ export interface RunFacts {
     readonly maxWorseThanLive?: number;
   };
   readonly stages?: readonly StageFacts[];
+  readonly features?: readonly FeatureFacts[];
   readonly rows?: RowFacts;
   readonly outcome?: OutcomeFacts;
   readonly columns?: DataFacts;

@@ -13,6 +13,7 @@ import { readSteps, warningsOf } from '../store/runs/steps.js';
 import { readTrials } from '../store/runs/trials.js';
 import { summariseColumns } from './columns.js';
 import type { RowFacts, RunFacts } from './facts.js';
+import { featureFactsOf } from './features.js';
 import { Gaps } from './gaps.js';
 import { describeLearner } from './learner.js';
 import { outcomeOf } from './outcome.js';
@@ -91,8 +92,12 @@ export async function gatherFacts(store: ObjectStore, run: SeenRun): Promise<Run
   ]);
   const recipe = job?.recipe;
   const ids = version?.datasets ?? { source: data?.source?.id, train: data?.train?.id, test: data?.test?.id };
-  const [stages, rows, outcome, drawn] = await Promise.all([
+  const [stages, features, rows, outcome, drawn] = await Promise.all([
     recipe && gaps.around('The pipeline', () => stagesOf(recipe, result?.tuning?.best)),
+    recipe?.features &&
+      gaps.around('The features', async () =>
+        featureFactsOf(recipe, (result ?? (await readAccount(store, runId))).features),
+      ),
     gaps.around('The rows', () => rowsOf(store, run, data)),
     result &&
       gaps.around('The metrics', () => outcomeOf(store, { result, endedAt }, recipe, version?.datasets)),
@@ -112,6 +117,7 @@ export async function gatherFacts(store: ObjectStore, run: SeenRun): Promise<Run
     recipe,
     gate: recipe?.promote,
     stages,
+    features,
     rows,
     outcome,
     search,

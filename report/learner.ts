@@ -1,5 +1,6 @@
 /* What a report says of a pipeline's last learner. */
 import { memorySource } from '../ml/columns/source.js';
+import { DerivedFeatures } from '../ml/feature/derived/derived-features.js';
 import { Frame } from '../ml/frame/frame.js';
 import type { PredictorParams } from '../ml/pipeline/examples.js';
 import { isInspectable } from '../ml/pipeline/inspection.js';
@@ -27,8 +28,10 @@ export async function describeLearner(
   sample: PlotSample | undefined,
   gaps: Gaps,
 ): Promise<LearnerFacts | undefined> {
-  // The sample has had the renames, casts and fills that a version applies before these.
-  const stages = runningOrder(model).filter((stage): stage is Transformer => stage instanceof Transformer);
+  // The sample has had the renames, casts, fills and features that a version applies before these.
+  const stages = runningOrder(model).filter(
+    (stage): stage is Transformer => stage instanceof Transformer && !(stage instanceof DerivedFeatures),
+  );
   const learners = stages.filter(isInspectable);
   // Clusters are described only where nothing predicts a label.
   const learner = learners.findLast(({ learningTask }) => learningTask !== 'clustering') ?? learners.at(-1);

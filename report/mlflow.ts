@@ -15,6 +15,7 @@ import type { RunRecord } from '../store/runs/record.js';
 import { readRun } from '../store/runs/runs.js';
 import { readStep, writeStep } from '../store/runs/steps.js';
 import { readTrials, type RunTrial } from '../store/runs/trials.js';
+import { featureTexts } from './features.js';
 
 const TRACK_STEP = 'track';
 
@@ -45,6 +46,7 @@ export function loggedParams(recipe: Recipe, best?: AddressedParams): Record<str
   );
   return {
     ...Object.fromEntries(entries),
+    ...prefixed('features', Object.fromEntries(featureTexts(recipe))),
     ...prefixed('split', recipe.split),
     ...prefixed('tune', recipe.tune),
   };

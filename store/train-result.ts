@@ -35,6 +35,21 @@ export const measures = z.object({
   evaluatedOn: z.enum(['test', 'train']),
 });
 
+/** A feature's values over the source's rows, before the row rules. */
+export const featureCount = z.object({
+  name: z.string(),
+  kind: z.string(),
+  type: z.string(),
+  rows: z.int(),
+  missing: z.int(),
+  /** The rows in which none of its inputs is missing. */
+  withInputs: z.int(),
+  /** Those of them for which an expression gave no value, or whose key a lookup's table lacks. */
+  lost: z.int(),
+  /** The inputs of the first such row. */
+  example: z.string().optional(),
+});
+
 /** What a run read, and what became of the rows that it did not keep. */
 export const account = z.object({
   source: z
@@ -50,6 +65,7 @@ export const account = z.object({
   removed: measures.shape.removed,
   /** The file of malformed rows, if there were any. */
   rejects: z.string().optional(),
+  features: z.array(featureCount).optional(),
 });
 
 /** What `train --json` prints. Reading one keeps the keys that it does not know. */
@@ -68,5 +84,6 @@ export const trainResult = z.looseObject({
 
 export type Account = z.infer<typeof account>;
 export type Comparison = z.infer<typeof comparison>;
+export type FeatureCount = z.infer<typeof featureCount>;
 export type GateVerdict = z.infer<typeof gateVerdict>;
 export type TrainResult = z.infer<typeof trainResult>;

@@ -1,16 +1,19 @@
-/* One pass that counts the rows that each rule removes, sets aside those that fail a cast, and hashes the rest. */
+/* One pass that counts the rows that each rule removes, sets aside those that fail, counts the features' values, and hashes the rest. */
 import { InputError } from '../../core/errors.js';
 import { pickColumns } from '../../ml/columns/source.js';
 import { rowReader } from '../../ml/columns/values.js';
 import { extend } from '../../ml/plan/operation.js';
 import { LogicalPlan } from '../../ml/plan/plan.js';
 import { rowRecords } from '../../ml/profiling/duplicates.js';
-import type { FilteredRows } from '../../recipe/cleaning.js';
+import { faultIn, FAULTY_RULES, type FilteredRows } from '../../recipe/cleaning.js';
+import type { FeaturedRows } from '../../recipe/featured-rows.js';
 import type { StepContext } from '../../runtime/context.js';
 import { spread } from '../../runtime/spread.js';
 import type { Rejected } from '../../store/runs/accounts.js';
 import { RejectsWriter, rejectedRows } from '../../store/runs/rejects.js';
+import type { FeatureCount } from '../../store/train-result.js';
 import type { Duplicates } from './duplicates.js';
+import { addedCounts, FeatureCounter } from './feature-counts.js';
 import { originFinder, type OriginFinder } from './origins.js';
 import type { PartitionGroups } from './partition-groups.js';
 
@@ -18,17 +21,35 @@ export interface Removals {
   /** By rule. */
   readonly removed: Record<string, number>;
   readonly rejected: Rejected;
+  readonly features?: FeatureCount[];
+}
+
+interface Rules {
+  readonly featured: FeaturedRows;
+  /** It goes on from `featured`. */
+  readonly filtered: FilteredRows;
+}
+
+export function setsRowsAside({ featured: { clean }, filtered }: Rules): boolean {
+  return Boolean(clean.maxMalformed) && filtered.rules.some((rule) => rule in FAULTY_RULES);
 }
 
 async function countInGroup(
   { store, signal, report }: StepContext,
-  { frame, rules }: FilteredRows,
+  cleaning: Rules,
   groups: PartitionGroups,
   group: number,
   duplicates: Duplicates | undefined,
 ): Promise<Removals> {
+  const { featured, filtered } = cleaning;
+  const { frame, rules } = filtered;
   const { source } = frame;
-  const program = extend(LogicalPlan.of(source.schema), frame.operations).compile(duplicates?.keys ?? []);
+  const counter = featured.features && new FeatureCounter(featured.features);
+  const operations = counter
+    ? frame.operations.toSpliced(featured.frame.operations.length, 0, counter.operation)
+    : frame.operations;
+  const needsWholeRows = setsRowsAside(cleaning);
+  const program = extend(LogicalPlan.of(source.schema), operations).compile(duplicates?.keys ?? []);
   const removed = new Map(rules.map((rule) => [rule, 0]));
   const rejects = new RejectsWriter();
   const records: Int32Array[] = [];
@@ -37,36 +58,36 @@ async function countInGroup(
   for (let { first: index, end } = groups.range(group); index < end; index++) {
     signal.throwIfAborted();
     report(`checking partition ${index + 1} of ${source.partitionCount}`);
-    const partition = await source.load(
-      index,
-      removed.has('cast') ? [...source.schema.keys()] : program.places,
-    );
-    const faults: [row: number, cause: string][] = [];
+    const partition = await source.load(index, needsWholeRows ? [...source.schema.keys()] : program.places);
+    const faults: [row: number, place: string, cause: string][] = [];
     const kept = program.run(
-      removed.has('cast') ? pickColumns(partition, program.places) : partition,
+      needsWholeRows ? pickColumns(partition, program.places) : partition,
       (row, reason) => {
-        const rule = removed.has(reason) ? reason : 'cast';
+        const fault = faultIn(reason);
+        const rule = fault?.rule ?? reason;
         const count = removed.get(rule);
         if (count === undefined) throw new InputError(reason);
         removed.set(rule, count + 1);
-        if (rule === 'cast') faults.push([row, reason]);
+        if (fault) faults.push([row, FAULTY_RULES[fault.rule], fault.cause]);
       },
+      undefined,
+      counter?.lost,
     );
     if (duplicates) records.push(rowRecords(kept));
     if (faults.length === 0) continue;
     const valuesOf = rowReader(source.schema, partition.columns);
     originOf ??= await originFinder(store, groups.from);
-    for (const [row, cause] of faults.sort(([a], [b]) => a - b))
-      rejects.add('in clean.cast', { ...originOf(index, row), cause, values: valuesOf(row) });
+    for (const [row, place, cause] of faults.sort(([a], [b]) => a - b))
+      rejects.add(place, { ...originOf(index, row), cause, values: valuesOf(row) });
   }
   await duplicates?.shuffle(group, records);
   const rejected = await rejects.store(store, `datasets/${groups.id}/rejects-${group}.jsonl`);
-  return { removed: Object.fromEntries(removed), rejected };
+  return { removed: Object.fromEntries(removed), rejected, features: counter?.counts };
 }
 
 export async function countRemovals(
   context: StepContext,
-  filtered: FilteredRows,
+  cleaning: Rules,
   groups: PartitionGroups,
   duplicates?: Duplicates,
 ): Promise<Removals> {
@@ -78,7 +99,7 @@ export async function countRemovals(
     async run({ first, end }, alone) {
       const counts: Removals[] = [];
       for (let group = first; group < end; group++)
-        counts.push(await countInGroup(alone, filtered, groups, group, duplicates));
+        counts.push(await countInGroup(alone, cleaning, groups, group, duplicates));
       return counts;
     },
   });
@@ -86,12 +107,16 @@ export async function countRemovals(
   const rejected = counts.map((each) => each.rejected).filter(({ rows }) => rows > 0);
   return {
     removed: Object.fromEntries(
-      filtered.rules.map((rule) => [rule, counts.reduce((sum, { removed }) => sum + removed[rule], 0)]),
+      cleaning.filtered.rules.map((rule) => [
+        rule,
+        counts.reduce((sum, { removed }) => sum + removed[rule], 0),
+      ]),
     ),
     rejected: {
       keys: rejected.flatMap(({ keys }) => keys),
       rows: rejectedRows(rejected),
       first: rejected.at(0)?.first,
     },
+    features: cleaning.featured.features && addedCounts(counts.map(({ features = [] }) => features)),
   };
 }

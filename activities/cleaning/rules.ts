@@ -3,23 +3,26 @@ import { within } from '../../core/errors.js';
 import { fieldOf } from '../../ml/columns/schema.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { toJson } from '../../ml/pipeline/json.js';
-import { prepared, applyRowRules, type FilteredRows } from '../../recipe/cleaning.js';
-import { withRecipeNames } from '../../recipe/column-names.js';
+import { applyFilters, prepared, type FilteredRows } from '../../recipe/cleaning.js';
+import { featuredRows, type FeaturedRows } from '../../recipe/featured-rows.js';
 import type { Recipe } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import type { FrameWithNotes } from '../../runtime/dataset-notes.js';
 import { frameOf } from '../../runtime/frames.js';
 import { datasetId, type Dataset, type Lineage } from '../../store/datasets/datasets.js';
+import { readJob } from '../../store/runs/jobs.js';
+import type { Run } from '../../store/runs/record.js';
+import { lookupFrames } from '../ingesting/lookups.js';
 import { Duplicates } from './duplicates.js';
 import { PartitionGroups } from './partition-groups.js';
-import { countRemovals, type Removals } from './removals.js';
+import { countRemovals, setsRowsAside, type Removals } from './removals.js';
 
 const UNCOUNTED: Removals = { removed: {}, rejected: { keys: [], rows: 0 } };
 
 /** A recipe's rules, checked against its data. */
 export interface Cleaning {
   readonly data: Dataset;
-  readonly source: Frame;
+  readonly featured: FeaturedRows;
   readonly filtered: FilteredRows;
   /** The columns that dropDuplicates compares. */
   readonly keys?: readonly string[];
@@ -32,22 +35,34 @@ export interface Cleaning {
   readonly lineage?: Lineage;
 }
 
-export async function cleaningOf(context: StepContext, data: Dataset, recipe: Recipe): Promise<Cleaning> {
-  const opened = await frameOf(context, data);
-  const source = withRecipeNames(opened, recipe);
-  const { maxMalformed, ...settings } = recipe.clean;
+export async function cleaningOf(context: StepContext, run: Run, data: Dataset): Promise<Cleaning> {
+  const { recipe } = await readJob(context.store, run.job);
+  const [opened, tables] = [await frameOf(context, data), await lookupFrames(context, run)];
+  const featured = await featuredRows(opened, recipe, tables);
+  const { named, source, paths, features, clean } = featured;
+  const { maxMalformed, ...settings } = clean;
   const { dropDuplicates, sample } = settings;
-  const filtered = within('clean', () => applyRowRules(source, recipe.clean));
+  const filtered = within('clean', () => applyFilters(featured, clean));
   const { columns, schema } = filtered.frame;
   const keys = dropDuplicates === true ? columns : dropDuplicates || undefined;
   within('clean: dropDuplicates', () => keys === columns || keys?.map((name) => fieldOf(schema, name)));
   const rules = [...filtered.rules, ...(keys ? ['dropDuplicates'] : []), ...(sample ? ['sample'] : [])];
-  const lineage = { from: data.id, columns: source.columns, clean: toJson(settings), rules };
+  const lineage = {
+    from: data.id,
+    columns: named.columns,
+    clean: toJson(settings),
+    rules,
+    ...(paths && { paths }),
+    ...(features && {
+      features: toJson(features.params),
+      tables: Array.from(tables.values(), ({ dataset }) => dataset.id),
+    }),
+  };
   const isIdle = filtered.frame === opened && rules.length === 0;
-  const mayChangeNothing = !sample && prepared(source, recipe.clean) === opened;
+  const mayChangeNothing = !sample && !features && prepared(source, clean) === opened;
   return {
     data,
-    source,
+    featured,
     filtered,
     keys,
     sample,
@@ -63,11 +78,15 @@ export async function applyRules(
   cleaning: Cleaning,
   mustCount = false,
 ): Promise<FrameWithNotes<Removals>> {
-  const { data, filtered, keys, sample, rules, lineage = {} } = cleaning;
+  const { data, featured, filtered, keys, sample, rules, lineage = {} } = cleaning;
   const groups = new PartitionGroups(datasetId(lineage), data, filtered.frame.source.partitionCount);
   const duplicates = keys && new Duplicates(context.journal, groups, keys);
-  const needsCounts = mustCount || rules.length > 1 || rules.includes('cast') || duplicates !== undefined;
-  const found = needsCounts ? await countRemovals(context, filtered, groups, duplicates) : UNCOUNTED;
+  const needsCounts =
+    mustCount ||
+    rules.length > 1 ||
+    setsRowsAside(cleaning) ||
+    (featured.features ?? duplicates) !== undefined;
+  const found = needsCounts ? await countRemovals(context, cleaning, groups, duplicates) : UNCOUNTED;
   const removed = {
     ...found.removed,
     ...(duplicates && { dropDuplicates: await duplicates.search(context) }),
@@ -77,6 +96,6 @@ export async function applyRules(
 }
 
 /** The cleaned rows, as operations on the source's partitions. Its columns have the recipe's names. */
-export async function cleaned(context: StepContext, data: Dataset, recipe: Recipe): Promise<Frame> {
-  return (await applyRules(context, await cleaningOf(context, data, recipe))).frame;
+export async function cleaned(context: StepContext, cleaning: Cleaning): Promise<Frame> {
+  return (await applyRules(context, cleaning)).frame;
 }

@@ -19,6 +19,7 @@ import {
   outputLike,
   placesOfInputs,
   withLivePredictions,
+  withPathsOf,
   type Champion,
   type TestRows,
 } from './live-predictions.js';
@@ -28,12 +29,17 @@ import { testRowsByClass } from './test-classes.js';
 const LEAST_SHARE = 0.5;
 const BY_HAND = 'use `millrace models promote` once';
 
-async function testRowsOf(context: StepContext, { recipe, ...data }: Challenger): Promise<TestRows> {
-  const kept = await cleaned(context, data.source, recipe);
+async function testRowsOf(
+  context: StepContext,
+  { recipe, ...data }: Challenger,
+  live: Champion,
+): Promise<TestRows> {
+  const kept = await cleaned(context, data.cleaning);
   const splitting = recipe.split ? (await sidesOf(context, data.kept, recipe.split))[1].operations : [];
   const operations = [...kept.operations, ...splitting];
   return {
     source: Frame.of(kept.source),
+    given: withPathsOf(live.model, data.cleaning.featured.named, recipe.source?.missing),
     operations,
     test: (await frameOf(context, data.test)).withClasses(classesForMetrics(recipe)),
   };
@@ -62,9 +68,9 @@ async function obstacleIn(
   context: StepContext,
   challenger: Challenger,
   live: Champion,
-  { source }: TestRows,
+  { given }: TestRows,
 ): Promise<string | undefined> {
-  const lacking = await lackingInputs(live, source);
+  const lacking = await lackingInputs(live, given);
   if (lacking.length > 0)
     return `the new rows lack ${quoteAll(lacking)}, which it reads. If that is meant, ${BY_HAND}`;
   return classObstacle(
@@ -88,7 +94,7 @@ async function compare(
   live: Champion,
 ): Promise<Compared> {
   const { fitted, source, test } = challenger;
-  const rows = await testRowsOf(context, challenger);
+  const rows = await testRowsOf(context, challenger, live);
   const scored = fitted.transformSchema(rows.test.schema);
   const needed = [...new Set(evaluator.passes(scored).columns)];
   const predicted = scored.filter(({ name, role }) => role !== undefined && needed.includes(name));

@@ -48,10 +48,10 @@ async function retypedKey(
 
 /** Why the new model's figure says nothing of new rows. That would let a bad model through, so it is refused. */
 export function challengerLeakage(
-  { recipe: { split }, overlap, fitted }: Challenger,
+  { recipe: { split }, overlap, model }: Challenger,
   live: VersionManifest | undefined,
 ): string | undefined {
-  if (live?.fingerprint === fingerprint(fitted)) return undefined;
+  if (live?.fingerprint === fingerprint(model)) return undefined;
   if (!split) return 'it would be measured on its own training rows. Add a split with "by" or "time"';
   if (!overlap || overlap.excess < MOSTLY_REPEATED) return undefined;
   return `${percentOf(overlap)} of its test rows are also its training rows. Name the columns that repeat in clean.dropDuplicates or in split.by`;

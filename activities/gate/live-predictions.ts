@@ -2,6 +2,7 @@
  * The live model's predictions, beside the test rows. It has its own renames, casts and fills, and may read columns
  * that the new recipe leaves out. So it is given each test row as the source had it, as a scorer would give it.
  */
+import { InputError } from '../../core/errors.js';
 import { classesOf, type ModelClasses } from '../../ml/classes/model-classes.js';
 import {
   asNumbers,
@@ -11,6 +12,7 @@ import {
   toDense,
   type Column,
 } from '../../ml/columns/column.js';
+import { parsePath } from '../../ml/columns/path.js';
 import { namesOf, sizeOf, type Field, type Schema } from '../../ml/columns/schema.js';
 import { take, takeText } from '../../ml/columns/take.js';
 import { distinctTexts, textColumn } from '../../ml/columns/text.js';
@@ -19,10 +21,12 @@ import { Frame } from '../../ml/frame/frame.js';
 import { classNumber, UNKNOWN_CLASS } from '../../ml/frame/label-classes.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { extend, type Operation } from '../../ml/plan/operation.js';
+import { pathFields } from '../../ml/plan/paths.js';
 import { LogicalPlan } from '../../ml/plan/plan.js';
 import type { Profile } from '../../ml/profiling/profile-bins.js';
 import type { Scorer } from '../../ml/scoring/scorer.js';
 import { matchNames } from '../../ml/spelling/names.js';
+import { leniently } from '../../recipe/paths.js';
 import { matchClasses } from './classes.js';
 
 /** The live model, which a challenger is compared with. */
@@ -36,6 +40,8 @@ export interface Champion {
 
 export interface TestRows {
   readonly source: Frame;
+  /** The same rows, with a column for each path that the live model reads. */
+  readonly given: Frame;
   /** What made the test rows of the source's. */
   readonly operations: readonly Operation[];
   readonly test: Frame;
@@ -87,6 +93,28 @@ function renumbering(
   return (index) => (numbers[index] >= 0 ? numbers[index] : NO_SUCH_CLASS);
 }
 
+/** A path that leads nowhere in this source gets no column, and so counts as an input that the source lacks. */
+export function withPathsOf(live: Model, { source }: Frame, missing?: readonly string[]): Frame {
+  const columns = namesOf(live.inputSchema).filter((name) => {
+    try {
+      return parsePath(name).length > 1 && pathFields(source.schema, [name]).length > 0;
+    } catch (error) {
+      if (error instanceof InputError) return false;
+      throw error;
+    }
+  });
+  const plan = extend(LogicalPlan.of(source.schema), [leniently({ op: 'paths', columns, missing })]);
+  const { schema } = plan;
+  return Frame.of({
+    schema,
+    partitionCount: source.partitionCount,
+    async load(index, places) {
+      const program = plan.compile(places.map((place) => schema[place].name));
+      return program.run(await source.load(index, program.places));
+    },
+  });
+}
+
 /** For each of the live model's inputs, its place in the source, or -1. Names match as they do in scoring. */
 export function placesOfInputs(live: Model, source: Frame): number[] {
   const names = namesOf(live.inputSchema);
@@ -126,7 +154,7 @@ export function withLivePredictions(
   fitted: Model,
   fields: Schema,
 ): Frame {
-  const { source, test } = rows;
+  const { given: source, test } = rows;
   const { signal, onWarning } = test.execution;
   const live = model.scorer;
   const placesIn = testPlaces(rows);

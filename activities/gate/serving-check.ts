@@ -1,12 +1,12 @@
 /* The gate's check for training-serving skew: some training rows, sent as events, must get the answers of a batch. */
 import { InputError } from '../../core/errors.js';
-import { memorySource, pickColumns } from '../../ml/columns/source.js';
-import { Frame } from '../../ml/frame/frame.js';
+import { namesOf } from '../../ml/columns/schema.js';
+import { pickColumns } from '../../ml/columns/source.js';
+import type { Frame } from '../../ml/frame/frame.js';
 import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import { extend } from '../../ml/plan/operation.js';
 import { LogicalPlan } from '../../ml/plan/plan.js';
-import { applyRowRules } from '../../recipe/cleaning.js';
-import { withRecipeNames } from '../../recipe/column-names.js';
+import { leniently } from '../../recipe/paths.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf } from '../../runtime/frames.js';
 import { claimantOf, claimedVersions, loadVersion } from '../../store/models/versions.js';
@@ -23,15 +23,14 @@ import { evenPlaces, sourceSample, storedSample, type EventSample } from './sour
 /** Of the files or a topic's partitions, and of the dataset's partitions: the first, the middle and the last. */
 const MOST_PARTS = 3;
 
-async function scorersOf({ store, runId }: StepContext, { recipe, fitted }: Challenger): Promise<Scorers> {
+async function scorersOf({ store, runId }: StepContext, { recipe, model }: Challenger): Promise<Scorers> {
   for (const version of await claimedVersions(store, recipe.name)) {
     if ((await claimantOf(store, recipe.name, version)) !== runId) continue;
     const published = await loadVersion(store, recipe.name, version);
-    if (!(fitted instanceof PipelineModel)) break;
     const { schema, preparation } = published.saved.training;
     return {
       served: published.scorer,
-      batch: new PipelineModel(fitted.params, {}, { schema, preparation }).scorer,
+      batch: new PipelineModel(model.params, {}, { schema, preparation }).scorer,
     };
   }
   throw new TypeError('a run publishes a pipeline before it is judged');
@@ -63,21 +62,22 @@ async function* sourceSamples(
 }
 
 async function measureSkew(context: StepContext, challenger: Challenger): Promise<Skew> {
-  const { recipe } = challenger;
+  const { featured, filtered } = challenger.cleaning;
   const scorers = await scorersOf(context, challenger);
   const source = await frameOf(context, challenger.source);
-  const { schema } = withRecipeNames(source, recipe);
-  const places = new Map(schema.map(({ name }, place) => [name, place]));
-  const inputPlaces = scorers.batch.inputs.map(({ name }) => places.get(name) ?? -1);
-  const { operations } = applyRowRules(Frame.of(memorySource(schema, [])), recipe.clean).frame;
-  const rowRules = extend(LogicalPlan.of(schema), operations).compile([]);
+  const plan = LogicalPlan.of(featured.named.schema);
+  const leaves = extend(plan, featured.paths ? [leniently(featured.paths)] : []).compile(
+    namesOf(scorers.batch.inputs),
+  );
+  const rowRules = extend(plan, filtered.frame.operations).compile([]);
 
   let total: Skew = { compared: 0, differing: 0 };
   function add(sample: EventSample): void {
     const rows = inSchema(source.schema, sample);
     const dropped = new Set<number>();
     rowRules.run(pickColumns(rows, rowRules.places), (row) => dropped.add(row));
-    const { compared, differing, first } = skewIn(scorers, sample, pickColumns(rows, inputPlaces), dropped);
+    const inputs = leaves.run(pickColumns(rows, leaves.places));
+    const { compared, differing, first } = skewIn(scorers, sample, inputs, dropped);
     total = {
       compared: total.compared + compared,
       differing: total.differing + differing,

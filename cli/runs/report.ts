@@ -13,6 +13,9 @@ function duration(seconds: number): string {
   return seconds < 6000 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
+/** An error may show an expression on lines of its own, with a caret below. */
+const errorLines = (error: string): string => error.split('\n').map(escapeControls).join('\n');
+
 function took(run: RunView): string {
   const seconds = secondsOf(run);
   return seconds === undefined ? '' : duration(seconds);
@@ -58,8 +61,8 @@ export function showText(
     [...sourceLines(account), ...(result ? [] : removalLines(account))].join('\n'),
     steps.length > 0 && formatTable(['step', 'status', 'attempts', 'took', 'rows', 'progress'], rows),
     ...warningsOf(steps).map((text) => `Warning: ${escapeControls(text)}`),
-    ...retried.map(({ step, error = '' }) => `An attempt of ${step} failed: ${escapeControls(error)}`),
-    status === 'failed' && `Error: ${escapeControls(run.error ?? '')}`,
+    ...retried.map(({ step, error = '' }) => `An attempt of ${step} failed: ${errorLines(error)}`),
+    status === 'failed' && `Error: ${errorLines(run.error ?? '')}`,
     result ? summary(result) : status !== 'running' && `To go on from there: millrace runs retry ${runId}`,
     report && `Report: ${report}`,
   ]

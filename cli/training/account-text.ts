@@ -14,11 +14,15 @@ export function sourceLines({ source }: Account): string[] {
   ].map(escapeControls);
 }
 
-export function removalLines({ removed = {}, rejects }: Account): string[] {
+export function removalLines({ removed = {}, rejects, features = [] }: Account): string[] {
   const counts = Object.entries(removed)
     .filter(([, count]) => count > 0)
     .map(([rule, count]) => `${rule} ${count.toLocaleString('en')}`);
+  const unknown = features
+    .filter(({ kind, lost }) => kind === 'lookup' && lost > 0)
+    .map(({ name, lost }) => `${escapeControls(name)} ${lost.toLocaleString('en')}`);
   return [
+    ...(unknown.length > 0 ? [`Rows with an unknown key: ${unknown.join(', ')}.`] : []),
     ...(counts.length > 0 ? [`Dropped: ${counts.join(', ')}.`] : []),
     ...(rejects === undefined ? [] : [`Rejected rows are in ${escapeControls(rejects)}`]),
   ];

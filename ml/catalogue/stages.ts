@@ -21,6 +21,7 @@ export { IndexToString } from '../feature/categorical/index-to-string.js';
 export { OneHotEncoder, OneHotEncoderModel } from '../feature/categorical/one-hot-encoder.js';
 export { StringIndexer, StringIndexerModel } from '../feature/categorical/string-indexer.js';
 export { VectorIndexer, VectorIndexerModel } from '../feature/categorical/vector-indexer.js';
+export { DerivedFeatures } from '../feature/derived/derived-features.js';
 export { Imputer, ImputerModel } from '../feature/imputing/imputer.js';
 export { MaxAbsScaler, MaxAbsScalerModel } from '../feature/scaling/max-abs-scaler.js';
 export { MinMaxScaler, MinMaxScalerModel } from '../feature/scaling/min-max-scaler.js';

@@ -1,16 +1,19 @@
 /*
- * Profiles a model's inputs and answers, for the scorer to tell drift by. It looks at the source before cleaning,
+ * Profiles a model's inputs, features and answers, for the scorer to tell drift by. It looks at the source before cleaning,
  * since that is how events arrive. Each partition gives a random sample that depends on the rows' places alone, so
  * the samples merge by joining, and the profile is the same however the work is divided.
  */
 import { setImmediate } from 'node:timers/promises';
 import { asNumbers, isMissing, type Column, type Partition } from '../columns/column.js';
-import { namesOf, NUMERIC, type Field } from '../columns/schema.js';
+import { namesOf, NUMERIC, type Field, type Schema } from '../columns/schema.js';
+import { pickColumns } from '../columns/source.js';
+import { isNestedType } from '../columns/sql-type.js';
 import { take } from '../columns/take.js';
 import { compareTexts } from '../columns/text.js';
 import { valueReader } from '../columns/values.js';
 import type { Frame } from '../frame/frame.js';
 import type { Model } from '../pipeline/model.js';
+import { LogicalPlan } from '../plan/plan.js';
 import { randomStream, uniformAt } from '../random.js';
 import type { Range } from '../runner/shard.js';
 import { answerField, binFinder, isClassifier, type ColumnProfile, type Profile } from './profile-bins.js';
@@ -24,8 +27,9 @@ const LONGEST_VALUE = 100;
 type Kind = 'number' | 'category' | 'presence';
 type Sample = (number | string | null)[];
 
-/** A time always moves on, and a vector has no one value, so only their presence is compared. */
-function kindOf({ type }: Field): Kind {
+/** A time always moves on, and a vector or a nested value has no one value, so only their presence is compared. */
+function kindOf({ type, sqlType }: Field): Kind {
+  if (sqlType && isNestedType(sqlType)) return 'presence';
   if (NUMERIC.includes(type)) return 'number';
   return type === 'string' || type === 'boolean' ? 'category' : 'presence';
 }
@@ -75,18 +79,31 @@ function columnProfile(name: string, kind: Kind, sample: Sample): ColumnProfile 
   return { name, missing: sample.length - present.length, bounds, values, counts };
 }
 
+/** Computes features from a partition of the model's inputs. A row on which one fails is left out, as a scorer would refuse it. */
+function featureColumns(model: Model, features: Schema): (inputs: Partition) => readonly Column[] {
+  if (features.length === 0) return () => [];
+  const { inputs } = model.scorer;
+  const program = LogicalPlan.of(inputs)
+    .with(model.plan(inputs))
+    .compile(namesOf(features), { onlyWhatIsNeeded: true });
+  return (partition) => program.run(pickColumns(partition, program.places), () => undefined).columns;
+}
+
 /** Does the work on ranges that cover the partitions, and gives the parts in their order. */
 export type MapRanges = <Part>(work: (range: Range) => Promise<Part>) => Promise<Part[]>;
 
 /** `source` has `sourceRows` rows, in the form that the model takes. `warn` hears what `predict` would say of the sample. */
 export async function driftProfileOf(
-  { scorer }: Model,
+  model: Model,
   source: Frame,
   sourceRows: number,
   mapRanges: MapRanges = async (work) => [await work({ first: 0, end: source.source.partitionCount })],
   warn?: (message: string) => void,
+  features: Schema = [],
 ): Promise<Profile> {
+  const { scorer } = model;
   const { inputs, outputs } = scorer;
+  const featuresFrom = featureColumns(model, features);
   const answer = answerField(outputs);
   const answerKind = isClassifier(outputs) ? 'category' : 'number';
 
@@ -97,11 +114,11 @@ export async function driftProfileOf(
       if (uniformAt(stream, row) * sourceRows < SAMPLED_ROWS) picked.push(row);
     const places = Int32Array.from(picked);
     const columns = partition.columns.map((column) => take(column, places));
-    const samples = inputs.map((field, i) => sampleOf(columns[i], field, kindOf(field)));
+    const sampled = { ...partition, rows: places.length, columns };
+    const values = [...columns, ...featuresFrom(sampled)];
+    const samples = [...inputs, ...features].map((field, i) => sampleOf(values[i], field, kindOf(field)));
     if (!answer) return samples;
-    const scored = scorer.scorePartition(inputs, { ...partition, rows: places.length, columns }, (message) =>
-      warnings.add(message),
-    );
+    const scored = scorer.scorePartition(inputs, sampled, (message) => warnings.add(message));
     const answers = sampleOf(scored.columns[outputs.indexOf(answer)], answer, answerKind);
     return [...samples, answers.filter((value) => value !== null)];
   }
@@ -119,8 +136,12 @@ export async function driftProfileOf(
   for (const warning of new Set(parts.flatMap(({ warnings }) => warnings))) warn?.(warning);
   const byPartition = parts.flatMap(({ samples }) => samples);
   const joined = (place: number): Sample => byPartition.flatMap((samples) => samples[place]);
+  const profiles = [...inputs, ...features].map((field, i) =>
+    columnProfile(field.name, kindOf(field), joined(i)),
+  );
   return {
-    inputs: inputs.map((field, i) => columnProfile(field.name, kindOf(field), joined(i))),
-    prediction: answer && columnProfile(answer.name, answerKind, joined(inputs.length)),
+    inputs: profiles.slice(0, inputs.length),
+    ...(features.length > 0 && { features: profiles.slice(inputs.length) }),
+    prediction: answer && columnProfile(answer.name, answerKind, joined(profiles.length)),
   };
 }

@@ -17,6 +17,8 @@ const columnProfile = z.object({
 
 export const storedProfile = z.object({
   inputs: z.array(columnProfile),
+  /** Those that a prediction needs. */
+  features: z.array(columnProfile).optional(),
   prediction: columnProfile.optional(),
 });
 

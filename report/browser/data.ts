@@ -1,6 +1,6 @@
 /* The data: what became of the rows, and what the columns hold. */
 import { counted } from '../../core/phrases.js';
-import type { ColumnFacts, DataFacts, Figure, RowFacts } from '../facts.js';
+import type { ColumnFacts, DataFacts, FeatureFacts, Figure, RowFacts } from '../facts.js';
 import { h, sized, type Child } from './dom.js';
 import { ABSENT, figure, percent, whole } from './format.js';
 import { basisText, card, code, isSampled, sparkBars, table } from './parts.js';
@@ -32,6 +32,29 @@ export function rowsCard({ source, read, dropped, train, test }: RowFacts): HTML
       { title: '', kind: 'fill', cell: ({ label, paint }) => [h('i', { class: paint }), label] },
       { title: 'Rows', kind: 'number', cell: ({ rows }) => whole(rows) },
       { title: 'Share', kind: 'number', cell: ({ rows }) => percent(rows / read) },
+    ]),
+  );
+}
+
+export function featuresCard(features: readonly FeatureFacts[]): HTMLElement {
+  const counts =
+    (key: 'missing' | 'unknownKeys') =>
+    ({ values }: FeatureFacts): Child =>
+      values?.[key] ? `${whole(values[key])} (${percent(values[key] / values.rows)})` : ABSENT;
+  const rows = features.at(0)?.values?.rows;
+  return card(
+    'Features',
+    rows !== undefined && `From ${counted(rows, 'row')} of the source, before the row rules.`,
+    table(features, [
+      { title: 'Feature', kind: 'name', cell: ({ name }) => name },
+      { title: 'Type', kind: 'quiet', cell: ({ values }) => values?.type ?? ABSENT },
+      { title: 'Definition', kind: 'definition', cell: ({ definition }) => code(definition) },
+      { title: 'Missing', kind: 'number', cell: counts('missing') },
+      features.some(({ values }) => values?.unknownKeys !== undefined) && {
+        title: 'Unknown keys',
+        kind: 'number',
+        cell: counts('unknownKeys'),
+      },
     ]),
   );
 }

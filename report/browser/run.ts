@@ -1,6 +1,6 @@
 /* A run, from top to bottom. The report and `millrace ui` both show this. */
 import type { RunFacts, StepFacts } from '../facts.js';
-import { columnsCard, rowsCard } from './data.js';
+import { columnsCard, featuresCard, rowsCard } from './data.js';
 import { h, type Child } from './dom.js';
 import { duration } from './format.js';
 import { lossCard, pipelineCard, weightsCard } from './model.js';
@@ -64,6 +64,7 @@ export function runPage(facts: RunFacts, links?: Child): Child {
     chapter(
       outcome ? 'Data and steps' : 'Data',
       outcome && progress,
+      row(facts.features?.length ? featuresCard(facts.features) : undefined),
       row(facts.columns && columnsCard(facts.columns)),
     ),
     outcome && h('footer', {}, note('Fingerprint ', code(outcome.fingerprint))),

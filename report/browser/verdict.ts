@@ -20,6 +20,12 @@ function comparisonText({ comparison }: OutcomeFacts): Child {
   return `On the same ${whole(rows)} rows, ${metric} is ${figure(value)}, against ${figure(liveValue)} for version ${liveVersion}.`;
 }
 
+/** The lines after the first may point at a place in an expression, so they keep their columns. */
+function errorLines(error: string): Child {
+  const [first, ...rest] = error.split('\n');
+  return [first, rest.length > 0 && h('code', { class: 'lines' }, rest.join('\n'))];
+}
+
 export function verdictBanner({
   status,
   name,
@@ -33,7 +39,8 @@ export function verdictBanner({
   if (!outcome) {
     const retry = ['To go on from where it stopped: ', code(`millrace runs retry ${shellWord(runId)}`)];
     const anew = 'Put the recipe or the data right, and train again.';
-    if (status === 'failed') return notice('bad', 'The run failed', error, hasBadInput ? anew : retry);
+    if (status === 'failed')
+      return notice('bad', 'The run failed', errorLines(error), hasBadInput ? anew : retry);
     if (status === 'cancelled') return notice('plain', 'The run was cancelled', retry);
     return status === 'interrupted' && notice('bad', "The run's process or workflow has gone", retry);
   }

@@ -45,5 +45,6 @@ export function readAccountPart(
 export async function readAccount(store: ObjectStore, runId: string): Promise<Account> {
   const [ingest, clean] = await Promise.all(STEPS.map((step) => readAccountPart(store, runId, step)));
   const removed = { ...ingest?.removed, ...clean?.removed };
-  return { source: ingest?.source, removed, rejects: clean?.rejects ?? ingest?.rejects };
+  const rejects = clean?.rejects ?? ingest?.rejects;
+  return { source: ingest?.source, removed, rejects, features: clean?.features };
 }

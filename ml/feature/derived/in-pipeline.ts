@@ -1,0 +1,35 @@
+/* The features' stage within a pipeline's model. */
+import { namesOf, type Schema } from '../../columns/schema.js';
+import type { Model } from '../../pipeline/model.js';
+import { PipelineModel } from '../../pipeline/pipeline-model.js';
+import { runningOrder } from '../../pipeline/running-order.js';
+import { DerivedFeatures } from './derived-features.js';
+
+/** `model` was fitted on rows that had the features. The result computes them, from some of the `columns`. */
+export function withFeaturesFirst(
+  model: PipelineModel,
+  features: DerivedFeatures,
+  columns: Schema,
+): PipelineModel {
+  const read = new Set([model, features].flatMap(({ saved }) => namesOf(saved.training.schema)));
+  const schema = columns.filter(({ name }) => read.has(name));
+  return new PipelineModel({ stages: [features, ...model.stages] }, {}, { schema });
+}
+
+export function featuresOf(model: Model): DerivedFeatures | undefined {
+  return runningOrder(model).find((stage) => stage instanceof DerivedFeatures);
+}
+
+/** The features that a prediction depends on, in their order. A label's are not among them. */
+export function featuresNeededBy(model: Model): Schema {
+  const stage = featuresOf(model);
+  if (!stage) return [];
+  const needed = new Set(namesOf(model.scorer.outputs));
+  const features = new Set<unknown>();
+  for (const step of model.plan(model.saved.training.schema).toReversed()) {
+    if (!('run' in step) || !step.outputs.some(({ name }) => needed.has(name))) continue;
+    for (const field of step.outputs) features.add(field);
+    for (const name of step.inputs) needed.add(name);
+  }
+  return stage.fields.filter((field) => features.has(field));
+}
