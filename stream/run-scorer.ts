@@ -1,4 +1,5 @@
 import { unlessAborted, withDeadline } from '../core/waiting.js';
+import { EventDecoder } from '../formats/events/decoder.js';
 import type { Relay } from '../infra/kafka/group/relay.js';
 import { kafkaAt } from '../infra/kafka/index.js';
 import { withCompression } from '../infra/kafka/send.js';
@@ -13,7 +14,6 @@ import { keepCurrent, openModelSource, type ModelSource } from '../serving/model
 import type { ServedModel } from '../serving/models/served-model.js';
 import { Shadow } from '../serving/shadow.js';
 import { ensureDestinations, outputsOf } from './destinations.js';
-import { EventDecoder } from './events/decoder.js';
 import { settingsFrom, type ScorerOptions, type ScorerSettings } from './options.js';
 import { defaultGroup, scorerPermissions } from './permissions.js';
 import { scoreEvents, type Destinations } from './score-events.js';

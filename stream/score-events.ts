@@ -1,13 +1,13 @@
 /* Kafka's events in, and exactly one prediction or one dead letter out for each. It does no I/O. */
+import { decodedRows, type Decoded } from '../formats/events/decoder.js';
+import { withoutSchemaHeader } from '../formats/events/framing.js';
+import { Rejection } from '../formats/events/rejection.js';
 import { fits, type Message, type Received, type Topic } from '../infra/kafka/messages.js';
 import { namesOf } from '../ml/columns/schema.js';
 import type { RowResult } from '../ml/scoring/scorer.js';
 import { ADDED_FIELDS, type ServedModel } from '../serving/models/served-model.js';
-import { Rejection } from '../serving/rejection.js';
 import { scoreBatch, type ScoredBatch } from '../serving/score-batch.js';
 import { deadLetter, type DeadLetter } from './dead-letters/letter.js';
-import { decodedRows, type Decoded } from './events/decoder.js';
-import { withoutSchemaHeader } from './events/framing.js';
 import { keptFieldsWriter } from './events/kept-fields.js';
 
 export interface Destinations {

@@ -3,7 +3,7 @@ import { InputError } from '../../core/errors.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
 import { toRead } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
-import { kafkaBrokers } from '../../infra/settings.js';
+import { kafkaBrokers, schemaRegistryUrl } from '../../infra/settings.js';
 import { timeSince } from '../../recipe/topic-source.js';
 import type { StepContext } from '../../runtime/context.js';
 import type { SourceInput, OpenedInput, TopicRange } from './source-input.js';
@@ -60,6 +60,7 @@ export async function openTopicRange(
   span: TopicRange,
 ): Promise<OpenedInput> {
   const brokers = await kafka();
+  const asLines = (await import('../../formats/events/as-lines.js')).framedAsLines(schemaRegistryUrl());
   const file = new TemporaryFile();
   /** Where offsets skip, as over a transaction's marker. */
   const runs: { line: number; offset: number }[] = [];
@@ -69,8 +70,8 @@ export async function openTopicRange(
       .scan(
         span.topic,
         [span],
-        (messages) => {
-          const pieces = messages.flatMap(({ value, offset }) => {
+        async (messages) => {
+          const pieces = (await asLines(messages)).flatMap(({ value, offset }) => {
             if (value === null) return [];
             if (offset !== last + 1) runs.push({ line: lines + 1, offset });
             [lines, last] = [lines + 1, offset];

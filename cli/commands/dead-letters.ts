@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { escapeControls } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
-import { REASONS } from '../../serving/rejection.js';
+import { REASONS } from '../../formats/events/rejection.js';
 import type { ReasonSummary } from '../../stream/dead-letters/list.js';
 import { count, JSON_FLAG } from '../flags.js';
 import { examples } from '../help.js';

@@ -51,7 +51,7 @@ async function examineRegistry(findings: ServiceChecks): Promise<void> {
   await findings.check('reach', async () => {
     const url = schemaRegistryUrl();
     if (!url) return { skipped: 'MILLRACE_SCHEMA_REGISTRY is not set, so events must be JSON.' };
-    await (await import('../../stream/events/registry-client.js')).checkSchemaRegistry(url);
+    await (await import('../../formats/events/registry-client.js')).checkSchemaRegistry(url);
     return `${new URL(url).origin} answers, and takes the login.`;
   });
 }

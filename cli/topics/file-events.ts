@@ -1,6 +1,8 @@
 /* A file's rows or lines, as events. */
 import { InputError, quote } from '../../core/errors.js';
 import { counted } from '../../core/phrases.js';
+import { readJsonEvent } from '../../formats/events/json-event.js';
+import { Rejection } from '../../formats/events/rejection.js';
 import { formatOfPath, writeRows } from '../../formats/write.js';
 import { toWrite } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
@@ -8,8 +10,6 @@ import { fits, type Message, type Topic } from '../../infra/kafka/messages.js';
 import type { Output } from '../../infra/kafka/send.js';
 import { byteSourceAt } from '../../infra/object-store/open-store.js';
 import { fieldOf } from '../../ml/columns/schema.js';
-import { readJsonEvent } from '../../serving/json-event.js';
-import { Rejection } from '../../serving/rejection.js';
 import { keptJson } from '../../stream/events/kept-fields.js';
 import { readInput, type InputFlags } from '../input.js';
 import type { Progress } from '../progress.js';

@@ -5,7 +5,9 @@ import { Nesting } from './items.js';
 
 export type JsonObject = Record<string, unknown>;
 
-const MOST_DEPTH = 100;
+export const MOST_DEPTH = 100;
+/** Starts the line of a topic's event that could not be decoded. The cause follows. */
+export const UNDECODED = 'undecoded event: ';
 const REMEDY = 'Write each row as one whole JSON object.';
 
 /** Judged before parsing, since the parsed form of a long run of brackets takes fifty times their size. */
@@ -19,6 +21,7 @@ function isTooDeep(json: string): boolean {
 /** The record's object, or why it has none. */
 export function parseObject({ text, flaw }: TextRecord): JsonObject | string {
   if (flaw) return flaw;
+  if (text.startsWith(UNDECODED)) return escapeControls(text.slice(UNDECODED.length));
   if (isTooDeep(text)) return `it nests more than ${MOST_DEPTH} levels deep. Flatten it.`;
   let value: unknown;
   try {

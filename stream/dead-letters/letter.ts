@@ -1,6 +1,6 @@
+import type { Reason, Rejection } from '../../formats/events/rejection.js';
 import { fits, type Header, type Message, type Received, type Topic } from '../../infra/kafka/messages.js';
 import type { ServedModel } from '../../serving/models/served-model.js';
-import type { Reason, Rejection } from '../../serving/rejection.js';
 
 export interface DeadLetter extends Message {
   readonly reason: Reason;

@@ -3,12 +3,12 @@
  * such a number travels as marked text, which loses its mark and its quotes once the JSON is written.
  */
 import { randomUUID } from 'node:crypto';
-import { parseRowJson } from '../../ml/spelling/row-json.js';
+import { unframed } from '../../formats/events/framing.js';
 import { parsePath } from '../../ml/columns/path.js';
 import { getOwn } from '../../ml/columns/values.js';
 import { leafReader, WrongParent } from '../../ml/plan/leaf-reader.js';
 import { namesBeside } from '../../ml/spelling/names.js';
-import { unframed } from './framing.js';
+import { parseRowJson } from '../../ml/spelling/row-json.js';
 
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');

@@ -6,6 +6,7 @@ import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { ServiceError, SetupError } from '../../core/errors.js';
 import { withDeadline } from '../../core/waiting.js';
+import { EventDecoder } from '../../formats/events/decoder.js';
 import { kafkaAt } from '../../infra/kafka/index.js';
 import { LastingProducer } from '../../infra/kafka/lasting-producer.js';
 import { withCompression, type Output } from '../../infra/kafka/send.js';
@@ -17,7 +18,6 @@ import { openModelSource, POLL_MS, type ModelSource } from '../../serving/models
 import type { ServedModel } from '../../serving/models/served-model.js';
 import { countsOf, NoticeLog, type NoticeCounts } from '../../serving/notice-log.js';
 import { ensureDestinations, outputsOf } from '../destinations.js';
-import { EventDecoder } from '../events/decoder.js';
 import { checkNoLoop, chosenCompression, scoringOptions } from '../options.js';
 import { outputPermissions } from '../permissions.js';
 import { scoreEvents, type Destinations } from '../score-events.js';

@@ -1,7 +1,7 @@
 /* The scorer's status, as Prometheus metrics. docs/reference/scoring.md lists them. */
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { REASONS } from '../../formats/events/rejection.js';
 import type { ColumnDrift } from '../../serving/drift/measure.js';
-import { REASONS } from '../../serving/rejection.js';
 import type { ScorerStatus } from './status.js';
 
 const SECONDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600];

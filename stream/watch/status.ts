@@ -1,9 +1,9 @@
+import type { Reason } from '../../formats/events/rejection.js';
 import type { Received } from '../../infra/kafka/messages.js';
 import type { Logger } from '../../infra/log.js';
 import type { DriftMonitor } from '../../serving/drift/monitor.js';
 import type { ModelSource } from '../../serving/models/model-source.js';
 import { countsOf, NoticeLog } from '../../serving/notice-log.js';
-import type { Reason } from '../../serving/rejection.js';
 import type { Shadow } from '../../serving/shadow.js';
 import type { ScoredEvents } from '../score-events.js';
 

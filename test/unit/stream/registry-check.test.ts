@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { checkSchemaRegistry } from '../../../stream/events/registry-client.js';
+import { checkSchemaRegistry } from '../../../formats/events/registry-client.js';
 import { closedAddress } from '../../support/proxy.js';
 import { MISSING, standInRegistry } from '../../support/schema-registry.js';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { EventDecoder } from '../../../formats/events/decoder.js';
 import { fits } from '../../../infra/kafka/messages.js';
 import { Shadow } from '../../../serving/shadow.js';
-import { EventDecoder } from '../../../stream/events/decoder.js';
 import { scoreEvents } from '../../../stream/score-events.js';
 
 const topic = (name: string) => ({ name, partitions: 1, maxMessageBytes: 2000 });

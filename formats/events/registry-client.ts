@@ -6,7 +6,7 @@
 import { unescape } from 'node:querystring';
 import { z } from 'zod';
 import { errorText, ServiceError, SetupError } from '../../core/errors.js';
-import { readJsonEvent } from '../../serving/json-event.js';
+import { readJsonEvent } from './json-event.js';
 
 const TIMEOUT_MS = 10_000;
 export const MOST_SCHEMA_BYTES = 4 * 2 ** 20;

@@ -4,7 +4,7 @@
  */
 import { errorText } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { Rejection, tooDeep, type Reason } from '../../serving/rejection.js';
+import { Rejection, tooDeep, type Reason } from './rejection.js';
 
 /** Sizes are roughly in characters of JSON. */
 const VALUE_SIZE = 16;

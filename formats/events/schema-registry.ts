@@ -2,11 +2,11 @@
 import { LRUCache } from 'lru-cache';
 import { errorText, quote } from '../../core/errors.js';
 import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
-import { readJsonEvent } from '../../serving/json-event.js';
-import { Rejection } from '../../serving/rejection.js';
 import type { SchemaId } from './framing.js';
+import { readJsonEvent } from './json-event.js';
 import type { PayloadReader } from './limits.js';
 import { MOST_SCHEMA_BYTES, RegistryClient, type Entry } from './registry-client.js';
+import { Rejection } from './rejection.js';
 import type { SchemaFile } from './schema-file.js';
 
 const MOST_REFERENCES = 500;

@@ -1,9 +1,9 @@
 import pMap from 'p-map';
 import { quote, ServiceError } from '../../core/errors.js';
 import type { Received } from '../../infra/kafka/messages.js';
-import { readJsonEvent } from '../../serving/json-event.js';
-import { Rejection } from '../../serving/rejection.js';
 import { framedByHeader, unframed, type Framed, type SchemaId } from './framing.js';
+import { readJsonEvent } from './json-event.js';
+import { Rejection } from './rejection.js';
 import { SchemaRegistry } from './schema-registry.js';
 
 const PARALLEL_LOOKUPS = 8;

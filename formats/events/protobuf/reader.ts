@@ -3,8 +3,8 @@
  * own decoder is JavaScript that it writes from the schema and then runs, and a registry's schema is outside data.
  */
 import protobuf from 'protobufjs';
-import { mapOf } from '../../../formats/binary/values.js';
 import { setOwn } from '../../../ml/columns/values.js';
+import { mapOf } from '../../binary/values.js';
 import { limitedReader, type PayloadLimits, type PayloadReader } from '../limits.js';
 import { numberIfExact } from '../numbers.js';
 import type { SchemaFile } from '../schema-file.js';

@@ -1,4 +1,4 @@
-import { decimal } from '../../formats/binary/values.js';
+import { decimal } from '../binary/values.js';
 
 /** A number where that is exact. A larger integer may be an id, and keeps every digit. */
 export const numberIfExact = (value: bigint): number | bigint =>

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { EventDecoder } from '../../../stream/events/decoder.js';
-import { keptJson } from '../../../stream/events/kept-fields.js';
-import { framed, MISSING, standInRegistry } from '../../support/schema-registry.js';
+import { EventDecoder } from '../../../../formats/events/decoder.js';
+import { keptJson } from '../../../../stream/events/kept-fields.js';
+import { framed, MISSING, standInRegistry } from '../../../support/schema-registry.js';
 
 const JSON_SCHEMA = [200, { schema: '{}', schemaType: 'JSON' }];
 const good = framed(1, '{"a": 1}');

@@ -2,8 +2,8 @@
  * Confluent's framing names an event's schema: a zero and an id in four bytes, or a one and a GUID in sixteen. It comes
  * before the payload, or in a header. No JSON starts with either byte.
  */
-import { uuid } from '../../formats/binary/values.js';
 import type { Header } from '../../infra/kafka/messages.js';
+import { uuid } from '../binary/values.js';
 
 const SCHEMA_HEADER = '__value_schema_id';
 const ID_FRAME_BYTES = 5;

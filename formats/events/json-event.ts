@@ -1,6 +1,6 @@
-import { errorText } from '../core/errors.js';
-import { rethrowOutOfMemory } from '../core/out-of-memory.js';
-import { parseRowJson } from '../ml/spelling/row-json.js';
+import { errorText } from '../../core/errors.js';
+import { rethrowOutOfMemory } from '../../core/out-of-memory.js';
+import { parseRowJson } from '../../ml/spelling/row-json.js';
 import { Rejection, tooDeep } from './rejection.js';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { avroReader } from '../../../stream/events/avro.js';
+import { avroReader } from '../../../../formats/events/avro.js';
 
 const reader = (...types) =>
   avroReader([

@@ -1,6 +1,6 @@
 /* The types that a registry knows without a reference, and the values that they stand for. */
-import { timeOfDay } from '../../../formats/binary/values.js';
 import { TimeOfDay } from '../../../ml/spelling/conform.js';
+import { timeOfDay } from '../../binary/values.js';
 import { decimalOfBytes } from '../numbers.js';
 
 const NANOS = 1_000_000_000n;

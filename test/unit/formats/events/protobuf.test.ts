@@ -1,9 +1,14 @@
 import fc from 'fast-check';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { TimeOfDay } from '../../../ml/spelling/conform.js';
-import { EventDecoder } from '../../../stream/events/decoder.js';
-import { protobufReader } from '../../../stream/events/protobuf/reader.js';
-import { protobufEvent, protobufPayload, protobufRegistry, SIGHTING_GUID } from '../../support/protobuf.js';
+import { EventDecoder } from '../../../../formats/events/decoder.js';
+import { protobufReader } from '../../../../formats/events/protobuf/reader.js';
+import { TimeOfDay } from '../../../../ml/spelling/conform.js';
+import {
+  protobufEvent,
+  protobufPayload,
+  protobufRegistry,
+  SIGHTING_GUID,
+} from '../../../support/protobuf.js';
 
 async function decode(...events) {
   const schemaRegistry = (await protobufRegistry()).url;
@@ -130,7 +135,7 @@ it('bounds the depth, and what a few bytes can stand for', () => {
 });
 
 it('reads no import from the disk', () => {
-  const path = new URL('../../fixtures/protobuf/place.proto', import.meta.url).pathname;
+  const path = new URL('../../../fixtures/protobuf/place.proto', import.meta.url).pathname;
   expect(() => reader(`import "${path}"; message M { field.notes.Place p = 1; }`)).toThrow('no file defines');
 });
 

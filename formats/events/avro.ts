@@ -3,9 +3,9 @@
  * because avsc believes any length that it reads: a damaged event could exhaust the memory, again at each restart.
  */
 import avro from 'avsc';
-import { timeOfDay } from '../../formats/binary/values.js';
 import { setOwn } from '../../ml/columns/values.js';
 import { TimeOfDay } from '../../ml/spelling/conform.js';
+import { timeOfDay } from '../binary/values.js';
 import { limitedReader, type PayloadLimits, type PayloadReader } from './limits.js';
 import { decimalOfBytes, numberIfExact } from './numbers.js';
 
