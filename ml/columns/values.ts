@@ -34,7 +34,7 @@ function presentValueReader(column: Column, { type, keys }: Field): (row: number
     case 'textList': {
       const { offsets } = column;
       const read = textReader(column.items);
-      // Only an expression makes a list with a missing item.
+      // Only an expression or a path makes a list with a missing item.
       return (row) =>
         Array.from({ length: offsets[row + 1] - offsets[row] }, (_, i) => read(offsets[row] + i)) as string[];
     }

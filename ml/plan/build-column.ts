@@ -102,10 +102,15 @@ function textListColumn(lists: readonly (readonly string[] | null)[]): TextListC
   return { kind: 'textList', length: lists.length, offsets, items, nulls: nullsOf(lists) };
 }
 
+const isGappedTextList = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((item) => item === null || typeof item === 'string');
+
+/** `allowsGaps` lets a list of texts have missing items. */
 export function buildColumn(
   field: Field,
   values: readonly unknown[],
   fail: (row: number, message: string) => void,
+  allowsGaps = false,
 ): Column {
   const convertAll = <T>(convert: (value: unknown) => T | undefined): (T | null)[] =>
     values.map((value, row) => {
@@ -117,8 +122,10 @@ export function buildColumn(
 
   const { type } = field;
   if (type === 'string') return textColumn(convertAll(toText));
-  if (type === 'strings')
-    return textListColumn(convertAll((value) => (isTextList(value) ? value : undefined)));
+  if (type === 'strings') {
+    const isList = allowsGaps ? isGappedTextList : isTextList;
+    return textListColumn(convertAll((value) => (isList(value) ? value : undefined)));
+  }
   if (type === 'vector') {
     const size = sizeOf(field);
     const vectors = convertAll((value) => toVector(value, size));

@@ -95,13 +95,17 @@ export function leafReader({ name, root, steps }: Route, present: Present): (val
   };
 }
 
-/** A nested list of texts may have gaps and items of other kinds, which its type does not tell of. */
+/** A nested list of texts may have items of other kinds, which count as their text. */
 export function leafConformer(field: Field, conventions: Conventions, use?: TextUse): Conform {
   const conform = conformer(field, conventions, use);
   if (field.type !== 'strings') return conform;
   const asText = conformer({ name: field.name, type: 'string' }, {});
-  const textOf = (item: unknown): string =>
-    typeof item === 'string' ? item : String((asText(item) as string | null | undefined) ?? '');
+  const textOf = (item: unknown): unknown => {
+    const text = asText(item) ?? null;
+    return typeof text === 'number' || typeof text === 'boolean' || typeof text === 'bigint'
+      ? String(text)
+      : text;
+  };
   return (value, warn) => {
     const list = conform(value, warn);
     return Array.isArray(list) ? list.map(textOf) : list;

@@ -166,13 +166,13 @@ function rootStep(root: Field, leaves: readonly LeafColumn[], missing?: readonly
           values[leaf].push(value instanceof WrongParent ? null : leaves[leaf].conform(value, rows.warn));
         }
       }
-      return leaves.map(({ field }, leaf) => buildColumn(field, values[leaf], rows.fail));
+      return leaves.map(({ field }, leaf) => buildColumn(field, values[leaf], rows.fail, true));
     },
   };
 }
 
 /** One step for each root, which parses each row's JSON once. */
-export function leafSteps(
+export function stepsForLeaves(
   schema: Schema,
   leaves: readonly LeafColumn[],
   missing?: readonly string[],
@@ -197,7 +197,7 @@ export function pathSteps(schema: Schema, { columns, missing }: PathsOperation):
       conform: leafConformer(field, { missing }),
     };
   });
-  return leafSteps(schema, leaves, missing);
+  return stepsForLeaves(schema, leaves, missing);
 }
 
 /** The operation that adds the columns which these names and paths need: `frame.with(withPaths(frame.schema, …))`. */

@@ -7,7 +7,7 @@ import { distinctTexts, textColumn } from '../columns/text.js';
 import { getOwn, valueReader } from '../columns/values.js';
 import { buildColumn } from '../plan/build-column.js';
 import { leafConformer, leafReader, parsedParent, WrongParent } from '../plan/leaf-reader.js';
-import { leafSteps, type LeafColumn } from '../plan/paths.js';
+import { stepsForLeaves, type LeafColumn } from '../plan/paths.js';
 import type { ColumnStep } from '../plan/step.js';
 import { conformer, type Conform, type Conventions, type TextUse } from '../spelling/conform.js';
 import { withoutMissing } from '../spelling/missing-words.js';
@@ -128,7 +128,7 @@ export class InputReader {
         flat: flat === undefined ? undefined : fieldOf(schema, flat),
       };
     });
-    return leafSteps(schema, leaves, this.conventions.missing);
+    return stepsForLeaves(schema, leaves, this.conventions.missing);
   }
 
   /** An absent field is a missing value, and other fields are ignored. */
@@ -194,6 +194,7 @@ export class InputReader {
         field,
         leaves.map((leaf) => conform(leaf, warn)),
         fail,
+        true,
       )
     );
   }
@@ -208,7 +209,7 @@ export class InputReader {
       }
       const [read, conform] = [valueReader(column, schema[place]), this.conformerOf(place)];
       const values = Array.from({ length: column.length }, (_, row) => conform(read(row), warn));
-      return buildColumn(field, values, fail);
+      return buildColumn(field, values, fail, this.routes[place] !== undefined);
     });
   }
 

@@ -75,6 +75,12 @@ describe('paths', () => {
     expect(Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name])]))).toEqual(expected);
   });
 
+  it('keeps the gaps of a nested list of texts, and spells its other items', async () => {
+    const mixed = Frame.fromRows([{ user: { tags: ['a', null, 1, { b: true }] } }]);
+    const [row] = await mixed.with(withPaths(mixed.schema, ['user.tags'])).collect();
+    expect(row['user.tags']).toEqual(['a', null, '1', '{"b":true}']);
+  });
+
   it('finds where a path column came from', () => {
     const whole = frame.with(withPaths(schema, ['items[0]', 'items[0].price'])).schema;
     expect(routeOf(whole, 'items[0].price')).toMatchObject({ root: 'items', steps: [0, 'price'] });
