@@ -17,7 +17,7 @@ export interface Reply {
   readonly policy?: string;
 }
 
-export interface Route {
+export interface ApiRoute {
   readonly method: 'GET' | 'POST';
   answer(query: Record<string, string>, body: unknown): Promise<Reply>;
 }
@@ -38,21 +38,21 @@ export const asJson = (value: unknown): Reply => ({ type: 'application/json', bo
 function api<Query, Answer>(
   form: z.ZodType<Query>,
   answer: (query: Query, body: unknown) => Promise<Answer>,
-  method: Route['method'] = 'GET',
-): Route {
+  method: ApiRoute['method'] = 'GET',
+): ApiRoute {
   return {
     method,
     answer: async (query, body) => asJson(await answer(checked(form, query, 'the address'), body)),
   };
 }
 
-export async function routesOver(source: RunSource): Promise<Map<string, Route>> {
+export async function routesOver(source: RunSource): Promise<Map<string, ApiRoute>> {
   const { store } = source;
-  const file = (type: string, body: string): Route => ({
+  const file = (type: string, body: string): ApiRoute => ({
     method: 'GET',
     answer: () => Promise.resolve({ type, body }),
   });
-  const calls: Record<keyof Answers, Route> = {
+  const calls: Record<keyof Answers, ApiRoute> = {
     runs: api(listing, (query) => runList(source, query)),
     run: api(byId, ({ id }) => runDetail(source, id)),
     models: api(z.object({}), (): Promise<Answers['models']> => listModels(store)),
@@ -60,7 +60,7 @@ export async function routesOver(source: RunSource): Promise<Map<string, Route>>
     inputs: api(byVersion, (version) => formInputs(store, version)),
     score: api(byVersion, (version, event) => scoreEvent(store, version, event), 'POST'),
   };
-  const report: Route = {
+  const report: ApiRoute = {
     method: 'GET',
     async answer(query) {
       const { id } = checked(byId, query, 'the address');

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import { isIP, isIPv6, type AddressInfo } from 'node:net';
 import { errorText, InputError, quote, SetupError } from '../core/errors.js';
-import { asJson, PAGE_POLICY, routesOver, type Reply, type Route } from './routes.js';
+import { asJson, PAGE_POLICY, routesOver, type Reply, type ApiRoute } from './routes.js';
 import type { RunSource } from './runs.js';
 import { viewedStore } from './viewed-store.js';
 
@@ -72,7 +72,7 @@ async function jsonBody(request: IncomingMessage): Promise<unknown> {
   }
 }
 
-async function answer(routes: ReadonlyMap<string, Route>, request: IncomingMessage): Promise<Reply> {
+async function answer(routes: ReadonlyMap<string, ApiRoute>, request: IncomingMessage): Promise<Reply> {
   const [path, ...query] = (request.url ?? '').split('?');
   const route = routes.get(path);
   if (!route) throw new Refusal(404, `there is nothing at ${quote(path)}.`);

@@ -31,7 +31,7 @@ const FILES = {
   'a.jsonl':
     '{"User":{"age":30,"home":{"city":"Lima"}},"items":[{"price":2}]}\n' +
     '{"user.home.city":"Oslo","items":[{"price":0.5}]}\n{"User":7}\n',
-  'flat.csv': 'user.age,user.home.city,items[0].price\n30,Lima,2\n,Oslo,0.5\n,,\n',
+  'flat.csv': 'user.age,user.home.city,items[0].price\n30,Lima,2\n,Oslo,0.5\n1,,1\n',
   'cells.csv':
     'user,items\n"{""age"":30,""home"":{""city"":""Lima""}}","[{""price"":2}]"\n' +
     '"{""age"":NaN,""home"":{""city"":""Oslo""}}","[{""price"":0.5}]"\n{broken,[]\n',
