@@ -30,7 +30,7 @@ function checkColumns(recipe: Recipe, schema: Schema): void {
 }
 
 /** A cast knows only the decimal point, so it takes the 1.500 of a file with decimal commas for one and a half. */
-function warnOfCasts(
+export function warnOfCasts(
   { warn }: StepContext,
   source: Frame,
   { select, rename, cast = {} }: Recipe['clean'],

@@ -3,6 +3,7 @@ import { packageVersion } from '../infra/version.js';
 import { addDeadLettersCommand } from './commands/dead-letters.js';
 import { addDescribeCommand } from './commands/describe.js';
 import { addDoctorCommand } from './commands/doctor.js';
+import { addFeaturesCommand } from './commands/features.js';
 import { addInitCommand } from './commands/init.js';
 import { addModelsCommand } from './commands/models.js';
 import { addPredictCommand } from './commands/predict.js';
@@ -21,7 +22,13 @@ import { addSettingFlags } from './setting-flags.js';
 
 /** The commands, by the task that `--help` lists them under. Each imports what is slow to load only when it runs. */
 const TASKS: Record<string, ((program: Command) => void)[]> = {
-  'Train a model and use it:': [addInitCommand, addTrainCommand, addPredictCommand, addDescribeCommand],
+  'Train a model and use it:': [
+    addInitCommand,
+    addFeaturesCommand,
+    addTrainCommand,
+    addPredictCommand,
+    addDescribeCommand,
+  ],
   'Look after runs and versions:': [addRunsCommand, addModelsCommand, addUiCommand],
   'Come from Spark, or go back:': [addSparkCommands],
   'Retrain on Temporal:': [addScheduleCommand, addWorkerCommand],

@@ -88,7 +88,7 @@ const GROUPS: readonly SettingGroup[] = [
   },
   {
     heading: 'Kafka',
-    commands: [...TRAINING, 'worker', 'score', 'send', 'tail', 'dead-letters', 'doctor'],
+    commands: [...TRAINING, 'features', 'worker', 'score', 'send', 'tail', 'dead-letters', 'doctor'],
     settings: [
       { name: 'kafka', value: 'host:port,...', help: "Kafka's brokers" },
       { name: 'kafka-tls', value: 'true|false', help: 'reach Kafka over TLS' },
@@ -115,6 +115,7 @@ const GROUPS: readonly SettingGroup[] = [
     commands: [
       ...TRAINING,
       ...SCHEDULING,
+      'features',
       'predict',
       'models promote',
       'models rollback',
@@ -127,7 +128,17 @@ const GROUPS: readonly SettingGroup[] = [
   },
   {
     heading: 'Compute',
-    commands: [...TRAINING, 'init', 'predict', 'describe', 'import-spark', 'worker', 'send', 'doctor'],
+    commands: [
+      ...TRAINING,
+      'init',
+      'features',
+      'predict',
+      'describe',
+      'import-spark',
+      'worker',
+      'send',
+      'doctor',
+    ],
     settings: [
       { name: 'threads', value: 'count', help: 'threads to compute on; unset: all cores' },
       {

@@ -27,7 +27,8 @@ const storedPlace = z.object({
 });
 
 const storedJob = storedPlace.extend({
-  recipe: recipeSchema,
+  /** One whose features are only looked at may have no stages. */
+  recipe: recipeSchema.extend({ stages: z.array(recipeSchema.shape.stages.element) }),
   /** Where the recipe's other tables are, by the names that `tablesOf` gives them. */
   tables: z.record(z.string(), storedPlace).optional(),
   /** Work on this many bytes or more is spread over workers. */

@@ -70,21 +70,29 @@ interface Allowance {
   readonly maxMalformed?: number;
 }
 
-function whereabouts(rejected: AccountPart['rejected'], location: string): string {
+/** Says that rows were set aside, if any were, and fails if they are more than is allowed. `location` holds them. */
+export function rejectsWarning(
+  rejected: AccountPart['rejected'],
+  { read, maxMalformed = 0 }: Allowance,
+  location?: string,
+): string | undefined {
+  const count = rejectedRows(rejected);
+  if (count === 0) return undefined;
   const [{ file, first = '' }] = rejected.filter(({ rows }) => rows > 0);
-  return `They are in ${location}. The first is ${escapeControls(file === undefined ? first : `${file}, ${first}`)}`;
+  const start = `${count} of ${read} rows are malformed`;
+  const where = location === undefined ? '' : `They are in ${location}. `;
+  const end = `${where}The first is ${escapeControls(file === undefined ? first : `${file}, ${first}`)}`;
+  if (count / read <= maxMalformed) return `${start}, and are left out. ${end}`;
+  throw new InputError(`${start}, and clean.maxMalformed allows ${maxMalformed} of them. ${end}`);
 }
 
-function checkAllowance(
-  rejected: AccountPart['rejected'],
-  location: string,
-  { read, maxMalformed = 0 }: Allowance,
-): void {
-  const count = rejectedRows(rejected);
-  if (count === 0 || count / read <= maxMalformed) return;
-  throw new InputError(
-    `${count} of ${read} rows are malformed, and clean.maxMalformed allows ${maxMalformed} of them. ${whereabouts(rejected, location)}`,
-  );
+/** A message about rejects, for whoever will not find the run's folder any more. */
+export function withoutRejectsFile(message: string, store: ObjectStore, runId: string): string {
+  const [before, after] = message.split(`They are in ${runFolder(store, runId).locate('rejects')}`) as [
+    string,
+    string?,
+  ];
+  return before + (after?.replace(/^.*?\.jsonl\. /, '') ?? '');
 }
 
 /** Writes a step's part of the account and the run's rejects so far, and fails if they are more than is allowed. */
@@ -107,7 +115,7 @@ export async function settleAccount(
     ...part,
     rejects: count > 0 ? folder.locate(REJECTS) : undefined,
   });
-  checkAllowance(rejected, folder.locate(REJECTS), allowance);
+  rejectsWarning(rejected, allowance, folder.locate(REJECTS));
 }
 
 /** The same for the `number`th of the recipe's other tables, whose rows are no part of the account. Gives a warning. */
@@ -118,10 +126,8 @@ export async function settleTableRejects(
   rejected: AccountPart['rejected'],
   allowance: Allowance,
 ): Promise<string | undefined> {
-  const count = rejectedRows(rejected);
-  if (count === 0) return undefined;
+  if (rejectedRows(rejected) === 0) return undefined;
   const [folder, key] = [runFolder(store, runId), `rejects-table-${number}.jsonl`];
   await folder.put(key, gathered(store, rejected, true));
-  checkAllowance(rejected, folder.locate(key), allowance);
-  return `${count} of ${allowance.read} rows are malformed, and were left out. ${whereabouts(rejected, folder.locate(key))}`;
+  return rejectsWarning(rejected, allowance, folder.locate(key));
 }
