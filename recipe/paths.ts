@@ -44,7 +44,11 @@ class PathColumns {
     path: Path,
     features: readonly string[],
   ): { root: string; rootPath: Path; inSource: Path } | undefined {
-    const [root, length] = startAmong(path, [...this.kept.values(), ...features]) ?? [];
+    const starts = new Set(path.map((_, last) => pathName([path[0], ...path.slice(1, last + 1)])));
+    // `tags['A']` need not be `tags['a']`, so a path in another spelling counts only where its root is gone.
+    const sure = [...this.kept].flatMap(([from, name]) => (this.extracted.has(from) && !starts.has(name) ? [] : name));
+    const [root, length] =
+      startAmong(path, [...sure, ...features]) ?? startAmong(path, [...this.kept.values()]) ?? [];
     const source = [...this.kept].find(([, name]) => name === root)?.[0];
     if (root === undefined || source === undefined || length === path.length) return undefined;
     const rootPath: Path = this.extracted.has(source) ? parsePath(source) : [source];

@@ -72,13 +72,17 @@ export async function cleaningOf(context: StepContext, run: Run, data: Dataset):
   };
 }
 
+function sampled(frame: Frame, { sample }: Cleaning): Frame {
+  return sample ? frame.sample(sample.fraction, sample.seed) : frame;
+}
+
 /** A lone rule's removals are the rows before less those after, so it needs no counting pass, unless `mustCount`. */
 export async function applyRules(
   context: StepContext,
   cleaning: Cleaning,
   mustCount = false,
 ): Promise<FrameWithNotes<Removals>> {
-  const { data, featured, filtered, keys, sample, rules, lineage = {} } = cleaning;
+  const { data, featured, filtered, keys, rules, lineage = {} } = cleaning;
   const groups = new PartitionGroups(datasetId(lineage), data, filtered.frame.source.partitionCount);
   const duplicates = keys && new Duplicates(context.journal, groups, keys);
   const needsCounts =
@@ -92,10 +96,11 @@ export async function applyRules(
     ...(duplicates && { dropDuplicates: await duplicates.search(context) }),
   };
   const frame = duplicates?.without(filtered.frame) ?? filtered.frame;
-  return { frame: sample ? frame.sample(sample.fraction, sample.seed) : frame, notes: { ...found, removed } };
+  return { frame: sampled(frame, cleaning), notes: { ...found, removed } };
 }
 
 /** The cleaned rows, as operations on the source's partitions. Its columns have the recipe's names. */
 export async function cleaned(context: StepContext, cleaning: Cleaning): Promise<Frame> {
-  return (await applyRules(context, cleaning)).frame;
+  // Only duplicates take a pass to find.
+  return cleaning.keys ? (await applyRules(context, cleaning)).frame : sampled(cleaning.filtered.frame, cleaning);
 }

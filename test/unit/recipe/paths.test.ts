@@ -92,6 +92,11 @@ describe('a path in a recipe', () => {
     ]);
   });
 
+  test('tells apart keys that differ only in case', async () => {
+    const features = { lower: "tags['a']", upper: "tags['A']" };
+    expect(await cleaned({ features }, {}, [{ tags: { a: 1, A: 2 } }])).toMatchObject([{ lower: 1, upper: 2 }]);
+  });
+
   test('gives way to a column of that very name', async () => {
     const recipe = { clean: { fillna: { 'user.id': 0 } }, features: { f: 'user.id + 1' } };
     expect(await cleaned(recipe, {}, [{ ...rows[0], 'user.id': 1 }])).toMatchObject([{ 'user.id': 1, f: 2 }]);
