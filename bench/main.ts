@@ -11,6 +11,7 @@ import { join } from 'node:path';
 import { errorText } from '../core/errors.js';
 import { Arena } from './speed/arena.js';
 import { compareWithPeers } from './speed/comparison.js';
+import { compareExpressions } from './speed/expressions.js';
 import { readOptions } from './speed/options.js';
 import { Report } from './speed/report.js';
 import { SCALE_PARTS } from './speed/scale.js';
@@ -23,7 +24,11 @@ const comparisons = Object.entries(WORKLOADS).map(([name, workload]): [string, P
   name,
   (arena, report) => compareWithPeers(workload, arena, report),
 ]);
-const PARTS = new Map([...comparisons, ...Object.entries(SCALE_PARTS)]);
+const PARTS = new Map<string, Part>([
+  ...comparisons,
+  ['expressions', compareExpressions],
+  ...Object.entries(SCALE_PARTS),
+]);
 
 function fail(message: string): void {
   console.error(message);

@@ -20,6 +20,7 @@ const SCRIPTS = {
   Spark: 'spark.py',
   'scikit-learn': 'scikit_learn.py',
   LightGBM: 'light_gbm.py',
+  pandas: 'pandas_frames.py',
 };
 
 /** OpenBLAS's two would hold scikit-learn to an older processor's kernels. The others would send our runs elsewhere. */

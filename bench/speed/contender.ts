@@ -12,6 +12,8 @@ export type Request =
   | { action: 'fit'; stages: Recipe['stages']; share: number }
   | { action: 'evaluate'; evaluator: Recipe['evaluate'][0] }
   | { action: 'predict'; events: number }
+  | { action: 'compute' | 'checksum'; expressions: Readonly<Record<string, string>> }
+  | { action: 'prepareEvents'; expressions: Readonly<Record<string, string>>; areRaw: boolean }
   | { action: 'save'; path: string }
   | { action: 'peakBytes' };
 

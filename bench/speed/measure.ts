@@ -28,11 +28,11 @@ const EVENTS_PER_ROUND = { Millrace: 50_000, peer: 8 };
 const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const trained = z.object({ metrics: z.record(z.string(), z.number()) });
 
-function timingOf(times: readonly number[]): Timing {
+export function timingOf(times: readonly number[]): Timing {
   return { seconds: times.toSorted((a, b) => a - b)[(times.length - 1) >> 1], runs: times.length };
 }
 
-async function repeat(
+export async function repeat(
   { repeats, seconds }: Options,
   run: () => Promise<{ seconds: number }>,
 ): Promise<Timing> {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { checked } from '../../core/checked.js';
 import { threadCount } from '../../ml/runner/execution.js';
 
-export const PEERS = ['scikit-learn', 'LightGBM', 'Spark'] as const;
+export const PEERS = ['scikit-learn', 'LightGBM', 'pandas', 'Spark'] as const;
 export type Peer = (typeof PEERS)[number];
 
 export interface Options {

@@ -10,7 +10,7 @@ import type { Frame } from '../../ml/frame/frame.js';
 import { FEATURES, generate } from '../data.js';
 import { documents } from './documents.js';
 
-export type Table = 'vectors' | 'grown' | 'columns' | 'text' | 'flights' | 'penguins';
+export type Table = 'vectors' | 'grown' | 'columns' | 'text' | 'flights' | 'payments' | 'penguins';
 
 export const FEATURE_NAMES = Array.from({ length: FEATURES }, (_, slot) => `f${slot}`);
 /** The table `grown` is `vectors` this many times over, so that a fit takes the same steps on both. */
@@ -60,9 +60,12 @@ export class Tables {
 
   private async write(table: Table): Promise<string> {
     const isArrow = table === 'vectors' || table === 'grown';
-    const path = join(this.folder, `${table}.${isArrow ? 'arrow' : 'csv'}`);
-    if (table === 'flights') {
-      await promisify(execFile)(await this.python(), [beside('flights.py'), path, String(this.rows)]);
+    const path = join(
+      this.folder,
+      `${table}.${isArrow ? 'arrow' : table === 'payments' ? 'parquet' : 'csv'}`,
+    );
+    if (table === 'flights' || table === 'payments') {
+      await promisify(execFile)(await this.python(), [beside(`${table}.py`), path, String(this.rows)]);
     } else if (isArrow) {
       const partitions = repeated(this.frame, table === 'grown' ? GROWTH : 1);
       await writeFile(path, writeRows('arrow', this.frame.schema, partitions));

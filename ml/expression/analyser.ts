@@ -8,13 +8,13 @@ import { isNestedType, SQL, sqlTypeName, type SqlType } from '../columns/sql-typ
 import { matchName } from '../spelling/names.js';
 import { FUNCTIONS } from './functions/catalogue.js';
 import type { Call, ParameterKind } from './functions/declaration.js';
-import { CLOCK_WORDS, REFUSED_FUNCTIONS } from './functions/refused.js';
+import { REFUSED_FUNCTIONS } from './functions/refused.js';
 import { refusal, type Place } from './syntax/refusal.js';
 import { pathOf, type Syntax } from './syntax/tree.js';
 import { Lambda } from './terms/lambda.js';
 import { constantTerm, Variable, type Term } from './terms/term.js';
 import { castTerm, converter } from './types/casts.js';
-import { castsImplicitly, isDatetime, isNumeric } from './types/coercion.js';
+import { castsImplicitly, isNumeric } from './types/coercion.js';
 
 type CallSyntax = Extract<Syntax, { kind: 'call' }>;
 type Parameters = ReadonlyMap<string, Variable>;
@@ -101,15 +101,10 @@ export class Analyser {
   }
 
   private cast(place: Place, term: Term, to: SqlType, isTry = false): Term {
-    const { type: from, constant } = term;
-    if (isDatetime(to) && typeof constant?.value === 'string' && CLOCK_WORDS.test(constant.value))
-      this.refuse(
-        place,
-        `${quote(constant.value)} is no fixed time, so serving could not repeat training. Write out a date.`,
-      );
+    const { type: from } = term;
     if (converter(from, to, isTry)) return castTerm(term, to, isTry);
     const remedy = isNestedType(from) ? 'Use one of its parts.' : 'Use a function that converts it.';
-    return this.refuse(place, `a ${described(from)} cannot be cast to ${described(to)}. ${remedy}`);
+    return this.refuse(place, `${described(from)} cannot be cast to ${described(to)}. ${remedy}`);
   }
 
   private implicit(place: Place, term: Term, to: SqlType): Term {

@@ -13,6 +13,7 @@ SETTINGS = {
     "spark.master": f"local[{THREADS}]",
     "spark.driver.memory": "6g",
     "spark.sql.shuffle.partitions": THREADS,
+    "spark.sql.session.timeZone": "UTC",
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
 }
@@ -41,6 +42,8 @@ class Spark:
     def read(self, path):
         if path.endswith(".csv"):
             return self.session.read.csv(path, header=True, inferSchema=True, nullValue="NA")
+        if path.endswith(".parquet"):
+            return self.session.read.parquet(path)
         from pyarrow import ipc, parquet
 
         parquet.write_table(ipc.open_file(path).read_all(), path + ".parquet", row_group_size=65536, use_dictionary=False)
@@ -52,6 +55,17 @@ class Spark:
 
     def evaluate(self, evaluator):
         return stage_of(**evaluator).evaluate(self.model.transform(self.test))
+
+    def computed(self, expressions):
+        return self.train.selectExpr(*(f"{text} AS {name}" for name, text in expressions.items()))
+
+    def compute(self, expressions):
+        self.computed(expressions).write.format("noop").mode("overwrite").save()
+
+    def checksum(self, expressions):
+        results = self.computed(expressions)
+        terms = (f"nvl({'length' if type == 'string' else 'double'}({name}), 0)" for name, type in results.dtypes)
+        return results.selectExpr(f"avg({' + '.join(terms)})").first()[0]
 
     def predict(self, events):
         for row in self.rows[:events]:

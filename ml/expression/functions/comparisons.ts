@@ -110,7 +110,7 @@ export const COMPARISON_FUNCTIONS: readonly SqlFunction[] = [
     usage: 'a <=> b',
     takes: ['a: any', 'b: any'],
     gives: 'boolean',
-    help: 'Equal, or both missing. Also `a IS NOT DISTINCT FROM b`.',
+    help: 'Equal, or both missing. Also `a IS NOT DISTINCT FROM b`. `a IS TRUE` is `a <=> true`.',
     bind(call) {
       const args = comparable(call, call.args[0], call.args[1], true);
       const compare = orderOf(call, args[0].type);

@@ -42,7 +42,7 @@ function testOf(call: Call, takesPlace: boolean): Lambda {
   const { type } = lambda.body;
   if (type.kind === 'boolean' || type.kind === 'void') return lambda;
   return call.refuse(
-    `this must give a boolean, and gives a ${sqlTypeName(type)}. Compare it with something.`,
+    `this must give a boolean, and gives ${sqlTypeName(type)}. Compare it with something.`,
     1,
   );
 }
@@ -68,7 +68,7 @@ function bindAggregate(call: Call): Term {
   if (body.type.kind !== 'void' && !isSameType(body.type, start.type)) {
     const [given, wanted] = [sqlTypeName(body.type), sqlTypeName(start.type)];
     call.refuse(
-      `the start is a ${wanted}, but the lambda gives a ${given}. Cast the start: 0D is a double, and 0L a bigint.`,
+      `the start has type ${wanted}, but the lambda gives ${given}. Cast the start: 0D is a double, and 0L a bigint.`,
       1,
     );
   }

@@ -97,7 +97,7 @@ export const LIST_FUNCTIONS: readonly SqlFunction[] = [
       if (type.kind === 'map') return (map) => Object.keys(map as JsonRecord).length;
       if (type.kind === 'array' || type.kind === 'void') return (list) => (list as DatumList).length;
       const remedy = type.kind === 'string' ? ' For a text, use length.' : '';
-      return call.refuse(`this must be a list or a map, and is a ${sqlTypeName(type)}.${remedy}`, 0);
+      return call.refuse(`this must be a list or a map, and has type ${sqlTypeName(type)}.${remedy}`, 0);
     },
   }),
   declare({

@@ -1,6 +1,6 @@
 /* Three-valued logic and conditionals. As in Spark, a part is evaluated only for the rows whose result it can decide. */
 import { SQL } from '../../columns/sql-type.js';
-import { nullAwareTerm, vectorTerm } from '../terms/strict.js';
+import { vectorTerm } from '../terms/strict.js';
 import { constantTerm, evaluateSkipping, makeTerm, type Term } from '../terms/term.js';
 import { Vector } from '../terms/vector.js';
 import { declare, type Call, type SqlFunction } from './declaration.js';
@@ -71,19 +71,6 @@ export function bindCase(call: Call, first: number, conditionAt: (argument: numb
   return caseTerm(call, conditions, values);
 }
 
-function truthTest(truth: boolean | null): SqlFunction {
-  const word = String(truth ?? 'unknown');
-  return declare({
-    name: `is ${word}`,
-    usage: `x IS [NOT] ${word.toUpperCase()}`,
-    takes: ['x: any'],
-    gives: 'boolean',
-    help: `Whether the boolean x is ${truth ?? 'missing'}. The answer is never missing.`,
-    bind: (call) =>
-      nullAwareTerm(SQL.boolean, [call.implicit(0, SQL.boolean)], (x: boolean | null) => x === truth),
-  });
-}
-
 export const LOGIC_FUNCTIONS: readonly SqlFunction[] = [
   declare({
     name: 'and',
@@ -109,9 +96,6 @@ export const LOGIC_FUNCTIONS: readonly SqlFunction[] = [
     help: 'The opposite. Missing if x is.',
     bind: ({ args }) => notTerm(args[0]),
   }),
-  truthTest(true),
-  truthTest(false),
-  truthTest(null),
   declare({
     name: 'case when',
     usage: 'CASE WHEN test THEN a … [ELSE b] END',

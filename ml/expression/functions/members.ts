@@ -46,7 +46,7 @@ function bindMember(call: Call): Term {
   }
   if (type.kind !== 'array') {
     const remedy = type.kind === 'string' ? 'If it holds JSON, use get_json_object.' : 'Check its name.';
-    return call.refuse(`this is a ${sqlTypeName(type)}, which has no parts. ${remedy}`, 0);
+    return call.refuse(`this has type ${sqlTypeName(type)}, which has no parts. ${remedy}`, 0);
   }
   if (type.item.kind === 'struct' && key.type.kind === 'string') {
     const field = fieldNamed(call, type.item);
@@ -63,7 +63,7 @@ function bindElementAt(call: Call): Term {
   const [{ type }, place] = call.args;
   if (type.kind === 'map') return mapValue(call, type);
   if (type.kind !== 'array')
-    return call.refuse(`this must be a list or a map, and is a ${sqlTypeName(type)}.`, 0);
+    return call.refuse(`this must be a list or a map, and has type ${sqlTypeName(type)}.`, 0);
   if (place.constant?.value === 0)
     call.refuse('places count from 1 here. The first is 1, and the last is -1.', 1);
   return valueTerm(type.item, [call.args[0], call.implicit(1, SQL.int)], (list: List, at: number) => {

@@ -18,6 +18,3 @@ const GROUPS = [
 export const REFUSED_FUNCTIONS: ReadonlyMap<string, string> = new Map(
   GROUPS.flatMap(([reason, names]) => names.split(' ').map((name) => [name, `${name} ${reason}`] as const)),
 );
-
-/** Spark reads these texts, in a constant that is cast to a time, by its clock. */
-export const CLOCK_WORDS = /^\s*(?:now|today|yesterday|tomorrow|epoch)\b/i;

@@ -23,5 +23,5 @@ export function unified(call: Call, terms: readonly Term[], orText = true): Term
 }
 
 export function orderOf(call: Call, type: SqlType): Comparator {
-  return comparatorOf(type) ?? call.refuse(`a ${sqlTypeName(type)} cannot be compared. Compare its fields.`);
+  return comparatorOf(type) ?? call.refuse('structs and maps cannot be compared. Compare their fields.');
 }

@@ -119,9 +119,10 @@ export class Parser {
     const { tokens } = this;
     if (tokens.take('distinct', 'from'))
       return this.call('not', at, [this.call('<=>', at, [value, this.operand()], value)], value);
-    const word = ['null', 'unknown', 'true', 'false'].find((each) => tokens.take(each));
-    if (!word) tokens.unexpected('NULL, TRUE, FALSE or DISTINCT FROM');
-    return this.call(word === 'null' ? 'isnull' : `is ${word}`, at, [value], value);
+    if (tokens.take('null') || tokens.take('unknown')) return this.call('isnull', at, [value], value);
+    if (tokens.mark() !== 'true' && tokens.mark() !== 'false')
+      tokens.unexpected('NULL, TRUE, FALSE or DISTINCT FROM');
+    return this.call('<=>', at, [value, this.primary()], value);
   }
 
   private predicate(value: Syntax, isNegated: boolean): Syntax {

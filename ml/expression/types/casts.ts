@@ -1,4 +1,5 @@
 /* Spark's casts with ANSI off: a text that spells no value gives a missing one, and a number that is too large wraps. */
+import { InputError, quote } from '../../../core/errors.js';
 import { sqlTypeName, type DecimalType, type SqlType } from '../../columns/sql-type.js';
 import { spellDouble } from '../../spelling/spelling.js';
 import { spellInterval, unitSize } from '../calendar/intervals.js';
@@ -7,7 +8,7 @@ import { RowFault } from '../terms/limits.js';
 import { valueTerm, vectorTerm } from '../terms/strict.js';
 import { constantTerm, retyped, type Term } from '../terms/term.js';
 import type { Datum } from '../terms/vector.js';
-import { isNumeric, isSameType, widerInterval } from './coercion.js';
+import { isDatetime, isNumeric, isSameType, widerInterval } from './coercion.js';
 import {
   decimalOfDouble,
   decimalToDouble,
@@ -26,6 +27,9 @@ type Convert = (value: never) => Datum;
 const SECOND = 1e6;
 const DAY = 86_400 * SECOND;
 const LATEST_SECOND = 8.64e12;
+
+/** Spark reads these by its clock, in a constant that is cast to a time. */
+const CLOCK_WORDS = /^\s*(?:now|today|yesterday|tomorrow|epoch)\b/i;
 
 const same = (value: Datum): Datum => value;
 const nothing = (): Datum => null;
@@ -178,6 +182,11 @@ export function castTerm(term: Term, to: SqlType, isTry = false): Term {
   const { type: from } = term;
   if (isSameType(from, to)) return term;
   if (from.kind === 'void') return constantTerm(to, null);
+  const text = term.constant?.value;
+  if (isDatetime(to) && typeof text === 'string' && CLOCK_WORDS.test(text))
+    throw new InputError(
+      `${quote(text)} is no fixed time, so serving could not repeat training. Write out a date.`,
+    );
   if (isWidening(from, to)) return retyped(term, to);
   if (from.kind === 'timestamp' && to.kind === 'date') {
     return vectorTerm(to, [term], ({ numbers }, [{ numbers: micros }], { count }) => {

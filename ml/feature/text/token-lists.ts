@@ -130,8 +130,19 @@ export function rewritten(
   return lists.finish();
 }
 
+function failMissingItems(
+  { length, offsets, items: { nulls } }: TextListColumn,
+  name: string,
+  fail: StepRows['fail'],
+): void {
+  const message = `column ${quote(name)} has a list with a missing item. Leave those out with array_compact.`;
+  for (let row = 0; nulls && row < length; row++)
+    if (nulls.subarray(offsets[row], offsets[row + 1]).includes(1)) fail(row, message);
+}
+
 /** As in Spark, a missing text or list is an error, and is not taken for an empty one. */
 export function failMissingRows(column: Column, name: string, fail: StepRows['fail']): void {
+  if (column.kind === 'textList') failMissingItems(column, name, fail);
   if (column.kind === 'number' || !column.nulls) return;
   const remedy = column.kind === 'text' ? 'Fill it with "" by fillna, or drop' : 'Drop';
   const message = `column ${quote(name)} is missing a value. ${remedy} such rows with dropna.`;

@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { createProgram } from '../../../cli/program.js';
 import { STAGES } from '../../../ml/catalogue/catalogue.js';
 import { apiText } from '../../promises/api.js';
+import { functionReference } from '../../promises/function-reference.js';
 import { recipeKeys } from '../../promises/json-schema.js';
 import { stageReference } from '../../promises/stage-reference.js';
 
@@ -43,4 +44,8 @@ test('the stage reference has every stage, and is not stale', async () => {
   const page = stageReference();
   expect(STAGES.filter(({ name }) => !page.includes(`\n### ${name}\n`))).toEqual([]);
   await expect(page).toMatchFileSnapshot('../../../docs/reference/stages.md');
+});
+
+test('the reference of functions is not stale', async () => {
+  await expect(functionReference()).toMatchFileSnapshot('../../../docs/reference/functions.md');
 });
