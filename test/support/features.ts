@@ -5,7 +5,7 @@ import { RunProgress } from '../../cli/training/run-progress.js';
 import { Frame } from '../../index.js';
 import { featuredRows } from '../../recipe/featured-rows.js';
 import { lookupSourceKey, lookupTablesOf } from '../../recipe/features.js';
-import { locationsOf } from '../../recipe/recipe-file.js';
+import { locationsOf } from '../../recipe/locations.js';
 import { parseRecipe, parseRecipeForPreview } from '../../recipe/recipe.js';
 import { writeJob } from '../../store/runs/jobs.js';
 import { readSteps, warningsOf } from '../../store/runs/steps.js';
