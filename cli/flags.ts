@@ -29,3 +29,6 @@ export interface Printout {
 export function print({ json, text }: Printout, flags: { json?: boolean }): void {
   console.log(flags.json ? JSON.stringify(json, null, 2) : text);
 }
+
+/** Names between commas. The flag may be repeated. */
+export const nameList = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(',')];

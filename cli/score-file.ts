@@ -1,4 +1,4 @@
-import { InputError, quote, within } from '../core/errors.js';
+import { InputError, quote, suggest, within } from '../core/errors.js';
 import { readUnknownRowNote } from '../formats/jsonl/unknown-rows.js';
 import type { ReadFromOptions } from '../formats/read.js';
 import { FAULT_COLUMN } from '../formats/reading.js';
@@ -9,15 +9,16 @@ import { pickColumns } from '../ml/columns/source.js';
 import { take } from '../ml/columns/take.js';
 import { textColumn, textReader } from '../ml/columns/text.js';
 import { rowReader } from '../ml/columns/values.js';
+import { featuresOf } from '../ml/feature/derived/in-pipeline.js';
 import type { Frame } from '../ml/frame/frame.js';
 import type { Model } from '../ml/pipeline/model.js';
-import { NoSuchField, pathFields } from '../ml/plan/paths.js';
+import { NoSuchField, pathFields, pathSteps, withPaths } from '../ml/plan/paths.js';
 import type { ColumnStep, StepRows } from '../ml/plan/step.js';
 import type { InputReader } from '../ml/scoring/input-reader.js';
 import { noKnownField, Notices } from '../ml/scoring/notices.js';
 import type { Scored, Scorer } from '../ml/scoring/scorer.js';
 import { nestedIn, type ConformedField, type Conventions } from '../ml/spelling/conform.js';
-import { matchNames, namesBeside } from '../ml/spelling/names.js';
+import { matchName, matchNames, namesBeside } from '../ml/spelling/names.js';
 import { readInput, type InputFlags } from './input.js';
 import type { Progress } from './progress.js';
 
@@ -29,6 +30,34 @@ interface Scoring {
   readonly notices?: Notices;
   /** How the file's nested values are read, if not as the model alone would. */
   readonly reader?: InputReader;
+  readonly keep?: OtherNames;
+}
+
+/** The names to keep that are none of a model's `features`. */
+interface OtherNames {
+  readonly names: readonly string[];
+  readonly features: readonly string[];
+}
+
+/** The model's scorer, which also gives the features among the names. */
+export function keeping(model: Model, names: readonly string[] = []): { scorer: Scorer; others: OtherNames } {
+  const features = namesOf(featuresOf(model)?.fields ?? []);
+  const kept = [...new Set(names.flatMap((name) => matchName(name, features) ?? []))];
+  return {
+    scorer: kept.length > 0 ? model.scorerShowing({ kept }) : model.scorer,
+    others: { names: names.filter((name) => matchName(name, features) === undefined), features },
+  };
+}
+
+/** Every column of the file is kept anyway, so only a path adds one. */
+function keptPathSteps(fields: Schema, { names, features }: OtherNames, missing?: readonly string[]): ColumnStep[] {
+  const paths = withPaths(fields, names, missing);
+  const known = [...namesOf(fields), ...paths.columns];
+  const unknown = names.find((name) => matchName(name, known) === undefined);
+  if (unknown === undefined) return pathSteps(fields, paths);
+  throw new InputError(
+    `${quote(unknown)} is no feature of the model and no column of the file. ${suggest(unknown, [...features, ...known])}`,
+  );
 }
 
 /** A field that no row has may be optional, but is more likely named otherwise. */
@@ -56,6 +85,7 @@ export class ScoredFile {
   private readonly fields: Schema;
   /** They take the model's paths out of the file's nested columns. */
   private readonly leafSteps: readonly ColumnStep[];
+  private readonly keptSteps: readonly ColumnStep[];
   /** The file's fields, and then those paths. */
   private readonly available: Schema;
   /** Of the model's inputs among those. */
@@ -66,7 +96,7 @@ export class ScoredFile {
     private readonly scorer: Scorer,
     private readonly frame: Frame,
     name: string,
-    { isStrict = false, notices = new Notices(), reader = scorer.reader }: Scoring = {},
+    { isStrict = false, notices = new Notices(), reader = scorer.reader, keep }: Scoring = {},
   ) {
     [this.isStrict, this.notices] = [isStrict, notices];
     this.fields = frame.schema.filter((field) => field.name !== FAULT_COLUMN);
@@ -82,9 +112,11 @@ export class ScoredFile {
       });
     });
     warnOfAbsentFields(this.fields, this.leafSteps, notices);
-    const outputs: Schema = [...scorer.outputs, { name: ERROR_COLUMN, type: 'string' }];
-    const names = namesBeside(namesOf(this.fields), namesOf(outputs));
-    this.schema = [...this.fields.map((field, i) => ({ ...field, name: names[i] })), ...outputs];
+    this.keptSteps = keep ? within('--keep', () => keptPathSteps(this.fields, keep, reader.conventions.missing)) : [];
+    const given = [...this.fields, ...this.keptSteps.flatMap((step) => step.outputs)];
+    const outputs: Schema = [...scorer.outputs, ...scorer.kept.map((field) => (field.name === ERROR_COLUMN ? { ...field, name: `${ERROR_COLUMN}_input` } : field)), { name: ERROR_COLUMN, type: 'string' }];
+    const names = namesBeside(namesOf(given), namesOf(outputs));
+    this.schema = [...given.map((field, i) => ({ ...field, name: names[i] })), ...outputs];
   }
 
   async *partitions(onProgress: (rows: number) => void): AsyncGenerator<Partition> {
@@ -100,23 +132,21 @@ export class ScoredFile {
       onProgress((this.rows += partition.rows));
       yield {
         ...partition,
-        columns: [...partition.columns.slice(0, fields.length), ...columns, textColumn(errors)],
+        columns: [...partition.columns.slice(0, fields.length), ...this.leavesOf(this.keptSteps, partition, () => undefined), ...columns, textColumn(errors)],
       };
     }
+  }
+
+  private leavesOf(steps: readonly ColumnStep[], { rows: count, index, columns }: Partition, fail: StepRows['fail']): Column[] {
+    const rows = { count, partition: index, skip: fail, fail, warn: this.notices.warn.bind(this.notices) };
+    return steps.flatMap((step) => step.run(step.inputs.map((name) => columns[placeOf(this.fields, name)]), rows));
   }
 
   private score(partition: Partition): Scored {
     const { fields, places, notices } = this;
     const warn = notices.warn.bind(notices);
     const errors = new Array<string | null>(partition.rows).fill(null);
-    const fail: StepRows['fail'] = (row, message) => void (errors[row] ??= message);
-    const rows = { count: partition.rows, partition: partition.index, skip: fail, fail, warn };
-    const leaves = this.leafSteps.flatMap((step) =>
-      step.run(
-        step.inputs.map((name) => partition.columns[placeOf(fields, name)]),
-        rows,
-      ),
-    );
+    const leaves = this.leavesOf(this.leafSteps, partition, (row, message) => (errors[row] ??= message));
     const columns = [...partition.columns.slice(0, fields.length), ...leaves];
     const inputs = places.map((place) => this.available[place]);
     return this.scorer.scorePartition(

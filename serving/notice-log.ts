@@ -11,13 +11,18 @@ export interface NoticeCounts {
   readonly noKnownField?: number;
   /** By column, the values that were scored as a category that the fit never saw. */
   readonly unseen?: Readonly<Record<string, number>>;
+  /** By feature, the keys that its lookup's table lacks. */
+  readonly unknownKeys?: Readonly<Record<string, number>>;
 }
 
-export function countsOf({ unknownRows, unseen }: Notices): NoticeCounts {
-  const counts = Array.from(unseen, ([column, { count }]) => [column, count] as const);
+const totals = (byColumn: Notices['unseen']): Record<string, number> =>
+  Object.fromEntries(Array.from(byColumn, ([column, { count }]) => [column, count]));
+
+export function countsOf({ unknownRows, unseen, unknownKeys }: Notices): NoticeCounts {
   return {
     ...(unknownRows > 0 && { noKnownField: unknownRows }),
-    ...(counts.length > 0 && { unseen: Object.fromEntries(counts) }),
+    ...(unseen.size > 0 && { unseen: totals(unseen) }),
+...(unknownKeys.size > 0 && { unknownKeys: totals(unknownKeys) }),
   };
 }
 

@@ -1,6 +1,7 @@
 /* What every scorer does with rows, wherever they come from. It does no I/O. */
 import { errorText } from '../core/errors.js';
 import { rethrowOutOfMemory } from '../core/out-of-memory.js';
+import type { Column } from '../ml/columns/column.js';
 import { Notices } from '../ml/scoring/notices.js';
 import type { RowResult, Prediction } from '../ml/scoring/scorer.js';
 import type { ServedModel } from './models/served-model.js';
@@ -11,19 +12,25 @@ export interface ScoredBatch {
   readonly rows: readonly object[];
   readonly outcomes: readonly RowResult[];
   readonly notices: Notices;
+  /** The values of the features that drift is told by. A feature may come in several pieces. */
+  readonly features: FeatureValues;
 }
+
+type FeatureValues = [name: string, column: Column][];
 
 type Scoring = Pick<ServedModel, 'scorer'>;
 
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
 
 /** A row that makes a stage throw is found by halving, so that it cannot block its partition. */
-function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices): RowResult[] {
+function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices, features?: FeatureValues): RowResult[] {
   if (rows.length === 0) return [];
   try {
     // A try that throws must count nothing.
     const own = notices && new Notices();
-    const outcomes = served.scorer.scoreRows(rows, own);
+    const seen: FeatureValues = [];
+    const outcomes = served.scorer.scoreRows(rows, own, (name, column) => seen.push([name, column]));
+    features?.push(...seen);
     if (own) notices.add(own);
     return outcomes;
   } catch (error) {
@@ -31,14 +38,14 @@ function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices)
     if (rows.length === 1) rethrowOutOfMemory(error);
     if (rows.length === 1) return [{ error: `the model failed on this event: ${errorText(error)}` }];
     const half = rows.length >> 1;
-    return scoreApart(served, rows.slice(0, half), notices).concat(
-      scoreApart(served, rows.slice(half), notices),
+    return scoreApart(served, rows.slice(0, half), notices, features).concat(
+      scoreApart(served, rows.slice(half), notices, features),
     );
   }
 }
 
 /** One outcome for each row. It throws only for want of memory. */
-export function outcomesOf(served: Scoring, rows: readonly object[], notices?: Notices): RowResult[] {
+export function outcomesOf(served: Scoring, rows: readonly object[], notices?: Notices, features?: FeatureValues): RowResult[] {
   const answers = served.scorer.outputs.filter(({ role }) => role === 'prediction' || role === 'probability');
   // JSON would turn NaN and infinity into null without a word.
   const isFinite = (prediction: Prediction): boolean =>
@@ -46,12 +53,13 @@ export function outcomesOf(served: Scoring, rows: readonly object[], notices?: N
       const value = prediction[name];
       return Array.isArray(value) ? value.every(Number.isFinite) : Number.isFinite(value);
     });
-  return scoreApart(served, rows, notices).map((outcome) =>
+  return scoreApart(served, rows, notices, features).map((outcome) =>
     outcome.error !== undefined || isFinite(outcome.prediction) ? outcome : NOT_FINITE,
   );
 }
 
 export function scoreBatch(served: ServedModel, rows: readonly object[]): ScoredBatch {
   const notices = new Notices();
-  return { served, rows, outcomes: outcomesOf(served, rows, notices), notices };
+  const features: FeatureValues = [];
+  return { served, rows, outcomes: outcomesOf(served, rows, notices, features), notices, features };
 }

@@ -35,7 +35,7 @@ async function openModels({
   signal,
 }: Scoring): Promise<{ models: ModelSource; retrainer?: Retrainer }> {
   const store = await openStore(settings.store ?? storeLocation());
-  const models = (status.models = await openModelSource(store, settings.model, log));
+  const models = (status.models = await openModelSource(store, settings.model, log, settings.keep));
   if (settings.shadow) {
     const shadow = await openModelSource(store, settings.shadow, log.child({ role: 'shadow' }));
     void keepCurrent(shadow, signal);

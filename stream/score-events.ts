@@ -63,7 +63,7 @@ export function scoreEvents(
   ): Message | Rejection {
     if (outcome.error !== undefined) return new Rejection('unscorable', outcome.error);
     const answer = JSON.stringify(outcome.prediction).slice(1, -1);
-    const json = `{${answer}${answer && ','}${value ? keptFields(row, value) : ''}${about},"offset":${offset}}}`;
+    const json = `{${answer}${answer && ','}${value ? keptFields(row, value, outcome.kept) : ''}${about},"offset":${offset}}}`;
     const message = { key, value: json, headers: withoutSchemaHeader(headers) };
     return fits(message, to.predictions) ? message : predictionTooLarge(to.predictions);
   }

@@ -6,6 +6,7 @@ import { openStore, writeTo } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
 import { Notices } from '../../ml/scoring/notices.js';
 import { EXIT } from '../failure.js';
+import { nameList } from '../flags.js';
 import { examples } from '../help.js';
 import { addInputFlags, type InputFlags } from '../input.js';
 import { createProgress, type Progress } from '../progress.js';
@@ -13,6 +14,7 @@ import type { ScoredFile } from '../score-file.js';
 
 interface Flags extends InputFlags {
   format?: OutputFormat;
+  keep?: string[];
   out?: string;
   raw?: boolean;
   strict?: boolean;
@@ -35,17 +37,19 @@ async function print(chunks: AsyncIterable<Uint8Array>, progress: Progress): Pro
 }
 
 async function open(reference: string, file: string, flags: Flags, progress: Progress): Promise<ScoredFile> {
-  const [{ loadReferenced, parseModelReference }, { readerFor, readToScore, ScoredFile }] = await Promise.all(
+  const [{ loadReferenced, parseModelReference }, { keeping, readerFor, readToScore, ScoredFile }] = await Promise.all(
     [import('../../store/models/model-reference.js'), import('../score-file.js')],
   );
   const store = await openStore(storeLocation());
   const model = await loadReferenced(store, await parseModelReference(store, reference));
   const notices = new Notices();
-  const frame = await readToScore(model, file, flags, progress, notices);
-  return new ScoredFile(model.scorer, frame, file === '-' ? 'standard input' : file, {
+  const { scorer, others } = keeping(model, flags.keep);
+  const frame = await readToScore({ scorer, saved: model.saved }, file, flags, progress, notices);
+  return new ScoredFile(scorer, frame, file === '-' ? 'standard input' : file, {
     isStrict: flags.strict,
     notices,
-    reader: readerFor(model.scorer, flags),
+    reader: readerFor(scorer, flags),
+    keep: others,
   });
 }
 
@@ -84,6 +88,7 @@ export function addPredictCommand(program: Command): void {
       ),
     )
     .option('--out <path>', 'write to this file or s3:// URL')
+    .option('--keep <name,...>', "add these features of the model, or paths into the file's rows", nameList)
     .option('--raw', 'write CSV text as it is, even where a spreadsheet would run it as a formula')
     .option('--strict', "exit with 2 if any row cannot be scored, or has none of the model's columns")
     .addHelpText(

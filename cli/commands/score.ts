@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { ScorerOptions } from '../../stream/index.js';
 import { compressionOption } from '../compression-option.js';
-import { number } from '../flags.js';
+import { nameList, number } from '../flags.js';
 import { examples } from '../help.js';
 import { untilStopped } from '../stop-signal.js';
 
@@ -11,8 +11,6 @@ function score(model: string, flags: Omit<ScorerOptions, 'model'>): Promise<void
     await runScorer({ model, ...flags, signal });
   });
 }
-
-const fields = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(',')];
 
 export function addScoreCommand(program: Command): void {
   program
@@ -28,7 +26,7 @@ export function addScoreCommand(program: Command): void {
     .addOption(compressionOption())
     .option('--session-seconds <seconds>', 'how long a silent scorer keeps its partitions; unset: 10', number)
     .optionsGroup('Events:')
-    .option('--keep <field,...>', 'copy these fields of an event into its prediction', fields)
+    .option('--keep <field,...>', "add these fields of an event, or features of the model, to its prediction", nameList)
     .option('--max-event-bytes <bytes>', 'a larger event is a dead letter; unset: 1048576', number)
     .option('--max-depth <levels>', 'an event that nests deeper is a dead letter; unset: 64', number)
     .optionsGroup('Watching:')

@@ -4,7 +4,7 @@ import type { Schema } from '../columns/schema.js';
 import { warn } from '../runner/execution.js';
 import { Notices } from '../scoring/notices.js';
 import type { SourceHandling } from '../scoring/preparation.js';
-import { Scorer, type Prediction } from '../scoring/scorer.js';
+import { Scorer, type Prediction, type ShownFeatures } from '../scoring/scorer.js';
 import { withMovedInputs } from './moved-inputs.js';
 import type { ParamsSchema } from './stage.js';
 import { Transformer } from './transformer.js';
@@ -58,8 +58,8 @@ export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unkn
     const [outcome] = this.scorer.scoreRows([row], notices);
     if (outcome.error !== undefined) throw new InputError(outcome.error);
     for (const { about, kind, message } of notices.isEmpty ? [] : notices.list('row')) {
-      // Unseen categories are what `handleInvalid: keep` asked for.
-      if (kind === 'unseen' || this.#warned?.has(about)) continue;
+      // Unseen categories are what `handleInvalid: keep` asked for, and a lookup gives a missing value by design.
+      if (kind === 'unseen' || kind === 'unknown-key' || this.#warned?.has(about)) continue;
       (this.#warned ??= new Set()).add(about);
       warn({}, message);
     }
@@ -76,8 +76,13 @@ export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unkn
 
   /** @internal */
   get scorer(): Scorer {
+    return (this.#scorer ??= this.scorerShowing({}));
+  }
+
+  /** @internal */
+  scorerShowing(features: ShownFeatures): Scorer {
     const { schema } = this.training;
-    return (this.#scorer ??= new Scorer(schema, this.plan(schema), this.training));
+    return new Scorer(schema, this.plan(schema), this.training, features);
   }
 
   /** @internal */

@@ -1,4 +1,4 @@
-/* Warnings about rows that were scored all the same: unseen categories, doubtful values, and none of the model's columns. */
+/* Warnings about rows that were scored all the same: unseen categories and keys, doubtful values, and none of the model's columns. */
 import { quote, quoteAll } from '../../core/errors.js';
 
 const MOST_WARNINGS = 10;
@@ -12,7 +12,7 @@ export interface Unseen {
 export interface Notice {
   /** Equal for notices of the same problem, so that a long-lived scorer can give each once. */
   readonly about: string;
-  readonly kind: 'no-known-field' | 'unseen' | 'doubt';
+  readonly kind: 'no-known-field' | 'unseen' | 'unknown-key' | 'doubt';
   readonly message: string;
 }
 
@@ -26,9 +26,17 @@ export function noKnownField(wrapper: string | undefined, inputs: readonly strin
 const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
+function addTo(totals: Map<string, Unseen>, column: string, { count, first }: Unseen): void {
+  const before = totals.get(column);
+  if (before) before.count += count;
+  else totals.set(column, { count, first });
+}
+
 export class Notices {
   /** By input column: the values that were scored as a category that the fit never saw. */
   readonly unseen = new Map<string, Unseen>();
+  /** By feature: the keys that its lookup's table lacks. */
+  readonly unknownKeys = new Map<string, Unseen>();
   /** The rows that had none of the model's columns. */
   unknownRows = 0;
   private unknown?: { wrapper?: string; inputs: readonly string[] };
@@ -41,13 +49,15 @@ export class Notices {
   }
 
   get isEmpty(): boolean {
-    return this.unknownRows + this.unseen.size + this.doubts.size === 0;
+    return this.unknownRows + this.unseen.size + this.unknownKeys.size + this.doubts.size === 0;
   }
 
-  addUnseen(column: string, { count, first }: Unseen): void {
-    const before = this.unseen.get(column);
-    if (before) before.count += count;
-    else this.unseen.set(column, { count, first });
+  addUnseen(column: string, unseen: Unseen): void {
+    addTo(this.unseen, column, unseen);
+  }
+
+  addUnknownKeys(feature: string, keys: Unseen): void {
+    addTo(this.unknownKeys, feature, keys);
   }
 
   addUnknownRows(count: number, wrapper: string | undefined, inputs: readonly string[]): void {
@@ -57,6 +67,7 @@ export class Notices {
 
   add(other: Notices): void {
     for (const [column, unseen] of other.unseen) this.addUnseen(column, unseen);
+    for (const [feature, keys] of other.unknownKeys) this.addUnknownKeys(feature, keys);
     if (other.unknown) this.addUnknownRows(other.unknownRows, other.unknown.wrapper, other.unknown.inputs);
     other.doubts.forEach((message) => this.warn(message));
   }
@@ -64,7 +75,14 @@ export class Notices {
   /** `noun` is what a row is called where it came from. */
   list(noun: 'row' | 'event'): Notice[] {
     const doubts = Array.from(this.doubts, ([about, message]): Notice => ({ about, kind: 'doubt', message }));
-    return [...this.ofUnknownRows(noun), ...doubts, ...this.ofUnseen(noun)];
+    return [...this.ofUnknownRows(noun), ...doubts, ...this.ofUnseen(noun), ...this.ofUnknownKeys(noun)];
+  }
+
+  private ofUnknownKeys(noun: string): Notice[] {
+    return Array.from(this.unknownKeys, ([feature, { count, first }]): Notice => {
+      const message = `feature ${quote(feature)} is missing in ${counted(count, noun)} whose key its table lacks, such as ${quote(first)}. If that is common, update the table and train again.`;
+      return { about: `unknown key of ${feature}`, kind: 'unknown-key', message };
+    });
   }
 
   private ofUnknownRows(noun: string): Notice[] {

@@ -7,10 +7,10 @@ import {
   type Column,
   type Partition,
 } from '../columns/column.js';
-import { namesOf, type Schema } from '../columns/schema.js';
+import { fieldOf, namesOf, type Schema } from '../columns/schema.js';
 import { take, takeText } from '../columns/take.js';
 import { textColumn } from '../columns/text.js';
-import { rowReader, type Value } from '../columns/values.js';
+import { rowReader, type Row, type Value } from '../columns/values.js';
 import { LogicalPlan } from '../plan/plan.js';
 import type { Program } from '../plan/program.js';
 import type { ColumnStep, StepRows, PlanStep } from '../plan/step.js';
@@ -31,7 +31,19 @@ export interface Prediction {
   [column: string]: Value | undefined;
 }
 
-export type RowResult = { prediction: Prediction; error?: undefined } | { error: string };
+/** `kept` is set where the scorer keeps features. */
+export type RowResult = { prediction: Prediction; kept?: Row; error?: undefined } | { error: string };
+
+/** A model's features that a scorer shows. */
+export interface ShownFeatures {
+  /** Given with each prediction, and so computed even if it does not need them. */
+  readonly kept?: readonly string[];
+  /** Handed to a call's `onFeature`, if they are computed. */
+  readonly observed?: readonly string[];
+}
+
+/** Hears a feature's values in the rows that got as far as its step. Some of those may fail later. */
+export type FeatureListener = (name: string, column: Column) => void;
 
 /** One row out for each row in. A row with an error is missing in every column. */
 export interface Scored {
@@ -90,29 +102,49 @@ function outputsOf(schema: Schema, steps: readonly PlanStep[], inputCount: numbe
   return added.slice(Math.max(0, firstPredicted));
 }
 
+function observing(step: PlanStep, names: readonly string[], listener: FeatureListener): PlanStep {
+  if (!('run' in step) || step.outputs.length !== 1 || !names.includes(step.outputs[0].name)) return step;
+  const [{ name }] = step.outputs;
+  return {
+    ...step,
+    run(inputs, rows) {
+      const outputs = step.run(inputs, rows);
+      listener(name, outputs[0]);
+      return outputs;
+    },
+  };
+}
+
 /** A model's plan, compiled once for serving. A bad row fails alone. */
 export class Scorer {
   readonly inputs: Schema;
   readonly outputs: Schema;
+  /** A scored partition has these columns after the outputs. */
+  readonly kept: Schema;
+  readonly observed: Schema;
   /** Gives null for one of the training source's words for no value. Unset where it had none. */
   readonly present?: (value: unknown) => unknown;
   readonly reader: InputReader;
   private readonly program: Program;
   /** Collects the warnings of the call that is running. */
   private notices?: Notices;
+  private onFeature?: FeatureListener;
 
-  constructor(schema: Schema, ownSteps: readonly PlanStep[], origin: SourceHandling = {}) {
+  constructor(schema: Schema, ownSteps: readonly PlanStep[], origin: SourceHandling = {}, { kept = [], observed = [] }: ShownFeatures = {}) {
     if (origin.missing?.length) this.present = withoutMissing(origin.missing);
     // Only a recipe's model has a preparation. Any other answers as its `transform` does, which is as Spark does.
     const respells = origin.preparation !== undefined;
     const modelSteps = mapIndexSteps(ownSteps, (step, column) =>
       watched(step, respells, (unseen) => this.notices?.addUnseen(column, unseen)),
-    );
+    ).map((step) => observing(step, observed, (name, column) => this.onFeature?.(name, column)));
     const modelPlan = LogicalPlan.of(schema).with(modelSteps);
     const labels = labelSteps(modelPlan.schema);
     const plan = modelPlan.with(labels);
     this.outputs = outputsOf(plan.schema, [...modelSteps, ...labels], schema.length);
-    this.program = plan.compile(namesOf(this.outputs), { onlyWhatIsNeeded: true });
+    const fields = plan.schema;
+    this.kept = kept.filter((name) => !namesOf(this.outputs).includes(name)).map((name) => fieldOf(fields, name));
+    this.observed = observed.map((name) => fieldOf(fields, name));
+    this.program = plan.compile(namesOf([...this.outputs, ...this.kept]), { onlyWhatIsNeeded: true });
     this.inputs = this.program.places.map((place) => schema[place]);
     this.reader = new InputReader(
       this.inputs,
@@ -123,7 +155,7 @@ export class Scorer {
   }
 
   /** Values are read by the model's schema. An absent field is a missing value, and other fields are ignored. */
-  scoreRows(rows: readonly unknown[], notices?: Notices): RowResult[] {
+  scoreRows(rows: readonly unknown[], notices?: Notices, onFeature?: FeatureListener): RowResult[] {
     const errors = rows.map((row) =>
       typeof row === 'object' && row !== null && !Array.isArray(row)
         ? null
@@ -135,16 +167,20 @@ export class Scorer {
     const unknown: number[] = [];
     objects.forEach((row, i) => errors[i] !== null || known.areIn(row) || unknown.push(i));
     const columns = this.reader.fromRows(objects, (row, message) => (errors[row] ??= message), warn);
-    const read = rowReader(
-      this.outputs,
-      this.run({ index: 0, rows: rows.length, columns }, errors, warn, notices),
-    );
+    const scored = this.run({ index: 0, rows: rows.length, columns }, errors, warn, notices, onFeature);
+    const { outputs, kept } = this;
+    const read = rowReader(outputs, kept.length > 0 ? scored.slice(0, outputs.length) : scored);
+    const readKept = kept.length > 0 ? rowReader(kept, scored.slice(outputs.length)) : undefined;
     for (const row of unknown) {
       const wrapper = known.wrapperIn(objects[row]);
       notices?.addUnknownRows(1, wrapper, known.names);
       if (wrapper !== undefined) errors[row] &&= `the row has ${noKnownField(wrapper, known.names)}`;
     }
-    return errors.map((error, row) => (error === null ? { prediction: read(row) as Prediction } : { error }));
+    return errors.map((error, row) => {
+      if (error !== null) return { error };
+      const prediction = read(row) as Prediction;
+      return readKept ? { prediction, kept: readKept(row) } : { prediction };
+    });
   }
 
   /** `partition` holds the columns named in `inputs`, with the types in `schema`, which may differ from the model's. `errors` has those of the rows that have failed already. */
@@ -169,8 +205,10 @@ export class Scorer {
     errors: (string | null)[],
     warn?: StepRows['warn'],
     notices?: Notices,
+    onFeature?: FeatureListener,
   ): readonly Column[] {
     this.notices = notices;
+    this.onFeature = onFeature;
     let dropped: Set<number> | undefined;
     const reject = (row: number, message: string): void => {
       errors[row] ??= message;

@@ -1,3 +1,4 @@
+import type { Column } from '../../ml/columns/column.js';
 import type { Field } from '../../ml/columns/schema.js';
 import { getOwn, valueReader } from '../../ml/columns/values.js';
 import { buildColumn } from '../../ml/plan/build-column.js';
@@ -25,7 +26,15 @@ class ColumnTally implements BinCounts {
   }
 
   add(row: object): void {
-    const value = this.asModelReads(this.conform(this.pick(row)));
+    this.count(this.asModelReads(this.conform(this.pick(row))));
+  }
+
+  addColumn(column: Column): void {
+    const read = valueReader(column, this.field);
+    for (let row = 0; row < column.length; row++) this.count(read(row));
+  }
+
+  private count(value: unknown): void {
     if (value === null) this.missing++;
     else this.counts[this.binOf(value)]++;
   }
@@ -48,11 +57,12 @@ class ColumnTally implements BinCounts {
 export class Window {
   events = 0;
   private readonly inputs: ColumnTally[];
+  private readonly features: ReadonlyMap<string, ColumnTally>;
   private readonly answers: ColumnTally[];
 
   constructor(
     readonly served: ServedModel,
-    { inputs, prediction }: Profile,
+    { inputs, features = [], prediction }: Profile,
   ) {
     const tallies = (
       profiles: readonly ColumnProfile[],
@@ -68,17 +78,19 @@ export class Window {
       });
     };
     this.inputs = tallies(inputs, served.scorer.inputs, served.scorer.reader);
+    this.features = new Map(tallies(features, served.scorer.observed ?? []).map((tally) => [tally.trained.name, tally]));
     this.answers = tallies(prediction ? [prediction] : [], served.scorer.outputs);
   }
 
-  add({ rows, outcomes }: Pick<ScoredBatch, 'rows' | 'outcomes'>): void {
+  add({ rows, outcomes, features = [] }: Pick<ScoredBatch, 'rows' | 'outcomes'> & Partial<ScoredBatch>): void {
     this.events += rows.length;
     for (const tally of this.inputs) for (const row of rows) tally.add(row);
+    for (const [name, column] of features) this.features.get(name)?.addColumn(column);
     for (const tally of this.answers)
       for (const outcome of outcomes) if (outcome.error === undefined) tally.add(outcome.prediction);
   }
 
   measure(threshold: number): ColumnDrift[] {
-    return [...this.inputs, ...this.answers].map((tally) => measureDrift(tally.trained, tally, threshold));
+    return [...this.inputs, ...this.features.values(), ...this.answers].map((tally) => measureDrift(tally.trained, tally, threshold));
   }
 }

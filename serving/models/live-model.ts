@@ -1,6 +1,7 @@
 import { errorText, ServiceError } from '../../core/errors.js';
 import type { Logger } from '../../infra/log.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
+import { namesOf } from '../../ml/columns/schema.js';
 import { liveVersion } from '../../store/models/live.js';
 import { noLiveVersionError } from '../../store/models/model-reference.js';
 import { loadServed, type ServedModel } from './served-model.js';
@@ -11,6 +12,8 @@ const RELOAD_MS = 30_000;
 /** Follows a model's live pointer. Whatever goes wrong is logged once, and the last good version stays. */
 export class LiveModelSource {
   current?: ServedModel;
+  /** The kept names that have been a feature of some version. */
+  private readonly keptFeatures = new Set<string>();
   private refused?: { version: number; at: number };
   private storeFailing = false;
   private saidWaiting = false;
@@ -19,6 +22,7 @@ export class LiveModelSource {
     private readonly store: ObjectStore,
     readonly name: string,
     private readonly log: Logger,
+    private readonly keep: readonly string[] = [],
   ) {}
 
   /** Looks at the pointer once. It never fails. */
@@ -39,8 +43,9 @@ export class LiveModelSource {
   private async load(version: number): Promise<void> {
     if (this.refused && performance.now() - this.refused.at < RELOAD_MS) return;
     try {
-      const loaded = await loadServed(this.store, { name: this.name, version });
+      const loaded = await loadServed(this.store, { name: this.name, version }, this.keep);
       this.log.info({ model: this.name, version, previous: this.current?.version }, 'model loaded');
+      this.checkKept(loaded);
       this.current = loaded;
       this.refused = undefined;
     } catch (error) {
@@ -48,6 +53,18 @@ export class LiveModelSource {
       if (!this.refused) this.log.error({ ...this.about(error), version }, 'cannot load the live version');
       this.refused = { version, at: performance.now() };
     }
+  }
+
+  /** A version that lacks a kept feature serves all the same, since it may be a rollback. */
+  private checkKept({ scorer, version }: ServedModel): void {
+    const kept = namesOf(scorer.kept ?? []);
+    const lacking = [...this.keptFeatures].filter((name) => !kept.includes(name));
+    for (const name of kept) this.keptFeatures.add(name);
+    if (lacking.length === 0) return;
+    this.log.error(
+      { model: this.name, version, features: lacking },
+      "this version lacks features that are kept; predictions have the event's field of that name, or null",
+    );
   }
 
   private async sayWaiting(live: number | undefined): Promise<void> {

@@ -31,20 +31,20 @@ function firstAnswer<T>(store: ObjectStore, request: Promise<T>): Promise<T> {
 }
 
 /** Fails if the store cannot be read, or if a fixed model does not load. */
-export async function openModelSource(store: ObjectStore, model: string, log: Logger): Promise<ModelSource> {
+export async function openModelSource(store: ObjectStore, model: string, log: Logger, keep: readonly string[] = []): Promise<ModelSource> {
   const reference = await firstAnswer(store, parseModelReference(store, model));
   if ('location' in reference) {
     const folder = await openStore(reference.location);
     await firstAnswer(folder, folder.has(MANIFEST));
-    return { name: folder.locate(), current: await loadServed(store, reference) };
+    return { name: folder.locate(), current: await loadServed(store, reference, keep) };
   }
   const { name, version } = reference;
-  if (version === undefined) return new LiveModelSource(store, name, log);
+  if (version === undefined) return new LiveModelSource(store, name, log, keep);
   const onError = (error: unknown): void =>
     log.warn({ model: name, version, error: errorText(error) }, 'cannot keep this version from being pruned');
   return {
     name,
-    current: await loadServed(store, { name, version }),
+    current: await loadServed(store, { name, version }, keep),
     lease: (signal) => leaseVersion(store, { name, version }, signal, onError),
   };
 }

@@ -1,6 +1,8 @@
 import { InputError, quote } from '../../core/errors.js';
 import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
+import { namesOf } from '../../ml/columns/schema.js';
+import { featuresOf } from '../../ml/feature/derived/in-pipeline.js';
 import type { Profile } from '../../ml/profiling/profile-bins.js';
 import type { Scorer } from '../../ml/scoring/scorer.js';
 import { loadReferenced } from '../../store/models/model-reference.js';
@@ -13,7 +15,7 @@ export interface ServedModel {
   readonly name: string;
   /** Null for a saved model. */
   readonly version: number | null;
-  readonly scorer: Pick<Scorer, 'inputs' | 'outputs' | 'scoreRows'> & Partial<Pick<Scorer, 'reader'>>;
+  readonly scorer: Pick<Scorer, 'inputs' | 'outputs' | 'scoreRows'> & Partial<Pick<Scorer, 'reader' | 'kept' | 'observed'>>;
   readonly profile?: Profile;
 }
 
@@ -29,10 +31,10 @@ function trialRow(profile: Profile | undefined): object {
   );
 }
 
-/** Loads a model and checks it: its checksum, that its stages fit together, and that they run. */
-export async function loadServed(store: ObjectStore, reference: FixedReference): Promise<ServedModel> {
-  const { scorer } = await loadReferenced(store, reference);
-  const clash = scorer.outputs.find(({ name }) => ADDED_FIELDS.includes(name));
+/** Loads a model and checks it: its checksum, that its stages fit together, and that they run. Of the names to `keep`, those that are its features are computed. */
+export async function loadServed(store: ObjectStore, reference: FixedReference, keep: readonly string[] = []): Promise<ServedModel> {
+  const model = await loadReferenced(store, reference);
+  const clash = model.scorer.outputs.find(({ name }) => ADDED_FIELDS.includes(name));
   if (clash) {
     throw new InputError(
       `the model writes a column ${quote(clash.name)}, a name that the scorer adds to each prediction. Rename the column and train again.`,
@@ -43,6 +45,10 @@ export async function loadServed(store: ObjectStore, reference: FixedReference):
     ? await openStore(reference.location)
     : versionFolder(store, reference.name, reference.version);
   const profile = await readProfile(folder);
+  const features = namesOf(featuresOf(model)?.fields ?? []);
+  const kept = features.filter((name) => keep.includes(name));
+  const observed = features.filter((name) => profile?.features?.some((column) => column.name === name));
+  const scorer = features.length > 0 ? model.scorerShowing({ kept, observed }) : model.scorer;
   // The row may be refused, but a model that throws would turn every event into a dead letter.
   scorer.scoreRows([trialRow(profile)]);
   return { ...(isSaved ? { name: reference.location, version: null } : reference), scorer, profile };

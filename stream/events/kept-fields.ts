@@ -5,7 +5,7 @@
 import { randomUUID } from 'node:crypto';
 import { unframed } from '../../formats/events/framing.js';
 import { parsePath } from '../../ml/columns/path.js';
-import { getOwn } from '../../ml/columns/values.js';
+import { getOwn, type Row } from '../../ml/columns/values.js';
 import { leafReader, WrongParent } from '../../ml/plan/leaf-reader.js';
 import { namesBeside } from '../../ml/spelling/names.js';
 import { parseRowJson } from '../../ml/spelling/row-json.js';
@@ -70,19 +70,27 @@ export function keptJson(field: string): (row: object, value: Buffer) => string 
   };
 }
 
-/** Writes an event's kept fields as JSON members, each with a comma after it. A name that is taken gains `_input`. */
+/** JSON has no infinity, and null would pass for a missing value. */
+const featureJson = (value: unknown): string =>
+  JSON.stringify(value === Infinity || value === -Infinity ? String(value) : value);
+
+/** Writes an event's kept fields as JSON members, each with a comma after it. A name that is taken gains `_input`. One of the model's `features` comes before a field of its name. */
 export function keptFieldsWriter(
   fields: readonly string[],
   reserved: readonly string[],
-): (row: object, value: Buffer) => string {
+): (row: object, value: Buffer, features?: Row) => string {
   const distinct = [...new Set(fields)];
   const members = namesBeside(distinct, reserved).map((name, i) => ({
+    field: distinct[i],
     jsonOf: keptJson(distinct[i]),
     start: `${JSON.stringify(name)}:`,
   }));
-  return (row, value) => {
+  return (row, value, features) => {
     let json = '';
-    for (const { jsonOf, start } of members) json += `${start}${jsonOf(row, value)},`;
+    for (const { field, jsonOf, start } of members) {
+      const feature = features && getOwn(features, field);
+      json += `${start}${feature === undefined ? jsonOf(row, value) : featureJson(feature)},`;
+    }
     return json;
   };
 }

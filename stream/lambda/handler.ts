@@ -140,7 +140,7 @@ async function warmUp(): Promise<WarmScorer> {
   const settings = readSettings();
   return new WarmScorer(
     settings,
-    await openModelSource(await openStore(storeLocation()), settings.model, log),
+    await openModelSource(await openStore(storeLocation()), settings.model, log, settings.keep),
   );
 }
 

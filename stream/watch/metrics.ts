@@ -41,6 +41,9 @@ export function metricsOf(status: ScorerStatus): Registry {
   counter('unseen_values_total', 'Values scored as a category that the fit never saw.', ['column'], () =>
     Array.from(total.unseen, ([column, { count }]) => [{ column }, count]),
   );
+  counter('unknown_keys_total', "Keys that a lookup's table lacks.", ['feature'], () =>
+    Array.from(total.unknownKeys, ([feature, { count }]) => [{ feature }, count]),
+  );
   counter('interruptions_total', 'Faults that were waited out.', [], () => [[{}, status.interruptions]]);
   gauge('lag', 'Offsets still to be read.', ['partition'], () =>
     Array.from(status.lag, ([partition, offsets]) => [{ partition }, offsets]),
