@@ -50,7 +50,11 @@ export function keeping(model: Model, names: readonly string[] = []): { scorer: 
 }
 
 /** Every column of the file is kept anyway, so only a path adds one. */
-function keptPathSteps(fields: Schema, { names, features }: OtherNames, missing?: readonly string[]): ColumnStep[] {
+function keptPathSteps(
+  fields: Schema,
+  { names, features }: OtherNames,
+  missing?: readonly string[],
+): ColumnStep[] {
   const paths = withPaths(fields, names, missing);
   const known = [...namesOf(fields), ...paths.columns];
   const unknown = names.find((name) => matchName(name, known) === undefined);
@@ -112,9 +116,17 @@ export class ScoredFile {
       });
     });
     warnOfAbsentFields(this.fields, this.leafSteps, notices);
-    this.keptSteps = keep ? within('--keep', () => keptPathSteps(this.fields, keep, reader.conventions.missing)) : [];
+    this.keptSteps = keep
+      ? within('--keep', () => keptPathSteps(this.fields, keep, reader.conventions.missing))
+      : [];
     const given = [...this.fields, ...this.keptSteps.flatMap((step) => step.outputs)];
-    const outputs: Schema = [...scorer.outputs, ...scorer.kept.map((field) => (field.name === ERROR_COLUMN ? { ...field, name: `${ERROR_COLUMN}_input` } : field)), { name: ERROR_COLUMN, type: 'string' }];
+    const outputs: Schema = [
+      ...scorer.outputs,
+      ...scorer.kept.map((field) =>
+        field.name === ERROR_COLUMN ? { ...field, name: `${ERROR_COLUMN}_input` } : field,
+      ),
+      { name: ERROR_COLUMN, type: 'string' },
+    ];
     const names = namesBeside(namesOf(given), namesOf(outputs));
     this.schema = [...given.map((field, i) => ({ ...field, name: names[i] })), ...outputs];
   }
@@ -132,14 +144,28 @@ export class ScoredFile {
       onProgress((this.rows += partition.rows));
       yield {
         ...partition,
-        columns: [...partition.columns.slice(0, fields.length), ...this.leavesOf(this.keptSteps, partition, () => undefined), ...columns, textColumn(errors)],
+        columns: [
+          ...partition.columns.slice(0, fields.length),
+          ...this.leavesOf(this.keptSteps, partition, () => undefined),
+          ...columns,
+          textColumn(errors),
+        ],
       };
     }
   }
 
-  private leavesOf(steps: readonly ColumnStep[], { rows: count, index, columns }: Partition, fail: StepRows['fail']): Column[] {
+  private leavesOf(
+    steps: readonly ColumnStep[],
+    { rows: count, index, columns }: Partition,
+    fail: StepRows['fail'],
+  ): Column[] {
     const rows = { count, partition: index, skip: fail, fail, warn: this.notices.warn.bind(this.notices) };
-    return steps.flatMap((step) => step.run(step.inputs.map((name) => columns[placeOf(this.fields, name)]), rows));
+    return steps.flatMap((step) =>
+      step.run(
+        step.inputs.map((name) => columns[placeOf(this.fields, name)]),
+        rows,
+      ),
+    );
   }
 
   private score(partition: Partition): Scored {

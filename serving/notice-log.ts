@@ -22,7 +22,7 @@ export function countsOf({ unknownRows, unseen, unknownKeys }: Notices): NoticeC
   return {
     ...(unknownRows > 0 && { noKnownField: unknownRows }),
     ...(unseen.size > 0 && { unseen: totals(unseen) }),
-...(unknownKeys.size > 0 && { unknownKeys: totals(unknownKeys) }),
+    ...(unknownKeys.size > 0 && { unknownKeys: totals(unknownKeys) }),
   };
 }
 

@@ -23,7 +23,12 @@ type Scoring = Pick<ServedModel, 'scorer'>;
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
 
 /** A row that makes a stage throw is found by halving, so that it cannot block its partition. */
-function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices, features?: FeatureValues): RowResult[] {
+function scoreApart(
+  served: Scoring,
+  rows: readonly object[],
+  notices?: Notices,
+  features?: FeatureValues,
+): RowResult[] {
   if (rows.length === 0) return [];
   try {
     // A try that throws must count nothing.
@@ -45,7 +50,12 @@ function scoreApart(served: Scoring, rows: readonly object[], notices?: Notices,
 }
 
 /** One outcome for each row. It throws only for want of memory. */
-export function outcomesOf(served: Scoring, rows: readonly object[], notices?: Notices, features?: FeatureValues): RowResult[] {
+export function outcomesOf(
+  served: Scoring,
+  rows: readonly object[],
+  notices?: Notices,
+  features?: FeatureValues,
+): RowResult[] {
   const answers = served.scorer.outputs.filter(({ role }) => role === 'prediction' || role === 'probability');
   // JSON would turn NaN and infinity into null without a word.
   const isFinite = (prediction: Prediction): boolean =>

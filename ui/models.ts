@@ -44,7 +44,10 @@ export async function modelDetail(store: ObjectStore, name: string): Promise<Mod
   const baseline = await gaps.around('The profile', async () => {
     const profile = version && (await readProfile(versionFolder(store, name, version)));
     if (!profile) return undefined;
-    return { version, columns: [profile.inputs, profile.features ?? [], profile.prediction ?? []].flat().map(baselineOf) };
+    return {
+      version,
+      columns: [profile.inputs, profile.features ?? [], profile.prediction ?? []].flat().map(baselineOf),
+    };
   });
   const moves = history.map(({ action, version: to, at, reason }) => ({ action, version: to, at, reason }));
   return { name, versions: versions.map(versionLine), moves, drift, baseline, gaps: gaps.notes };

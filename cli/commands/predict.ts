@@ -37,9 +37,8 @@ async function print(chunks: AsyncIterable<Uint8Array>, progress: Progress): Pro
 }
 
 async function open(reference: string, file: string, flags: Flags, progress: Progress): Promise<ScoredFile> {
-  const [{ loadReferenced, parseModelReference }, { keeping, readerFor, readToScore, ScoredFile }] = await Promise.all(
-    [import('../../store/models/model-reference.js'), import('../score-file.js')],
-  );
+  const [{ loadReferenced, parseModelReference }, { keeping, readerFor, readToScore, ScoredFile }] =
+    await Promise.all([import('../../store/models/model-reference.js'), import('../score-file.js')]);
   const store = await openStore(storeLocation());
   const model = await loadReferenced(store, await parseModelReference(store, reference));
   const notices = new Notices();

@@ -26,7 +26,11 @@ export function addScoreCommand(program: Command): void {
     .addOption(compressionOption())
     .option('--session-seconds <seconds>', 'how long a silent scorer keeps its partitions; unset: 10', number)
     .optionsGroup('Events:')
-    .option('--keep <field,...>', "add these fields of an event, or features of the model, to its prediction", nameList)
+    .option(
+      '--keep <field,...>',
+      'add these fields of an event, or features of the model, to its prediction',
+      nameList,
+    )
     .option('--max-event-bytes <bytes>', 'a larger event is a dead letter; unset: 1048576', number)
     .option('--max-depth <levels>', 'an event that nests deeper is a dead letter; unset: 64', number)
     .optionsGroup('Watching:')

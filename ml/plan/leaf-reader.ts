@@ -83,7 +83,7 @@ export function leafReader({ name, root, steps }: Route, present: Present): (val
     let value = whole;
     for (let level = 0; level < readers.length; level++) {
       if (value === undefined || value === null) return value;
-      const parent = parsedParent(value);
+      const parent = typeof value === 'object' ? value : parsedParent(value);
       if (typeof parent !== 'object' || parent === null)
         return isNoValue(present(value)) ? null : wrong(level, value);
       const part = readers[level](parent);

@@ -36,13 +36,19 @@ function plainNumbers(rows: readonly object[], { name, type }: Field, conform?: 
   return numberColumn(values);
 }
 
-/** The same for values that are at hand. */
-function plainLeaves(leaves: readonly unknown[], { type }: Field, conform?: Conform): Column | undefined {
+/** The same for a path whose root is in every row. No path has the name of something that objects inherit. */
+function plainLeaves(
+  rows: readonly object[],
+  wholes: readonly unknown[],
+  read: (whole: unknown) => unknown,
+  { name, type }: Field,
+  conform?: Conform,
+): Column | undefined {
   if (type !== 'double' && type !== 'int') return undefined;
-  const values = new Float64Array(leaves.length);
-  for (let row = 0; row < leaves.length; row++) {
-    const value = leaves[row] ?? NaN;
-    if (typeof value !== 'number') return undefined;
+  const values = new Float64Array(rows.length);
+  for (let row = 0; row < rows.length; row++) {
+    const value = (rows[row] as Record<string, unknown>)[name] ?? read(wholes[row]) ?? NaN;
+    if (typeof value !== 'number' || wholes[row] === undefined) return undefined;
     values[row] = conform?.(value) === null ? NaN : value;
   }
   return numberColumn(values);
@@ -146,17 +152,23 @@ export class InputReader {
       }),
     );
     return this.inputs.map((field, place) => {
-      const [route, read] = [this.routes[place], this.leafReaders[place]];
+      const route = this.routes[place];
+      const read = this.leafReaders[place];
       if (route && read) {
-        const leaves = wholes[this.roots.indexOf(route.root)].map((whole, i) => {
+        const ofRoot = wholes[this.roots.indexOf(route.root)];
+        const conform = this.conformerOf(place);
+        const leafOf = (whole: unknown, i: number): unknown => {
           const leaf =
-            getOwn(rows[i], field.name) ??
+            (rows[i] as Record<string, unknown>)[field.name] ??
             (whole === undefined ? otherwiseSpelled(field.name, i) : read(whole));
-          if (!(leaf instanceof WrongParent)) return leaf;
+          if (!(leaf instanceof WrongParent)) return conform(leaf, warn);
           fail(i, leaf.message);
           return null;
-        });
-        return this.leafColumn(place, leaves, fail, warn);
+        };
+        return (
+          plainLeaves(rows, ofRoot, read, field, this.conventions.missing && conform) ??
+          buildColumn(field, ofRoot.map(leafOf), fail, true)
+        );
       }
       const numbers = plainNumbers(rows, field, this.conventions.missing && this.conformerOf(place));
       if (numbers) return numbers;
@@ -184,19 +196,6 @@ export class InputReader {
       const factor = 1000 ** Math.abs(steps);
       return numberColumn(column.values.map((value) => (steps > 0 ? value * factor : value / factor)));
     });
-  }
-
-  private leafColumn(place: number, leaves: readonly unknown[], fail: Fail, warn?: Warn): Column {
-    const [field, conform] = [this.inputs[place], this.conformerOf(place)];
-    return (
-      plainLeaves(leaves, field, this.conventions.missing && conform) ??
-      buildColumn(
-        field,
-        leaves.map((leaf) => conform(leaf, warn)),
-        fail,
-        true,
-      )
-    );
   }
 
   private inTypes(schema: Schema, columns: readonly Column[], fail: Fail, warn?: Warn): Column[] {

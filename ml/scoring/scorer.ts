@@ -13,7 +13,7 @@ import { textColumn } from '../columns/text.js';
 import { rowReader, type Row, type Value } from '../columns/values.js';
 import { LogicalPlan } from '../plan/plan.js';
 import type { Program } from '../plan/program.js';
-import type { ColumnStep, StepRows, PlanStep } from '../plan/step.js';
+import type { ColumnStep, Loss, StepRows, PlanStep } from '../plan/step.js';
 import { withoutMissing } from '../spelling/missing-words.js';
 import { mapIndexSteps, textUses, watched } from './categories.js';
 import { InputReader } from './input-reader.js';
@@ -129,8 +129,16 @@ export class Scorer {
   /** Collects the warnings of the call that is running. */
   private notices?: Notices;
   private onFeature?: FeatureListener;
+  private readonly lost = ({ column, cause, count, example }: Loss): void => {
+    if (cause === 'unknown-key') this.notices?.addUnknownKeys(column, { count, first: example });
+  };
 
-  constructor(schema: Schema, ownSteps: readonly PlanStep[], origin: SourceHandling = {}, { kept = [], observed = [] }: ShownFeatures = {}) {
+  constructor(
+    schema: Schema,
+    ownSteps: readonly PlanStep[],
+    origin: SourceHandling = {},
+    { kept = [], observed = [] }: ShownFeatures = {},
+  ) {
     if (origin.missing?.length) this.present = withoutMissing(origin.missing);
     // Only a recipe's model has a preparation. Any other answers as its `transform` does, which is as Spark does.
     const respells = origin.preparation !== undefined;
@@ -142,7 +150,9 @@ export class Scorer {
     const plan = modelPlan.with(labels);
     this.outputs = outputsOf(plan.schema, [...modelSteps, ...labels], schema.length);
     const fields = plan.schema;
-    this.kept = kept.filter((name) => !namesOf(this.outputs).includes(name)).map((name) => fieldOf(fields, name));
+    this.kept = kept
+      .filter((name) => !namesOf(this.outputs).includes(name))
+      .map((name) => fieldOf(fields, name));
     this.observed = observed.map((name) => fieldOf(fields, name));
     this.program = plan.compile(namesOf([...this.outputs, ...this.kept]), { onlyWhatIsNeeded: true });
     this.inputs = this.program.places.map((place) => schema[place]);
@@ -214,7 +224,7 @@ export class Scorer {
       errors[row] ??= message;
       (dropped ??= new Set()).add(row);
     };
-    const { columns } = this.program.run(partition, reject, warn);
+    const { columns } = this.program.run(partition, reject, warn, notices && this.lost);
     if (errors.every((error) => error === null)) return columns;
     let kept = 0;
     const places = Int32Array.from(errors, (error, row) => {

@@ -78,11 +78,17 @@ export class Window {
       });
     };
     this.inputs = tallies(inputs, served.scorer.inputs, served.scorer.reader);
-    this.features = new Map(tallies(features, served.scorer.observed ?? []).map((tally) => [tally.trained.name, tally]));
+    this.features = new Map(
+      tallies(features, served.scorer.observed ?? []).map((tally) => [tally.trained.name, tally]),
+    );
     this.answers = tallies(prediction ? [prediction] : [], served.scorer.outputs);
   }
 
-  add({ rows, outcomes, features = [] }: Pick<ScoredBatch, 'rows' | 'outcomes'> & Partial<ScoredBatch>): void {
+  add({
+    rows,
+    outcomes,
+    features = [],
+  }: Pick<ScoredBatch, 'rows' | 'outcomes'> & Partial<ScoredBatch>): void {
     this.events += rows.length;
     for (const tally of this.inputs) for (const row of rows) tally.add(row);
     for (const [name, column] of features) this.features.get(name)?.addColumn(column);
@@ -91,6 +97,8 @@ export class Window {
   }
 
   measure(threshold: number): ColumnDrift[] {
-    return [...this.inputs, ...this.features.values(), ...this.answers].map((tally) => measureDrift(tally.trained, tally, threshold));
+    return [...this.inputs, ...this.features.values(), ...this.answers].map((tally) =>
+      measureDrift(tally.trained, tally, threshold),
+    );
   }
 }

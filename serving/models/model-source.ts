@@ -31,7 +31,12 @@ function firstAnswer<T>(store: ObjectStore, request: Promise<T>): Promise<T> {
 }
 
 /** Fails if the store cannot be read, or if a fixed model does not load. */
-export async function openModelSource(store: ObjectStore, model: string, log: Logger, keep: readonly string[] = []): Promise<ModelSource> {
+export async function openModelSource(
+  store: ObjectStore,
+  model: string,
+  log: Logger,
+  keep: readonly string[] = [],
+): Promise<ModelSource> {
   const reference = await firstAnswer(store, parseModelReference(store, model));
   if ('location' in reference) {
     const folder = await openStore(reference.location);

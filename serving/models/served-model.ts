@@ -15,7 +15,8 @@ export interface ServedModel {
   readonly name: string;
   /** Null for a saved model. */
   readonly version: number | null;
-  readonly scorer: Pick<Scorer, 'inputs' | 'outputs' | 'scoreRows'> & Partial<Pick<Scorer, 'reader' | 'kept' | 'observed'>>;
+  readonly scorer: Pick<Scorer, 'inputs' | 'outputs' | 'scoreRows'> &
+    Partial<Pick<Scorer, 'reader' | 'kept' | 'observed'>>;
   readonly profile?: Profile;
 }
 
@@ -32,7 +33,11 @@ function trialRow(profile: Profile | undefined): object {
 }
 
 /** Loads a model and checks it: its checksum, that its stages fit together, and that they run. Of the names to `keep`, those that are its features are computed. */
-export async function loadServed(store: ObjectStore, reference: FixedReference, keep: readonly string[] = []): Promise<ServedModel> {
+export async function loadServed(
+  store: ObjectStore,
+  reference: FixedReference,
+  keep: readonly string[] = [],
+): Promise<ServedModel> {
   const model = await loadReferenced(store, reference);
   const clash = model.scorer.outputs.find(({ name }) => ADDED_FIELDS.includes(name));
   if (clash) {
