@@ -49,3 +49,24 @@ export function microOfSecond(micros: number): number {
     ? micros - seconds * MICROS_IN_SECOND
     : (epochMillis(micros) - seconds * 1000) * 1000;
 }
+
+/** A timestamp or an interval, moved by an interval. */
+export function plusMicros(micros: number, more: number): number | null {
+  const sum = micros + more;
+  if (Math.abs(micros) + Math.abs(more) < EXACT_MICROS) return sum;
+  return timestampOf(epochSeconds(micros) + epochSeconds(more), microOfSecond(micros) + microOfSecond(more));
+}
+
+/** The same time of day, on another day. */
+export function onDay(micros: number, days: number): number | null {
+  return timestampOf(days * SECONDS_IN_DAY + secondOfDay(micros), microOfSecond(micros));
+}
+
+export function exactMicros(micros: number): bigint {
+  return BigInt(epochSeconds(micros)) * BigInt(MICROS_IN_SECOND) + BigInt(microOfSecond(micros));
+}
+
+export function fromExactMicros(micros: bigint): number | null {
+  const second = BigInt(MICROS_IN_SECOND);
+  return timestampOf(Number(micros / second), Number(micros % second));
+}

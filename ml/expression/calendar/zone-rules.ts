@@ -70,8 +70,6 @@ class Region implements Zone {
 }
 
 export function regionZone(name: string): Zone | null {
-  let region = regions.get(name);
-  if (region) return region;
   if (!/^[A-Z][\w/+-]+$/.test(name)) return null;
   let format: Intl.DateTimeFormat;
   try {
@@ -84,8 +82,7 @@ export function regionZone(name: string): Zone | null {
     return null;
   }
   const { timeZone } = format.resolvedOptions();
-  if (timeZone !== name && timeZone.toLowerCase() === name.toLowerCase()) return null;
-  region = regions.get(timeZone) ?? new Region(format);
+  const region = regions.get(timeZone) ?? new Region(format);
   regions.set(timeZone, region);
   return region;
 }

@@ -1,7 +1,7 @@
 /* Time zones, by the names that Spark takes. */
 import { regionZone, type Zone } from './zone-rules.js';
 
-const MOST_OFFSET = 18 * 3600;
+export const MOST_OFFSET = 18 * 3600;
 const MOST_NAMES = 2048;
 const LONGEST_NAME = 40;
 
@@ -41,9 +41,20 @@ const SHORT_IDS = new Map(
 
 const OFFSET = /^(?:UTC|GMT|UT)?([+-])(?:(\d)|(\d\d)(?:(:?)(\d\d)(?:\4(\d\d))?)?)$/;
 
+/** The words in regions' names that are not a capital and small letters. Intl minds no case, and Spark does. */
+const ODD_WORDS = new Map(
+  `ACT ADT AST BajaNorte BajaSur CDT CET CHAT CST ComodRivadavia DeNoronha DumontDUrville EDT EET EST EasterIsland GB GMT
+  HST IN LHI MDT MET MST McMurdo NSW NZ PDT PRC PST ROK SU SystemV UCT US UTC WET YDT YST au es of`
+    .split(/\s+/)
+    .map((word) => [word.toLowerCase(), word]),
+);
+
+/** What the pattern `VV` reads: an offset, with or without a prefix, or what may be a region. */
+const LEADING_ZONE = /^(?:(?:UTC|GMT|UT)?[+-]\d\d:\d\d(?::\d\d)?|GMT0|UTC|GMT|UT|([A-Z][\w/+-]{0,31}))/i;
+
 const known = new Map<string, Zone | null>();
 
-export function fixedZone(offset: number): Zone {
+function fixedZone(offset: number): Zone {
   return { offsetAt: () => offset };
 }
 
@@ -59,11 +70,28 @@ export function zoneNamed(name: string): Zone | null {
   return zone;
 }
 
+/** The longest name of a zone that a text starts with, in any case. A short id is none. */
+export function zoneAtStart(text: string): { zone: Zone; length: number } | null {
+  const match = LEADING_ZONE.exec(text);
+  if (!match) return null;
+  let name = match.at(1) === undefined ? match[0].toUpperCase() : inRegionCase(match[0]);
+  while (name !== '') {
+    const zone = SHORT_IDS.has(name) ? null : zoneNamed(name);
+    if (zone) return { zone, length: name.length };
+    name = name.replace(/(?:[A-Za-z]+|.)$/, '');
+  }
+  return null;
+}
+
+function inRegionCase(name: string): string {
+  return name.toLowerCase().replace(/[a-z]+/g, (word) => ODD_WORDS.get(word) ?? word[0].toUpperCase() + word.slice(1));
+}
+
 function findZone(name: string): Zone | null {
   if (['Z', 'UTC', 'GMT', 'UT'].includes(name)) return fixedZone(0);
   const padded = name.replace(/([+-])(\d):/, '$10$2:').replace(/([+-]\d\d):(\d)$/, '$1:0$2');
   const match = OFFSET.exec(padded);
-  if (!match) return regionZone(name);
+  if (!match) return name === inRegionCase(name) ? regionZone(name) : null;
   const [, sign, hour, hours = hour, , minutes = '0', seconds = '0'] = match;
   const offset = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
   if (Number(minutes) > 59 || Number(seconds) > 59 || offset > MOST_OFFSET) return null;
