@@ -1,13 +1,16 @@
 /* Intervals as SQL writes them. One of years and months is a count of months, and any other a count of microseconds. */
 import { InputError } from '../../../core/errors.js';
 import { INTERVAL_UNITS, type IntervalType, type IntervalUnit } from '../../columns/sql-type.js';
-import { MICROS_IN_DAY, MICROS_IN_SECOND } from './instants.js';
+import { exactMicros, fromExactMicros, MICROS_IN_DAY, MICROS_IN_SECOND } from './instants.js';
 import { spellFraction, zeroPadded } from './spelling.js';
 
 export interface Interval {
   readonly type: IntervalType;
   readonly value: number;
 }
+
+export const YEAR_TO_MONTH: IntervalType = { kind: 'interval', from: 'year', to: 'month' };
+export const DAY_TO_SECOND: IntervalType = { kind: 'interval', from: 'day', to: 'second' };
 
 const SIZES: Readonly<Record<IntervalUnit, number>> = {
   year: 12,
@@ -42,13 +45,8 @@ export function isIntervalUnit(word: string): boolean {
   return WORDS.has(singular(word));
 }
 
-/** Spark keeps months in 32 bits, and microseconds in 64. */
-export function isIntervalInRange(value: number, type: IntervalType): boolean {
-  return countsMonths(type) ? value === (value | 0) : Math.abs(value) < 2 ** 63;
-}
-
 /** The least type that has all these units. */
-export function intervalTypeOver(units: readonly IntervalUnit[]): IntervalType {
+function intervalTypeOver(units: readonly IntervalUnit[]): IntervalType {
   const ordered = INTERVAL_UNITS.filter((unit) => units.includes(unit));
   return { kind: 'interval', from: ordered[0], to: ordered[ordered.length - 1] };
 }
@@ -68,7 +66,7 @@ export function intervalOfParts(parts: readonly (readonly [amount: string, unit:
     const [, sign, whole, fraction = ''] = match;
     if (fraction !== '' && singular(word) !== 'second') {
       throw new InputError(
-        `Only an interval's seconds may have a fraction. Write ${amount} ${word} in a smaller unit.`,
+        `only an interval's seconds may have a fraction. Write ${amount} ${word} in a smaller unit.`,
       );
     }
     const size = BigInt(whole) * BigInt(meaning.size) + microsOfFraction(fraction);
@@ -78,7 +76,7 @@ export function intervalOfParts(parts: readonly (readonly [amount: string, unit:
   const type = intervalTypeOver(units);
   if (countsMonths(type) && type.to !== 'year' && type.to !== 'month') {
     throw new InputError(
-      'An interval cannot have both years or months and smaller units. Add two intervals in turn.',
+      'an interval cannot have both years or months and smaller units. Add two intervals in turn.',
     );
   }
   return held(total, type);
@@ -102,16 +100,15 @@ export function intervalOfText(text: string, from?: string, to?: string): Interv
 }
 
 export function spellInterval(value: number, type: IntervalType): string {
-  let rest = Math.abs(value);
+  let rest = exactMicros(Math.abs(value));
   let text = value < 0 ? '-' : '';
-  for (const unit of unitsOf(type)) {
-    const below = rest % SIZES[unit];
-    const amount = Math.round((rest - below) / SIZES[unit]);
+  for (const unit of unitsOfInterval(type)) {
+    const size = BigInt(SIZES[unit]);
     if (unit !== type.from) text += SEPARATORS[unit] ?? '';
-    text += zeroPadded(amount, countsMonths(type) || unit === 'day' ? 1 : 2);
-    rest = below;
+    text += zeroPadded(Number(rest / size), countsMonths(type) || unit === 'day' ? 1 : 2);
+    rest %= size;
   }
-  if (type.to === 'second') text += spellFraction(rest);
+  if (type.to === 'second') text += spellFraction(Number(rest));
   return `INTERVAL '${text}' ${(type.from === type.to ? type.from : `${type.from} to ${type.to}`).toUpperCase()}`;
 }
 
@@ -122,11 +119,11 @@ function intervalOfFields(text: string, from: string, to: string): Interval {
   const range = `${from} TO ${to}`.toUpperCase();
   if (first < 0 || last <= first || (first < 2 && last >= 2)) {
     throw new InputError(
-      `No interval runs from ${range}. Use YEAR TO MONTH, or two of DAY, HOUR, MINUTE and SECOND, in that order.`,
+      `no interval runs from ${range}. Use YEAR TO MONTH, or two of DAY, HOUR, MINUTE and SECOND, in that order.`,
     );
   }
   const type: IntervalType = { kind: 'interval', from: INTERVAL_UNITS[first], to: INTERVAL_UNITS[last] };
-  const units = unitsOf(type);
+  const units = unitsOfInterval(type);
   const digits = countsMonths(type) ? '(\\d+)' : '(\\d{1,2})';
   const fields = units.map((unit, i) => (i === 0 ? '(\\d+)' : `${SEPARATORS[unit] ?? ''}${digits}`)).join('');
   const match = new RegExp(`^([+-]?)${fields}${type.to === 'second' ? '(?:\\.(\\d{1,9}))?' : ''}$`).exec(
@@ -145,14 +142,14 @@ function intervalOfFields(text: string, from: string, to: string): Interval {
 }
 
 function held(total: bigint, type: IntervalType): Interval {
-  const value = Number(total);
-  if (!isIntervalInRange(value, type) || BigInt(value) !== total) {
-    throw new InputError('The interval is too long to be held exactly. Use a shorter one.');
+  const value = fromExactMicros(total);
+  if (value === null || exactMicros(value) !== total || (countsMonths(type) && value !== (value | 0))) {
+    throw new InputError('the interval is too long to be held exactly. Use a shorter one.');
   }
   return { type, value };
 }
 
-function unitsOf({ from, to }: IntervalType): IntervalUnit[] {
+export function unitsOfInterval({ from, to }: IntervalType): IntervalUnit[] {
   return INTERVAL_UNITS.slice(INTERVAL_UNITS.indexOf(from), INTERVAL_UNITS.indexOf(to) + 1);
 }
 

@@ -64,7 +64,9 @@ function lettersReader(letters: Letters, following: readonly PatternPart[]): Rea
   if (utc !== undefined) return offsetReader(letters, utc);
   const words = wordsOfLetters(letters);
   if (words) return wordReader(letters, words);
-  return letters.letter === 'S' ? fractionReader(letters.count) : numberReader(letters, widthToLeave(following));
+  return letters.letter === 'S'
+    ? fractionReader(letters.count)
+    : numberReader(letters, widthToLeave(following));
 }
 
 function wordReader({ letter }: Letters, words: readonly string[]): Reader {
@@ -144,7 +146,8 @@ function offsetReader({ letter, count }: Letters, utc: string): Reader {
   const place = placeOfField('X');
   const afterGmt = count === 1 ? '(\\d\\d?)(?::(\\d\\d)(?::(\\d\\d))?)?' : '(\\d\\d):(\\d\\d)(?::(\\d\\d))?';
   const digits = OFFSET_DIGITS[letter === 'Z' && count < 4 ? 1 : count - 1].replaceAll('##', '[0-5]\\d');
-  const source = utc === 'GMT' ? `GMT(?:([+-])${afterGmt}|(?![+-]))` : `${utc.replace('+', '\\+')}|([+-])${digits}`;
+  const source =
+    utc === 'GMT' ? `GMT(?:([+-])${afterGmt}|(?![+-]))` : `${utc.replace('+', '\\+')}|([+-])${digits}`;
   const offset = new RegExp(source, 'iy');
   return (text, at, fields) => {
     offset.lastIndex = at;

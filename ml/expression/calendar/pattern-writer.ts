@@ -54,7 +54,8 @@ function lettersWriter(letters: Letters, hasEra: boolean): Writer {
   const zone = utcOfLetters(letters);
   if (zone !== undefined) return () => zone;
   if (letter === 'y') return ({ year }) => spellYear(hasEra && year < 1 ? 1 - year : year, count);
-  if (letter === 'S') return (_, micros) => zeroPadded(microOfSecond(micros), 6).padEnd(count, '0').slice(0, count);
+  if (letter === 'S')
+    return (_, micros) => zeroPadded(microOfSecond(micros), 6).padEnd(count, '0').slice(0, count);
   const field = FIELDS[letter];
   const words = wordsOfLetters(letters);
   const least = words && 'MLQq'.includes(letter) ? 1 : 0;

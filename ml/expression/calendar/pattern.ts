@@ -25,9 +25,30 @@ const upTo = (most: number): number[] => Array.from({ length: most }, (_, i) => 
 
 /** How many times each letter may stand in a row. */
 const COUNTS: Partial<Record<string, readonly number[]>> = {
-  G: upTo(4), y: upTo(6), Q: upTo(4), q: upTo(4), M: upTo(4), L: upTo(4), D: upTo(3), d: upTo(2), E: upTo(4), F: [1],
-  a: [1], H: upTo(2), k: upTo(2), K: upTo(2), h: upTo(2), m: upTo(2), s: upTo(2), S: upTo(9),
-  V: [2], z: upTo(4), O: [1, 4], X: upTo(5), x: upTo(5), Z: upTo(5),
+  G: upTo(4),
+  y: upTo(6),
+  Q: upTo(4),
+  q: upTo(4),
+  M: upTo(4),
+  L: upTo(4),
+  D: upTo(3),
+  d: upTo(2),
+  E: upTo(4),
+  F: [1],
+  a: [1],
+  H: upTo(2),
+  k: upTo(2),
+  K: upTo(2),
+  h: upTo(2),
+  m: upTo(2),
+  s: upTo(2),
+  S: upTo(9),
+  V: [2],
+  z: upTo(4),
+  O: [1, 4],
+  X: upTo(5),
+  x: upTo(5),
+  Z: upTo(5),
 };
 
 /** Spark reads `z`, but which zone a name such as CST means there depends on its Java. */
@@ -37,8 +58,9 @@ const ONLY_FOR_WRITING = 'EFQqz';
 const TOKEN = /([A-Za-z])\1*|'((?:[^']|'')*)'(?!')|[^]/g;
 
 export function timePattern(pattern: string, use: 'reading' | 'writing'): TimePattern {
-  if (pattern.length > LONGEST_PATTERN) throw new InputError(`A time pattern may have at most ${LONGEST_PATTERN} characters.`);
-  const refuse = (reason: string): InputError => new InputError(`The time pattern "${pattern}" ${reason}`);
+  if (pattern.length > LONGEST_PATTERN)
+    throw new InputError(`a time pattern may have at most ${LONGEST_PATTERN} characters.`);
+  const refuse = (reason: string): InputError => new InputError(`the time pattern "${pattern}" ${reason}`);
   const sections: PatternPart[][] = [[]];
   let hasEra = false;
   for (const match of pattern.matchAll(TOKEN)) {
@@ -68,10 +90,12 @@ export function timePattern(pattern: string, use: 'reading' | 'writing'): TimePa
 function faultOfLetters(letter: string, count: number, use: 'reading' | 'writing'): string | undefined {
   const counts = COUNTS[letter];
   if ('YWwuec'.includes(letter)) {
-    return "and Spark refuses the letters that go by weeks. Use y for the year, or weekofyear, weekday or extract(YEAROFWEEK FROM …).";
+    return 'and Spark refuses the letters that go by weeks. Use y for the year, or weekofyear, weekday or extract(YEAROFWEEK FROM …).';
   }
-  if (!counts) return `which is not among the letters ${Object.keys(COUNTS).join(' ')}. Put plain text in single quotes.`;
-  if (!counts.includes(count)) return `which must be ${counts.map((times) => letter.repeat(times)).join(' or ')}.`;
+  if (!counts)
+    return `which is not among the letters ${Object.keys(COUNTS).join(' ')}. Put plain text in single quotes.`;
+  if (!counts.includes(count))
+    return `which must be ${counts.map((times) => letter.repeat(times)).join(' or ')}.`;
   if (use === 'writing' || !ONLY_FOR_WRITING.includes(letter)) return undefined;
   return `which can be written but not read. ${letter === 'z' ? 'Use VV or XXX.' : 'Cut that part from the text.'}`;
 }

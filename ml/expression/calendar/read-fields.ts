@@ -6,8 +6,22 @@ import { MOST_OFFSET, offsetOfLocal } from './zones.js';
 
 /** A field's place among the values is its letter's place here. `X` is any offset, in seconds, and `S` is in nanoseconds. */
 const LETTERS = 'GyMDdaHkKhmsSX';
-const [ERA, YEAR, MONTH, DAY_OF_YEAR, DAY, HALF, HOUR, HOUR_FROM_1, HALF_HOUR, HALF_HOUR_FROM_1, MINUTE, SECOND, NANOS, OFFSET] =
-  Array.from(LETTERS, (_, place) => place);
+const [
+  ERA,
+  YEAR,
+  MONTH,
+  DAY_OF_YEAR,
+  DAY,
+  HALF,
+  HOUR,
+  HOUR_FROM_1,
+  HALF_HOUR,
+  HALF_HOUR_FROM_1,
+  MINUTE,
+  SECOND,
+  NANOS,
+  OFFSET,
+] = Array.from(LETTERS, (_, place) => place);
 
 /** Past any year that a timestamp holds, and within those that the calendar's arithmetic does. */
 const MOST_YEAR = 1_000_000;
@@ -41,7 +55,10 @@ export class ReadFields {
     const local = days * SECONDS_IN_DAY + hour * 3600 + minute * 60 + second;
     const offset = this.get(OFFSET, 0);
     if (Math.abs(offset) > MOST_OFFSET) return null;
-    return timestampOf(local - (this.zone ? offsetOfLocal(this.zone, local) : offset), Math.floor(this.get(NANOS, 0) / 1000));
+    return timestampOf(
+      local - (this.zone ? offsetOfLocal(this.zone, local) : offset),
+      Math.floor(this.get(NANOS, 0) / 1000),
+    );
   }
 
   private has(place: number): boolean {
@@ -74,19 +91,24 @@ export class ReadFields {
   }
 
   private hour(): number | null {
-    if (!this.countFromZero(HOUR_FROM_1, 24, HOUR) || !this.countFromZero(HALF_HOUR_FROM_1, 12, HALF_HOUR)) return null;
+    if (!this.countFromZero(HOUR_FROM_1, 24, HOUR) || !this.countFromZero(HALF_HOUR_FROM_1, 12, HALF_HOUR))
+      return null;
     const ofHalf = this.get(HALF_HOUR, 0);
     if (!within(ofHalf, 0, 11)) return null;
     const hour = this.get(HOUR, this.get(HALF, 0) * 12 + ofHalf);
     if (!within(hour, 0, 23)) return null;
     // java.time compares the hour with a lone half of the day, or hour of a half, only if no field is skipped below the hour.
-    const skips = this.has(MINUTE) ? !this.has(SECOND) && this.has(NANOS) : this.has(SECOND) || this.has(NANOS);
+    const skips = this.has(MINUTE)
+      ? !this.has(SECOND) && this.has(NANOS)
+      : this.has(SECOND) || this.has(NANOS);
     if (skips && !(this.has(HALF) && this.has(HALF_HOUR))) return hour;
     return this.set(HALF, hour < 12 ? 0 : 1) && this.set(HALF_HOUR, hour % 12) ? hour : null;
   }
 
   private countFromZero(place: number, most: number, target: number): boolean {
-    return !this.has(place) || (within(this.values[place], 1, most) && this.set(target, this.values[place] % most));
+    return (
+      !this.has(place) || (within(this.values[place], 1, most) && this.set(target, this.values[place] % most))
+    );
   }
 }
 

@@ -84,7 +84,9 @@ export function zoneAtStart(text: string): { zone: Zone; length: number } | null
 }
 
 function inRegionCase(name: string): string {
-  return name.toLowerCase().replace(/[a-z]+/g, (word) => ODD_WORDS.get(word) ?? word[0].toUpperCase() + word.slice(1));
+  return name
+    .toLowerCase()
+    .replace(/[a-z]+/g, (word) => ODD_WORDS.get(word) ?? word[0].toUpperCase() + word.slice(1));
 }
 
 function findZone(name: string): Zone | null {
