@@ -35,7 +35,7 @@ export function dayCount(call: Call, argument: number): Term {
 }
 
 /** Fails the row if an event gave a fraction for a column of whole numbers. */
-export function whole(value: number): number {
+export function checkedWhole(value: number): number {
   return Number.isInteger(value) ? value : Number(exactInteger(value));
 }
 

@@ -14,7 +14,7 @@ import { isNumeric } from '../../types/coercion.js';
 import { rescale } from '../../types/decimal.js';
 import { exactInteger, isIntegral, wrapped } from '../../types/integers.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
-import { onlyFrom, whole } from './arguments.js';
+import { onlyFrom, checkedWhole } from './arguments.js';
 import { heldMicros } from './range.js';
 
 const BIGINT = { kind: 'bigint' } as const satisfies SqlType;
@@ -89,7 +89,7 @@ export const EPOCH_FUNCTIONS: readonly SqlFunction[] = [
     takes: ['days: int'],
     gives: 'date',
     help: 'The date at this many days since 1970.',
-    value: whole,
+    value: checkedWhole,
   }),
   declare({
     name: 'timestamp_seconds',

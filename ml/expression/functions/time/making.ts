@@ -9,7 +9,7 @@ import type { Term } from '../../terms/term.js';
 import { decimalType } from '../../types/decimal.js';
 import { exactInteger } from '../../types/integers.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
-import { whole } from './arguments.js';
+import { checkedWhole } from './arguments.js';
 import { heldDays, heldMicros, heldMonths } from './range.js';
 import { zoneArgument } from './zones.js';
 
@@ -18,7 +18,8 @@ const MOST_YEAR = 999_999_999;
 const MICROS_IN_MINUTE = 60 * MICROS_IN_SECOND;
 
 function daysOf(year: number, month: number, day: number): number | null {
-  const exists = Math.abs(whole(year)) <= MOST_YEAR && isCivilDate(year, whole(month), whole(day));
+  const exists =
+    Math.abs(checkedWhole(year)) <= MOST_YEAR && isCivilDate(year, checkedWhole(month), checkedWhole(day));
   return exists ? heldDays(daysOfCivil(year, month, day)) : null;
 }
 
@@ -40,9 +41,9 @@ function bindTimestamp(call: Call): Term {
     const rules = zone === undefined ? undefined : zoneOf(zone);
     const micros = Number(digits);
     if (
-      whole(hour) < 0 ||
+      checkedWhole(hour) < 0 ||
       hour > 23 ||
-      whole(minute) < 0 ||
+      checkedWhole(minute) < 0 ||
       minute > 59 ||
       micros < 0 ||
       micros > MICROS_IN_MINUTE
@@ -100,7 +101,7 @@ export const TIME_MAKING_FUNCTIONS: readonly SqlFunction[] = [
     help: 'An interval of their sum.',
     bind: ({ args }) =>
       valueTerm(YEAR_TO_MONTH, args, (years: number = 0, months: number = 0) =>
-        heldMonths(heldMonths(whole(years) * 12) + whole(months)),
+        heldMonths(heldMonths(checkedWhole(years) * 12) + checkedWhole(months)),
       ),
   }),
 ];

@@ -16,9 +16,9 @@ import { valueTerm, vectorTerm } from '../../terms/strict.js';
 import type { Term } from '../../terms/term.js';
 import { wrapped } from '../../types/integers.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
-import { dayCount, whole } from './arguments.js';
+import { dayCount, checkedWhole } from './arguments.js';
 import { datePlusMonths, heldMicros, timestampPlusMonths } from './range.js';
-import { TIME_UNITS, type TimeUnit } from './units.js';
+import { SHIFT_UNITS, type TimeUnit } from './units.js';
 
 const WEEKDAYS = new Map(
   WEEKDAY_NAMES.flatMap((name, weekday) =>
@@ -31,7 +31,7 @@ export function shiftedDate(date: Term, days: Term, sign: 1 | -1): Term {
   return valueTerm(
     SQL.date,
     [date, days],
-    (start: number, count: number) => (start + sign * whole(count)) | 0,
+    (start: number, count: number) => (start + sign * checkedWhole(count)) | 0,
   );
 }
 
@@ -97,7 +97,7 @@ function counter({ counts, size }: TimeUnit): (start: number, end: number) => nu
 }
 
 const UNITS_TO_ADD = new Map(
-  [...TIME_UNITS].flatMap(([name, unit]) =>
+  [...SHIFT_UNITS].flatMap(([name, unit]) =>
     (name === 'DAY' ? [name, 'DAYOFYEAR'] : [name]).map((each) => [each, unit] as const),
   ),
 );
@@ -121,7 +121,7 @@ export const SHIFTING_FUNCTIONS: readonly SqlFunction[] = [
     takes: ['day: date', 'months: int'],
     gives: 'date',
     help: 'The date so many months later. A day that the month lacks becomes its last.',
-    value: (days, months) => datePlusMonths(days, whole(months)),
+    value: (days, months) => datePlusMonths(days, checkedWhole(months)),
   }),
   declare({
     name: 'months_between',
@@ -155,10 +155,10 @@ export const SHIFTING_FUNCTIONS: readonly SqlFunction[] = [
     usage: 'timestampadd(UNIT, count, time)',
     takes: ['unit: string', 'count: bigint', 'time: timestamp'],
     gives: 'timestamp',
-    help: `The time so many units later: ${[...TIME_UNITS.keys()].join(', ')}.`,
+    help: `The time so many units later: ${[...SHIFT_UNITS.keys()].join(', ')}.`,
     prepare: (call) => {
       const add = adder(unitArgument(call, UNITS_TO_ADD));
-      return (_, count, micros) => add(micros, whole(count));
+      return (_, count, micros) => add(micros, checkedWhole(count));
     },
   }),
   declare({
@@ -168,7 +168,7 @@ export const SHIFTING_FUNCTIONS: readonly SqlFunction[] = [
     gives: 'bigint',
     help: 'The whole units from start to end.',
     prepare: (call) => {
-      const count = counter(unitArgument(call, TIME_UNITS));
+      const count = counter(unitArgument(call, SHIFT_UNITS));
       return (_, start, end) => count(start, end);
     },
   }),

@@ -8,7 +8,7 @@ import { constantTerm, type Term } from '../../terms/term.js';
 import { castTerm } from '../../types/casts.js';
 import { isDatetime, isNumeric } from '../../types/coercion.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
-import { interpreted, onlyFrom, whole } from './arguments.js';
+import { interpreted, onlyFrom, checkedWhole } from './arguments.js';
 import { heldMicros } from './range.js';
 
 const USUAL_PATTERN = 'yyyy-MM-dd HH:mm:ss';
@@ -98,7 +98,7 @@ export const TIME_TEXT_FUNCTIONS: readonly SqlFunction[] = [
     prepare: (call) => {
       const writerOf = interpreted(call, 1, patternWriter);
       return (seconds, pattern = USUAL_PATTERN) =>
-        writerOf(pattern)(heldMicros(timestampOf(whole(seconds), 0)));
+        writerOf(pattern)(heldMicros(timestampOf(checkedWhole(seconds), 0)));
     },
   }),
 ];

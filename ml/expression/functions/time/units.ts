@@ -6,7 +6,7 @@ export interface TimeUnit {
 }
 
 /** What a time can be moved by and measured in. */
-export const TIME_UNITS: ReadonlyMap<string, TimeUnit> = new Map([
+export const SHIFT_UNITS: ReadonlyMap<string, TimeUnit> = new Map([
   ['YEAR', { counts: 'months', size: 12 }],
   ['QUARTER', { counts: 'months', size: 3 }],
   ['MONTH', { counts: 'months', size: 1 }],
