@@ -49,10 +49,10 @@ export class KeyForm {
   add(value: unknown, line: number): void {
     if (value === null) return;
     if (typeof value === 'object') {
-      (this.shape ??= new NestedShapeFinder(this.present)).add(value);
+      (this.shape ??= new NestedShapeFinder({ present: this.present, isGap })).add(value);
       if (Array.isArray(value) !== Array.isArray((this.firstNested ??= value)))
         this.stray ??= { value, line };
-    } else if (!this.stray && value !== '') this.stray = { value, line };
+    } else if (!this.stray && !(typeof value === 'string' && isGap(value))) this.stray = { value, line };
     let number = typeof value === 'number' ? value : undefined;
     if (typeof value === 'string') {
       this.hasStrings = true;

@@ -1,6 +1,6 @@
 /*
  * Finds the type that holds some nested values, as Spark's JSON reader does. Whole numbers are bigint, and double beside
- * a fraction. Null fits any type, and so does an empty text. Kinds that do not mix become string. An object is a struct
+ * a fraction. Null fits any type, and so does a text that stands for no value, such as an empty one. Kinds that do not mix become string. An object is a struct
  * of every key that it has had, until there are so many that they must be values, such as ids: then it is a map.
  */
 import { SQL, type PlainKind, type SqlType } from './sql-type.js';
@@ -34,24 +34,31 @@ function kindOf(value: unknown): Kind {
   }
 }
 
+/** How a text file writes no value. */
+interface NoValue {
+  /** Gives null for what is missing in a field of any type. */
+  readonly present: (value: unknown) => unknown;
+  /** Whether a text is missing in any field but one of text. */
+  readonly isGap: (text: string) => boolean;
+}
+
 export class NestedShapeFinder {
   private kind: Kind = 'void';
-  private hasEmptyText = false;
+  private hasGap = false;
   private readonly fields = new Map<string, NestedShapeFinder>();
   /** A list's items, or a map's values. */
   private inner?: NestedShapeFinder;
 
-  /** `present` gives null for a word that stands for no value. */
   constructor(
-    private readonly present?: (value: unknown) => unknown,
+    private readonly noValue?: NoValue,
     private readonly level = 0,
     private readonly whole = { parts: 0 },
   ) {}
 
   add(value: unknown): void {
     if (value === null || value === undefined || this.kind === 'string') return;
-    if (this.present?.(value) === null) return;
-    if (value === '') this.hasEmptyText = true;
+    if (this.noValue?.present(value) === null) return;
+    if (value === '' || (typeof value === 'string' && this.noValue?.isGap(value))) this.hasGap = true;
     else if (this.kind !== 'date' || !(value instanceof Date) || value.getTime() % DAY_MS)
       this.addPresent(value);
   }
@@ -75,7 +82,7 @@ export class NestedShapeFinder {
     if (kind === 'map') return { kind, value: this.inside().type };
     if (kind === 'struct')
       return { kind, fields: Array.from(this.fields, ([name, { type }]) => ({ name, type })) };
-    return kind === 'void' && this.hasEmptyText ? SQL.string : SQL[kind];
+    return kind === 'void' && this.hasGap ? SQL.string : SQL[kind];
   }
 
   private addPresent(value: unknown): void {
@@ -108,7 +115,7 @@ export class NestedShapeFinder {
 
   private part(): NestedShapeFinder {
     this.whole.parts++;
-    return new NestedShapeFinder(this.present, this.level + 1, this.whole);
+    return new NestedShapeFinder(this.noValue, this.level + 1, this.whole);
   }
 
   private inside(): NestedShapeFinder {

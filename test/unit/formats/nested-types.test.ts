@@ -29,6 +29,10 @@ describe('the types of nested JSON', () => {
     expect(await typeOf(lines({ a: 1 }, { a: '-' }, '-'), { missing: ['-'] })).toBe('struct<a:bigint>');
   });
 
+  it('takes "n/a" for no value beside other kinds, as a column does', async () => {
+    expect(await typeOf(lines({ a: 'n/a', b: 'NA' }, { a: 1 }, 'N/A'))).toBe('struct<a:bigint,b:string>');
+  });
+
   it('makes a map of an object with over 1,000 keys, and text of what lies 16 levels down', async () => {
     const keyed = Array.from({ length: 1001 }, (_, i) => ({ [`k${i}`]: { n: i ? i : 0.5 } }));
     expect(await typeOf(lines(...keyed))).toBe('map<string,struct<n:double>>');
