@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { asTextLists, type TextColumn } from '../../columns/column.js';
 import { fieldOf, type Schema } from '../../columns/schema.js';
 import { textColumn } from '../../columns/text.js';
+import { murmur3 } from '../../murmur3.js';
 import type { TermCounter, TermSlots } from '../../pipeline/inspection.js';
 import { inputCol, outputCol } from '../../pipeline/params.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import type { ColumnStep } from '../../plan/step.js';
-import { murmur3 } from './murmur3.js';
 import { binaryParam, termCounts } from './term-counts.js';
 import { failMissingRows } from './token-lists.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HashingTF, RegexTokenizer, Tokenizer } from '../../../../index.js';
-import { murmur3 } from '../../../../ml/feature/text/murmur3.js';
+import { murmur3 } from '../../../../ml/murmur3.js';
 import { frameOf, valuesOf } from '../../../support/frames.js';
 import { readText } from '../../../support/reading.js';
 

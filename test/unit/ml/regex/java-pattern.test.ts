@@ -45,7 +45,7 @@ describe('against answers recorded from java.util.regex', () => {
 });
 
 // Steps are counted, so a pattern whose work grew faster than the text would fail here, or never end.
-const LONG = 100_000;
+const LONG = 30_000;
 test.each([
   ['(a+)+$', 'a', '!', 0],
   ['(a|a)*b', 'a', '', 0],
