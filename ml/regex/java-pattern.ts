@@ -9,7 +9,7 @@ import { CharacterSets } from './character-set.js';
 import { hasNativeForm, nativeSource } from './native-pattern.js';
 import { parsePattern } from './pattern-parser.js';
 import { compilePattern } from './pattern-program.js';
-import { expandedSize, hasNode, type PatternTree } from './pattern-tree.js';
+import { expandedSize, hasNode, matchesEmpty, type PatternTree } from './pattern-tree.js';
 import { backtrackingWork } from './work-bound.js';
 
 const MOST_STEPS = 100_000_000;
@@ -38,6 +38,7 @@ export class JavaPattern {
   private readonly sets = new CharacterSets();
   private readonly size: number;
   private readonly readsMarks: boolean;
+  private readonly matchesEmpty: boolean;
   private readonly longestNative: number = -1;
   private readonly native: RegExp | undefined;
   private backtracker: Backtracker | undefined;
@@ -50,6 +51,7 @@ export class JavaPattern {
     const { readsGroups = false, isNeverNative } = options;
     this.tree = parsePattern(source);
     const { root } = this.tree;
+    this.matchesEmpty = matchesEmpty(root);
     this.size = expandedSize(root);
     this.readsMarks = hasNode(root, (node) => node.kind === 'anchor' && node.readsMarks === true);
     if (isNeverNative || this.size > LARGEST_NATIVE_PATTERN || !hasNativeForm(root, readsGroups)) return;
@@ -91,6 +93,12 @@ export class JavaPattern {
       if (this.options.cutsPairs) native = undefined;
       else from++;
     }
+  }
+
+  /** With a text that has no `$` in place of each match, where that is safe and is what Java gives. */
+  replacedNatively(text: string, replacement: string): string | undefined {
+    const native = this.matchesEmpty ? undefined : this.nativeFor(text);
+    return native && text.replace(native, replacement);
   }
 
   private longestSafeText(): number {

@@ -146,7 +146,10 @@ class PatternCompiler {
   }
 
   private group(group: number, compileBody: () => void): void {
-    if (this.groups === 0) return compileBody();
+    if (this.groups === 0) {
+      compileBody();
+      return;
+    }
     const { register } = this.add('note', { register: this.registers++ });
     compileBody();
     this.add('capture', { register, group });

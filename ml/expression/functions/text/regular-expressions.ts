@@ -1,5 +1,5 @@
 import type { JavaPattern, PatternOptions } from '../../../regex/java-pattern.js';
-import { checkListSize, checkTextSize, RowFault } from '../../terms/limits.js';
+import { checkListSize, checkTextSize, MOST_BUILT, RowFault } from '../../terms/limits.js';
 import type { Datum } from '../../terms/vector.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
 import { argumentReader } from './arguments.js';
@@ -24,13 +24,13 @@ function withPattern<Third, Fourth>(
 }
 
 /** Gives a check of the number of a group, and refuses a constant that fails it. */
-function groupCheck(call: Call, { groups }: JavaPattern): (group: number) => number {
+function groupCheck(call: Call, { groups }: JavaPattern): (group?: number) => number {
   const isKnown = (group: number): boolean => group >= 0 && group <= groups.length;
   const fault = (group: number): string =>
     `the pattern has no group ${group}. Give 0 for the whole match${groups.length > 0 ? `, or a group up to ${groups.length}` : ''}.`;
   const constant = call.args.length > 2 ? call.args[2].constant?.value : 1;
   if (typeof constant === 'number' && !isKnown(constant)) call.refuse(fault(constant), call.args.length - 1);
-  return (group) => {
+  return (group = 1) => {
     if (isKnown(group)) return group;
     throw new RowFault(fault(group));
   };
@@ -48,6 +48,10 @@ function replacer(
   if (typeof first === 'number' && first < 1) call.refuse('the start counts from 1.', 3);
   const partsOf = argumentReader(call, 2, (replacement) => replacementParts(replacement, pattern.groups));
   return (whole, replacement, start = 1) => {
+    const isPlain =
+      start === 1 && !/[$\\]/.test(replacement) && whole.length * replacement.length <= MOST_BUILT;
+    const quickly = isPlain ? pattern.replacedNatively(whole, replacement) : undefined;
+    if (quickly !== undefined) return quickly;
     const skipped = start > 1 ? unitOffset(whole, start - 1) : 0;
     if (start > 1 && skipped === whole.length) return whole;
     const text = whole.slice(skipped);
@@ -116,7 +120,7 @@ export const REGULAR_EXPRESSION_FUNCTIONS: readonly SqlFunction[] = [
     prepare: (call) =>
       withPattern(call, extractOptions(call), (pattern) => {
         const checked = groupCheck(call, pattern);
-        return (text, group: number = 1) => pattern.firstMatch(text)?.[checked(group)] ?? '';
+        return (text, group?: number) => pattern.firstMatch(text)?.[checked(group)] ?? '';
       }),
   }),
   declare({
@@ -127,7 +131,7 @@ export const REGULAR_EXPRESSION_FUNCTIONS: readonly SqlFunction[] = [
     prepare: (call) =>
       withPattern(call, extractOptions(call), (pattern) => {
         const checked = groupCheck(call, pattern);
-        return (text, group: number = 1) => {
+        return (text, group?: number) => {
           const found: string[] = [];
           let size = 0;
           pattern.forEachMatch(text, (match) => {
