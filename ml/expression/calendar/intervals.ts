@@ -64,7 +64,7 @@ export function intervalOfParts(parts: readonly (readonly [amount: string, unit:
     const match = /^([+-]?)\s*(?=\.?\d)(\d*)(?:\.(\d{0,9}))?$/.exec(amount.trim());
     if (!match) throw new InputError(`"${amount}" is no amount of an interval. Write a number, such as 3.`);
     const [, sign, whole, fraction = ''] = match;
-    if (fraction !== '' && singular(word) !== 'second') {
+    if (amount.includes('.') && singular(word) !== 'second') {
       throw new InputError(
         `only an interval's seconds may have a fraction. Write ${amount} ${word} in a smaller unit.`,
       );

@@ -11,6 +11,7 @@ const [SPACE, PLUS, DASH, DOT, ZERO, COLON, LETTER_T, LETTER_Z, DELETE] = [
 const NO_DIGITS = -10_000;
 const ISO_DATE_LENGTH = 'yyyy-MM-dd'.length;
 const ISO_TIME_LENGTH = 'yyyy-MM-dd HH:mm:ss'.length;
+const TIME_OF_DAY = /^(?:T|\s*(?=\d\d?:))(\d(?:[\d\s:.+Z-]|UTC?|GMT){0,64})$/;
 const MICROS_IN_DIGIT = [100_000, 10_000, 1000, 100, 10, 1];
 
 /** The place in the text that is being read, and where the text ends once its blanks are off. */
@@ -151,6 +152,14 @@ export function parseTimestamp(text: string): number | null {
   const clock = secondsOfClock(twoDigits(text, 11), twoDigits(text, 14), twoDigits(text, 17));
   if (Number.isNaN(days) || clock < 0 || isBlank(text.charCodeAt(length - 1))) return parseAnyTimestamp(text);
   return withEnding(text, ISO_TIME_LENGTH, length, days * SECONDS_IN_DAY + clock);
+}
+
+/** For what needs no date. A time of day alone is put on 1 January 1970, unless it names a zone whose offset may change. */
+export function parseClockTime(text: string): number | null {
+  const micros = parseTimestamp(text);
+  if (micros !== null) return micros;
+  const clock = TIME_OF_DAY.exec(text);
+  return clock && parseTimestamp(`1970-01-01 ${clock[1]}`);
 }
 
 /** The date and time as written, whatever zone follows them. */

@@ -4,6 +4,8 @@ import { regionZone, type Zone } from './zone-rules.js';
 export const MOST_OFFSET = 18 * 3600;
 const MOST_NAMES = 2048;
 const LONGEST_NAME = 40;
+/** Intl is slow to refuse a name, so few of a text's beginnings are tried. */
+const MOST_TRIES = 4;
 
 /** Java's `ZoneId.SHORT_IDS`. */
 const SHORT_IDS = new Map(
@@ -75,10 +77,10 @@ export function zoneAtStart(text: string): { zone: Zone; length: number } | null
   const match = LEADING_ZONE.exec(text);
   if (!match) return null;
   let name = match.at(1) === undefined ? match[0].toUpperCase() : inRegionCase(match[0]);
-  while (name !== '') {
+  for (let tries = 0; tries < MOST_TRIES && name !== ''; tries++) {
     const zone = SHORT_IDS.has(name) ? null : zoneNamed(name);
     if (zone) return { zone, length: name.length };
-    name = name.replace(/(?:[A-Za-z]+|.)$/, '');
+    name = name.replace(/(?:[A-Za-z]+|\d+|.)$/, '');
   }
   return null;
 }

@@ -1,7 +1,9 @@
 /* Arguments that Spark checks otherwise than by its usual implicit casts. */
 import { SQL, sqlTypeName, type SqlType } from '../../../columns/sql-type.js';
 import { InputError } from '../../../../core/errors.js';
+import { parseClockTime } from '../../calendar/spelling.js';
 import { RowFault } from '../../terms/limits.js';
+import { valueTerm } from '../../terms/strict.js';
 import type { Term } from '../../terms/term.js';
 import { castTerm } from '../../types/casts.js';
 import { exactInteger } from '../../types/integers.js';
@@ -23,6 +25,12 @@ export function onlyFrom(
     `${call.name} takes ${wanted} here, not ${sqlTypeName(given)}. Write CAST(… AS ${wanted.toUpperCase()}).`,
     argument,
   );
+}
+
+/** A timestamp of which only the time of day counts, so a text may leave out the date. */
+export function clockTime(call: Call, argument: number): Term {
+  const [given, time] = [call.args[argument], call.implicit(argument, SQL.timestamp)];
+  return given.type.kind === 'string' ? valueTerm(SQL.timestamp, [given], parseClockTime) : time;
 }
 
 export function dayCount(call: Call, argument: number): Term {

@@ -6,6 +6,7 @@ import { valueTerm } from '../../terms/strict.js';
 import { constantTerm, type Term } from '../../terms/term.js';
 import { decimalType } from '../../types/decimal.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
+import { clockTime } from './arguments.js';
 import { TIME_FIELDS } from './fields.js';
 
 type Part = keyof typeof TIME_FIELDS;
@@ -50,7 +51,7 @@ function bindPart(call: Call): Term {
   const { type } = call.args[1];
   if (type.kind === 'interval') return partOfInterval(call, part, type);
   const { of, term } = TIME_FIELDS[part];
-  const time = call.implicit(1, SQL[of]);
+  const time = of === 'date' ? call.implicit(1, SQL.date) : clockTime(call, 1);
   if (part !== 'second') return term(time);
   return valueTerm(SECONDS, [time], (micros: number) =>
     BigInt((secondOfDay(micros) % 60) * MICROS_IN_SECOND + microOfSecond(micros)),

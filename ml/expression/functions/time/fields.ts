@@ -6,6 +6,7 @@ import { MONTH_NAMES, shortNames, WEEKDAY_NAMES } from '../../calendar/names.js'
 import { numberTerm, vectorTerm, type VectorKernel } from '../../terms/strict.js';
 import type { Term } from '../../terms/term.js';
 import { declare, type SqlFunction } from '../declaration.js';
+import { clockTime } from './arguments.js';
 
 export interface TimeField {
   readonly of: 'date' | 'timestamp';
@@ -51,10 +52,10 @@ function field(name: keyof typeof TIME_FIELDS, help: string, alias?: string): Sq
   return declare({
     name,
     aliases: alias ? [alias] : [],
-    takes: [of === 'date' ? 'day: date' : 'time: timestamp'],
+    takes: [of === 'date' ? 'day: date' : 'time: any'],
     gives: 'int',
     help,
-    bind: ({ args }) => term(args[0]),
+    bind: (call) => term(of === 'date' ? call.args[0] : clockTime(call, 0)),
   });
 }
 

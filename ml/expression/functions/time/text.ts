@@ -8,7 +8,7 @@ import { constantTerm, type Term } from '../../terms/term.js';
 import { castTerm } from '../../types/casts.js';
 import { isDatetime, isNumeric } from '../../types/coercion.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
-import { interpreted, onlyFrom, checkedWhole } from './arguments.js';
+import { clockTime, interpreted, onlyFrom, checkedWhole } from './arguments.js';
 import { heldMicros } from './range.js';
 
 const USUAL_PATTERN = 'yyyy-MM-dd HH:mm:ss';
@@ -54,6 +54,14 @@ function bindUnixTimestamp(call: Call): Term {
   });
 }
 
+function bindFormat(call: Call): Term {
+  const writerOf = interpreted(call, 1, patternWriter);
+  const pattern = call.args[1].constant?.value;
+  const needsDate = typeof pattern !== 'string' || /[GyQqMLDdEF]/.test(pattern.replace(/'[^']*'/g, ''));
+  const time = needsDate ? call.implicit(0, SQL.timestamp) : clockTime(call, 0);
+  return valueTerm(SQL.string, [time, call.args[1]], (micros: number, by: string) => writerOf(by)(micros));
+}
+
 export const TIME_TEXT_FUNCTIONS: readonly SqlFunction[] = [
   declare({
     name: 'to_date',
@@ -82,13 +90,10 @@ export const TIME_TEXT_FUNCTIONS: readonly SqlFunction[] = [
   }),
   declare({
     name: 'date_format',
-    takes: ['time: timestamp', 'pattern: string'],
+    takes: ['time: any', 'pattern: string'],
     gives: 'string',
     help: 'A time as text, by the pattern.',
-    prepare: (call) => {
-      const writerOf = interpreted(call, 1, patternWriter);
-      return (micros, pattern) => writerOf(pattern)(micros);
-    },
+    bind: bindFormat,
   }),
   declare({
     name: 'from_unixtime',
