@@ -12,7 +12,7 @@ import { readJob } from '../store/runs/jobs.js';
 import type { Run } from '../store/runs/record.js';
 import { rejectedRows, settleAccount } from '../store/runs/rejects.js';
 import { account } from '../store/train-result.js';
-import { featureWarnings } from './cleaning/feature-counts.js';
+import { featureWarnings } from './cleaning/feature-warnings.js';
 import type { Removals } from './cleaning/removals.js';
 import { applyRules, cleaningOf, type Cleaning } from './cleaning/rules.js';
 
@@ -83,8 +83,7 @@ export async function clean(
     applyRules(context, cleaning, cleaning.mayChangeNothing),
   );
   const { notes } = draft;
-  if (featured.features)
-    featureWarnings(featured.features, recipe, notes.features ?? []).forEach(context.warn);
+  featureWarnings(featured, recipe, notes.features).forEach(context.warn);
   const isSame = cleaning.mayChangeNothing && rules.every((rule) => notes.removed[rule] === 0);
   const dataset = isSame ? data : await draft.store(data.bytes);
   const removed = { ...notes.removed };

@@ -46,7 +46,9 @@ class PathColumns {
   ): { root: string; rootPath: Path; inSource: Path } | undefined {
     const starts = new Set(path.map((_, last) => pathName([path[0], ...path.slice(1, last + 1)])));
     // `tags['A']` need not be `tags['a']`, so a path in another spelling counts only where its root is gone.
-    const sure = [...this.kept].flatMap(([from, name]) => (this.extracted.has(from) && !starts.has(name) ? [] : name));
+    const sure = [...this.kept].flatMap(([from, name]) =>
+      this.extracted.has(from) && !starts.has(name) ? [] : name,
+    );
     const [root, length] =
       startAmong(path, [...sure, ...features]) ?? startAmong(path, [...this.kept.values()]) ?? [];
     const source = [...this.kept].find(([, name]) => name === root)?.[0];

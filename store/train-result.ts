@@ -42,6 +42,8 @@ export const featureCount = z.object({
   type: z.string(),
   rows: z.int(),
   missing: z.int(),
+  /** The rows in which it is 0 or false. */
+  zeros: z.int(),
   /** The rows in which none of its inputs is missing. */
   withInputs: z.int(),
   /** Those of them for which an expression gave no value, or whose key a lookup's table lacks. */

@@ -102,5 +102,7 @@ export async function applyRules(
 /** The cleaned rows, as operations on the source's partitions. Its columns have the recipe's names. */
 export async function cleaned(context: StepContext, cleaning: Cleaning): Promise<Frame> {
   // Only duplicates take a pass to find.
-  return cleaning.keys ? (await applyRules(context, cleaning)).frame : sampled(cleaning.filtered.frame, cleaning);
+  return cleaning.keys
+    ? (await applyRules(context, cleaning)).frame
+    : sampled(cleaning.filtered.frame, cleaning);
 }

@@ -24,7 +24,7 @@ describeWithStack('a recipe with features', () => {
     const [here, there] = [local, remote].map(({ stdout }) => JSON.parse(stdout));
     const { fingerprint, features, removed } = here;
     expect(there).toMatchObject({ live: true, fingerprint, features, removed });
-    expect(remote.stderr).toContain('feature "share" is missing in 35,000 of the 140,000 rows (25%)');
+    expect(remote.stderr.match(/"share" is missing in 35,000 of the 140,000 rows/g)).toHaveLength(1);
     expect(remote.stderr).toContain('lacks the key of 7,000 of the 140,000 rows');
     const activities = (await historiesOf(env, there.runId)).flatMap(activitiesIn);
     expect(

@@ -90,6 +90,18 @@ describe('a run with features', () => {
     }
   });
 
+  test('warns of a condition that never holds, and of numbers that were read as text', async () => {
+    const rows = payments(100).map((row) => ({ ...row, fee: row.id === 3 ? 'about 2' : 2.5 }));
+    const recipe = { ...withFeatures({ paid: "outcome = 'Paid'", zero: 0 }), clean: { where: 'fee > 1' } };
+    const { warnings } = await trainOnPayments(await newFolderStore(), recipe, {
+      'payments.jsonl': jsonl(rows),
+    });
+    expect(warnings.filter((text) => /as text|never anything/.test(text))).toEqual([
+      expect.stringMatching(/^an expression reads column "fee" as text, because .*"about 2"/),
+      expect.stringMatching(/^feature "paid" is never anything but false\./),
+    ]);
+  });
+
   test('takes a changed table, and a changed expression, for a change', async () => {
     const store = await newFolderStore();
     const run = (changes?, files?) => trainOnPayments(store, changes, files, { ifChanged: true });

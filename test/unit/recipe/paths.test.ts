@@ -94,7 +94,9 @@ describe('a path in a recipe', () => {
 
   test('tells apart keys that differ only in case', async () => {
     const features = { lower: "tags['a']", upper: "tags['A']" };
-    expect(await cleaned({ features }, {}, [{ tags: { a: 1, A: 2 } }])).toMatchObject([{ lower: 1, upper: 2 }]);
+    expect(await cleaned({ features }, {}, [{ tags: { a: 1, A: 2 } }])).toMatchObject([
+      { lower: 1, upper: 2 },
+    ]);
   });
 
   test('gives way to a column of that very name', async () => {
