@@ -1,6 +1,6 @@
 /* A run's first steps, as far as the features, on a store that nobody else sees. */
 import { warnOfCasts } from '../../activities/clean.js';
-import { featureWarnings } from '../../activities/cleaning/feature-counts.js';
+import { featureWarnings } from '../../activities/cleaning/feature-warnings.js';
 import { PartitionGroups } from '../../activities/cleaning/partition-groups.js';
 import { countRemovals, setsRowsAside } from '../../activities/cleaning/removals.js';
 import { cleaningOf } from '../../activities/cleaning/rules.js';
@@ -32,7 +32,7 @@ export async function preview(context: StepContext, job: Job): Promise<Preview> 
   const rules = { featured, filtered: featured };
   const groups = new PartitionGroups(datasetId({ from: data.id }), data, frame.source.partitionCount);
   const counts = features || setsRowsAside(rules) ? await countRemovals(context, rules, groups) : undefined;
-  if (features) featureWarnings(features, recipe, counts?.features ?? []).forEach(warn);
+  featureWarnings(featured, recipe, counts?.features).forEach(warn);
 
   const malformed = ingested?.rejected ?? [];
   const rejected = counts ? [...malformed, counts.rejected] : malformed;
