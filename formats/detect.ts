@@ -66,15 +66,16 @@ const MOST_CONTROL_SHARE = 0.05;
 /** A stray one, or a delimiter, may occur often. */
 const MOST_CONTROL_KINDS = 3;
 
-export function refusal(what: string, remedy: string): InputError {
+export function formatRefusal(what: string, remedy: string): InputError {
   return new InputError(`it is ${what}, which cannot be read. ${remedy}`);
 }
 
-export const encryptedParquet = (): InputError => refusal(...ENCRYPTED_PARQUET);
+export const encryptedParquet = (): InputError => formatRefusal(...ENCRYPTED_PARQUET);
 
 export function refuseOtherFormats(bytes: Buffer): void {
   const start = bytes.toString('latin1');
-  for (const [signature, what, remedy] of REFUSED) if (signature.test(start)) throw refusal(what, remedy);
+  for (const [signature, what, remedy] of REFUSED)
+    if (signature.test(start)) throw formatRefusal(what, remedy);
 }
 
 /** For bytes that have no signature, and are not UTF-16 or UTF-32 either. */
@@ -82,7 +83,7 @@ export function refuseBinary(bytes: Buffer): void {
   const start = bytes.toString('latin1', 0, JUDGED_BYTES);
   const controls = start.match(CONTROL) ?? [];
   if (controls.length > MOST_CONTROL_SHARE * start.length && new Set(controls).size > MOST_CONTROL_KINDS)
-    throw refusal(
+    throw formatRefusal(
       'a binary file of an unknown format',
       `If it is compressed, unpack it. If not, export the data as CSV or Parquet.`,
     );

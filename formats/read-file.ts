@@ -5,7 +5,7 @@ import type { ScalarType, Schema } from '../ml/columns/schema.js';
 import { Frame } from '../ml/frame/frame.js';
 import { gunzipped } from './binary/gzip.js';
 import { peeking } from './binary/peek.js';
-import { refusal } from './detect.js';
+import { formatRefusal } from './detect.js';
 import { fileWarnings, type Findings, type ReadSource } from './findings.js';
 import { PartitionStore, readingBudget } from './partition-store.js';
 import { readText } from './read-text.js';
@@ -20,7 +20,7 @@ export interface ReadFromOptions extends ReadOptions, Watching {
 type Reader = (source: ByteSource, reading: ReadContext) => Promise<Schema>;
 
 const refusing = (what: string, remedy: string) => (): never => {
-  throw refusal(what, remedy);
+  throw formatRefusal(what, remedy);
 };
 
 const loadArrow = async (): Promise<Reader> => (await import('./arrow/read.js')).readArrow;

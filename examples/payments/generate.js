@@ -45,4 +45,8 @@ function paymentsOf(day) {
 }
 
 for (let day = firstDay; day < firstDay + days; day++)
-  process.stdout.write(paymentsOf(day).map((event, i) => `${JSON.stringify({ id: `p${day}-${i}`, ...event })}\n`).join(''));
+  process.stdout.write(
+    paymentsOf(day)
+      .map((event, i) => `${JSON.stringify({ id: `p${day}-${i}`, ...event })}\n`)
+      .join(''),
+  );

@@ -26,7 +26,7 @@ export interface BlockPlan extends RowShape {
 /** How a late row shows that the layout was wrong. */
 export type Revision = 'backslashes' | 'unnamedColumns';
 
-export interface RowFault extends Fault {
+export interface CsvFault extends Fault {
   /** How many of the block's rows come before it. */
   readonly row: number;
 }
@@ -40,13 +40,13 @@ export interface ParsedBlock {
   /** Holds the columns, and may be the `spare` of another block once they are no longer needed. */
   readonly buffer: SharedArrayBuffer;
   readonly sightings: readonly (readonly Sighting[])[];
-  readonly faults: readonly RowFault[];
+  readonly faults: readonly CsvFault[];
   /** The cells of the file's last row, if it was left out as a total. */
   readonly total?: readonly string[];
   readonly revision?: Revision;
 }
 
-type Located = RowFault & { readonly start: number };
+type Located = CsvFault & { readonly start: number };
 
 // DOS ends a file with Control-Z.
 // eslint-disable-next-line no-control-regex -- see above
@@ -136,7 +136,7 @@ function readColumns(
   spare: SharedArrayBuffer | undefined,
 ): Pick<ParsedBlock, 'columns' | 'buffer' | 'sightings' | 'faults'> {
   const { rows } = splitter;
-  const misfits = new Map<number, RowFault>();
+  const misfits = new Map<number, CsvFault>();
   const sightings: Sighting[][] = plan.columns.map(() => []);
   const memory = new BlockMemory(spare);
   const read = splitter.values(

@@ -3,7 +3,7 @@ import type { SchemaElement } from 'hyparquet-writer';
 import { z } from 'zod';
 import type { SparkColumns, SparkMatrix, SparkType } from '../../ml/pipeline/spark-data.js';
 
-export interface SqlType<T = unknown> {
+export interface ParquetForm<T = unknown> {
   /** Spark's own description, which goes in a file's footer. Without it a vector would be a plain struct. */
   readonly json: unknown;
   readonly reader: z.ZodType<T>;
@@ -12,14 +12,14 @@ export interface SqlType<T = unknown> {
   write(value: T): unknown;
 }
 
-export type ValueOf<S> = S extends SqlType<infer T> ? T : never;
-export type SqlColumns = Record<string, SqlType>;
+export type ValueOf<S> = S extends ParquetForm<infer T> ? T : never;
+export type SqlColumns = Record<string, ParquetForm>;
 export type RowOf<C extends SqlColumns> = { [Name in keyof C]: ValueOf<C[Name]> };
 
 /** A sparse vector or matrix is unpacked, so its declared size must be believable. */
 const MOST_CELLS = 2 ** 27;
 
-function scalar<T>(json: string, leaf: Omit<SchemaElement, 'name'>, reader: z.ZodType<T>): SqlType<T> {
+function scalar<T>(json: string, leaf: Omit<SchemaElement, 'name'>, reader: z.ZodType<T>): ParquetForm<T> {
   return {
     json,
     reader,
@@ -34,14 +34,14 @@ const boolean = scalar('boolean', { type: 'BOOLEAN' }, z.boolean());
 const int = scalar('integer', { type: 'INT32' }, z.int32());
 const double = scalar('double', { type: 'DOUBLE' }, anyNumber);
 const text = scalar('string', { type: 'BYTE_ARRAY', converted_type: 'UTF8' }, z.string());
-const long: SqlType<number> = {
+const long: ParquetForm<number> = {
   ...scalar('long', { type: 'INT64' }, z.bigint().transform(Number)),
   write: (value) => BigInt(Math.round(value)),
 };
 const byte = scalar('byte', { type: 'INT32', converted_type: 'INT_8' }, z.int());
 
 /** For what may be null, or absent from an older Spark's file. */
-function optional<T>(type: SqlType<T>): SqlType<T | undefined> {
+function optional<T>(type: ParquetForm<T>): ParquetForm<T | undefined> {
   return {
     ...type,
     reader: type.reader.nullish().transform((value) => value ?? undefined),
@@ -49,7 +49,7 @@ function optional<T>(type: SqlType<T>): SqlType<T | undefined> {
   };
 }
 
-function list<T>(item: SqlType<T>): SqlType<T[]> {
+function list<T>(item: ParquetForm<T>): ParquetForm<T[]> {
   return {
     json: { type: 'array', elementType: item.json, containsNull: true },
     reader: z.array(item.reader),
@@ -62,7 +62,7 @@ function list<T>(item: SqlType<T>): SqlType<T[]> {
   };
 }
 
-function map<T>(key: SqlType<number>, value: SqlType<T>): SqlType<Map<number, T>> {
+function map<T>(key: ParquetForm<number>, value: ParquetForm<T>): ParquetForm<Map<number, T>> {
   return {
     json: { type: 'map', keyType: key.json, valueType: value.json, valueContainsNull: true },
     reader: z
@@ -82,7 +82,7 @@ function map<T>(key: SqlType<number>, value: SqlType<T>): SqlType<Map<number, T>
 }
 
 /** Fields are read by name, and those that we do not know are passed over. */
-export function struct<C extends SqlColumns>(columns: C): SqlType<RowOf<C>> {
+export function struct<C extends SqlColumns>(columns: C): ParquetForm<RowOf<C>> {
   const fields = Object.entries(columns);
   return {
     json: {
@@ -103,10 +103,10 @@ export function struct<C extends SqlColumns>(columns: C): SqlType<RowOf<C>> {
 /** `unpack` gives nothing where the parts contradict each other. */
 function userType<Stored, T>(
   name: 'Vector' | 'Matrix',
-  stored: SqlType<Stored>,
+  stored: ParquetForm<Stored>,
   unpack: (parts: Stored) => T | undefined,
   pack: (value: T) => Stored,
-): SqlType<T> {
+): ParquetForm<T> {
   return {
     json: {
       type: 'udt',
@@ -195,11 +195,11 @@ const matrix = userType(
 );
 
 /** For a table that no model describes, as a tree's. */
-export const sql = { int, long, double, text, list, optional };
+export const parquetForms = { int, long, double, text, list, optional };
 
 const SIMPLE_TYPES = { boolean, int, long, double, string: text, vector, matrix };
 
-function sqlType(type: SparkType): SqlType {
+function sqlType(type: SparkType): ParquetForm {
   if (typeof type === 'string') return SIMPLE_TYPES[type];
   if ('list' in type) return list(sqlType(type.list));
   if ('optional' in type) return optional(sqlType(type.optional));

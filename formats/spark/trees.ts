@@ -5,11 +5,11 @@ import { InputError, within } from '../../core/errors.js';
 import type { FittedEnsemble } from '../../ml/tree/model/ensemble.js';
 import { categoryStarts, LEAF, type Tree } from '../../ml/tree/model/tree.js';
 import { metadataText } from './metadata.js';
-import { sql, struct, type RowOf } from './sql-types.js';
+import { parquetForms, struct, type RowOf } from './sql-types.js';
 import { rowsOf, type Contents, type Storage } from './storage.js';
 import { encodeTable } from './tables.js';
 
-const { double, int, list, long, optional, text } = sql;
+const { double, int, list, long, optional, text } = parquetForms;
 
 const NODE = {
   id: int,

@@ -9,7 +9,7 @@ import { COMMA, meaningOf, NUMBERS, POINT } from '../../ml/spelling/notation.js'
 import { seeking } from '../binary/seekable.js';
 import { checkHeapPiece, checkPiece, damaged } from '../binary/unpacking.js';
 import { listWarning, provesDecimalComma } from '../csv/lists.js';
-import { refusal } from '../detect.js';
+import { formatRefusal } from '../detect.js';
 import { readCells } from '../read-cells.js';
 import { trainedDecimal, type ReadContext, type ReadOptions } from '../reading.js';
 import { asShown, WORKBOOK, XML_PART } from './shown-cells.js';
@@ -27,8 +27,8 @@ const AS_CSV = 'Save the sheet as CSV.';
 function checkArchive(archive: Uint8Array): void {
   const sizes = new Map<string, number>();
   unzipSync(archive, { filter: ({ name, originalSize }) => !sizes.set(name, originalSize) });
-  if (sizes.has('xl/workbook.bin')) throw refusal('a binary Excel workbook (.xlsb)', AS_XLSX);
-  if (sizes.has('mimetype') && sizes.has('content.xml')) throw refusal('an OpenDocument file', AS_XLSX);
+  if (sizes.has('xl/workbook.bin')) throw formatRefusal('a binary Excel workbook (.xlsb)', AS_XLSX);
+  if (sizes.has('mimetype') && sizes.has('content.xml')) throw formatRefusal('an OpenDocument file', AS_XLSX);
   if (!sizes.has(WORKBOOK))
     throw new InputError(
       'it is a zip archive, but no .xlsx workbook. Unpack it, or save the sheet as .xlsx or CSV.',

@@ -10,7 +10,7 @@ import { mskIam, mskRegion } from './login/msk.js';
 import { oauthSettings, saslExtensions } from './login/oauth-settings.js';
 import { tokenEndpoint } from './login/token-endpoint.js';
 import { tokenFile } from './login/token-file.js';
-import { Tokens, type TokenSource } from './login/tokens.js';
+import { AccessTokens, type TokenSource } from './login/tokens.js';
 import type { Login } from './protocol/sessions.js';
 
 const WITH_PASSWORD = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
@@ -41,11 +41,11 @@ export function tlsSettings(): SecureContext | undefined {
 }
 
 /** By the settings that they come from. */
-const tokensOfProcess = new Map<string, Tokens>();
+const tokensOfProcess = new Map<string, AccessTokens>();
 
-function tokensFor(settings: object, source: () => TokenSource): Tokens {
+function tokensFor(settings: object, source: () => TokenSource): AccessTokens {
   const key = JSON.stringify(settings);
-  const tokens = tokensOfProcess.get(key) ?? new Tokens(source());
+  const tokens = tokensOfProcess.get(key) ?? new AccessTokens(source());
   tokensOfProcess.set(key, tokens);
   return tokens;
 }

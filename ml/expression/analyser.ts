@@ -9,7 +9,7 @@ import { matchName } from '../spelling/names.js';
 import { FUNCTIONS } from './functions/catalogue.js';
 import type { Call, ParameterKind } from './functions/declaration.js';
 import { REFUSED_FUNCTIONS } from './functions/refused.js';
-import { refusal, type Place } from './syntax/refusal.js';
+import { refusal, type TextSpan } from './syntax/refusal.js';
 import { pathOf, type Syntax } from './syntax/tree.js';
 import { Lambda } from './terms/lambda.js';
 import { constantTerm, Variable, type Term } from './terms/term.js';
@@ -50,7 +50,7 @@ export class Analyser {
     }
   }
 
-  refuse(place: Place, message: string): never {
+  refuse(place: TextSpan, message: string): never {
     throw new Placed(refusal(this.text, place, message).message);
   }
 
@@ -100,14 +100,14 @@ export class Analyser {
     return `there is no column ${quote(name)}. ${suggest(name, namesOf(this.schema))}`;
   }
 
-  private cast(place: Place, term: Term, to: SqlType, isTry = false): Term {
+  private cast(place: TextSpan, term: Term, to: SqlType, isTry = false): Term {
     const { type: from } = term;
     if (converter(from, to, isTry)) return castTerm(term, to, isTry);
     const remedy = isNestedType(from) ? 'Use one of its parts.' : 'Use a function that converts it.';
     return this.refuse(place, `${described(from)} cannot be cast to ${described(to)}. ${remedy}`);
   }
 
-  private implicit(place: Place, term: Term, to: SqlType): Term {
+  private implicit(place: TextSpan, term: Term, to: SqlType): Term {
     if (castsImplicitly(term.type, to)) return this.cast(place, term, to);
     const remedy = isNestedType(term.type)
       ? 'Use one of its parts.'

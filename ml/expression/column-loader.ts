@@ -13,7 +13,7 @@ import type { Datum, Dictionary, Vector } from './terms/vector.js';
 import { fromJson, MS_PER_DAY } from './types/json-values.js';
 
 /** What has been decoded of some columns, for the expressions that read them one after another. */
-export type Decoded = WeakMap<Column, unknown>;
+export type DecodedColumns = WeakMap<Column, unknown>;
 
 /** Fewer rows than this are not worth a dictionary, or sharing. */
 const FEW_ROWS = 32;
@@ -72,7 +72,7 @@ export class ColumnLoader {
     private readonly variable: Variable,
   ) {}
 
-  open(column: Column, decoded?: () => Decoded): void {
+  open(column: Column, decoded?: () => DecodedColumns): void {
     if (column.kind === 'number') return;
     if (column.kind !== 'text') {
       this.valueAt = listOf(column, this.field);

@@ -7,7 +7,7 @@ import type { Path } from '../columns/path.js';
 import type { Field, Schema } from '../columns/schema.js';
 import { sqlTypeName, type SqlType } from '../columns/sql-type.js';
 import { Analyser } from './analyser.js';
-import { ColumnLoader, type Decoded } from './column-loader.js';
+import { ColumnLoader, type DecodedColumns } from './column-loader.js';
 import { columnWriter } from './column-writer.js';
 import { checkCalls } from './known-calls.js';
 import { Parser } from './syntax/parser.js';
@@ -20,7 +20,7 @@ const BLOCK_ROWS = 1024;
 export interface EvaluatedRows {
   readonly count: number;
   readonly fail: (row: number, message: string) => void;
-  readonly decoded?: () => Decoded;
+  readonly decoded?: () => DecodedColumns;
 }
 
 export interface BoundExpression {

@@ -1,7 +1,7 @@
 /* `SELECT … FROM __THIS__ [WHERE …]`, and the items of a select list by themselves. */
 import { Expression } from './expression.js';
 import { ONE_ROW, Parser } from './syntax/parser.js';
-import type { Place } from './syntax/refusal.js';
+import type { TextSpan } from './syntax/refusal.js';
 import { Tokens } from './syntax/tokens.js';
 import { pathOf, type Syntax } from './syntax/tree.js';
 
@@ -11,7 +11,7 @@ const CLAUSES =
     ' ',
   );
 
-export type SelectItem = Place & { readonly text: string } & (
+export type SelectItem = TextSpan & { readonly text: string } & (
     | { readonly kind: 'all'; readonly except: readonly string[] }
     /** `name` is the alias, or else the last key of a path, or else the text as written. */
     | {

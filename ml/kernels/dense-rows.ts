@@ -27,7 +27,7 @@ const ROWS_AT_ONCE = 4;
 const CELLS_PER_BLOCK = 4096;
 
 /** The rows from `start` up to `end`. Kernels see `count` rows: these, and a few of weight 0 after them. */
-export interface Block {
+export interface DenseBlock {
   readonly start: number;
   readonly end: number;
   readonly count: number;
@@ -46,7 +46,7 @@ export function rowsPerBlock(cellsPerRow: number): number {
   return roundUp(CELLS_PER_BLOCK / Math.max(1, cellsPerRow), ROWS_AT_ONCE);
 }
 
-export function* blocksOf(length: number, blockRows: number): Generator<Block> {
+export function* blocksOf(length: number, blockRows: number): Generator<DenseBlock> {
   for (let start = 0; start < length; start += blockRows) {
     const end = Math.min(length, start + blockRows);
     yield { start, end, count: roundUp(end - start, ROWS_AT_ONCE) };
@@ -68,12 +68,21 @@ export function copyInto(window: Float64Array, values: Float64Array): void {
 }
 
 /** Copies a block's part of `values`, which has `size` numbers per row, and clears the rest of the window. */
-export function loadBlock(window: Float64Array, values: Float64Array, { start, end }: Block, size = 1): void {
+export function loadBlock(
+  window: Float64Array,
+  values: Float64Array,
+  { start, end }: DenseBlock,
+  size = 1,
+): void {
   copyInto(window, values.subarray(start * size, end * size));
   if ((end - start) * size < window.length) window.fill(0, (end - start) * size);
 }
 
-export function loadWeights(window: Float64Array, weights: Float64Array | undefined, block: Block): void {
+export function loadWeights(
+  window: Float64Array,
+  weights: Float64Array | undefined,
+  block: DenseBlock,
+): void {
   if (weights) loadBlock(window, weights, block);
   else if (block.start === 0 || block.end - block.start < window.length)
     window.fill(1).fill(0, block.end - block.start);

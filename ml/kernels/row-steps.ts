@@ -1,6 +1,6 @@
 /* The steps of a linear model that depend on whether its rows are dense: from features to margins, and back. */
 import type { DenseColumn, SparseColumn, VectorColumn } from '../columns/column.js';
-import { blocksOf, copyInto, denseKernels, loadBlock, rowsPerBlock, type Block } from './dense-rows.js';
+import { blocksOf, copyInto, denseKernels, loadBlock, rowsPerBlock, type DenseBlock } from './dense-rows.js';
 import { kernels } from './wasm.js';
 
 const sparseKernels = kernels<{
@@ -37,10 +37,10 @@ interface RowWindow {
 
 /** Every number here but `intercept` is an address in WebAssembly memory. The steps after `load` act on its block. */
 export interface RowSteps {
-  load(block: Block): void;
-  centre(block: Block, pivots: number): void;
-  writeMargins(block: Block, coefficients: number, intercept: number, margins: number): void;
-  addSlopes(block: Block, slopes: number, gradient: number): void;
+  load(block: DenseBlock): void;
+  centre(block: DenseBlock, pivots: number): void;
+  writeMargins(block: DenseBlock, coefficients: number, intercept: number, margins: number): void;
+  addSlopes(block: DenseBlock, slopes: number, gradient: number): void;
 }
 
 /** Twice the usual, since a loss makes half a dozen calls for each block. */

@@ -6,7 +6,7 @@ import type { AuthenticationProviderArgs } from 'kafkajs';
 import Encoder from 'kafkajs/src/protocol/encoder.js';
 import { errorText, ServiceError, SetupError } from '../../../core/errors.js';
 import type { Login } from '../protocol/sessions.js';
-import type { Tokens } from './tokens.js';
+import type { AccessTokens } from './tokens.js';
 
 const SEPARATOR = '\x01';
 const LENGTH_BYTES = 4;
@@ -32,7 +32,7 @@ async function refusalOf(
 }
 
 /** Each extension is `name=value`. */
-export function bearerLogin(tokens: Tokens, extensions: readonly string[]): Login {
+export function bearerLogin(tokens: AccessTokens, extensions: readonly string[]): Login {
   return async () => {
     const token = await tokens.get();
     const message = ['n,,', `auth=Bearer ${token}`, ...extensions, '', ''].join(SEPARATOR);

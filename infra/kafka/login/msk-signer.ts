@@ -6,13 +6,13 @@ import { defaultProvider } from '@aws-sdk/credential-provider-node';
 import { Sha256 } from '@smithy/core/checksum';
 import { SignatureV4 } from '@smithy/signature-v4';
 import { errorCode, ServiceError, SetupError } from '../../../core/errors.js';
-import type { Token, TokenSource } from './tokens.js';
+import type { AccessToken, TokenSource } from './tokens.js';
 
 const LIFE_SECONDS = 900;
 
 type Credentials = Awaited<ReturnType<ReturnType<typeof defaultProvider>>>;
 
-async function presign(region: string, credentials: Credentials): Promise<Token> {
+async function presign(region: string, credentials: Credentials): Promise<AccessToken> {
   const hostname = `kafka.${region}.amazonaws.com`;
   const signingDate = new Date();
   const signer = new SignatureV4({ service: 'kafka-cluster', region, credentials, sha256: Sha256 });

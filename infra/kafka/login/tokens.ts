@@ -16,7 +16,7 @@ const LEAST_LIFE_MS = 1000;
 export const TOKEN_TEXT = /^[!-~]+$/;
 
 /** Times are in milliseconds since 1970. */
-export interface Token {
+export interface AccessToken {
   readonly value: string;
   readonly expiresAt: number;
   /** Unset: halfway through its life. */
@@ -29,7 +29,7 @@ export interface TokenSource {
   /** What to do if a broker refuses its tokens. */
   readonly remedy: string;
   /** It throws a SetupError or a ServiceError, which holds no secret. `hasWorked`: it has given a token before. */
-  readonly fetch: (hasWorked: boolean) => Promise<Token>;
+  readonly fetch: (hasWorked: boolean) => Promise<AccessToken>;
 }
 
 /** The `exp` claim, if the token is a JWT. Nothing is verified: that is the broker's job. */
@@ -42,10 +42,10 @@ export function claimedExpiry(token: string): number | undefined {
   }
 }
 
-export class Tokens {
-  private current?: Token;
+export class AccessTokens {
+  private current?: AccessToken;
   private renewAt = 0;
-  private renewal?: Promise<Token>;
+  private renewal?: Promise<AccessToken>;
   private hasWorked = false;
   private lastAccepted?: string;
 
@@ -69,17 +69,17 @@ export class Tokens {
     return isReplaced || token === this.lastAccepted;
   }
 
-  private keep(token: Token): Token {
+  private keep(token: AccessToken): AccessToken {
     [this.current, this.hasWorked] = [token, true];
     this.renewAt = token.renewAt ?? (Date.now() + token.expiresAt) / 2;
     return token;
   }
 
-  private renew(): Promise<Token> {
+  private renew(): Promise<AccessToken> {
     return (this.renewal ??= this.fetch().finally(() => (this.renewal = undefined)));
   }
 
-  private async fetch(): Promise<Token> {
+  private async fetch(): Promise<AccessToken> {
     const { source } = this;
     const shouldRetry = (error: Error): boolean => error instanceof ServiceError;
     const late = new ServiceError(

@@ -4,7 +4,7 @@
  */
 import { keywordCall, textLiteral } from './call-forms.js';
 import { literal, stringLiteral } from './literals.js';
-import type { Place } from './refusal.js';
+import type { TextSpan } from './refusal.js';
 import type { Token, Tokens } from './tokens.js';
 import { childrenOf, MEMBER, type Syntax } from './tree.js';
 import { CAST_FUNCTIONS, typeName } from './type-names.js';
@@ -89,7 +89,7 @@ export class Parser {
     return node;
   }
 
-  private call(name: string, at: Place, args: readonly Syntax[], first: Place = at): Syntax {
+  private call(name: string, at: TextSpan, args: readonly Syntax[], first: TextSpan = at): Syntax {
     return this.measured({ kind: 'call', name, at, args, ...this.tokens.since(first) });
   }
 
@@ -115,7 +115,7 @@ export class Parser {
     return isNegated ? this.call('not', at, [test], value) : test;
   }
 
-  private isTest(value: Syntax, at: Place): Syntax {
+  private isTest(value: Syntax, at: TextSpan): Syntax {
     const { tokens } = this;
     if (tokens.take('distinct', 'from'))
       return this.call('not', at, [this.call('<=>', at, [value, this.operand()], value)], value);

@@ -1,7 +1,7 @@
 import { escapeControls, InputError } from '../../../core/errors.js';
 
 /** A stretch of an expression's text. */
-export interface Place {
+export interface TextSpan {
   readonly start: number;
   readonly end: number;
 }
@@ -13,7 +13,7 @@ const shown = (text: string): string => escapeControls(text.replace(/[\t\r]/g, '
 const widthOf = (text: string): number => Array.from(text.replace(/\p{M}/gu, '').replace(WIDE, '  ')).length;
 
 /** The message, then the line that has the place, with carets under it. */
-export function refusal(text: string, { start, end }: Place, message: string): InputError {
+export function refusal(text: string, { start, end }: TextSpan, message: string): InputError {
   const lineStart = start === 0 ? 0 : text.lastIndexOf('\n', start - 1) + 1;
   const lineEnd = `${text}\n`.indexOf('\n', start);
   const stop = Math.min(end, lineEnd, start + MOST_AROUND);

@@ -1,8 +1,8 @@
 /* Cuts a text into tokens by Spark's rules, and steps through them. */
 import { InputError, quote } from '../../../core/errors.js';
-import { refusal, type Place } from './refusal.js';
+import { refusal, type TextSpan } from './refusal.js';
 
-export interface Token extends Place {
+export interface Token extends TextSpan {
   /** A `name` was in backticks, so it is never a keyword. */
   readonly kind: 'word' | 'name' | 'number' | 'string' | 'symbol' | 'end';
   /** Without its quotes and escapes. */
@@ -86,6 +86,13 @@ export class Tokens {
           'is the most. Split it into several, or put a long list in a lookup.',
       );
     }
+    const start = text.indexOf('${');
+    if (start >= 0 && /^\S+\}/.test(text.slice(start + 2)))
+      throw refusal(
+        text,
+        { start, end: start + 2 },
+        "Spark would put a setting's value here, even in a text. Write '$' '{' apart.",
+      );
     this.all = tokensOf(text);
   }
 
@@ -100,7 +107,7 @@ export class Tokens {
   }
 
   /** From `start` to the end of the last token that was taken. */
-  since({ start }: Place): Place {
+  since({ start }: TextSpan): TextSpan {
     return { start, end: this.peek(-1).end };
   }
 
@@ -144,12 +151,12 @@ export class Tokens {
     return this.refuse(token, `expected ${wanted}, but ${found}.${remedy && ' '}${remedy}`);
   }
 
-  refuse(place: Place, message: string): never {
+  refuse(place: TextSpan, message: string): never {
     throw refusal(this.text, place, message);
   }
 
   /** Puts a caret under the place, in any error of `work`. */
-  about<T>(place: Place, work: () => T): T {
+  about<T>(place: TextSpan, work: () => T): T {
     try {
       return work();
     } catch (error) {

@@ -2,14 +2,19 @@
 import type { Path } from '../../columns/path.js';
 import type { SqlType } from '../../columns/sql-type.js';
 import type { Datum } from '../terms/vector.js';
-import type { Place } from './refusal.js';
+import type { TextSpan } from './refusal.js';
 
-export type Syntax = Place &
+export type Syntax = TextSpan &
   (
     | { readonly kind: 'literal'; readonly type: SqlType; readonly value: Datum }
     | { readonly kind: 'name'; readonly name: string }
     /** `at` is the place of the function's name, or of the operator. */
-    | { readonly kind: 'call'; readonly name: string; readonly at: Place; readonly args: readonly Syntax[] }
+    | {
+        readonly kind: 'call';
+        readonly name: string;
+        readonly at: TextSpan;
+        readonly args: readonly Syntax[];
+      }
     | { readonly kind: 'cast'; readonly of: Syntax; readonly type: SqlType; readonly isTry: boolean }
     | { readonly kind: 'lambda'; readonly parameters: readonly string[]; readonly body: Syntax }
   );
@@ -32,7 +37,7 @@ export function childrenOf(node: Syntax): readonly Syntax[] {
   return node.kind === 'lambda' ? [node.body] : [];
 }
 
-export interface Reference extends Place {
+export interface Reference extends TextSpan {
   readonly path: Path;
 }
 

@@ -1,6 +1,7 @@
 /* The parts of a nested column's JSON as values of their types, and back. */
 import { quote } from '../../../core/errors.js';
 import { sqlTypeName, type SqlType } from '../../columns/sql-type.js';
+import { isGap } from '../../spelling/notation.js';
 import { parseText } from '../../spelling/spelling.js';
 import { RowFault } from '../terms/limits.js';
 import type { Datum, JsonRecord } from '../terms/vector.js';
@@ -18,6 +19,7 @@ function numberIn(value: unknown, spelledAs: 'boolean' | 'double' | 'timestamp')
 function partOf(value: unknown, type: SqlType): Datum | undefined {
   const { kind } = type;
   if (kind === 'string') return typeof value === 'string' ? value : JSON.stringify(value);
+  if (typeof value === 'string' && isGap(value)) return null;
   if (kind === 'array')
     return Array.isArray(value) ? value.map((item) => fromJson(item, type.item)) : undefined;
   if (kind === 'struct' || kind === 'map')

@@ -84,15 +84,22 @@ describe('the package', () => {
 
     test('the guide to raw events works as it is written', async () => {
       onTestFinished(() => stopStack(join(project, '.millrace/stack'), { removeVolumes: true }));
-      const stdout = await run(asScript(codeBlocks('docs/guides/raw-events.md').filter(({ language }) => language === 'sh')), project);
+      const stdout = await run(
+        asScript(codeBlocks('docs/guides/raw-events.md').filter(({ language }) => language === 'sh')),
+        project,
+      );
       expect(stdout).toMatch(/user\.zone.*string/);
       const lines = (text) => text.match(/^\{.*"id":.*/gm).map((line) => JSON.parse(line));
-      const events = lines(await run('node node_modules/millrace/examples/payments/generate.js 14 1', project));
+      const events = lines(
+        await run('node node_modules/millrace/examples/payments/generate.js 14 1', project),
+      );
       const predictions = lines(stdout);
       expect(predictions).toHaveLength(3);
       for (const prediction of predictions) {
         const { created, user } = events.find(({ id }) => id === prediction.id);
-        const hour = Number(new Date(created).toLocaleString('en-GB', { hour: 'numeric', timeZone: user.zone }));
+        const hour = Number(
+          new Date(created).toLocaleString('en-GB', { hour: 'numeric', timeZone: user.zone }),
+        );
         expect(prediction).toMatchObject({ model: 'fraud', version: 1, hour, kind: expect.any(String) });
       }
     });

@@ -5,7 +5,7 @@ import { ServiceError, SetupError } from '../../../../core/errors.js';
 import { mskIam, mskRegion } from '../../../../infra/kafka/login/msk.js';
 import { tokenEndpoint } from '../../../../infra/kafka/login/token-endpoint.js';
 import { tokenFile } from '../../../../infra/kafka/login/token-file.js';
-import { Tokens } from '../../../../infra/kafka/login/tokens.js';
+import { AccessTokens } from '../../../../infra/kafka/login/tokens.js';
 import { saslSettings, tlsSettings } from '../../../../infra/kafka/security.js';
 import { temporaryFolder } from '../../../support/folder.js';
 import { CLIENT, jwt, ROLE, ROLE_PROFILE, stsServer, tokenServer } from '../../../support/token-server.js';
@@ -24,7 +24,7 @@ describe("a process's token", () => {
       if (state.fault) throw state.fault;
       return { value: `token-${++state.fetched}`, expiresAt: Date.now() + 60 * MINUTE };
     };
-    const tokens = new Tokens({ name: 'the source', remedy: '', fetch });
+    const tokens = new AccessTokens({ name: 'the source', remedy: '', fetch });
     async function at(minutes) {
       vi.setSystemTime(minutes * MINUTE);
       const got = tokens.get().catch((error) => error);
@@ -108,7 +108,7 @@ describe('a token endpoint', () => {
 
 test('a token file is read for each login, and its faults pass once it has worked', async () => {
   const path = join(temporaryFolder(), 'token');
-  const tokens = new Tokens(tokenFile(path));
+  const tokens = new AccessTokens(tokenFile(path));
   await expect(tokens.get()).rejects.toMatchObject(failure('SetupError', /TOKEN_FILE \(ENOENT\)/));
   writeFileSync(path, jwt(-5));
   await expect(tokens.get()).rejects.toMatchObject(failure('SetupError', /has expired/));
