@@ -45,20 +45,17 @@ export function warnOfCasts(
   }
 }
 
-async function nothingLeftError(
-  { featured, data }: Cleaning,
-  removed: Removals['removed'],
-): Promise<InputError> {
+async function whyNothingIsLeft({ featured, data }: Cleaning, removed: Removals['removed']): Promise<string> {
   const start = 'no rows are left after cleaning:';
   if (removed.dropna !== data.rows) {
     const counts = Object.entries(removed).map(([rule, count]) => `${rule} removed ${count}`);
-    return new InputError(`${start} of ${data.rows}, ${counts.join(', ')}. Loosen those rules.`);
+    return `${start} of ${data.rows}, ${counts.join(', ')}. Loosen those rules.`;
   }
   const { columns } = await featured.frame.describe();
   const gappy = columns.filter(({ nulls }) => nulls > 0).sort((a, b) => b.nulls - a.nulls);
-  return new InputError(
+  return (
     `${start} dropna removed all ${data.rows}. The columns with gaps, worst first, are ` +
-      `${quoteAll(gappy.map(({ name }) => name))}. Fill them with fillna, or leave them out with select.`,
+    `${quoteAll(gappy.map(({ name }) => name))}. Fill them with fillna, or leave them out with select.`
   );
 }
 
@@ -83,7 +80,8 @@ export async function clean(
     applyRules(context, cleaning, cleaning.mayChangeNothing),
   );
   const { notes } = draft;
-  featureWarnings(featured, recipe, notes.features).forEach(context.warn);
+  const warnings = featureWarnings(featured, recipe, notes.features);
+  warnings.forEach(context.warn);
   const isSame = cleaning.mayChangeNothing && rules.every((rule) => notes.removed[rule] === 0);
   const dataset = isSame ? data : await draft.store(data.bytes);
   const removed = { ...notes.removed };
@@ -101,6 +99,7 @@ export async function clean(
     { removed, rejected: [...malformed, notes.rejected], features: notes.features },
     allowance,
   );
-  if (dataset.rows === 0) throw await nothingLeftError(cleaning, removed);
-  return dataset;
+  if (dataset.rows > 0) return dataset;
+  // A failed run prints no warnings, and these may be its cause.
+  throw new InputError([await whyNothingIsLeft(cleaning, removed), ...warnings].join('\nNote: '));
 }

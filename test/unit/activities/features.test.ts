@@ -94,6 +94,13 @@ describe('a run with features', () => {
     ]);
   });
 
+  test('gives those warnings with its error, where no row is left', async () => {
+    const files = { 'shops.csv': 'shop,kind\nS-1,store\n' };
+    await expect(trainOnPayments(await newFolderStore(), { clean: { dropna: true } }, files)).rejects.toThrow(
+      /^no rows are left.*"kind".*\nNote: feature "kind".*such as 0\. The table's keys are such as "S-1"/,
+    );
+  });
+
   test('sets aside the rows on which a feature fails, if the recipe allows that', async () => {
     const store = await newFolderStore();
     const recipe = withFeatures({ long: 'size(array_repeat(1, if(id = 7, 100000000, 1)))' });
