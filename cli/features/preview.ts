@@ -39,5 +39,8 @@ export async function preview(context: StepContext, job: Job): Promise<Preview> 
   const read = data.rows + rejectedRows(malformed);
   const warning = rejectsWarning(rejected, { read, maxMalformed: recipe.clean.maxMalformed });
   if (warning) warn(warning);
-  return { frame, rows: read - rejectedRows(rejected) };
+  // A stored job has lost the order in which the features are written.
+  const names = new Set(Object.keys(recipe.features ?? {}));
+  const ordered = frame.select([...frame.columns.filter((name) => !names.has(name)), ...names]);
+  return { frame: ordered, rows: read - rejectedRows(rejected) };
 }

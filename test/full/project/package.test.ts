@@ -54,6 +54,19 @@ describe('the package', () => {
     expect(shipped('examples/penguins/README.md')).toContain('Kristen Gorman');
   });
 
+  test('leaves DuckDB out, and a query says how to add it', async () => {
+    expect(existsSync(join(project, 'node_modules/@duckdb'))).toBe(false);
+    writeFileSync(join(project, 'query.yaml'), 'name: m\nsource: { duckdb: SELECT 1 }');
+    const { code, stderr } = await shell('npx millrace features query.yaml', { cwd: project, env });
+    const pinned = JSON.parse(readFileSync(`${root}package.json`, 'utf8')).devDependencies[
+      '@duckdb/node-api'
+    ];
+    expect(code).toBe(2);
+    expect(stderr).toContain(
+      `\`npm install @duckdb/node-api@${pinned}\` beside Millrace, and on every worker too`,
+    );
+  });
+
   test("the README's example compiles against the installed types, strictly, and runs", async () => {
     const { code } = codeBlocks('README.md').find(({ language }) => language === 'ts');
     const entries = ['serve', 'stream', 'workflows', 'activities'];
