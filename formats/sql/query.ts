@@ -3,11 +3,11 @@ import { counted } from '../../core/phrases.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { memoryBudget } from '../../ml/runner/execution.js';
 import { withDatabase, type Database } from './database.js';
-import { queryFault } from './faults.js';
+import { likelyCauses, queryFault } from './faults.js';
 import { QueryGuard } from './guard.js';
 import { readQueryResult } from './result.js';
 import { checkQuery, prepareQuery } from './statement.js';
-import { addTable, namesakesIn } from './tables.js';
+import { addTable, namesakesIn, type TypeDoubt } from './tables.js';
 
 /** DuckDB has half of the budget, and the rows that come out of it the rest. With less than this it cannot join. */
 const LEAST_MEGABYTES = 128;
@@ -36,6 +36,7 @@ export async function runQuery(
   { place, signal, report }: QueryOptions,
 ): Promise<QueryResult> {
   const megabytes = queryMegabytes();
+  const doubts: TypeDoubt[] = [];
   const asFault = (error: unknown): unknown => queryFault(error, megabytes);
 
   async function run(database: Database): Promise<QueryResult> {
@@ -53,7 +54,7 @@ export async function runQuery(
     await checkQuery(database, guard, query);
     for (const [name, frame] of tables) {
       const onRows = (rows: number): void => report?.(`handed ${counted(rows, 'row')} of ${name} to DuckDB`);
-      await addTable(database, name, frame, { signal, onRows });
+      doubts.push(...(await addTable(database, name, frame, { signal, onRows })));
     }
     report?.('running the query');
     const onProgress = ({ rows }: { rows: number }): void =>
@@ -71,6 +72,6 @@ export async function runQuery(
     signal?.throwIfAborted();
     const fault = asFault(error);
     if (!(fault instanceof InputError)) throw fault;
-    throw new (fault.name === 'SetupError' ? SetupError : InputError)(`${place}: ${fault.message}`);
+    throw new (fault.name === 'SetupError' ? SetupError : InputError)(`${place}: ${fault.message}${likelyCauses(fault.message, query, doubts)}`);
   });
 }

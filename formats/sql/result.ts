@@ -11,10 +11,10 @@ import type { Database } from './database.js';
 import { decodingOf, resultField } from './result-types.js';
 import { chunksOf, type Statement } from './statement.js';
 
-/** The client would keep only one field of a struct that `row(1, 2)` makes. */
+/** The client gives a struct as a plain object, which loses `__proto__`, and all but one of the fields of `row(1, 2)`. */
 function hasUnnamedFields(type: SqlType): boolean {
   if (type.kind === 'struct')
-    return type.fields.some((field) => field.name === '' || hasUnnamedFields(field.type));
+    return type.fields.some((field) => /^(__proto__)?$/.test(field.name) || hasUnnamedFields(field.type));
   return isNestedType(type) && hasUnnamedFields(type.kind === 'array' ? type.item : type.value);
 }
 
@@ -31,7 +31,7 @@ export async function readQueryResult(
   const unnamed = fields.find((_, place) => hasUnnamedFields(types[place]));
   if (unnamed)
     throw new InputError(
-      `column ${quote(unnamed.name)} has a struct whose fields have no names. Write it as {'a': 1, 'b': 2}.`,
+      `column ${quote(unnamed.name)} has a struct whose fields have no names that can be kept. Write it as {'a': 1, 'b': 2}.`,
     );
 
   /** A late value that widens its column has the query run again. */

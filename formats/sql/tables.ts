@@ -7,7 +7,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { DuckDBAppender } from '@duckdb/node-api';
 import { InputError, quote } from '../../core/errors.js';
 import { isMissing, type Column } from '../../ml/columns/column.js';
-import type { Field } from '../../ml/columns/schema.js';
+import type { Field, Schema } from '../../ml/columns/schema.js';
 import { sqlTypeOf } from '../../ml/columns/sql-fields.js';
 import { isNestedType, sqlTypeName, type SqlType } from '../../ml/columns/sql-type.js';
 import { textReader } from '../../ml/columns/text.js';
@@ -106,12 +106,31 @@ async function declare(
   );
 }
 
+/** Why a column may not have the type that its user expects. */
+export interface TypeDoubt {
+  readonly column: string;
+  readonly doubt: string;
+}
+
+function typeDoubts(table: string, schema: Schema, isFilled: readonly boolean[]): TypeDoubt[] {
+  return schema.flatMap(({ name: column, note }, place) => {
+    const start = `Column ${quote(column)} of ${quote(table)}`;
+    if (note !== undefined) return { column, doubt: `${start} was read as text because ${note}` };
+    return isFilled[place] ? [] : { column, doubt: `${start} has no values to tell its type by. Give it in columnTypes.` };
+  });
+}
+
+function hasValue(column: Column): boolean {
+  for (let row = 0; row < column.length; row++) if (!isMissing(column, row)) return true;
+  return false;
+}
+
 export async function addTable(
   database: Database,
   name: string,
   frame: Frame,
   { signal, onRows }: { signal?: AbortSignal; onRows: (rows: number) => void },
-): Promise<void> {
+): Promise<TypeDoubt[]> {
   const { schema } = frame;
   if (schema.length === 0) throw new InputError(`table ${quote(name)} has no columns. Give it some data.`);
   const namesakes = namesakesIn(frame.columns);
@@ -122,10 +141,12 @@ export async function addTable(
   const rowsBetweenPauses = Math.ceil(CELLS_BETWEEN_PAUSES / schema.length);
   let appender: DuckDBAppender | undefined;
   let total = 0;
+  const isFilled: boolean[] = [];
   try {
     for await (const { rows, columns } of uniformPartitions(schema, frame.partitions())) {
       if (!appender) await declare(database, name, frame, columns);
       const open = (appender ??= await database.connection.createAppender(name, HELD));
+      columns.forEach((column, place) => (isFilled[place] ||= hasValue(column)));
       const cells = columns.map((column, place) => cellAppender(open, schema[place], column));
       for (let row = 0; row < rows; row++) {
         for (const append of cells) append(row);
@@ -138,6 +159,7 @@ export async function addTable(
       // The appender's own buffer is outside DuckDB's limit on memory.
       open.flushSync();
     }
+    return typeDoubts(name, schema, isFilled);
   } finally {
     appender?.clear();
     appender?.closeSync();
