@@ -30,7 +30,9 @@ export function queryFault(error: unknown, megabytes: number): unknown {
       `DuckDB cannot use its temporary folder (${message}). Free some space there, or set TMPDIR.`,
     );
   if (/it exists in the \w+ extension/.test(message))
-    return new InputError(message.replace(/\n+Please try installing[^]*?(?=\n\nLINE|$)/, ' A query may load no extension.'));
+    return new InputError(
+      message.replace(/\n+Please try installing[^]*?(?=\n\nLINE|$)/, ' A query may load no extension.'),
+    );
   if (!/Out of Memory|could not allocate|failed to (allocate|pin)/i.test(message.split('\n')[0]))
     return new InputError(message);
   return new InputError(
@@ -41,7 +43,13 @@ export function queryFault(error: unknown, megabytes: number): unknown {
 /** Lines to follow a message about types, for the doubtful columns that the query names. */
 export function likelyCauses(message: string, query: string, doubts: readonly TypeDoubt[]): string {
   if (!ABOUT_TYPES.test(message)) return '';
-  const words = (text: string): string => ` ${foldedName(text).replace(/[^\p{L}\p{N}_]+/gu, ' ').trim()} `;
+  const words = (text: string): string =>
+    ` ${foldedName(text)
+      .replace(/[^\p{L}\p{N}_]+/gu, ' ')
+      .trim()} `;
   const named = doubts.filter(({ column }) => words(query).includes(words(column)));
-  return named.slice(0, MOST_CAUSES).map(({ doubt }) => `\n${doubt}`).join('');
+  return named
+    .slice(0, MOST_CAUSES)
+    .map(({ doubt }) => `\n${doubt}`)
+    .join('');
 }

@@ -72,6 +72,8 @@ export async function runQuery(
     signal?.throwIfAborted();
     const fault = asFault(error);
     if (!(fault instanceof InputError)) throw fault;
-    throw new (fault.name === 'SetupError' ? SetupError : InputError)(`${place}: ${fault.message}${likelyCauses(fault.message, query, doubts)}`);
+    throw new (fault.name === 'SetupError' ? SetupError : InputError)(
+      `${place}: ${fault.message}${likelyCauses(fault.message, query, doubts)}`,
+    );
   });
 }

@@ -116,7 +116,9 @@ function typeDoubts(table: string, schema: Schema, isFilled: readonly boolean[])
   return schema.flatMap(({ name: column, note }, place) => {
     const start = `Column ${quote(column)} of ${quote(table)}`;
     if (note !== undefined) return { column, doubt: `${start} was read as text because ${note}` };
-    return isFilled[place] ? [] : { column, doubt: `${start} has no values to tell its type by. Give it in columnTypes.` };
+    return isFilled[place]
+      ? []
+      : { column, doubt: `${start} has no values to tell its type by. Give it in columnTypes.` };
   });
 }
 

@@ -144,7 +144,7 @@ describe('a failure', () => {
       /no table "sale"\. Did you mean "sales"\?\n\nLINE 1: SELECT 'é' FROM sale\n {24}\^$/,
     ],
     ['SELECT 1 AS a, 2 AS a', /two columns are named "a"/],
-    ['SELECT st_area(1)', /spatial extension\. A query may load no extension\.\n\nLINE 1/],
+    ['SELECT st_area(1)', /spatial extension\. A query may load no extension\.$/],
     ['SELECT row(1, 2) AS r', /fields have no names/],
   ])('says where: %j', async (query, message) => expect(await failureOf(query)).toMatch(message));
 
@@ -156,8 +156,12 @@ describe('a failure', () => {
   test('about types names the cell that made a column text, or says that it has no values', async () => {
     const folder = temporaryFolder({ 't.csv': 'amount,city\n1,\n2,\n3,\n4,\nabout 5,\n' });
     const tables = { t: await read(join(folder, 't.csv')) };
-    expect(await failureOf('SELECT 2 * amount FROM t', tables)).toMatch(/\^\nColumn "amount" of "t" was read as text.*"about 5".*$/);
-    expect(await failureOf('SELECT upper(city) FROM t', tables)).toMatch(/\^\nColumn "city" of "t" has no values/);
+    expect(await failureOf('SELECT 2 * amount FROM t', tables)).toMatch(
+      /\^\nColumn "amount" of "t" was read as text.*"about 5".*$/,
+    );
+    expect(await failureOf('SELECT upper(city) FROM t', tables)).toMatch(
+      /\^\nColumn "city" of "t" has no values/,
+    );
   });
 
   test('names the columns that SQL would confuse', async () => {
