@@ -8,7 +8,10 @@ test('a query larger than its memory spills, is known by that memory, and keeps 
   const duckdb = `SELECT n % 100 AS x, count(*) AS label FROM (
     SELECT row_number() OVER (ORDER BY text) AS n FROM (SELECT repeat(md5(range::VARCHAR), 8) AS text FROM range(1000000))
   ) GROUP BY x ORDER BY x`;
-  const stages = [{ type: 'VectorAssembler', inputCols: ['x'], outputCol: 'features' }, { type: 'DecisionTreeRegressor' }];
+  const stages = [
+    { type: 'VectorAssembler', inputCols: ['x'], outputCol: 'features' },
+    { type: 'DecisionTreeRegressor' },
+  ];
   const cwd = temporaryFolder({ 'recipe.json': JSON.stringify({ name: 'm', source: { duckdb }, stages }) });
   const env = { MILLRACE_MEMORY_MB: '256' };
   const manifestAt = (folder) => join(cwd, '.millrace', folder, 'manifest.json');
