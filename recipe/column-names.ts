@@ -1,11 +1,14 @@
 /* Gives the source's columns the names that the recipe calls them, so that the model does not depend on the header. */
 import type { Path } from '../ml/columns/path.js';
 import { Expression } from '../ml/expression/expression.js';
+import { expressionsIn, namesMade } from '../ml/expression/select.js';
 import { referencesOf } from '../ml/feature/derived/definitions.js';
 import { Frame } from '../ml/frame/frame.js';
+import { runningOrder } from '../ml/pipeline/running-order.js';
+import { selectionOf } from '../ml/pipeline/selecting.js';
 import { Stage } from '../ml/pipeline/stage.js';
 import { columnsTestedBy } from '../ml/plan/condition.js';
-import { matchNames } from '../ml/spelling/names.js';
+import { looseForm, matchNames } from '../ml/spelling/names.js';
 import { definitionsOf } from './features.js';
 import { evaluatorsOf, pipelineOf, type Recipe } from './recipe.js';
 
@@ -25,6 +28,7 @@ export function namesUsed(recipe: Recipe): Set<string> {
   const visit = (stage: Stage): void => {
     const params = Object.entries(stage.params) as [string, unknown][];
     for (const [key, value] of params) if (INPUT_PARAM.test(key)) use(value);
+    for (const name of namesMade(selectionOf(stage) ?? { items: [] })) made.add(name);
     for (const [key, value] of params) {
       if (COLUMN_PARAM.test(key) && !INPUT_PARAM.test(key)) for (const name of namesIn(value)) made.add(name);
       for (const inner of [value].flat()) if (inner instanceof Stage) visit(inner as Stage);
@@ -39,11 +43,22 @@ export function namesUsed(recipe: Recipe): Set<string> {
   return needed;
 }
 
+/** A path into a column that an earlier statement made is none of the source's. */
+function pathsInStatements(recipe: Recipe): Path[] {
+  const selections = runningOrder(pipelineOf(recipe)).flatMap((stage) => selectionOf(stage) ?? []);
+  return selections.flatMap((selection, at) => {
+    const made = selections.slice(0, at).flatMap(namesMade).map(looseForm);
+    const paths = expressionsIn(selection).flatMap(({ references }) => references);
+    return paths.filter(([root]) => !made.includes(looseForm(root)));
+  });
+}
+
 /** What the recipe's expressions read. They find a name in any spelling, so no column is renamed for them. */
 export function pathsRead(recipe: Recipe): Path[] {
   const { where } = recipe.clean;
   return [
     ...definitionsOf(recipe).flatMap(referencesOf),
+    ...pathsInStatements(recipe),
     ...(where === undefined ? [] : new Expression(String(where)).references),
   ];
 }

@@ -28,6 +28,7 @@ export { MinMaxScaler, MinMaxScalerModel } from '../feature/scaling/min-max-scal
 export { Normalizer } from '../feature/scaling/normalizer.js';
 export { RobustScaler, RobustScalerModel } from '../feature/scaling/robust-scaler.js';
 export { StandardScaler, StandardScalerModel } from '../feature/scaling/standard-scaler.js';
+export { SQLTransformer } from '../feature/sql-transformer.js';
 export { CountVectorizer, CountVectorizerModel } from '../feature/text/count-vectorizer.js';
 export { HashingTF } from '../feature/text/hashing-tf.js';
 export { IDF, IDFModel } from '../feature/text/idf.js';

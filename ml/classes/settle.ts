@@ -13,6 +13,7 @@ import { classFinder, classNumber, RARE_CLASS_ROWS, type LabelClasses } from '..
 import type { Params } from '../pipeline/nested.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import { runFit } from '../pipeline/run-fit.js';
+import { selectionOf } from '../pipeline/selecting.js';
 import { warn } from '../runner/execution.js';
 import { valueKey } from '../spelling/same-value.js';
 import type { LabelColumn } from './find-label.js';
@@ -41,7 +42,7 @@ async function countLabels(
   frame: Frame,
   { input, before }: LabelColumn,
 ): Promise<{ counts: Counted[]; missing: number }> {
-  const maySkip = before.some(({ params }) => (params as Params).handleInvalid === 'skip');
+  const maySkip = before.some((stage) => (stage.params as Params).handleInvalid === 'skip' || selectionOf(stage));
   const stages = before as Pipeline['params']['stages'];
   const rows =
     maySkip || !frame.columns.includes(input)

@@ -47,7 +47,7 @@ function parseWhole(text: string): Parsed {
 }
 
 export class Expression {
-  private readonly parsed: Parsed;
+  readonly parsed: Parsed;
 
   /** Refuses wrong syntax, and unknown functions. */
   constructor(
@@ -56,6 +56,11 @@ export class Expression {
   ) {
     this.parsed = parsed;
     checkCalls(text, parsed.syntax);
+  }
+
+  /** Its own part of the text. */
+  get written(): string {
+    return this.text.slice(this.parsed.syntax.start, this.parsed.syntax.end);
   }
 
   /** Each column, or constant path into one, that it reads. */

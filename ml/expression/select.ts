@@ -1,4 +1,5 @@
 /* `SELECT … FROM __THIS__ [WHERE …]`, and the items of a select list by themselves. */
+import { defaultName } from './default-name.js';
 import { Expression } from './expression.js';
 import { ONE_ROW, Parser } from './syntax/parser.js';
 import type { TextSpan } from './syntax/refusal.js';
@@ -13,7 +14,7 @@ const CLAUSES =
 
 export type SelectItem = TextSpan & { readonly text: string } & (
     | { readonly kind: 'all'; readonly except: readonly string[] }
-    /** `name` is the alias, or else the last key of a path, or else the text as written. */
+    /** `name` is the alias, or else the name that Spark would give. */
     | {
         readonly kind: 'one';
         readonly expression: Expression;
@@ -46,8 +47,7 @@ function item(parser: Parser): (table?: string) => SelectItem {
   const syntax: Syntax = parser.expression();
   const alias =
     tokens.take('as') || (tokens.isName() && tokens.mark() !== 'from') ? tokens.name().text : undefined;
-  const key = pathOf(syntax)?.at(-1);
-  const name = alias ?? (typeof key === 'string' ? key : text.slice(syntax.start, syntax.end));
+  const name = alias ?? defaultName(syntax, text);
   const place = tokens.since(first);
   return (table) => ({
     kind: 'one',
@@ -57,6 +57,21 @@ function item(parser: Parser): (table?: string) => SelectItem {
     text,
     ...place,
   });
+}
+
+export function expressionsIn({ items, where }: Selection): Expression[] {
+  return [...items.flatMap((each) => (each.kind === 'one' ? each.expression : [])), ...(where ? [where] : [])];
+}
+
+/** Whether the item is a column under its own name. */
+export function isPassedAlong({ expression, name }: Extract<SelectItem, { kind: 'one' }>): boolean {
+  const path = pathOf(expression.parsed.syntax) && expression.references[0];
+  return path?.length === 1 && path[0] === name;
+}
+
+/** The names of the columns that it computes or renames. */
+export function namesMade({ items }: Selection): string[] {
+  return items.flatMap((each) => (each.kind === 'one' && !isPassedAlong(each) ? each.name : []));
 }
 
 export function parseSelectItem(text: string): SelectItem {

@@ -1,7 +1,9 @@
 /* A model knows the columns that it was fitted on. A copy that reads other columns takes them to be like those. */
 import { findPlace } from '../columns/schema-index.js';
 import { namesOf, type Schema } from '../columns/schema.js';
+import { namesMade } from '../expression/select.js';
 import type { Params } from './nested.js';
+import { selectionOf } from './selecting.js';
 import { allStages } from './stage.js';
 import type { Transformer } from './transformer.js';
 
@@ -16,7 +18,8 @@ function columnsNamed(root: Transformer, isWanted: (param: string) => boolean): 
 /** The training schema of `before`, and a field for each column that only `after` reads. */
 export function withMovedInputs(schema: Schema, before: Transformer, after: Transformer): Schema {
   const written = columnsNamed(after, (param) => /Cols?$/.test(param) && !INPUTS.includes(param));
-  const known = new Set([...namesOf(schema), ...written]);
+  const selected = allStages(after).flatMap((stage) => namesMade(selectionOf(stage) ?? { items: [] }));
+  const known = new Set([...namesOf(schema), ...written, ...selected]);
   const oldStages = allStages(before);
   const moves = allStages(after).flatMap((stage, i) =>
     INPUTS.flatMap((param) => {
@@ -26,7 +29,9 @@ export function withMovedInputs(schema: Schema, before: Transformer, after: Tran
       return to.map((name, place) => ({ from: from[place], name }));
     }),
   );
-  const fields = before.transformSchema(schema);
+  // A statement may have dropped some by the end.
+  const made = before.plan(schema).flatMap((step) => ('run' in step ? step.outputs : []));
+  const fields = [...before.transformSchema(schema), ...schema, ...made];
   const added = moves.flatMap(({ from, name }) => {
     const place = typeof from === 'string' ? findPlace(fields, from) : -1;
     if (place < 0 || typeof name !== 'string' || name === from || known.has(name)) return [];

@@ -14,6 +14,8 @@ import {
   type SourceNotation,
 } from '../scoring/preparation.js';
 import { Model } from './model.js';
+import { selectionOf, typedAsTrained } from './selecting.js';
+import { allStages } from './stage.js';
 import { Transformer } from './transformer.js';
 
 const params = z.strictObject({
@@ -30,7 +32,11 @@ const fitted = z.object({});
 function stepsWithout(absentColumns: readonly string[], steps: readonly PlanStep[]): PlanStep[] {
   let absent = new Set(absentColumns);
   return steps.flatMap((step): PlanStep | [] => {
-    if ('select' in step) return { select: step.select.filter((name) => !absent.has(name)) };
+    if ('select' in step) {
+      const select = step.select.filter((name) => !absent.has(name));
+      absent = new Set(step.select.filter((name) => absent.has(name)));
+      return { select };
+    }
     if ('rename' in step) {
       const rename = step.rename.filter(([from]) => !absent.has(from));
       const newNames = new Map(step.rename);
@@ -77,13 +83,16 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
       ...(this.training.preparation ?? []),
       ...this.stages.map((by) => ({ op: 'transform' as const, by })),
     ];
-    let plan = LogicalPlan.of([...schema, ...absent]);
+    const typed = allStages(this).some(selectionOf)
+      ? typedAsTrained(schema, this.training.schema, () => this.inputSchema, conventionsOf(this.training))
+      : { schema, steps: [] };
+    let plan = LogicalPlan.of([...typed.schema, ...absent]);
     const steps = operations.flatMap((operation) => {
       const added = operationSteps(operation, plan.schema);
       plan = plan.with(added);
       return added;
     });
-    return [...leaves, ...stepsWithout(namesOf(absent), steps)];
+    return [...leaves, ...typed.steps, ...stepsWithout(namesOf(absent), steps)];
   }
 
   /** Adds the paths that a frame has no column for. They keep their trained types, whatever its reader inferred. */

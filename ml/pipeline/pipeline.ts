@@ -7,6 +7,7 @@ import { Estimator } from './estimator.js';
 import { requireFrame } from './frame-argument.js';
 import { Model } from './model.js';
 import { PipelineModel } from './pipeline-model.js';
+import { columnsListed } from './selecting.js';
 import { overridden, standingFor, type Overrides } from './stage.js';
 import { Transformer } from './transformer.js';
 
@@ -23,7 +24,8 @@ const params = z.strictObject({
 
 function columnsRead(stage: Transformer, schema: Schema): readonly string[] {
   if (stage instanceof Model) return namesOf(stage.saved.training.schema);
-  return stage.plan(schema).flatMap((step) => ('run' in step ? step.inputs : []));
+  const read = stage.plan(schema).flatMap((step) => ('run' in step ? step.inputs : []));
+  return [...read, ...columnsListed(stage, schema)];
 }
 
 /** Where the frame's classes are settled, an estimator sees only those that are to be learned. */

@@ -4,12 +4,15 @@ import type { Frame } from '../frame/frame.js';
 import { LogicalPlan } from '../plan/plan.js';
 import type { ColumnStep, PlanStep } from '../plan/step.js';
 import { requireFrame } from './frame-argument.js';
+import type { Params } from './nested.js';
 import { overridden, Stage, type Overrides, type ParamsSchema } from './stage.js';
 
-/** Starts what a step says of a row with its stage's name. */
-function withStageName(step: ColumnStep, type: string): ColumnStep {
+/** Starts what a step says of a row with its stage's name, and tells it the stage's label. */
+function withStageName(step: ColumnStep, { type, params }: Stage): ColumnStep {
+  const { labelCol } = params as Params;
   return {
     ...step,
+    ...(typeof labelCol === 'string' && { labelCol }),
     run: (inputs, { count, partition, skip, fail, warn, lost, decoded }) =>
       step.run(inputs, {
         count,
@@ -47,7 +50,7 @@ export abstract class Transformer<P extends ParamsSchema = ParamsSchema> extends
       const steps = this.steps(schema);
       const added = steps.flatMap((step) => ('run' in step ? step.outputs : []));
       withFields(schema, added);
-      return steps.map((step) => ('run' in step ? withStageName(step, this.type) : step));
+      return steps.map((step) => ('run' in step ? withStageName(step, this) : step));
     });
   }
 }

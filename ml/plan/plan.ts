@@ -45,14 +45,15 @@ export class LogicalPlan {
 
   /**
    * The program for the named columns. A step that skips rows changes every column, so it always runs, unless
-   * `onlyWhatIsNeeded`: scoring must not ask for a column that no prediction depends on, such as the label.
+   * `onlyWhatIsNeeded`: scoring must not ask for a column that no prediction depends on, such as the label. A
+   * condition runs even then.
    */
   compile(names: readonly string[], { onlyWhatIsNeeded = false } = {}): Program {
     const outputs = names.map((name) => this.find(name));
     const needed = new Set(outputs.map(({ id }) => id));
     const instructions: Instruction[] = [];
     for (const node of this.nodes.toReversed()) {
-      const mustRun = node.step.skipsRows === true && !onlyWhatIsNeeded;
+      const mustRun = node.step.skipsRows === true && (!onlyWhatIsNeeded || node.step.isCondition === true);
       if (!mustRun && !node.outputs.some((id) => needed.has(id))) continue;
       instructions.push(node);
       for (const id of node.outputs) needed.delete(id);

@@ -35,6 +35,12 @@ export interface ColumnStep {
   /** An output replaces the column of the same name, if there is one. */
   readonly outputs: Schema;
   readonly skipsRows?: boolean;
+  /** It skips the rows that a user's condition refuses, so scoring runs it though no column depends on it. */
+  readonly isCondition?: boolean;
+  /** Its one output is its one input, under another name. */
+  readonly isCopy?: boolean;
+  /** For a model's step: the column that it learned to predict. */
+  readonly labelCol?: string;
   run(inputs: readonly Column[], rows: StepRows): Column[];
 }
 

@@ -38,6 +38,7 @@ export function mapIndexSteps(
   const names = new SourceNames();
   return steps.map((step) => {
     if ('rename' in step) names.rename(step.rename);
+    if ('run' in step && step.isCopy) names.rename([[step.inputs[0], step.outputs[0].name]]);
     return isIndexStep(step) ? map(step, names.of(step.indexed.field.name)) : step;
   });
 }

@@ -13,6 +13,7 @@ import { textColumn } from '../columns/text.js';
 import { rowReader, type Row, type Value } from '../columns/values.js';
 import { LogicalPlan } from '../plan/plan.js';
 import type { Program } from '../plan/program.js';
+import { scoringSteps } from '../plan/scoring-steps.js';
 import type { ColumnStep, Loss, StepRows, PlanStep } from '../plan/step.js';
 import { withoutMissing } from '../spelling/missing-words.js';
 import { mapIndexSteps, textUses, watched } from './categories.js';
@@ -94,14 +95,6 @@ function labelSteps(schema: Schema): ColumnStep[] {
   return steps.filter(({ outputs }) => !namesOf(schema).includes(outputs[0].name));
 }
 
-/** A prediction is the first predictor's columns and all after them. With no predictor, it is every new column. */
-function outputsOf(schema: Schema, steps: readonly PlanStep[], inputCount: number): Schema {
-  const computed = new Set(steps.flatMap((step) => ('run' in step ? step.outputs : [])));
-  const added = schema.slice(inputCount).filter((field) => computed.has(field));
-  const firstPredicted = added.findIndex(({ role }) => role !== undefined);
-  return added.slice(Math.max(0, firstPredicted));
-}
-
 function observing(step: PlanStep, names: readonly string[], listener: FeatureListener): PlanStep {
   if (!('run' in step) || step.outputs.length !== 1 || !names.includes(step.outputs[0].name)) return step;
   const [{ name }] = step.outputs;
@@ -145,15 +138,16 @@ export class Scorer {
     const modelSteps = mapIndexSteps(ownSteps, (step, column) =>
       watched(step, respells, (unseen) => this.notices?.addUnseen(column, unseen)),
     ).map((step) => observing(step, observed, (name, column) => this.onFeature?.(name, column)));
-    const modelPlan = LogicalPlan.of(schema).with(modelSteps);
-    const labels = labelSteps(modelPlan.schema);
-    const plan = modelPlan.with(labels);
-    this.outputs = outputsOf(plan.schema, [...modelSteps, ...labels], schema.length);
+    const labels = labelSteps(LogicalPlan.of(schema).with(modelSteps).schema);
+    const { steps, outputs } = scoringSteps(schema, [...modelSteps, ...labels]);
+    const plan = LogicalPlan.of(schema).with(steps);
+    this.outputs = plan.schema.filter(({ name }) => outputs.has(name));
     const fields = plan.schema;
     this.kept = kept
       .filter((name) => !namesOf(this.outputs).includes(name))
       .map((name) => fieldOf(fields, name));
-    this.observed = observed.map((name) => fieldOf(fields, name));
+    const computed = steps.flatMap((step) => ('run' in step ? step.outputs : []));
+    this.observed = observed.map((name) => fieldOf([...computed, ...fields], name));
     this.program = plan.compile(namesOf([...this.outputs, ...this.kept]), { onlyWhatIsNeeded: true });
     this.inputs = this.program.places.map((place) => schema[place]);
     this.reader = new InputReader(

@@ -23,7 +23,7 @@ STAGES = {
     clustering: "KMeans",
     feature: """Binarizer Bucketizer CountVectorizer HashingTF IDF Imputer IndexToString MaxAbsScaler MinMaxScaler NGram
         Normalizer OneHotEncoder PCA QuantileDiscretizer RegexTokenizer RobustScaler StandardScaler StopWordsRemover
-        StringIndexer Tokenizer VectorAssembler VectorIndexer VectorSlicer""",
+        SQLTransformer StringIndexer Tokenizer VectorAssembler VectorIndexer VectorSlicer""",
     evaluation: "BinaryClassificationEvaluator ClusteringEvaluator MulticlassClassificationEvaluator RegressionEvaluator",
     tuning: "CrossValidator TrainValidationSplit",
 }

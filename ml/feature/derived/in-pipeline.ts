@@ -3,6 +3,7 @@ import { namesOf, type Schema } from '../../columns/schema.js';
 import type { Model } from '../../pipeline/model.js';
 import { PipelineModel } from '../../pipeline/pipeline-model.js';
 import { runningOrder } from '../../pipeline/running-order.js';
+import { scoringSteps } from '../../plan/scoring-steps.js';
 import { DerivedFeatures } from './derived-features.js';
 
 /** `model` was fitted on rows that had the features. The result computes them, from some of the `columns`. */
@@ -26,8 +27,10 @@ export function featuresNeededBy(model: Model): Schema {
   if (!stage) return [];
   const needed = new Set(namesOf(model.scorer.outputs));
   const features = new Set<unknown>();
-  for (const step of model.plan(model.saved.training.schema).toReversed()) {
-    if (!('run' in step) || !step.outputs.some(({ name }) => needed.has(name))) continue;
+  const { schema } = model.saved.training;
+  for (const step of scoringSteps(schema, model.plan(schema)).steps.toReversed()) {
+    if ('rename' in step) for (const [from, to] of step.rename) if (needed.delete(to)) needed.add(from);
+    if (!('run' in step) || !(step.isCondition ?? step.outputs.some(({ name }) => needed.has(name)))) continue;
     for (const field of step.outputs) features.add(field);
     for (const name of step.inputs) needed.add(name);
   }
