@@ -3,6 +3,7 @@ import { readUnknownRowNote } from '../formats/jsonl/unknown-rows.js';
 import type { ReadFromOptions } from '../formats/read.js';
 import { FAULT_COLUMN } from '../formats/reading.js';
 import { asText, type Column, type Partition } from '../ml/columns/column.js';
+import { computedAdvice } from '../ml/columns/computed.js';
 import { parsePath } from '../ml/columns/path.js';
 import { namesOf, noSuchColumn, placeOf, type Schema } from '../ml/columns/schema.js';
 import { pickColumns } from '../ml/columns/source.js';
@@ -111,7 +112,7 @@ export class ScoredFile {
       const places = new Map(this.available.map((field, place) => [field.name, place]));
       return scorer.inputs.map((field) => {
         const place = places.get(matches.get(field.name) ?? field.name);
-        if (place === undefined) throw noSuchColumn(field.name, this.fields);
+        if (place === undefined) throw noSuchColumn(field.name, this.fields, computedAdvice(field));
         return place;
       });
     });

@@ -1,6 +1,6 @@
 /* Writes a model as the folder that Spark's PipelineModel.load reads. */
 import pMap from 'p-map';
-import { InputError, quote, quoteAll } from '../../core/errors.js';
+import { InputError, quote, quoteAll, within } from '../../core/errors.js';
 import { PARALLEL_CALLS, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { fingerprint } from '../../ml/catalogue/encoding.js';
 import { fieldOf, type ColumnType, type Schema } from '../../ml/columns/schema.js';
@@ -10,8 +10,10 @@ import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import { isBuiltIn } from '../../ml/pipeline/registry.js';
 import { definitionOf, type Stage } from '../../ml/pipeline/stage.js';
 import type { HasSparkCounterpart, Transformer } from '../../ml/pipeline/transformer.js';
+import { LogicalPlan } from '../../ml/plan/plan.js';
 import { columnsRead, columnsWritten } from './inputs.js';
 import { metadataText } from './metadata.js';
+import { withStatements } from './sql/first-statement.js';
 import { SPARK_CLASSES } from './stages.js';
 
 /** Spark 3.5 fails on a param that it does not know. None of these bears on a score. */
@@ -29,6 +31,18 @@ function counterpart<S extends Stage>(stage: S, schema: Schema): S | Transformer
   const { bestModel } = stage.params as Params;
   if (bestModel instanceof Model) return counterpart(bestModel as Model, schema);
   return (stage as Partial<HasSparkCounterpart>).sparkCounterpart?.(schema) ?? stage;
+}
+
+/** Where a name has stood for several, the last comes first. A statement may have dropped any of them by the end. */
+function everyColumnOf(model: Model): Schema {
+  const { schema } = model.saved.training;
+  const seen = [schema];
+  let plan = LogicalPlan.of(schema);
+  for (const step of model.plan(schema)) {
+    if ('select' in step) seen.push(plan.schema);
+    plan = plan.with([step]);
+  }
+  return [plan.schema, ...seen.toReversed()].flat();
 }
 
 function preparationNotes({ preparation = [], missing = [], reading }: Training): string[] {
@@ -139,12 +153,13 @@ class FolderWriter {
 /** Writes nothing unless every stage has a Spark form. Gives what the user must still do in Spark. */
 export async function exportSpark(model: Model, folder: ObjectStore): Promise<string[]> {
   const { training } = model.saved;
-  const schema = model.transformSchema(training.schema);
+  const schema = everyColumnOf(model);
   const scoring = counterpart(model, schema);
   const whole =
     scoring instanceof PipelineModel ? scoring : new PipelineModel({ stages: [scoring] }, {}, training);
   const writer = new FolderWriter(fingerprint(model).slice(0, 10));
-  writer.add(whole, schema, () => '');
+  const inSpark = within('cannot export the model', () => withStatements(whole, schema, TYPES_IN_SPARK));
+  writer.add(inSpark.model, [...inSpark.fields, ...schema], () => '');
   if (writer.problems.length > 0)
     throw new InputError(
       `cannot export the model:${writer.problems.map((problem) => `\n  - ${problem}`).join('')}`,
@@ -156,5 +171,5 @@ export async function exportSpark(model: Model, folder: ObjectStore): Promise<st
   const files = [...writer.files];
   await pMap(files.slice(0, -1), ([key, bytes]) => folder.put(key, bytes), { concurrency: PARALLEL_CALLS });
   await folder.put(...files[files.length - 1]);
-  return [...writer.notes];
+  return [...inSpark.notes, ...writer.notes];
 }

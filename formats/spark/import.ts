@@ -12,7 +12,7 @@ import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
 import { allStages, definitionOf, type Stage } from '../../ml/pipeline/stage.js';
 import type { Transformer } from '../../ml/pipeline/transformer.js';
 import { slicingByIndex } from './feature-names.js';
-import { columnsRead, inputSchemaOf, leavesOf, type InputTypes } from './inputs.js';
+import { columnsRead, inferInputs, leavesOf, selectionIn, type InputTypes } from './inputs.js';
 import { importedValue, isDefault, parseSparkJson } from './metadata.js';
 import { FolderReader, type SavedStage } from './read-folder.js';
 
@@ -58,9 +58,10 @@ class Builder {
   fitted(saved: SavedStage, schema: Schema): Transformer {
     const { stages, bestModel, models } = saved.parts;
     const read = new Set(leavesOf(saved).flatMap((leaf) => [...columnsRead(leaf), leaf.params.labelCol]));
+    const hasStatement = leavesOf(saved).some(selectionIn);
     const make = (params: Params): Transformer =>
       new (saved.form.stageClass as ModelClass & typeof saved.form.stageClass)(params, saved.fitted, {
-        schema: schema.filter(({ name }) => read.has(name)),
+        schema: schema.filter(({ name }) => hasStatement || read.has(name)),
       });
     if (stages) return make({ stages: this.inOrder(stages, schema) });
     if (bestModel) return this.searched(saved, this.fitted(bestModel[0], schema), make);
@@ -124,7 +125,7 @@ class Builder {
   }
 }
 
-/** The one guess that can change a score without an error. */
+/** A guess that can change a score without an error. */
 function imputerNotes(model: Model, corrections: InputTypes): string[] {
   const guessed = model.inputSchema.filter(
     ({ name, type }) => type === 'double' && !Object.hasOwn(corrections, name),
@@ -139,12 +140,13 @@ function imputerNotes(model: Model, corrections: InputTypes): string[] {
 }
 
 function buildModel(saved: SavedStage, builder: Builder, corrections: InputTypes): Model {
-  const schema = inputSchemaOf(saved, corrections);
+  const { schema, doubts } = inferInputs(saved, corrections);
   const stage = builder.fitted(saved, schema);
   const model =
     stage instanceof Model ? (stage as Model) : new PipelineModel({ stages: [stage] }, {}, { schema });
   model.transformSchema(model.inputSchema);
   builder.notes.push(...imputerNotes(model, corrections));
+  builder.notes.push(...model.inputSchema.flatMap(({ name }) => doubts.get(name) ?? []));
   return model;
 }
 

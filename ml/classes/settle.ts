@@ -42,7 +42,9 @@ async function countLabels(
   frame: Frame,
   { input, before }: LabelColumn,
 ): Promise<{ counts: Counted[]; missing: number }> {
-  const maySkip = before.some((stage) => (stage.params as Params).handleInvalid === 'skip' || selectionOf(stage));
+  const maySkip = before.some(
+    (stage) => (stage.params as Params).handleInvalid === 'skip' || selectionOf(stage),
+  );
   const stages = before as Pipeline['params']['stages'];
   const rows =
     maySkip || !frame.columns.includes(input)

@@ -11,6 +11,7 @@ import { exampleColumns, labelField, noRowsError } from '../pipeline/examples.js
 import { requireFrame } from '../pipeline/frame-argument.js';
 import { runFit } from '../pipeline/run-fit.js';
 import { overridden, standingFor, type Overrides } from '../pipeline/stage.js';
+import { trainingFields } from '../pipeline/training-fields.js';
 import { singlePass, type Fit } from '../runner/fit.js';
 import { scoreFields } from './classification-model.js';
 import { largestClass } from './classifier.js';
@@ -78,7 +79,10 @@ export class OneVsRest extends Estimator<typeof oneVsRestParams, OneVsRestModel>
       models.push(
         await classifier.fit(examples.with({ op: 'indicate', column: this.params.labelCol, value })),
       );
-    return standingFor(this, new OneVsRestModel({ ...this.params, models }, {}, { schema: inputs }));
+    return standingFor(
+      this,
+      new OneVsRestModel({ ...this.params, models }, {}, { schema: trainingFields(frame, inputs) }),
+    );
   }
 
   /** The classifier on our columns. It sees only those that it reads, so that its outputs can clash with none. */

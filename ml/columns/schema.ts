@@ -30,7 +30,7 @@ export interface Field {
   readonly slots?: readonly Slot[];
   /** @internal A vector with keys reads as an object, as `probabilityByLabel` does. */
   readonly keys?: readonly string[];
-  /** @internal Why a reader took for text what looks like numbers or times. The error for a wrong type repeats it. */
+  /** @internal Why a reader took for text what looks like numbers or times. The error for a wrong type repeats it. In a model's schema, it may mark a computed column. */
   readonly note?: string;
   /** @internal What a duration counts, where its file says so. */
   readonly timeUnit?: (typeof TIME_UNITS)[number];
@@ -64,8 +64,12 @@ export function namesOf(schema: Schema): string[] {
   return schema.map((field) => field.name);
 }
 
-export function noSuchColumn(name: string, schema: Schema): InputError {
-  return new InputError(`there is no column ${quote(name)}. ${suggest(name, namesOf(schema))}`);
+export function noSuchColumn(
+  name: string,
+  schema: Schema,
+  advice = suggest(name, namesOf(schema)),
+): InputError {
+  return new InputError(`there is no column ${quote(name)}. ${advice}`);
 }
 
 /** The place of a column that must exist. */

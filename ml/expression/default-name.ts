@@ -3,13 +3,15 @@ import { MEMBER, pathOf, type Syntax } from './syntax/tree.js';
 
 const INFIX = new Set('+ - * / % = < <= > >= <=> & | ^ and or div'.split(' '));
 
+const SIGNS = new Map(Object.entries({ negative: '-', positive: '+' }));
+
 /** Anything else is as it was written. */
 function spelled(node: Syntax, text: string): string {
   const written = text.slice(node.start, node.end);
   if (node.kind === 'name') return node.name;
   if (node.kind === 'literal') return typeof node.value === 'string' ? node.value : written;
   if (node.kind !== 'call' || node.name === MEMBER) return written;
-  const { name } = node;
+  const name = SIGNS.get(node.name) ?? node.name;
   const args = node.args.map((arg) => spelled(arg, text));
   const operator = name === 'div' ? name : name.toUpperCase();
   if (INFIX.has(name) || name === 'not')

@@ -60,7 +60,10 @@ function item(parser: Parser): (table?: string) => SelectItem {
 }
 
 export function expressionsIn({ items, where }: Selection): Expression[] {
-  return [...items.flatMap((each) => (each.kind === 'one' ? each.expression : [])), ...(where ? [where] : [])];
+  return [
+    ...items.flatMap((each) => (each.kind === 'one' ? each.expression : [])),
+    ...(where ? [where] : []),
+  ];
 }
 
 /** Whether the item is a column under its own name. */

@@ -153,7 +153,7 @@ export class Frame {
     const given = z.object({ name: z.string(), compute: z.function(), type: newColumn.prefault('double') });
     const field = { name, ...checked(given, { name, compute, type }, 'withColumn').type };
     const step = withColumnStep(this.schema, field, (row) => compute(row as R));
-    return this.apply('withColumn', { op: 'transform', by: { plan: () => [step] } });
+    return this.apply('withColumn', { op: 'transform', by: { plan: () => [step] }, computes: name });
   }
 
   /** Drops each row that has a missing value in any of the given columns, or in any column. */

@@ -7,6 +7,7 @@ import { requireFrame } from './frame-argument.js';
 import type { Model, ModelClass } from './model.js';
 import { runFit } from './run-fit.js';
 import { definitionOf, overridden, Stage, standingFor, type Overrides, type ParamsSchema } from './stage.js';
+import { trainingFields } from './training-fields.js';
 
 /** A stage that learns a model from a frame. */
 export abstract class Estimator<
@@ -51,6 +52,6 @@ export abstract class PassEstimator<P extends ParamsSchema, M extends Model> ext
     const read = [...new Set(this.trainingColumns(schema))].map((name) => fieldOf(schema, name));
     const modelClass = definitionOf(this).model as ModelClass<M> | undefined;
     if (!modelClass) throw new TypeError(`the definition of ${this.type} names no model`);
-    return standingFor(this, new modelClass(this.params, fitted, { schema: read }));
+    return standingFor(this, new modelClass(this.params, fitted, { schema: trainingFields(frame, read) }));
   }
 }

@@ -1,12 +1,16 @@
 import type { z } from 'zod';
 import { InputError } from '../../core/errors.js';
-import type { Schema } from '../columns/schema.js';
+import { computedAdvice } from '../columns/computed.js';
+import { findPlace } from '../columns/schema-index.js';
+import { noSuchColumn, type Field, type Schema } from '../columns/schema.js';
+import type { Frame } from '../frame/frame.js';
 import { warn } from '../runner/execution.js';
 import { Notices } from '../scoring/notices.js';
 import type { SourceHandling } from '../scoring/preparation.js';
 import { Scorer, type Prediction, type ShownFeatures } from '../scoring/scorer.js';
+import { requireFrame } from './frame-argument.js';
 import { withMovedInputs } from './moved-inputs.js';
-import type { ParamsSchema } from './stage.js';
+import { overridden, type Overrides, type ParamsSchema } from './stage.js';
 import { Transformer } from './transformer.js';
 
 /** What a model was fitted on. It is saved with the model, and is no part of its fingerprint. */
@@ -64,6 +68,19 @@ export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unkn
       warn({}, message);
     }
     return outcome.prediction;
+  }
+
+  /** Lazy: the columns are checked now, and computed when an action needs them. */
+  override transform(frame: Frame, overrides?: Overrides<P>): Frame {
+    requireFrame(frame, `${this.type}.transform`);
+    const model = overridden(this, overrides);
+    const isLacking = (field: Field): boolean =>
+      computedAdvice(field) !== undefined && findPlace(frame.schema, field.name) < 0;
+    const lacking = model.training.schema.some(isLacking) && model.inputSchema.find(isLacking);
+    if (!lacking) return frame.with({ op: 'transform', by: model });
+    throw new InputError(
+      `${this.type}: ${noSuchColumn(lacking.name, frame.schema, computedAdvice(lacking)).message}`,
+    );
   }
 
   /** @internal */

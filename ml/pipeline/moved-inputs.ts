@@ -36,7 +36,8 @@ export function withMovedInputs(schema: Schema, before: Transformer, after: Tran
     const place = typeof from === 'string' ? findPlace(fields, from) : -1;
     if (place < 0 || typeof name !== 'string' || name === from || known.has(name)) return [];
     known.add(name);
-    return { ...fields[place], name };
+    const { note, ...field } = fields[place];
+    return { ...field, name };
   });
   return [...schema, ...added];
 }

@@ -9,6 +9,7 @@ import { Model } from './model.js';
 import { PipelineModel } from './pipeline-model.js';
 import { columnsListed } from './selecting.js';
 import { overridden, standingFor, type Overrides } from './stage.js';
+import { trainingFields } from './training-fields.js';
 import { Transformer } from './transformer.js';
 
 const params = z.strictObject({
@@ -86,7 +87,10 @@ export class Pipeline extends Estimator<typeof params, PipelineModel> {
       stages.push(transformer);
       current = transformer.transform(current);
     }
-    const schema = frame.schema.filter(({ name }) => read.has(name));
+    const schema = trainingFields(
+      frame,
+      frame.schema.filter(({ name }) => read.has(name)),
+    );
     return standingFor(this, new PipelineModel({ stages }, {}, { schema }));
   }
 }

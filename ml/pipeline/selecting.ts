@@ -26,7 +26,9 @@ export function columnsListed(stage: Stage, schema: Schema): string[] {
 }
 
 const isHeldAlike = (left: Field, right: Field): boolean =>
-  NUMERIC.includes(left.type) ? NUMERIC.includes(right.type) : left.type === right.type && left.type !== 'vector';
+  NUMERIC.includes(left.type)
+    ? NUMERIC.includes(right.type)
+    : left.type === right.type && left.type !== 'vector';
 
 const isScalar = ({ type }: Field): boolean => scalarType.safeParse(type).success;
 

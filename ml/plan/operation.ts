@@ -33,7 +33,10 @@ export type BuiltInOperation =
   | { readonly op: 'sample'; readonly seed: number; readonly from: number; readonly to: number };
 
 /** What a frame remembers of each call that made it. */
-export type Operation = BuiltInOperation | { readonly op: 'transform'; readonly by: StepMaker };
+export type Operation =
+  | BuiltInOperation
+  /** `computes` is the column that a user's function makes. */
+  | { readonly op: 'transform'; readonly by: StepMaker; readonly computes?: string };
 
 /** Keeps the rows whose draw is in [from, to). Ranges that tile [0, 1) split a frame with no overlap and no loss. */
 function sampleStep(seed: number, from: number, to: number): ColumnStep {

@@ -39,7 +39,8 @@ export function scoringSteps(source: Schema, steps: readonly PlanStep[]): Scorin
     for (const { name, role } of step.outputs) {
       const like = step.isCopy ? parents[0] : columns.get(name);
       const origin = { parents, addedAt: like ? like.addedAt : at, isCopy: step.isCopy };
-      if (role !== undefined && (step.labelCol !== undefined || predicted.length === 0)) predicted.push(origin);
+      if (role !== undefined && (step.labelCol !== undefined || predicted.length === 0))
+        predicted.push(origin);
       if (role !== undefined && step.labelCol) labels.push(...find([step.labelCol]));
       columns.set(name, origin);
     }

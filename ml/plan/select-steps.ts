@@ -17,7 +17,8 @@ function freeName(name: string, scope: Schema): string {
 /** A number that takes a prediction's place is the prediction from then on. */
 function inRoleOf(replaced: Field | undefined, step: ColumnStep): ColumnStep {
   const [field] = step.outputs;
-  const isPrediction = replaced?.role === 'prediction' && replaced.type === 'double' && NUMERIC.includes(field.type);
+  const isPrediction =
+    replaced?.role === 'prediction' && replaced.type === 'double' && NUMERIC.includes(field.type);
   return isPrediction ? { ...step, outputs: [{ ...field, type: 'double', role: 'prediction' }] } : step;
 }
 
@@ -32,7 +33,12 @@ function conditionStep(schema: Schema, condition: Expression): ColumnStep {
 }
 
 function copyStep(field: Field, name: string): ColumnStep {
-  return { inputs: [field.name], outputs: [{ ...field, name }], isCopy: true, run: (columns) => [...columns] };
+  return {
+    inputs: [field.name],
+    outputs: [{ ...field, name }],
+    isCopy: true,
+    run: (columns) => [...columns],
+  };
 }
 
 export function selectSteps(schema: Schema, { items, where }: Selection): PlanStep[] {
@@ -65,8 +71,12 @@ export function selectSteps(schema: Schema, { items, where }: Selection): PlanSt
     }
     const heldAs = freeName(name, scope);
     choose(name, heldAs);
-    const step = column ? copyStep(column, heldAs) : inRoleOf(
- schema.find((field) => field.name === name), expressionStep(scope, heldAs, item.expression));
+    const step = column
+      ? copyStep(column, heldAs)
+      : inRoleOf(
+          schema.find((field) => field.name === name),
+          expressionStep(scope, heldAs, item.expression),
+        );
     steps.push(step);
     if (matchName(name, own) === undefined) scope.push(step.outputs[0]);
   }

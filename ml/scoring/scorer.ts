@@ -17,6 +17,7 @@ import { scoringSteps } from '../plan/scoring-steps.js';
 import type { ColumnStep, Loss, StepRows, PlanStep } from '../plan/step.js';
 import { withoutMissing } from '../spelling/missing-words.js';
 import { mapIndexSteps, textUses, watched } from './categories.js';
+import { computedInputsCheck } from './computed-inputs.js';
 import { InputReader } from './input-reader.js';
 import { noKnownField, type Notices } from './notices.js';
 import { conventionsOf, type SourceHandling } from './preparation.js';
@@ -119,6 +120,7 @@ export class Scorer {
   readonly present?: (value: unknown) => unknown;
   readonly reader: InputReader;
   private readonly program: Program;
+  private readonly lacksComputed?: (row: object) => string | undefined;
   /** Collects the warnings of the call that is running. */
   private notices?: Notices;
   private onFeature?: FeatureListener;
@@ -150,6 +152,7 @@ export class Scorer {
     this.observed = observed.map((name) => fieldOf([...computed, ...fields], name));
     this.program = plan.compile(namesOf([...this.outputs, ...this.kept]), { onlyWhatIsNeeded: true });
     this.inputs = this.program.places.map((place) => schema[place]);
+    this.lacksComputed = computedInputsCheck(this.inputs);
     this.reader = new InputReader(
       this.inputs,
       conventionsOf(origin),
@@ -175,6 +178,12 @@ export class Scorer {
     const { outputs, kept } = this;
     const read = rowReader(outputs, kept.length > 0 ? scored.slice(0, outputs.length) : scored);
     const readKept = kept.length > 0 ? rowReader(kept, scored.slice(outputs.length)) : undefined;
+    for (let row = 0; this.lacksComputed && row < rows.length; row++) {
+      const advice = objects[row] === rows[row] && this.lacksComputed(objects[row]);
+      if (!advice) continue;
+      if (errors[row] === null) warn?.(`a row lacks a column, which was scored as missing: ${advice}`);
+      else errors[row] = `${errors[row]} ${advice}`;
+    }
     for (const row of unknown) {
       const wrapper = known.wrapperIn(objects[row]);
       notices?.addUnknownRows(1, wrapper, known.names);

@@ -12,6 +12,7 @@ import { checkColumnPairs, columnPairs, handleInvalid, oneOrManyColumns } from '
 import { runFit } from '../../pipeline/run-fit.js';
 import { sparkRow } from '../../pipeline/spark-data.js';
 import { overridden, standingFor, type Overrides } from '../../pipeline/stage.js';
+import { trainingFields } from '../../pipeline/training-fields.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { warn } from '../../runner/execution.js';
 import { singlePass, type Fit } from '../../runner/fit.js';
@@ -210,7 +211,14 @@ export class StringIndexer extends Estimator<typeof params, StringIndexerModel> 
     const schema = [...new Set(pairs.map(({ input }) => input))].map((name) => fieldOf(frame.schema, name));
     const classes = index && settled.includes(index) && { classes: { labelCol, names: index.names } };
     this.warnOfLookalikes(frame, labelsArray);
-    return standingFor(this, new StringIndexerModel(this.params, { labelsArray }, { schema, ...classes }));
+    return standingFor(
+      this,
+      new StringIndexerModel(
+        this.params,
+        { labelsArray },
+        { schema: trainingFields(frame, schema), ...classes },
+      ),
+    );
   }
 
   private warnOfLookalikes(frame: Frame, labelsArray: readonly string[][]): void {

@@ -30,7 +30,8 @@ export function featuresNeededBy(model: Model): Schema {
   const { schema } = model.saved.training;
   for (const step of scoringSteps(schema, model.plan(schema)).steps.toReversed()) {
     if ('rename' in step) for (const [from, to] of step.rename) if (needed.delete(to)) needed.add(from);
-    if (!('run' in step) || !(step.isCondition ?? step.outputs.some(({ name }) => needed.has(name)))) continue;
+    if (!('run' in step) || !(step.isCondition ?? step.outputs.some(({ name }) => needed.has(name))))
+      continue;
     for (const field of step.outputs) features.add(field);
     for (const name of step.inputs) needed.add(name);
   }
