@@ -1,6 +1,6 @@
 /* A select list as steps. Each item sees the table's columns, and after those the aliases of the items before it. */
 import { quote } from '../../core/errors.js';
-import { findPlace } from '../columns/schema-index.js';
+import { append, copyOf, findPlace } from '../columns/schema-index.js';
 import { fieldOf, namesOf, NUMERIC, type Field, type Schema } from '../columns/schema.js';
 import type { Expression } from '../expression/expression.js';
 import type { Selection } from '../expression/select.js';
@@ -44,7 +44,7 @@ function copyStep(field: Field, name: string): ColumnStep {
 export function selectSteps(schema: Schema, { items, where }: Selection): PlanStep[] {
   const own = namesOf(schema);
   const steps: PlanStep[] = where ? [conditionStep(schema, where)] : [];
-  const scope = [...schema];
+  const scope = copyOf(schema);
   /** By each column's name in the result, its name until then. */
   const chosen = new Map<string, string>();
 
@@ -78,7 +78,7 @@ export function selectSteps(schema: Schema, { items, where }: Selection): PlanSt
           expressionStep(scope, heldAs, item.expression),
         );
     steps.push(step);
-    if (matchName(name, own) === undefined) scope.push(step.outputs[0]);
+    if (matchName(name, own) === undefined) append(scope, step.outputs[0]);
   }
 
   const present = [...own, ...steps.flatMap((step) => ('run' in step ? namesOf(step.outputs) : []))];

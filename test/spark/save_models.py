@@ -1,6 +1,6 @@
 """Fits the pipelines of saved-models.json on Spark, and zips what it saves into test/fixtures/spark-models/MAJOR.zip.
 
-usage: python save_models.py      (once with pyspark 3.5, and once with pyspark 4)
+usage: python save_models.py [NAME...]      (default: all; once with pyspark 3.5, and once with pyspark 4)
 
 Each pipeline has `stages` and `data`, as a case of record.py has. `lone` saves its only stage with no pipeline around
 it, and `odd` lists changes to the first rows that are scored. The archive holds, for each:
@@ -11,6 +11,7 @@ it, and `odd` lists changes to the first rows that are scored. The archive holds
 """
 
 import json
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
@@ -70,7 +71,12 @@ def main():
     target = record.FIXTURES / "spark-models" / f"{__version__.split('.')[0]}.zip"
     target.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as root:
+        if sys.argv[1:]:
+            with zipfile.ZipFile(target) as archive:
+                archive.extractall(root, [path for path in archive.namelist() if path.split("/")[0] not in sys.argv[1:]])
         for name, case in json.loads((record.HERE / "saved-models.json").read_text(encoding="utf-8")).items():
+            if sys.argv[1:] and name not in sys.argv[1:]:
+                continue
             save(spark, case, Path(root, name))
             print(name, flush=True)
         with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=9) as archive:

@@ -23,7 +23,7 @@ import { extend } from '../../../ml/plan/operation.js';
 import { LogicalPlan } from '../../../ml/plan/plan.js';
 import { looseForm } from '../../../ml/spelling/names.js';
 import { INPUT_PARAMS } from '../inputs.js';
-import { rewritten, sqlName, sqlPath, sqlText, type Edit } from './text.js';
+import { withEdits, sqlName, sqlPath, sqlText, type Edit } from './text.js';
 
 /** By a stage's type and its input's: what Spark must be given in its place, such as `a double`. */
 export type TypesInSpark = Partial<Record<string, Partial<Record<ColumnType, string>>>>;
@@ -142,7 +142,7 @@ class FirstStatement {
     });
     if (selection.where) edits.push(...this.referenceEdits(selection.where, false));
     for (const name of namesMade(selection)) this.values.delete(name);
-    return rewritten(statement, edits);
+    return withEdits(statement, edits);
   }
 
   private exceptable(name: string): void {
@@ -150,7 +150,7 @@ class FirstStatement {
   }
 
   private featureText(text: string): string {
-    const sql = rewritten(text, this.referenceEdits(new Expression(text), true));
+    const sql = withEdits(text, this.referenceEdits(new Expression(text), true));
     // A comment runs to the end of its line.
     return text.includes('--') ? `${sql}\n` : sql;
   }

@@ -28,7 +28,7 @@ export function sqlPath(start: string, steps: readonly RouteStep[]): string {
 }
 
 /** The text with the edits made, and with each of its quoted texts written so that no Spark misreads it. */
-export function rewritten(text: string, edits: readonly Edit[]): string {
+export function withEdits(text: string, edits: readonly Edit[]): string {
   const all = [...edits];
   const tokens = new Tokens(text);
   for (let token = tokens.next(); token.kind !== 'end'; token = tokens.next()) {
