@@ -8,6 +8,7 @@ import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
 import { fingerprint } from '../../ml/catalogue/encoding.js';
+import { sqlTypeName } from '../../ml/columns/sql-type.js';
 import { Model } from '../../ml/pipeline/model.js';
 import { Pipeline } from '../../ml/pipeline/pipeline.js';
 import type { Stage } from '../../ml/pipeline/stage.js';
@@ -91,7 +92,11 @@ export async function importFolder(location: string, flags: ImportFlags): Promis
   if (verdict.refusal) process.exitCode = EXIT.refused;
 
   const obstacle = verdict.refusal ?? verdict.held;
-  const inputs = model.inputSchema.map(({ name: column, type, size }) => ({ name: column, type, size }));
+  const inputs = model.inputSchema.map(({ name: column, type, size, sqlType }) => ({
+    name: column,
+    type: sqlType ? sqlTypeName(sqlType) : type,
+    size,
+  }));
   const lines = [
     `Imported ${name}@${version} from Spark ${sparkVersion}.`,
     `Inputs: ${inputs.map((field) => `${field.name}=${field.type}${field.size ? `:${field.size}` : ''}`).join(', ')}`,

@@ -24,6 +24,8 @@ export interface SavedStage {
 }
 
 const MOST_CLASSES = 10_000;
+/** A refused statement ends with one of its lines, and carets under the place. */
+const BEFORE_CARET_LINES = /\n(?=(?:.*\n)? +\^+$)/;
 
 /** PySpark saves the stages that hold others under its own names, where one within is written in Python. */
 function classOf({ class: name }: Metadata): SparkClass | undefined {
@@ -40,8 +42,10 @@ export class FolderReader {
 
   /** `isFitted` says that only a model or a transformer may stand here. */
   async read(path = '', problems = this.problems, isFitted = false): Promise<SavedStage | undefined> {
-    const note = (problem: string): void =>
-      void problems.push(escapeControls(path ? `${path}: ${problem}` : problem));
+    const note = (problem: string): void => {
+      const lines = (path ? `${path}: ${problem}` : problem).split(BEFORE_CARET_LINES);
+      problems.push(lines.map(escapeControls).join('\n  '));
+    };
     const attempt = async <T>(work: () => T | Promise<T>): Promise<T | undefined> => {
       try {
         return await work();

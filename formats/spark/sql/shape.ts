@@ -83,6 +83,7 @@ export class Shape {
   /** An indexer reads it, and its labels show how the values were spelled. */
   indexAs(labels: readonly string[], type: ColumnType): void {
     const areAll = (pattern: RegExp): boolean => labels.every((label) => pattern.test(label));
+    this.hints.delete('timestamp');
     if (type === 'double') this.hints.add('double');
     else if (type === 'int' || (this.hints.has('double') && areAll(/^-?\d+$/))) this.hints.add('bigint');
     else this.hints.add(areAll(/^-?\d+$/) ? 'spelled' : 'string');
@@ -112,7 +113,7 @@ export class Shape {
       ];
     if (hint === 'spelled' || (hint === 'string' && hints.has('double')))
       return [
-        `${taken} text. If it held doubles, Spark spelled 7 as 7.0: give it the type double. If times, timestamp.`,
+        `${taken} text. If it held numbers or times, give it that type: Spark spells the double 7 as 7.0, and counts seconds in a cast to a time.`,
       ];
     return [];
   }

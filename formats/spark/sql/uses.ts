@@ -26,6 +26,11 @@ const ITEM_OF = among('get element_at try_element_at array_max array_min');
 /** These take any value, and spell it. */
 const SPELLING = among('concat concat_ws format_string printf md5 sha sha1 sha2 crc32 hash xxhash64');
 
+const spellsDate = (node: Syntax): boolean =>
+  node.kind === 'literal' &&
+  typeof node.value === 'string' &&
+  /^\d{4}-\d\d-\d\d(?:$|[T ]\d)/.test(node.value);
+
 function shapeWith(hint?: Hint): Shape {
   const shape = new Shape();
   if (hint) shape.hints.add(hint);
@@ -123,7 +128,8 @@ class UseFinder {
     }
     const roles = rolesIn(node);
     if (roles) {
-      this.alike(roles.compared.map((at) => args[at]));
+      const compared = roles.compared.map((at) => args[at]);
+      this.alike(compared, shapeWith(compared.some(spellsDate) ? 'timestamp' : undefined));
       for (const [at, arg] of args.entries())
         if (!roles.compared.includes(at) && !roles.chosen.includes(at))
           this.visit(arg, shapeWith(name === 'nvl2' ? undefined : 'boolean'));

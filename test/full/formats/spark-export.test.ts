@@ -59,7 +59,11 @@ const cases = {
 };
 
 const rawEvent = (i) => ({
-  user: { age: i % 9 === 0 ? null : 20 + ((i * 7) % 40), vip: i % 3 === 0, home: { city: ["L'Aquila", 'Lima', null][i % 3] } },
+  user: {
+    age: i % 9 === 0 ? null : 20 + ((i * 7) % 40),
+    vip: i % 3 === 0,
+    home: { city: ["L'Aquila", 'Lima', null][i % 3] },
+  },
   items: Array.from({ length: i % 4 }, (_, at) => ({ price: 0.5 + ((i * at + i) % 11), qty: at + 1 })),
   at: new Date(Date.UTC(2024, 0, 1, i * 5)).toISOString(),
   rate: (i % 6) + 0.5 * (i % 2),
@@ -69,7 +73,11 @@ const rawEvent = (i) => ({
 });
 const rawRecipe = {
   source: { path: 'events.jsonl' },
-  clean: { rename: { 'user.age': 'age' }, cast: { n: 'double' }, fillna: { age: 50, 'items[0].price': 0.25 } },
+  clean: {
+    rename: { 'user.age': 'age' },
+    cast: { n: 'double' },
+    fillna: { age: 50, 'items[0].price': 0.25 },
+  },
   features: {
     target: 'ln(outcome.spend)',
     tenth: 'CAST(n AS INT) * 0.1 -- a decimal, until it is a column',
@@ -82,26 +90,41 @@ const rawRecipe = {
     second: 'nvl(items[1].price / n, 0) + `net.total` / age',
     local: "if(user.home.city = 'L''Aquila' OR user.home.city = '__THIS__', 1, 0)",
     spelled: "concat(rate, '/', size(items) > 1)",
-    hours: 'CAST(at AS BIGINT) % 86400 / 3600',
+    hours: 'CAST(timestamp(at) AS BIGINT) % 86400 / 3600',
   },
   stages: [
-    { type: 'SQLTransformer', statement: 'SELECT *, age * nvl(items[2].qty, 1) AS mixed FROM __THIS__ WHERE age > 0' },
-    { type: 'StringIndexer', inputCols: ['user.home.city', 'user.vip', 'spelled'], outputCols: ['city', 'vip', 'word'], handleInvalid: 'keep' },
-    { type: 'VectorAssembler', inputCols: 'age items[0].price net.total n crumb rooted bigger basket second local hours mixed city vip word'.split(' '), outputCol: 'features' },
+    {
+      type: 'SQLTransformer',
+      statement: 'SELECT *, age * nvl(items[2].qty, 1) AS mixed FROM __THIS__ WHERE age > 0',
+    },
+    {
+      type: 'StringIndexer',
+      inputCols: ['user.home.city', 'user.vip', 'spelled'],
+      outputCols: ['city', 'vip', 'word'],
+      handleInvalid: 'keep',
+    },
+    {
+      type: 'VectorAssembler',
+      inputCols:
+        'age items[0].price net.total n crumb rooted bigger basket second local hours mixed city vip word'.split(
+          ' ',
+        ),
+      outputCol: 'features',
+    },
     { type: 'LinearRegression', labelCol: 'target', regParam: 0.1 },
   ],
   evaluate: [],
 };
 
 async function scoreInSpark(folder, signal) {
-    const python = ownPython ?? join(await cachedVenv(venv), 'python');
-    await promisify(execFile)(python, ['-B', `${root}test/spark/score_exports.py`, folder], {
-      cwd: folder,
-      signal,
-      maxBuffer: Infinity,
-      // So short a run never repays the optimising compiler.
-      env: { ...process.env, JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' },
-    });
+  const python = ownPython ?? join(await cachedVenv(venv), 'python');
+  await promisify(execFile)(python, ['-B', `${root}test/spark/score_exports.py`, folder], {
+    cwd: folder,
+    signal,
+    maxBuffer: Infinity,
+    // So short a run never repays the optimising compiler.
+    env: { ...process.env, JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' },
+  });
 }
 
 describeWithSpark('a model exported for Spark', () => {
@@ -137,20 +160,31 @@ describeWithSpark('a model exported for Spark', () => {
       return result;
     };
     const predictions = async (model) =>
-      jsonLines((await run('predict', model, 'new.jsonl', '--format', 'jsonl')).stdout).map(({ prediction }) => prediction);
+      jsonLines((await run('predict', model, 'new.jsonl', '--format', 'jsonl')).stdout).map(
+        ({ prediction }) => prediction,
+      );
 
     await run('train', 'recipe.json');
     const { stderr } = await run('export-spark', 'penguins', 'exported');
     expect(stderr).toContain('spark.sql.ansi.enabled=false');
     expect(stderr).not.toContain('clean step');
-    expect(readdirSync(join(folder, 'exported/stages')).filter((name) => name.includes('SQL'))).toHaveLength(2);
+    expect(readdirSync(join(folder, 'exported/stages')).filter((name) => name.includes('SQL'))).toHaveLength(
+      2,
+    );
     await run('import-spark', 'exported', '--name', 'back');
-    const [ours, back] = await Promise.all([predictions('penguins'), predictions('back'), scoreInSpark(folder, signal)]);
+    const [ours, back] = await Promise.all([
+      predictions('penguins'),
+      predictions('back'),
+      scoreInSpark(folder, signal),
+    ]);
     const { rows, error } = JSON.parse(readFileSync(join(folder, 'exported.json'), 'utf8'));
     expect(error).toBeUndefined();
     expect(new Set(ours).size).toBeGreaterThan(50);
     expect(ours).not.toContain(null);
-    expectClose(rows.map(({ prediction }) => prediction), ours);
+    expectClose(
+      rows.map(({ prediction }) => prediction),
+      ours,
+    );
     expect(back).toEqual(ours);
   });
 });

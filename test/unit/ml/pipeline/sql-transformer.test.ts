@@ -1,5 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { CrossValidator, Frame, LinearRegression, LogisticRegression, Pipeline, RegressionEvaluator, SQLTransformer, StringIndexer, VectorAssembler } from '../../../../index.js';
+import {
+  CrossValidator,
+  Frame,
+  LinearRegression,
+  LogisticRegression,
+  Pipeline,
+  RegressionEvaluator,
+  SQLTransformer,
+  StringIndexer,
+  VectorAssembler,
+} from '../../../../index.js';
 import { decodeStage, encodeStage, fingerprint } from '../../../../ml/catalogue/encoding.js';
 import { Notices } from '../../../../ml/scoring/notices.js';
 import { partitioned } from '../../../support/frames.js';
@@ -28,20 +38,27 @@ describe('SQLTransformer', () => {
     expect(() => new SQLTransformer({ statement })).toThrow(message);
   });
 
-  test.each(['a, b, label', 'label, id, b, a', '* EXCEPT (id)', 'a, b, label, id AS key', 'a, b, label + 0 AS label'])(
-    'needs no column that SELECT %s only passes along',
-    async (items) => {
-      const model = await fit([sql(items), ...learner]);
-      expect(inputsOf(model)).toEqual(['a', 'b']);
-      expect(model.predict({ a: 1, b: 1 })).toEqual({ prediction: close(5) });
-      expect(await model.transform(Frame.fromRows([{ a: 1, b: 1 }])).collect()).toEqual([
-        { a: 1, b: 1, features: [1, 1], prediction: close(5) },
-      ]);
-    },
-  );
+  test.each([
+    'a, b, label',
+    'label, id, b, a',
+    '* EXCEPT (id)',
+    'a, b, label, id AS key',
+    'a, b, label + 0 AS label',
+  ])('needs no column that SELECT %s only passes along', async (items) => {
+    const model = await fit([sql(items), ...learner]);
+    expect(inputsOf(model)).toEqual(['a', 'b']);
+    expect(model.predict({ a: 1, b: 1 })).toEqual({ prediction: close(5) });
+    expect(await model.transform(Frame.fromRows([{ a: 1, b: 1 }])).collect()).toEqual([
+      { a: 1, b: 1, features: [1, 1], prediction: close(5) },
+    ]);
+  });
 
   test('may swap columns, and give a feature the name of a column that is absent', async () => {
-    const model = await fit([sql('b AS a, a AS label, label AS y'), assembler('a', 'label'), new LinearRegression({ labelCol: 'y' })]);
+    const model = await fit([
+      sql('b AS a, a AS label, label AS y'),
+      assembler('a', 'label'),
+      new LinearRegression({ labelCol: 'y' }),
+    ]);
     expect(model.predict({ a: 1, b: 0 })).toEqual({ prediction: close(2) });
     expect(await model.transform(Frame.fromRows([{ a: 1, b: 0 }])).collect()).toEqual([
       { a: 0, label: 1, features: [0, 1], prediction: close(2) },
@@ -73,7 +90,10 @@ describe('SQLTransformer', () => {
   });
 
   test('after the predictor, gives what it computes but for what needs the label', async () => {
-    const model = await fit([...learner, sql('id AS key, prediction - label AS miss, prediction AS raw, prediction * 2 AS prediction')]);
+    const model = await fit([
+      ...learner,
+      sql('id AS key, prediction - label AS miss, prediction AS raw, prediction * 2 AS prediction'),
+    ]);
     expect(inputsOf(model)).toEqual(['a', 'b']);
     expect(model.predict({ a: 1, b: 1 })).toEqual({ raw: close(5), prediction: close(10) });
     expect(model.scorer.outputs.at(-1).role).toBe('prediction');
@@ -96,7 +116,10 @@ describe('SQLTransformer', () => {
 
   test("gives training's values, whatever types a later frame has", async () => {
     const trained = Frame.fromRows([{ x: 0.5, n: 1, user: { age: 0.5, vip: true }, gap: 0.5 }]);
-    const model = await fit([sql("concat(x, '/', n, '/', user.age, '/', nvl(user.vip, false), '/', nvl(gap, 1)) AS text")], trained);
+    const model = await fit(
+      [sql("concat(x, '/', n, '/', user.age, '/', nvl(user.vip, false), '/', nvl(gap, 1)) AS text")],
+      trained,
+    );
     const row = { x: 2, n: 3, user: { age: 4 }, gap: null };
     const expected = { text: '2.0/3/4.0/false/1.0' };
     const later = Frame.fromRows([row]).cast({ n: 'double', gap: 'string' });
@@ -121,7 +144,9 @@ describe('text in a frame', () => {
       .filter('b = 1 AND a > 5')
       .withColumn('a', 'a * 2')
       .selectExpr('* EXCEPT (id, cost, label, b)', 'b + 1 AS b', 'b + 1 next', 'next * 2', 'a-b');
-    expect(await result.collect(1)).toEqual([{ a: 13, city: 'Oslo', b: 2, next: 2, '(next * 2)': 4, '(a - b)': 12 }]);
+    expect(await result.collect(1)).toEqual([
+      { a: 13, city: 'Oslo', b: 2, next: 2, '(next * 2)': 4, '(a - b)': 12 },
+    ]);
     expect(() => frame.selectExpr('*', 'a + 1 AS a')).toThrow('two columns named "a"');
   });
 
@@ -131,7 +156,9 @@ describe('text in a frame', () => {
       const data = partitioned(rows, 4).withExecution(execution).filter('cost > 0').withColumn('a', 'ln(a)');
       return fingerprint(await fit(learner, data.selectExpr('a', 'b / 3 AS b', 'label')));
     };
-    expect(await fitted({ threads: 2, onWarning: (message) => warnings.push(message) })).toBe(await fitted({}));
+    expect(await fitted({ threads: 2, onWarning: (message) => warnings.push(message) })).toBe(
+      await fitted({}),
+    );
     expect(warnings).toEqual([]);
   });
 });
@@ -154,9 +181,15 @@ describe.each([
   });
 
   test('gives a warning where a missing value is kept', async () => {
-    const model = await new StringIndexer({ inputCol: 'area', outputCol: 'index', handleInvalid: 'keep' }).fit(data);
+    const model = await new StringIndexer({
+      inputCol: 'area',
+      outputCol: 'index',
+      handleInvalid: 'keep',
+    }).fit(data);
     const notices = new Notices();
-    expect(model.scorer.scoreRows([{ a: 1 }], notices)).toEqual([{ prediction: { index: model.labels.length } }]);
+    expect(model.scorer.scoreRows([{ a: 1 }], notices)).toEqual([
+      { prediction: { index: model.labels.length } },
+    ]);
     expect(notices.list('row').at(-1).message).toMatch(advice);
   });
 });
