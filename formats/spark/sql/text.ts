@@ -1,9 +1,9 @@
 /* Writes Spark SQL that Spark 3.5 and 4 read alike. */
 import type { RouteStep } from '../../../ml/columns/path.js';
-import type { Place } from '../../../ml/expression/syntax/refusal.js';
+import type { TextSpan } from '../../../ml/expression/syntax/refusal.js';
 import { Tokens } from '../../../ml/expression/syntax/tokens.js';
 
-export interface Edit extends Place {
+export interface Edit extends TextSpan {
   readonly text: string;
 }
 
