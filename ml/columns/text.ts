@@ -1,4 +1,4 @@
-import type { TextColumn } from './column.js';
+import type { TextColumn, TextListColumn } from './column.js';
 
 export function nullsOf(values: readonly unknown[]): Uint8Array | undefined {
   if (!values.includes(null)) return undefined;
@@ -12,35 +12,77 @@ const LONE_SURROGATE = /\p{Surrogate}/gu;
 /** Up to this many characters, a loop is quicker than a call into Node. */
 const SHORT_TEXT = 24;
 const LONGEST_JOIN = 2 ** 28;
+const NO_BYTES = new Uint8Array(0);
 
-/** Undefined unless every character is ASCII, and so takes one byte. */
-function asciiBytes(values: readonly (string | null)[], length: number): Uint8Array | undefined {
-  if (length > LONGEST_JOIN) return undefined;
-  const whole = values.length === 1 ? (values[0] ?? '') : values.join('');
-  if (length > SHORT_TEXT)
-    return Buffer.byteLength(whole) === length ? Buffer.from(whole, 'latin1') : undefined;
-  const bytes = new Uint8Array(length);
-  for (let at = 0; at < length; at++) {
-    if (whole.charCodeAt(at) > 0x7f) return undefined;
-    bytes[at] = whole.charCodeAt(at);
+/** Makes text columns, one after another, a row at a time. */
+export class TextBuilder {
+  /** In bytes. */
+  used = 0;
+  private rows = 0;
+  private offsets = new Int32Array(0);
+  private bytes: Uint8Array = NO_BYTES;
+  private nulls: Uint8Array | undefined = undefined;
+
+  start(rows: number): this {
+    this.offsets = new Int32Array(rows + 1);
+    this.used = this.rows = 0;
+    return this;
   }
-  return bytes;
+
+  /** UTF-8 cannot hold a lone surrogate. It becomes `?`, as on the JVM, so that such a text hashes as in Spark. */
+  add(text: string | null): void {
+    if (text === null) (this.nulls ??= new Uint8Array(this.offsets.length - 1))[this.rows] = 1;
+    else if (text.length > 2 * SHORT_TEXT || !this.addAscii(text)) {
+      const whole = text.replace(LONE_SURROGATE, '?');
+      const { buffer, byteOffset, length } = this.room(Buffer.byteLength(whole));
+      this.used += Buffer.from(buffer, byteOffset, length).write(whole, this.used);
+    }
+    this.offsets[++this.rows] = this.used;
+  }
+
+  finish(): TextColumn {
+    const { rows: length, offsets, bytes, nulls, used } = this;
+    this.bytes = NO_BYTES;
+    this.nulls = undefined;
+    return {
+      kind: 'text',
+      length,
+      offsets,
+      bytes: used === bytes.length ? bytes : bytes.slice(0, used),
+      nulls,
+    };
+  }
+
+  private addAscii(text: string): boolean {
+    const { length } = text;
+    const [bytes, start] = [this.room(length), this.used];
+    let seen = 0;
+    for (let at = 0; at < length; at++) seen |= bytes[start + at] = text.charCodeAt(at);
+    if (seen <= 0x7f) this.used += length;
+    return seen <= 0x7f;
+  }
+
+  private room(more: number): Uint8Array {
+    const { bytes, used } = this;
+    if (used + more <= bytes.length) return bytes;
+    const isLast = this.rows + 2 === this.offsets.length;
+    this.bytes = new Uint8Array(isLast ? used + more : 2 * (used + more) + this.offsets.length);
+    if (used > 0) this.bytes.set(bytes);
+    return this.bytes;
+  }
 }
 
-/** UTF-8 cannot hold a lone surrogate. It becomes `?`, as on the JVM, so that such a text hashes as in Spark. */
-export function textColumn(given: readonly (string | null)[]): TextColumn {
-  const { length } = given;
-  const offsets = new Int32Array(length + 1);
-  let characters = 0;
-  for (let row = 0; row < length; row++) offsets[row + 1] = characters += given[row]?.length ?? 0;
-  const ascii = asciiBytes(given, characters);
-  if (ascii) return { kind: 'text', length, offsets, bytes: ascii, nulls: nullsOf(given) };
+export function textColumn(values: readonly (string | null)[]): TextColumn {
+  const builder = new TextBuilder().start(values.length);
+  for (const value of values) builder.add(value);
+  return builder.finish();
+}
 
-  const values = given.map((value) => value && value.replace(LONE_SURROGATE, '?'));
-  values.forEach((value, row) => (offsets[row + 1] = offsets[row] + Buffer.byteLength(value ?? '')));
-  const bytes = Buffer.allocUnsafe(offsets[length]);
-  values.forEach((value, row) => value && bytes.write(value, offsets[row]));
-  return { kind: 'text', length, offsets, bytes, nulls: nullsOf(values) };
+export function textListColumn(lists: readonly (readonly (string | null)[] | null)[]): TextListColumn {
+  const offsets = new Int32Array(lists.length + 1);
+  lists.forEach((list, row) => (offsets[row + 1] = offsets[row] + (list?.length ?? 0)));
+  const items = textColumn(lists.flatMap((list) => list ?? []));
+  return { kind: 'textList', length: lists.length, offsets, items, nulls: nullsOf(lists) };
 }
 
 function decode(bytes: Uint8Array, start: number, end: number): string {
@@ -73,10 +115,8 @@ export function textReader({ offsets, bytes, nulls }: TextColumn): (row: number)
   return (row) => (nulls?.[row] ? null : buffer.toString('utf8', offsets[row], offsets[row + 1]));
 }
 
-function sameText({ offsets, bytes }: TextColumn, row: number, other: number): boolean {
-  const length = offsets[row + 1] - offsets[row];
-  if (length !== offsets[other + 1] - offsets[other]) return false;
-  for (let i = 0; i < length; i++) if (bytes[offsets[row] + i] !== bytes[offsets[other] + i]) return false;
+function sameBytes(bytes: Uint8Array, start: number, other: number, length: number): boolean {
+  for (let i = 0; i < length; i++) if (bytes[start + i] !== bytes[other + i]) return false;
   return true;
 }
 
@@ -96,18 +136,21 @@ export function distinctTexts(column: TextColumn): { texts: string[]; codes: Int
       codes[row] = -1;
       continue;
     }
+    const start = offsets[row];
+    const size = offsets[row + 1] - start;
     let hash = 0;
-    for (let at = offsets[row]; at < offsets[row + 1]; at++)
-      hash = Math.imul(hash + bytes[at] + 1, 0x9e3779b1);
-    let place = hash >>> shift;
-    while (firstRows[place] >= 0 && !sameText(column, row, firstRows[place])) {
-      place = (place + 1) & (firstRows.length - 1);
-    }
-    if (firstRows[place] < 0) {
-      firstRows[place] = row;
-      codes[row] = texts.push(read(row) ?? '') - 1;
-    } else {
-      codes[row] = codes[firstRows[place]];
+    for (let at = 0; at < size; at++) hash = Math.imul(hash + bytes[start + at] + 1, 0x9e3779b1);
+    for (let place = hash >>> shift; ; place = (place + 1) & (firstRows.length - 1)) {
+      const first = firstRows[place];
+      if (first < 0) {
+        firstRows[place] = row;
+        codes[row] = texts.push(read(row) ?? '') - 1;
+        break;
+      }
+      if (offsets[first + 1] - offsets[first] === size && sameBytes(bytes, start, offsets[first], size)) {
+        codes[row] = codes[first];
+        break;
+      }
     }
   }
   return { texts, codes };

@@ -2,14 +2,14 @@
 import { quote } from '../../core/errors.js';
 import type { Column, NumberColumn, TextColumn } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
-import type { SqlType } from '../columns/sql-type.js';
+import { SQL, type SqlType } from '../columns/sql-type.js';
 import { decodeTexts, distinctTexts } from '../columns/text.js';
 import { valueReader } from '../columns/values.js';
 import { nestedIn } from '../spelling/conform.js';
 import type { Block } from './terms/block.js';
 import { RowFault } from './terms/limits.js';
 import type { Variable } from './terms/term.js';
-import type { Datum, Dictionary, Vector } from './terms/vector.js';
+import { Vector, type Datum, type Dictionary } from './terms/vector.js';
 import { fromJson, MS_PER_DAY } from './types/json-values.js';
 
 /** What has been decoded of some columns, for the expressions that read them one after another. */
@@ -43,7 +43,9 @@ function dictionaryOf(column: TextColumn): Dictionary | undefined {
   const { texts, codes } = sample.codes.length === column.length ? sample : distinctTexts(column);
   if (column.nulls)
     for (let row = 0; row < codes.length; row++) if (codes[row] < 0) codes[row] = texts.length;
-  return { texts: [...texts, null], codes, start: 0 };
+  const entries = new Vector(SQL.string).reserve(texts.length + 1);
+  [...texts, null].forEach((text, code) => entries.set(code, text));
+  return { texts: entries, codes, start: 0 };
 }
 
 function listOf(column: Column, field: Field): (row: number) => unknown {
@@ -97,8 +99,7 @@ export class ColumnLoader {
     if (column.kind === 'number') loadNumbers(vector, column, this.variable.type, start, count);
     else if (this.valueAt) this.loadNested(this.valueAt, start, block);
     else if (this.dictionary) {
-      const { texts, codes } = this.dictionary;
-      for (let row = 0; row < count; row++) vector.set(row, texts[codes[start + row]]);
+      vector.gather(this.dictionary.texts, this.dictionary.codes, start, count);
       this.dictionary.start = start;
       vector.dictionary = this.dictionary;
     } else {

@@ -3,7 +3,8 @@ import { InputError } from '../../core/errors.js';
 import { numberColumn, type Column } from '../columns/column.js';
 import { fieldHolding } from '../columns/sql-fields.js';
 import type { SqlType } from '../columns/sql-type.js';
-import { nullsOf, textColumn } from '../columns/text.js';
+import { TextBuilder, textListColumn } from '../columns/text.js';
+import { epochMillis } from './calendar/instants.js';
 import { builtSize } from './terms/limits.js';
 import type { Vector } from './terms/vector.js';
 import { decimalToDouble } from './types/decimal.js';
@@ -34,7 +35,7 @@ class NumberWriter implements ColumnWriter {
         values[start + row] = nulls[row] ? NaN : decimalToDouble(objects[row] as bigint, type.scale);
     } else if (type.kind === 'timestamp') {
       for (let row = 0; row < count; row++)
-        values[start + row] = nulls[row] ? NaN : Math.floor(numbers[row] / 1000);
+        values[start + row] = nulls[row] ? NaN : epochMillis(numbers[row]);
     } else {
       const scale = type.kind === 'date' ? MS_PER_DAY : 1;
       for (let row = 0; row < count; row++) values[start + row] = nulls[row] ? NaN : numbers[row] * scale;
@@ -46,46 +47,61 @@ class NumberWriter implements ColumnWriter {
   }
 }
 
+function checkColumnSize(size: number): void {
+  if (size > MOST_CHARACTERS)
+    throw new InputError('an expression gives more text than fits in one column. Shorten its results.');
+}
+
 class TextWriter implements ColumnWriter {
-  private values: unknown[] = [];
-  private size = 0;
+  private readonly texts = new TextBuilder();
 
-  constructor(
-    private readonly type: SqlType,
-    private readonly isList: boolean,
-  ) {}
+  constructor(private readonly type: SqlType) {}
 
-  start(): void {
-    this.values = [];
-    this.size = 0;
+  start(rows: number): void {
+    this.texts.start(rows);
   }
 
-  write(vector: Vector, _start: number, count: number): void {
-    const isJson = !this.isList && this.type.kind !== 'string';
+  write({ objects, nulls }: Vector, _start: number, count: number): void {
+    const { texts, type } = this;
+    const isJson = type.kind !== 'string';
     for (let row = 0; row < count; row++) {
-      const datum = vector.get(row);
-      const value = isJson && datum !== null ? JSON.stringify(toJsonValue(datum, this.type)) : datum;
-      this.values.push(value);
-      if ((this.size += builtSize(value)) > MOST_CHARACTERS)
-        throw new InputError('an expression gives more text than fits in one column. Shorten its results.');
+      if (nulls[row]) texts.add(null);
+      else texts.add(isJson ? JSON.stringify(toJsonValue(objects[row], type)) : (objects[row] as string));
+      checkColumnSize(texts.used);
     }
   }
 
   finish(): Column {
-    const { values } = this;
+    return this.texts.finish();
+  }
+}
+
+class TextListWriter implements ColumnWriter {
+  private lists: ((string | null)[] | null)[] = [];
+  private size = 0;
+
+  start(): void {
+    this.lists = [];
+    this.size = 0;
+  }
+
+  write(vector: Vector, _start: number, count: number): void {
+    for (let row = 0; row < count; row++) {
+      const list = vector.get(row) as (string | null)[] | null;
+      this.lists.push(list);
+      checkColumnSize((this.size += builtSize(list)));
+    }
+  }
+
+  finish(): Column {
+    const { lists } = this;
     this.start();
-    if (!this.isList) return textColumn(values as (string | null)[]);
-    const lists = values as ((string | null)[] | null)[];
-    const offsets = new Int32Array(lists.length + 1);
-    lists.forEach((list, row) => (offsets[row + 1] = offsets[row] + (list?.length ?? 0)));
-    const items = textColumn(lists.flatMap((list) => list ?? []));
-    return { kind: 'textList', length: lists.length, offsets, items, nulls: nullsOf(lists) };
+    return textListColumn(lists);
   }
 }
 
 export function columnWriter(type: SqlType): ColumnWriter {
   const { type: held } = fieldHolding('', type);
-  return held === 'string' || held === 'strings'
-    ? new TextWriter(type, held === 'strings')
-    : new NumberWriter(type);
+  if (held === 'strings') return new TextListWriter();
+  return held === 'string' ? new TextWriter(type) : new NumberWriter(type);
 }

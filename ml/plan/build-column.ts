@@ -1,14 +1,8 @@
 /* JavaScript values as columns. A value that does not fit is reported and left missing: it never becomes 0. */
 import { quote } from '../../core/errors.js';
-import {
-  denseColumn,
-  numberColumn,
-  type Column,
-  type SparseColumn,
-  type TextListColumn,
-} from '../columns/column.js';
+import { denseColumn, numberColumn, type Column, type SparseColumn } from '../columns/column.js';
 import { sizeOf, type Field } from '../columns/schema.js';
-import { nullsOf, textColumn } from '../columns/text.js';
+import { nullsOf, textColumn, textListColumn } from '../columns/text.js';
 import type { SparseVector } from '../columns/values.js';
 import { parseText, type NumberBackedType } from '../spelling/spelling.js';
 
@@ -93,13 +87,6 @@ function vectorColumn(vectors: readonly (Vector | null)[], size: number): Column
     if (vector && !('indices' in vector)) values.set(vector, row * size);
   });
   return denseColumn(vectors.length, size, values, nullsOf(vectors));
-}
-
-function textListColumn(lists: readonly (readonly string[] | null)[]): TextListColumn {
-  const offsets = new Int32Array(lists.length + 1);
-  lists.forEach((list, row) => (offsets[row + 1] = offsets[row] + (list?.length ?? 0)));
-  const items = textColumn(lists.flatMap((list) => list ?? []));
-  return { kind: 'textList', length: lists.length, offsets, items, nulls: nullsOf(lists) };
 }
 
 const isGappedTextList = (value: unknown): value is string[] =>

@@ -58,7 +58,8 @@ export function civilOfDays(days: number): CivilDate {
 
 /** Monday is 0. */
 export function weekdayOf(days: number): number {
-  return floorMod(days + 3, 7);
+  // Whole-number arithmetic is several times as fast as a double's remainder.
+  return (((days | 0) % 7) + 10) % 7;
 }
 
 export function dayOfYear(days: number): number {

@@ -81,8 +81,7 @@ function integralKernel(operator: ArithmeticOperator, type: IntegralType, isTry:
 }
 
 function bindArithmetic(operator: ArithmeticOperator, call: Call, isTry = false): Term {
-  const ofTimes =
-    operator !== '%' && operator !== 'pmod' && operator !== 'div' && timeArithmetic(operator, call);
+  const ofTimes = operator !== '%' && operator !== 'pmod' && timeArithmetic(operator, call);
   if (ofTimes) return ofTimes;
   const given = call.args.map(({ type }) => type);
   const args = call.args.map((arg) => (arg.type.kind === 'string' ? castTerm(arg, SQL.double) : arg));

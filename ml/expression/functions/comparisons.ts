@@ -8,6 +8,9 @@ import { declare, type Call, type SqlFunction } from './declaration.js';
 import { andTerm, bindCase, notTerm } from './logic.js';
 import { orderOf, refuseTypes, unified } from './unify.js';
 
+/** Up to this many numbers, a scan is quicker than a set. */
+const FEW_MEMBERS = 12;
+
 /** In an equality, and only there, a boolean beside a number counts as 0 or 1. */
 function comparable(call: Call, left: Term, right: Term, isEquality: boolean): Term[] {
   const types = [left.type, right.type];
@@ -57,6 +60,16 @@ function bindIn(call: Call): Term {
   if (value.type.kind !== 'array' && list.every(({ constant }) => constant)) {
     const members = new Set(list.map(({ constant }) => constant?.value));
     const otherwise = members.has(null) ? null : false;
+    const plain = Float64Array.from(members, (member) => (typeof member === 'number' ? member : NaN));
+    if (plain.length <= FEW_MEMBERS && !plain.includes(NaN)) {
+      return vectorTerm(SQL.boolean, [value], ({ numbers }, [{ numbers: x }], { count }) => {
+        for (let row = 0; row < count; row++) {
+          let isMember = 0;
+          for (let at = 0; at < plain.length; at++) isMember |= Number(x[row] === plain[at]);
+          numbers[row] = isMember;
+        }
+      });
+    }
     return valueTerm(SQL.boolean, [value], (x: Datum) => members.has(x) || otherwise);
   }
   return nullAwareTerm(SQL.boolean, [value, ...list], (x: Datum, ...members: Datum[]) => {

@@ -8,6 +8,9 @@ export const MOST_BUILT = 2 ** 24;
 /** An item of a list counts as this many characters, and so does one call of a lambda. */
 export const ITEM_SIZE = 8;
 
+/** Counting so short a value would cost more than making it. */
+export const UNCOUNTED_SIZE = 64;
+
 export const TOO_MUCH_BUILT =
   `it would build more than ${MOST_BUILT.toLocaleString('en')} characters, or ` +
   `${(MOST_BUILT / ITEM_SIZE).toLocaleString('en')} items, for one row. Shorten what it works on.`;

@@ -1,7 +1,7 @@
 /* The two usual ways to make a term: from a function of values, and for a hot one, from a loop over vectors. */
 import type { SqlType } from '../../columns/sql-type.js';
 import type { Block } from './block.js';
-import { builtSize, RowFault } from './limits.js';
+import { builtSize, RowFault, UNCOUNTED_SIZE } from './limits.js';
 import { makeTerm, type Term } from './term.js';
 import { Vector, type Datum } from './vector.js';
 
@@ -52,7 +52,8 @@ function rowByRow(compute: ValueFunction, isStrict: boolean): VectorKernel {
         if (!(error instanceof RowFault)) throw error;
         block.fail(row, error.message);
       }
-      out.set(row, out.holdsObjects && !block.charge(row, builtSize(value)) ? null : value);
+      const size = out.holdsObjects ? builtSize(value) : 0;
+      out.set(row, size <= UNCOUNTED_SIZE || block.charge(row, size) ? value : null);
     }
   };
 }

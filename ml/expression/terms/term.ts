@@ -67,12 +67,10 @@ function byDistinctText(type: SqlType, variable: Variable, evaluate: Term['evalu
   const out = new Vector(type);
 
   function tabulate({ texts }: Dictionary): { values: Vector; block: Block } {
-    const block = new Block().start(texts.length);
-    const entries = new Vector(variable.type).reserve(texts.length);
-    texts.forEach((text, code) => entries.set(code, text));
-    const values = new Vector(type).reserve(texts.length);
-    const computed = withVectors([variable], [entries], () => evaluate(block));
-    values.merge(computed, block.skipped, texts.length);
+    const block = new Block().start(texts.nulls.length);
+    const values = new Vector(type).reserve(block.count);
+    const computed = withVectors([variable], [texts], () => evaluate(block));
+    values.merge(computed, block.skipped, block.count);
     return { values, block };
   }
 

@@ -11,7 +11,7 @@ export type Datum = null | boolean | number | bigint | string | readonly Datum[]
 
 /** The distinct texts of a column, with null last, and each row's place among them. */
 export interface Dictionary {
-  readonly texts: readonly (string | null)[];
+  readonly texts: Vector;
   readonly codes: Int32Array;
   /** The place in `codes` of the block's first row. */
   start: number;
@@ -58,23 +58,30 @@ export class Vector {
   /** Takes the rows of `source` that are not skipped. */
   merge(source: Vector, skipped: Uint8Array, count: number): void {
     const { numbers, objects, nulls } = this;
+    const { numbers: itsNumbers, objects: itsObjects, nulls: itsNulls } = source;
+    if (this.holdsObjects) {
+      for (let row = 0; row < count; row++) {
+        if (skipped[row]) continue;
+        nulls[row] = itsNulls[row];
+        objects[row] = itsObjects[row];
+      }
+      return;
+    }
     for (let row = 0; row < count; row++) {
       if (skipped[row]) continue;
-      nulls[row] = source.nulls[row];
-      if (this.holdsObjects) objects[row] = source.objects[row];
-      else numbers[row] = source.numbers[row];
+      nulls[row] = itsNulls[row];
+      numbers[row] = itsNumbers[row];
     }
   }
 
   /** Takes the rows of `source` that `places` lists from `start` on. */
   gather(source: Vector, places: Int32Array, start: number, count: number): this {
     const { numbers, objects, nulls } = this.reserve(count);
-    for (let row = 0; row < count; row++) {
-      const place = places[start + row];
-      nulls[row] = source.nulls[place];
-      if (this.holdsObjects) objects[row] = source.objects[place];
-      else numbers[row] = source.numbers[place];
-    }
+    const { numbers: itsNumbers, objects: itsObjects, nulls: itsNulls } = source;
+    for (let row = 0; row < count; row++) nulls[row] = itsNulls[places[start + row]];
+    if (this.holdsObjects)
+      for (let row = 0; row < count; row++) objects[row] = itsObjects[places[start + row]];
+    else for (let row = 0; row < count; row++) numbers[row] = itsNumbers[places[start + row]];
     return this;
   }
 }

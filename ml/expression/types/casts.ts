@@ -2,6 +2,14 @@
 import { InputError, quote } from '../../../core/errors.js';
 import { sqlTypeName, type DecimalType, type SqlType } from '../../columns/sql-type.js';
 import { spellDouble } from '../../spelling/spelling.js';
+import {
+  epochDays,
+  epochSeconds,
+  isTimestampInRange,
+  MICROS_IN_SECOND,
+  SECONDS_IN_DAY,
+  timestampOf,
+} from '../calendar/instants.js';
 import { spellInterval, unitSize } from '../calendar/intervals.js';
 import { parseDate, parseTimestamp, spellDate, spellTimestamp } from '../calendar/spelling.js';
 import { RowFault } from '../terms/limits.js';
@@ -24,12 +32,8 @@ import { spellFloat, textToBoolean, textToDouble, textToIntegral, withoutBlanks 
 /** Takes a value that is present. */
 type Convert = (value: never) => Datum;
 
-const SECOND = 1e6;
-const DAY = 86_400 * SECOND;
-const LATEST_SECOND = 8.64e12;
-
 /** Spark reads these by its clock, in a constant that is cast to a time. */
-const CLOCK_WORDS = /^\s*(?:now|today|yesterday|tomorrow|epoch)\b/i;
+const CLOCK_WORDS = /^\s*(?:now|today|yesterday|tomorrow)\b/i;
 
 const same = (value: Datum): Datum => value;
 const nothing = (): Datum => null;
@@ -78,7 +82,7 @@ function toIntegral(from: SqlType, to: IntegralType, isTry: boolean): Convert | 
   const narrowed = (value: bigint): Datum => (isTry && !fitsIntegral(value, to) ? null : wrapped(value, to));
   if (from.kind === 'string') return (text: string) => textToIntegral(text, to, isTry);
   if (from.kind === 'decimal') return (digits: bigint) => narrowed(rescale(digits, from.scale, 0, 'down'));
-  if (from.kind === 'timestamp') return (micros: number) => ifFits(Math.floor(micros / SECOND));
+  if (from.kind === 'timestamp') return (micros: number) => ifFits(epochSeconds(micros));
   if (from.kind === 'interval') {
     const size = unitSize(from.to);
     return (value: number) => {
@@ -96,7 +100,7 @@ function toIntegral(from: SqlType, to: IntegralType, isTry: boolean): Convert | 
 function toDouble(from: SqlType): ((value: never) => number | null) | undefined {
   if (from.kind === 'string') return textToDouble;
   if (from.kind === 'decimal') return (digits: bigint) => decimalToDouble(digits, from.scale);
-  if (from.kind === 'timestamp') return (micros: number) => micros / SECOND;
+  if (from.kind === 'timestamp') return (micros: number) => micros / MICROS_IN_SECOND;
   return isNumeric(from) ? Number : undefined;
 }
 
@@ -106,13 +110,14 @@ function toDecimal(from: SqlType, to: DecimalType): Convert | undefined {
   if (from.kind === 'decimal') return (digits: bigint) => fitDecimal(digits, from.scale, to);
   if (isIntegral(from)) return (value: number) => fitDecimal(exactInteger(value), 0, to);
   if (from.kind === 'interval') return (value: number) => fitted(decimalOfDouble(value / unitSize(from.to)));
-  if (from.kind === 'timestamp') return (micros: number) => fitted(decimalOfDouble(micros / SECOND));
+  if (from.kind === 'timestamp')
+    return (micros: number) => fitted(decimalOfDouble(micros / MICROS_IN_SECOND));
   return isNumeric(from) ? (value: number) => fitted(decimalOfDouble(value)) : undefined;
 }
 
 function secondsToTimestamp(seconds: number, micros: number): Datum {
   if (!Number.isFinite(seconds)) return null;
-  if (Math.abs(seconds) <= LATEST_SECOND) return Math.trunc(micros) + 0;
+  if (isTimestampInRange(micros)) return Math.trunc(micros) + 0;
   throw new RowFault(
     `${seconds} seconds is too far from 1970 to be a time. If it counts milliseconds, use timestamp_millis.`,
   );
@@ -120,12 +125,14 @@ function secondsToTimestamp(seconds: number, micros: number): Datum {
 
 function toTimestamp(from: SqlType): Convert | undefined {
   if (from.kind === 'string') return parseTimestamp;
-  if (from.kind === 'date') return (days: number) => days * DAY;
+  if (from.kind === 'date') return (days: number) => timestampOf(days * SECONDS_IN_DAY, 0);
   if (from.kind === 'decimal') {
     return (digits: bigint) =>
       secondsToTimestamp(decimalToDouble(digits, from.scale), Number(rescale(digits, from.scale, 6, 'down')));
   }
-  return isNumeric(from) ? (seconds: number) => secondsToTimestamp(seconds, seconds * SECOND) : undefined;
+  return isNumeric(from)
+    ? (seconds: number) => secondsToTimestamp(seconds, seconds * MICROS_IN_SECOND)
+    : undefined;
 }
 
 /** Undefined where Spark has no such cast. `isTry` asks for TRY_CAST, which goes by ANSI's stricter rules. */
@@ -156,7 +163,7 @@ export function converter(from: SqlType, to: SqlType, isTry = false): Convert | 
       return toTimestamp(from);
     case 'date':
       if (from.kind === 'string') return parseDate;
-      return from.kind === 'timestamp' ? (micros: number) => Math.floor(micros / DAY) : undefined;
+      return from.kind === 'timestamp' ? (micros: number) => epochDays(micros) : undefined;
     case 'interval':
       return from.kind === 'interval' && widerInterval(from, to)?.to === to.to ? same : undefined;
     case 'array': {
@@ -187,10 +194,12 @@ export function castTerm(term: Term, to: SqlType, isTry = false): Term {
     throw new InputError(
       `${quote(text)} is no fixed time, so serving could not repeat training. Write out a date.`,
     );
+  if (isDatetime(to) && typeof text === 'string' && /^\s*epoch\b/i.test(text))
+    throw new InputError("write 'epoch' as '1970-01-01'.");
   if (isWidening(from, to)) return retyped(term, to);
   if (from.kind === 'timestamp' && to.kind === 'date') {
     return vectorTerm(to, [term], ({ numbers }, [{ numbers: micros }], { count }) => {
-      for (let row = 0; row < count; row++) numbers[row] = Math.floor(micros[row] / DAY);
+      for (let row = 0; row < count; row++) numbers[row] = epochDays(micros[row]);
     });
   }
   const convert = converter(from, to, isTry);

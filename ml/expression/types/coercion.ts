@@ -8,6 +8,7 @@ import {
   type IntervalType,
   type SqlType,
 } from '../../columns/sql-type.js';
+import { countsMonths } from '../calendar/intervals.js';
 import type { Term } from '../terms/term.js';
 import { decimalType, MOST_DIGITS } from './decimal.js';
 import { isIntegral, type IntegralType } from './integers.js';
@@ -19,9 +20,6 @@ export const isNumeric = ({ kind }: SqlType): boolean => kind === 'decimal' || W
 export const isDatetime = ({ kind }: SqlType): boolean => kind === 'date' || kind === 'timestamp';
 export const isSameType = (left: SqlType, right: SqlType): boolean =>
   left === right || sqlTypeName(left) === sqlTypeName(right);
-
-/** Whether it counts months, and not microseconds. */
-export const isYearMonth = ({ from }: IntervalType): boolean => from === 'year' || from === 'month';
 
 export function asDecimalType(type: IntegralType | DecimalType): DecimalType {
   return type.kind === 'decimal' ? type : decimalType(DIGITS[type.kind], 0);
@@ -53,7 +51,7 @@ function widerNumeric(left: SqlType, right: SqlType): SqlType {
 }
 
 export function widerInterval(left: IntervalType, right: IntervalType): IntervalType | undefined {
-  if (isYearMonth(left) !== isYearMonth(right)) return undefined;
+  if (countsMonths(left) !== countsMonths(right)) return undefined;
   const units = INTERVAL_UNITS.filter((unit) => [left.from, left.to, right.from, right.to].includes(unit));
   return { kind: 'interval', from: units[0], to: units[units.length - 1] };
 }

@@ -3,6 +3,7 @@ import { quote } from '../../../core/errors.js';
 import { sqlTypeName, type SqlType } from '../../columns/sql-type.js';
 import { isGap } from '../../spelling/notation.js';
 import { parseText } from '../../spelling/spelling.js';
+import { epochMillis } from '../calendar/instants.js';
 import { RowFault } from '../terms/limits.js';
 import type { Datum, JsonRecord } from '../terms/vector.js';
 import { decimalOfDouble, decimalToDouble, fitDecimal } from './decimal.js';
@@ -55,7 +56,7 @@ export function toJsonValue(value: Datum, type: SqlType): unknown {
     case 'date':
       return new Date((value as number) * MS_PER_DAY).toJSON();
     case 'timestamp':
-      return new Date(Math.floor((value as number) / 1000)).toJSON();
+      return new Date(epochMillis(value as number)).toJSON();
     case 'decimal':
       return decimalToDouble(value as bigint, type.scale);
     default:

@@ -5,7 +5,7 @@ import { murmur3 } from '../../../murmur3.js';
 import { nullAwareTerm } from '../../terms/strict.js';
 import type { Term } from '../../terms/term.js';
 import type { Datum } from '../../terms/vector.js';
-import { isYearMonth } from '../../types/coercion.js';
+import { countsMonths } from '../../calendar/intervals.js';
 import { exactInteger } from '../../types/integers.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
 import { bytesTerm } from './arguments.js';
@@ -77,7 +77,7 @@ function hasherOf(type: SqlType): Hasher | undefined {
     case 'timestamp':
       return hashWhole;
     case 'interval':
-      return isYearMonth(type) ? hashInt : hashWhole;
+      return countsMonths(type) ? hashInt : hashWhole;
     case 'float':
       return hashFloat;
     case 'double':
