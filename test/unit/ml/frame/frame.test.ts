@@ -73,7 +73,8 @@ describe('transformations', () => {
     [() => people.fillna({ height: 'tall' }), 'column "height" has type double, so "tall" cannot fill it'],
     [() => people.sample(1.5), 'fraction must be at most 1'],
     [() => people.randomSplit([0, 0]), 'weights must have a weight above 0'],
-    [() => people.filter('id > 1'), 'must be a function'],
+    [() => people.filter(1), 'must be a function'],
+    [() => people.filter('id + 1'), 'a condition must be boolean'],
   ])('a mistake is refused at once: %s', (call, message) => {
     expect(call).toThrow(message);
   });
