@@ -5,6 +5,7 @@ import { namesOf } from '../../ml/columns/schema.js';
 import { PredictionMetrics } from '../../ml/evaluation/prediction-metrics.js';
 import { Frame } from '../../ml/frame/frame.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
+import { sparing } from '../../ml/plan/scoring-steps.js';
 import { classesForMetrics } from '../../recipe/recipe.js';
 import type { StepContext } from '../../runtime/context.js';
 import { frameOf, storeFrame } from '../../runtime/frames.js';
@@ -111,8 +112,9 @@ async function compare(
     context,
     { from: test.id, runId: context.runId, liveVersion: live.version },
     () =>
-      fitted
-        .transform(withLivePredictions(rows, live, fitted, predicted))
+      withLivePredictions(rows, live, fitted, predicted)
+        // A statement among the stages may drop the columns that it does not name.
+        .with({ op: 'transform', by: { plan: (schema) => sparing(swapped.map(liveName), fitted.plan(schema)) } })
         .select(needed, swapped.map(liveName)),
     source.bytes,
   );

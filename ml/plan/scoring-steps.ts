@@ -2,7 +2,7 @@
  * What a model's steps mean for one row that is scored: which columns are its answer, and which conditions it must meet.
  * Each column is traced back to the source's columns, since whatever needs the label is for training alone.
  */
-import type { Schema } from '../columns/schema.js';
+import { namesOf, type Schema } from '../columns/schema.js';
 import type { ColumnStep, PlanStep } from './step.js';
 
 interface Origin {
@@ -72,4 +72,18 @@ export function scoringSteps(source: Schema, steps: readonly PlanStep[]): Scorin
     steps: steps.filter((step) => !needsLabel(conditions.get(step) ?? [])),
     outputs: new Set(outputs.map(([name]) => name)),
   };
+}
+
+function namesGiven(step: PlanStep): string[] {
+  if ('select' in step) return [];
+  return 'rename' in step ? step.rename.map(([, to]) => to) : namesOf(step.outputs);
+}
+
+/** The steps, with no select dropping these columns, unless a later one takes the name. They come before any select. */
+export function sparing(names: readonly string[], steps: readonly PlanStep[]): PlanStep[] {
+  return steps.map((step, at) => {
+    if (!('select' in step)) return step;
+    const taken = new Set([...step.select, ...steps.slice(at).flatMap(namesGiven)]);
+    return { select: [...step.select, ...names.filter((name) => !taken.has(name))] };
+  });
 }

@@ -83,8 +83,11 @@ function columnProfile(name: string, kind: Kind, sample: Sample): ColumnProfile 
 function featureColumns(model: Model, features: Schema): (inputs: Partition) => readonly Column[] {
   if (features.length === 0) return () => [];
   const { inputs } = model.scorer;
+  // The features come before any statement, which may drop them or refuse rows.
+  const steps = model.plan(inputs);
+  const end = steps.findIndex((step) => 'select' in step || ('run' in step && step.isCondition));
   const program = LogicalPlan.of(inputs)
-    .with(model.plan(inputs))
+    .with(end < 0 ? steps : steps.slice(0, end))
     .compile(namesOf(features), { onlyWhatIsNeeded: true });
   return (partition) => program.run(pickColumns(partition, program.places), () => undefined).columns;
 }

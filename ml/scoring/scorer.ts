@@ -13,7 +13,7 @@ import { textColumn } from '../columns/text.js';
 import { rowReader, type Row, type Value } from '../columns/values.js';
 import { LogicalPlan } from '../plan/plan.js';
 import type { Program } from '../plan/program.js';
-import { scoringSteps } from '../plan/scoring-steps.js';
+import { scoringSteps, sparing } from '../plan/scoring-steps.js';
 import type { ColumnStep, Loss, StepRows, PlanStep } from '../plan/step.js';
 import { withoutMissing } from '../spelling/missing-words.js';
 import { mapIndexSteps, textUses, watched } from './categories.js';
@@ -142,7 +142,7 @@ export class Scorer {
     ).map((step) => observing(step, observed, (name, column) => this.onFeature?.(name, column)));
     const labels = labelSteps(LogicalPlan.of(schema).with(modelSteps).schema);
     const { steps, outputs } = scoringSteps(schema, [...modelSteps, ...labels]);
-    const plan = LogicalPlan.of(schema).with(steps);
+    const plan = LogicalPlan.of(schema).with(sparing(kept, steps));
     this.outputs = plan.schema.filter(({ name }) => outputs.has(name));
     const fields = plan.schema;
     this.kept = kept

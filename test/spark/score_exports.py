@@ -20,8 +20,9 @@ spark = record.session()
 # Compiling a query costs more than running it on twenty rows.
 spark.conf.set("spark.sql.codegen.wholeStage", "false")
 spark.conf.set("spark.sql.adaptive.enabled", "false")
-spark.conf.set("spark.sql.ansi.enabled", "false")
-spark.conf.set("spark.sql.session.timeZone", "UTC")
+if any("events" in case for case in cases.values()):
+    spark.conf.set("spark.sql.ansi.enabled", "false")
+    spark.conf.set("spark.sql.session.timeZone", "UTC")
 
 
 def answer(name):
