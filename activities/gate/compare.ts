@@ -114,7 +114,10 @@ async function compare(
     () =>
       withLivePredictions(rows, live, fitted, predicted)
         // A statement among the stages may drop the columns that it does not name.
-        .with({ op: 'transform', by: { plan: (schema) => sparing(swapped.map(liveName), fitted.plan(schema)) } })
+        .with({
+          op: 'transform',
+          by: { plan: (schema) => sparing(swapped.map(liveName), fitted.plan(schema)) },
+        })
         .select(needed, swapped.map(liveName)),
     source.bytes,
   );

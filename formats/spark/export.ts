@@ -11,9 +11,9 @@ import { isBuiltIn } from '../../ml/pipeline/registry.js';
 import { definitionOf, type Stage } from '../../ml/pipeline/stage.js';
 import type { HasSparkCounterpart, Transformer } from '../../ml/pipeline/transformer.js';
 import { LogicalPlan } from '../../ml/plan/plan.js';
+import { withStatements } from './first-statement.js';
 import { columnsRead, columnsWritten } from './inputs.js';
 import { metadataText } from './metadata.js';
-import { withStatements } from './sql/first-statement.js';
 import { SPARK_CLASSES } from './stages.js';
 
 /** Spark 3.5 fails on a param that it does not know. None of these bears on a score. */

@@ -45,14 +45,17 @@ export function scoringSteps(source: Schema, steps: readonly PlanStep[]): Scorin
       columns.set(name, origin);
     }
   }
-  steps.forEach((step, at) => {
-    if ('run' in step) return add(step, at);
+  function move(step: Exclude<PlanStep, ColumnStep>): void {
     const names = new Map('rename' in step ? step.rename : []);
     const kept = 'select' in step ? new Set(step.select) : columns;
     columns = new Map(
       [...columns].flatMap(([name, origin]) => (kept.has(name) ? [[names.get(name) ?? name, origin]] : [])),
     );
-  });
+  }
+  for (const [at, step] of steps.entries()) {
+    if ('run' in step) add(step, at);
+    else move(step);
+  }
 
   const [needed, labelled] = [ancestry(predicted), ancestry(labels)];
   const forLabel = [...labelled].filter(

@@ -48,8 +48,9 @@ export class Shape {
   }
 
   /** The part that a correction is for. A place makes a list of what was taken for a struct. */
-  at([key, ...rest]: readonly (string | number)[]): Shape {
-    if (key === undefined) return this;
+  at(steps: readonly (string | number)[]): Shape {
+    if (steps.length === 0) return this;
+    const [key, ...rest] = steps;
     if (typeof key === 'number') {
       this.isList = true;
       return this.listed().at(rest);

@@ -40,7 +40,10 @@ test('a recipe whose statements drop columns and rows is trained, gated and serv
     expect(stdout, stderr).toContain(`churn@${version} is live`);
   }
   const input = jsonl(['ok', 'test'].map((status) => ({ user: { age: 55 }, amount: 3, status })));
-  const { stdout } = await millrace(['predict', 'churn', '-', '--format', 'jsonl', '--keep', 'spend'], { cwd, input });
+  const { stdout } = await millrace(['predict', 'churn', '-', '--format', 'jsonl', '--keep', 'spend'], {
+    cwd,
+    input,
+  });
   expect(jsonLines(stdout)).toMatchObject([
     { predictedLabel: 'yes', risk: expect.closeTo(1, 1), spend: expect.closeTo(Math.log(4)), error: null },
     { prediction: null, error: expect.stringContaining("WHERE status = 'ok'") },
@@ -73,7 +76,10 @@ test('an export leaves a lookup to the user, and computes what uses it', async (
 test('predict says that withColumn made the column that a file lacks', async () => {
   const cwd = temporaryFolder({ 'new.csv': 'id,amount\n1,2\n' });
   const frame = Frame.fromRows(customers).withColumn('half', (row) => row.amount / 2);
-  const stages = [new VectorAssembler({ inputCols: ['half'], outputCol: 'features' }), new LinearRegression({ labelCol: 'id' })];
+  const stages = [
+    new VectorAssembler({ inputCols: ['half'], outputCol: 'features' }),
+    new LinearRegression({ labelCol: 'id' }),
+  ];
   await saveModel(await new Pipeline({ stages }).fit(frame), join(cwd, 'model'));
   expect(await millrace(['predict', './model', 'new.csv'], { cwd })).toMatchObject({
     code: 2,

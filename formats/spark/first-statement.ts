@@ -3,27 +3,27 @@
  * SQLTransformer, put first. It can neither replace a column nor take a path for a stage's input, so each such value
  * gets a column with a plain, new name, and the stages are pointed at those.
  */
-import { InputError, quote, quoteAll } from '../../../core/errors.js';
-import { fieldOf, namesOf, type ColumnType, type Field, type Schema } from '../../../ml/columns/schema.js';
-import { Expression } from '../../../ml/expression/expression.js';
-import { expressionsIn, isPassedAlong, namesMade, type Selection } from '../../../ml/expression/select.js';
-import { referencesIn } from '../../../ml/expression/syntax/tree.js';
-import { StringIndexerModel } from '../../../ml/feature/categorical/string-indexer.js';
-import { startAmong } from '../../../ml/feature/derived/definitions.js';
-import { DerivedFeatures } from '../../../ml/feature/derived/derived-features.js';
-import { featuresNeededBy } from '../../../ml/feature/derived/in-pipeline.js';
-import { SQLTransformer } from '../../../ml/feature/sql-transformer.js';
-import type { Training } from '../../../ml/pipeline/model.js';
-import type { Params } from '../../../ml/pipeline/nested.js';
-import { PipelineModel } from '../../../ml/pipeline/pipeline-model.js';
-import { runningOrder } from '../../../ml/pipeline/running-order.js';
-import type { Transformer } from '../../../ml/pipeline/transformer.js';
-import type { Fill } from '../../../ml/plan/missing.js';
-import { extend } from '../../../ml/plan/operation.js';
-import { LogicalPlan } from '../../../ml/plan/plan.js';
-import { looseForm } from '../../../ml/spelling/names.js';
-import { INPUT_PARAMS } from '../inputs.js';
-import { withEdits, sqlName, sqlPath, sqlText, type Edit } from './text.js';
+import { InputError, quote, quoteAll } from '../../core/errors.js';
+import { fieldOf, namesOf, type ColumnType, type Field, type Schema } from '../../ml/columns/schema.js';
+import { Expression } from '../../ml/expression/expression.js';
+import { expressionsIn, isPassedAlong, namesMade, type Selection } from '../../ml/expression/select.js';
+import { referencesIn } from '../../ml/expression/syntax/tree.js';
+import { StringIndexerModel } from '../../ml/feature/categorical/string-indexer.js';
+import { startAmong } from '../../ml/feature/derived/definitions.js';
+import { DerivedFeatures } from '../../ml/feature/derived/derived-features.js';
+import { featuresNeededBy } from '../../ml/feature/derived/in-pipeline.js';
+import { SQLTransformer } from '../../ml/feature/sql-transformer.js';
+import type { Training } from '../../ml/pipeline/model.js';
+import type { Params } from '../../ml/pipeline/nested.js';
+import { PipelineModel } from '../../ml/pipeline/pipeline-model.js';
+import { runningOrder } from '../../ml/pipeline/running-order.js';
+import { Transformer } from '../../ml/pipeline/transformer.js';
+import type { Fill } from '../../ml/plan/missing.js';
+import { extend } from '../../ml/plan/operation.js';
+import { LogicalPlan } from '../../ml/plan/plan.js';
+import { looseForm } from '../../ml/spelling/names.js';
+import { INPUT_PARAMS } from './inputs.js';
+import { withEdits, sqlName, sqlPath, sqlText, type Edit } from './sql/text.js';
 
 /** By a stage's type and its input's: what Spark must be given in its place, such as `a double`. */
 export type TypesInSpark = Partial<Record<string, Partial<Record<ColumnType, string>>>>;
@@ -210,7 +210,7 @@ export function withStatements(
   types: TypesInSpark,
 ): { model: PipelineModel; fields: Schema; notes: string[] } {
   const { training } = model.saved;
-  const all = runningOrder(model) as Transformer[];
+  const all = runningOrder(model).filter((stage): stage is Transformer => stage instanceof Transformer);
   const features = all.find((stage) => stage instanceof DerivedFeatures);
   const selections = all.filter((stage) => stage instanceof SQLTransformer).map(({ selection }) => selection);
   const prepares = features !== undefined || training.paths !== undefined;
