@@ -1,4 +1,5 @@
 import { fingerprint } from '../ml/catalogue/encoding.js';
+import { calendarFeatures } from '../ml/feature/derived/calendar-features.js';
 import { featuresNeededBy, withFeaturesFirst } from '../ml/feature/derived/in-pipeline.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { PipelineModel } from '../ml/pipeline/pipeline-model.js';
@@ -85,7 +86,10 @@ export async function save(
     engine: await engineOfRun(context),
     datasets,
     recipe: toJson(recipe),
-    profile: await driftProfileOf(model, raw, source.rows, mapRanges, context.warn, featuresNeededBy(model)),
+    profile: await driftProfileOf(model, raw, source.rows, mapRanges, context.warn, {
+      features: featuresNeededBy(model),
+      unsteady: calendarFeatures(featured.features?.features ?? []),
+    }),
   };
   const overlap = test && (await repeatedRows(context, fitted, train, test));
   const version = await publishVersion(store, name, model, { runId, after: run.afterVersion }, details);

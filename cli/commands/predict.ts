@@ -1,39 +1,19 @@
-import { once } from 'node:events';
-import { Option, type Command } from 'commander';
-import { InputError } from '../../core/errors.js';
-import { formatOfPath, OUTPUT_FORMATS, writeRows, type OutputFormat } from '../../formats/write.js';
-import { openStore, writeTo } from '../../infra/object-store/open-store.js';
+import type { Command } from 'commander';
+import { writeRows } from '../../formats/write.js';
+import { openStore } from '../../infra/object-store/open-store.js';
 import { storeLocation } from '../../infra/settings.js';
 import { Notices } from '../../ml/scoring/notices.js';
 import { EXIT } from '../failure.js';
 import { nameList } from '../flags.js';
 import { examples } from '../help.js';
 import { addInputFlags, type InputFlags } from '../input.js';
+import { addOutputFlags, chosenFormat, writeOutput, type OutputFlags } from '../output.js';
 import { createProgress, type Progress } from '../progress.js';
 import type { ScoredFile } from '../score-file.js';
 
-interface Flags extends InputFlags {
-  format?: OutputFormat;
+interface Flags extends InputFlags, OutputFlags {
   keep?: string[];
-  out?: string;
-  raw?: boolean;
   strict?: boolean;
-}
-
-function chosenFormat({ format, out }: Flags): OutputFormat {
-  const chosen = format ?? (out === undefined ? 'table' : formatOfPath(out));
-  if (!chosen) throw new InputError(`the ending of ${out ?? ''} names no format. Add --format.`);
-  if (out === undefined && process.stdout.isTTY && (chosen === 'arrow' || chosen === 'parquet')) {
-    throw new InputError(`${chosen} is not for a terminal. Add --out, or redirect the output.`);
-  }
-  return chosen;
-}
-
-async function print(chunks: AsyncIterable<Uint8Array>, progress: Progress): Promise<void> {
-  for await (const chunk of chunks) {
-    progress.stop();
-    if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
-  }
 }
 
 async function open(reference: string, file: string, flags: Flags, progress: Progress): Promise<ScoredFile> {
@@ -61,7 +41,7 @@ async function predict(reference: string, file: string, flags: Flags): Promise<v
       progress.update(`scored ${rows.toLocaleString('en')} rows`),
     );
     const chunks = writeRows(format, scored.schema, partitions, { raw: flags.raw });
-    await (flags.out === undefined ? print(chunks, progress) : writeTo(flags.out, chunks));
+    await writeOutput(chunks, flags, progress);
     progress.stop();
 
     const { rows, failed, firstFailure, notices } = scored;
@@ -77,18 +57,11 @@ async function predict(reference: string, file: string, flags: Flags): Promise<v
 }
 
 export function addPredictCommand(program: Command): void {
-  addInputFlags(program.command('predict'))
+  addOutputFlags(addInputFlags(program.command('predict')))
     .description('score a file: one output row for each input row, in order')
     .argument('<model>', 'NAME for its live version, NAME@3, or the folder or s3:// URL of a saved model')
     .argument('<file>', 'a path, an s3:// URL, or - for standard input')
-    .addOption(
-      new Option('--format <format>', "by default, what --out's ending says, or table").choices(
-        OUTPUT_FORMATS,
-      ),
-    )
-    .option('--out <path>', 'write to this file or s3:// URL')
     .option('--keep <name,...>', "add these features of the model, or paths into the file's rows", nameList)
-    .option('--raw', 'write CSV text as it is, even where a spreadsheet would run it as a formula')
     .option('--strict', "exit with 2 if any row cannot be scored, or has none of the model's columns")
     .addHelpText(
       'after',

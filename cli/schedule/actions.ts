@@ -10,13 +10,14 @@ import { withTemporal } from '../../infra/temporal/client.js';
 import { triggerSchedule } from '../../infra/temporal/trigger.js';
 import { modelName } from '../../recipe/model-name.js';
 import { retryUnderWay } from '../../runtime/model-lock.js';
+import { whileUsing } from '../../store/leases.js';
 import { readJob, writeJob, type Job } from '../../store/runs/jobs.js';
 import { findRun } from '../../store/runs/runs.js';
 import { isMarked, markedSchedules, markJob, unmarkJob } from '../../store/runs/schedule-marks.js';
 import type { Printout } from '../flags.js';
 import { recordWaiting } from '../runs/waiting.js';
 import { optionsOf, readSchedule, refusedTiming, type Schedule } from './definition.js';
-import { scheduledJob, type JobFlags } from './job.js';
+import { scheduledJob, withLocalTablesCopied, type JobFlags } from './job.js';
 import { schedulesText, viewOf } from './report.js';
 import { timingFrom, type TimingFlags } from './timing.js';
 
@@ -56,7 +57,10 @@ async function handOver(
   content: Job,
   send: (job: string) => Promise<unknown>,
 ): Promise<void> {
-  const job = await writeJob(store, content);
+  // Until the job is written, nothing else tells a prune that an upload is needed.
+  const job = await whileUsing(store, undefined, async () =>
+    writeJob(store, await withLocalTablesCopied(store, content)),
+  );
   await markJob(store, job, id);
   await send(job).catch(async (error: unknown) => {
     const refusal =

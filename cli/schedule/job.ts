@@ -1,4 +1,5 @@
 import { InputError, quote } from '../../core/errors.js';
+import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { isUrl } from '../../infra/object-store/open-store.js';
 import { fanOutBytes } from '../../infra/settings.js';
 import { locationOf, locationsBy, queryLocation, type Locations } from '../../recipe/locations.js';
@@ -6,7 +7,8 @@ import { readRecipeFile } from '../../recipe/recipe-file.js';
 import type { Recipe } from '../../recipe/recipe.js';
 import { isQueryTable, tablesOf } from '../../recipe/source-tables.js';
 import type { TableSource } from '../../recipe/source.js';
-import type { Job } from '../../store/runs/jobs.js';
+import type { DataPlace, Job } from '../../store/runs/jobs.js';
+import { placesOf } from '../training/places.js';
 
 export interface JobFlags {
   readonly recipe?: string;
@@ -58,7 +60,7 @@ function refuseLocal({ source, tables }: Locations): void {
     );
   }
   for (const [name, location] of tables) {
-    if (isUrl(location)) continue;
+    if (isUrl(location) || !isQueryTable(name)) continue;
     throw new InputError(
       `${name}: a schedule needs tables that workers can read again, and ${location} is on this machine. ` +
         'Put it in S3, and give its s3:// URL in the recipe.',
@@ -73,7 +75,11 @@ export async function scheduledJob(flags: JobFlags, earlier?: Job): Promise<Job>
     flags.recipe === undefined && earlier ? earlier.recipe : await readRecipeFile(flags.recipe ?? '');
   const locations = scheduledLocations(recipe, flags, earlier);
   refuseLocal(locations);
-  const tables = Array.from(locations.tables, ([name, location]) => [name, { location }] as const);
+  const held = flags.recipe === undefined ? earlier?.tables : undefined;
+  const tables = Array.from(
+    locations.tables,
+    ([name, location]) => [name, held?.[name]?.location === location ? held[name] : { location }] as const,
+  );
   const fansOut = flags.fanOut ?? earlier?.fanOutBytes === 0;
   return {
     recipe,
@@ -82,4 +88,19 @@ export async function scheduledJob(flags: JobFlags, earlier?: Job): Promise<Job>
     fanOutBytes: fansOut ? 0 : fanOutBytes(),
     ifChanged: true,
   };
+}
+
+/** A lookup's table on this machine is copied with the recipe, and like it stays as it is until the schedule is updated. */
+export async function withLocalTablesCopied(store: ObjectStore, job: Job): Promise<Job> {
+  const isLocal = ({ location, upload, files }: DataPlace): boolean => !isUrl(location) && !(upload ?? files);
+  const local = Object.entries(job.tables ?? {}).filter(([, place]) => isLocal(place));
+  if (local.length === 0) return job;
+  const locations = new Map(local.map(([name, { location }]) => [name, location]));
+  const { tables } = await placesOf(store, { tables: locations }, true, () => undefined);
+  for (const location of new Set(locations.values())) {
+    console.error(
+      `Warning: the schedule has a copy of ${location}. After changing it, run \`millrace schedule update\` with --recipe. A table in S3 is read anew by each run.`,
+    );
+  }
+  return { ...job, tables: { ...job.tables, ...tables } };
 }

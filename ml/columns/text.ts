@@ -9,18 +9,20 @@ export function nullsOf(values: readonly unknown[]): Uint8Array | undefined {
 
 const LONE_SURROGATE = /\p{Surrogate}/gu;
 
-/** Up to this many characters, a loop is quicker than a call into Node. */
-const SHORT_TEXT = 24;
+/** Up to these many characters, a loop decodes or encodes faster than a call into Node. */
+const SHORT_TEXT = 6;
+const SHORT_ASCII = 48;
 const LONGEST_JOIN = 2 ** 28;
-const NO_BYTES = new Uint8Array(0);
+const NO_BYTES: Buffer = Buffer.alloc(0);
+const NO_OFFSETS = new Int32Array(1);
 
 /** Makes text columns, one after another, a row at a time. */
 export class TextBuilder {
   /** In bytes. */
   used = 0;
   private rows = 0;
-  private offsets = new Int32Array(0);
-  private bytes: Uint8Array = NO_BYTES;
+  private offsets = NO_OFFSETS;
+  private bytes = NO_BYTES;
   private nulls: Uint8Array | undefined = undefined;
 
   start(rows: number): this {
@@ -32,10 +34,9 @@ export class TextBuilder {
   /** UTF-8 cannot hold a lone surrogate. It becomes `?`, as on the JVM, so that such a text hashes as in Spark. */
   add(text: string | null): void {
     if (text === null) (this.nulls ??= new Uint8Array(this.offsets.length - 1))[this.rows] = 1;
-    else if (text.length > 2 * SHORT_TEXT || !this.addAscii(text)) {
+    else if (text.length > SHORT_ASCII || !this.addAscii(text)) {
       const whole = text.replace(LONE_SURROGATE, '?');
-      const { buffer, byteOffset, length } = this.room(Buffer.byteLength(whole));
-      this.used += Buffer.from(buffer, byteOffset, length).write(whole, this.used);
+      this.used += this.room(Buffer.byteLength(whole)).write(whole, this.used);
     }
     this.offsets[++this.rows] = this.used;
   }
@@ -48,7 +49,7 @@ export class TextBuilder {
       kind: 'text',
       length,
       offsets,
-      bytes: used === bytes.length ? bytes : bytes.slice(0, used),
+      bytes: used === bytes.length ? bytes : Buffer.copyBytesFrom(bytes, 0, used),
       nulls,
     };
   }
@@ -62,11 +63,11 @@ export class TextBuilder {
     return seen <= 0x7f;
   }
 
-  private room(more: number): Uint8Array {
+  private room(more: number): Buffer {
     const { bytes, used } = this;
     if (used + more <= bytes.length) return bytes;
     const isLast = this.rows + 2 === this.offsets.length;
-    this.bytes = new Uint8Array(isLast ? used + more : 2 * (used + more) + this.offsets.length);
+    this.bytes = Buffer.allocUnsafe(isLast ? used + more : 2 * (used + more) + this.offsets.length);
     if (used > 0) this.bytes.set(bytes);
     return this.bytes;
   }
@@ -85,13 +86,16 @@ export function textListColumn(lists: readonly (readonly (string | null)[] | nul
   return { kind: 'textList', length: lists.length, offsets, items, nulls: nullsOf(lists) };
 }
 
+const asBuffer = (bytes: Uint8Array): Buffer =>
+  bytes instanceof Buffer ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+
 function decode(bytes: Uint8Array, start: number, end: number): string {
   if (end - start <= SHORT_TEXT) {
     let [text, at] = ['', start];
     while (at < end && bytes[at] <= 0x7f) text += String.fromCharCode(bytes[at++]);
     if (at === end) return text;
   }
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('utf8', start, end);
+  return asBuffer(bytes).toString('utf8', start, end);
 }
 
 /** Some rows, decoded at once. They may be slices of one string, so whoever keeps one keeps them all. */
@@ -111,8 +115,8 @@ export function decodeTexts(column: TextColumn, first = 0, end = column.length):
 }
 
 export function textReader({ offsets, bytes, nulls }: TextColumn): (row: number) => string | null {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  return (row) => (nulls?.[row] ? null : buffer.toString('utf8', offsets[row], offsets[row + 1]));
+  const buffer = asBuffer(bytes);
+  return (row) => (nulls?.[row] ? null : decode(buffer, offsets[row], offsets[row + 1]));
 }
 
 function sameBytes(bytes: Uint8Array, start: number, other: number, length: number): boolean {

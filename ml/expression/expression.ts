@@ -12,7 +12,7 @@ import { columnWriter } from './column-writer.js';
 import { checkCalls } from './known-calls.js';
 import { Parser } from './syntax/parser.js';
 import { Tokens } from './syntax/tokens.js';
-import { pathOf, referencesIn, type Syntax } from './syntax/tree.js';
+import { childrenOf, pathOf, referencesIn, type Syntax } from './syntax/tree.js';
 import { Block } from './terms/block.js';
 
 const BLOCK_ROWS = 1024;
@@ -72,6 +72,15 @@ export class Expression {
         ? [second, ...rest]
         : path;
     });
+  }
+
+  /** The names of the functions and operators in it. */
+  get calls(): string[] {
+    const callsIn = (node: Syntax): string[] => [
+      ...(node.kind === 'call' ? [node.name] : []),
+      ...childrenOf(node).flatMap(callsIn),
+    ];
+    return callsIn(this.parsed.syntax);
   }
 
   /** The column that it is, if it is nothing more. */

@@ -2,6 +2,7 @@ import { within } from '../../core/errors.js';
 import { withFields, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
 import { LogicalPlan } from '../plan/plan.js';
+import { prefixedStep } from '../plan/prefixed-step.js';
 import type { ColumnStep, PlanStep } from '../plan/step.js';
 import { requireFrame } from './frame-argument.js';
 import type { Params } from './nested.js';
@@ -10,20 +11,8 @@ import { overridden, Stage, type Overrides, type ParamsSchema } from './stage.js
 /** Starts what a step says of a row with its stage's name, and tells it the stage's label. */
 function withStageName(step: ColumnStep, { type, params }: Stage): ColumnStep {
   const { labelCol } = params as Params;
-  return {
-    ...step,
-    ...(typeof labelCol === 'string' && { labelCol }),
-    run: (inputs, { count, partition, skip, fail, warn, lost, decoded }) =>
-      step.run(inputs, {
-        count,
-        partition,
-        warn,
-        lost,
-        decoded,
-        skip: (row, reason) => skip(row, `${type} skipped the row: ${reason}`),
-        fail: (row, message) => fail(row, `${type}: ${message}`),
-      }),
-  };
+  const named = prefixedStep(step, { skip: `${type} skipped the row: `, fail: `${type}: ` });
+  return typeof labelCol === 'string' ? { ...named, labelCol } : named;
 }
 
 /** A stage that adds columns to a frame. */

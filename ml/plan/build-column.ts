@@ -31,6 +31,8 @@ function toNumber(value: unknown, type: NumberBackedType): number | undefined {
   return typeof value === 'number' ? value : undefined;
 }
 
+const isText = (value: unknown): value is string => typeof value === 'string';
+
 function toText(value: unknown): string | undefined {
   if (typeof value === 'string') return value;
   return typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint'
@@ -108,7 +110,7 @@ export function buildColumn(
     });
 
   const { type } = field;
-  if (type === 'string') return textColumn(convertAll(toText));
+  if (type === 'string') return textColumn(values.every(isText) ? values : convertAll(toText));
   if (type === 'strings') {
     const isList = allowsGaps ? isGappedTextList : isTextList;
     return textListColumn(convertAll((value) => (isList(value) ? value : undefined)));

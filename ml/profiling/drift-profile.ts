@@ -92,6 +92,12 @@ function featureColumns(model: Model, features: Schema): (inputs: Partition) => 
   return (partition) => program.run(pickColumns(partition, program.places), () => undefined).columns;
 }
 
+export interface ProfiledFeatures {
+  readonly features?: Schema;
+  /** The names of those of which only the presence is compared. */
+  readonly unsteady?: readonly string[];
+}
+
 /** Does the work on ranges that cover the partitions, and gives the parts in their order. */
 export type MapRanges = <Part>(work: (range: Range) => Promise<Part>) => Promise<Part[]>;
 
@@ -102,11 +108,12 @@ export async function driftProfileOf(
   sourceRows: number,
   mapRanges: MapRanges = async (work) => [await work({ first: 0, end: source.source.partitionCount })],
   warn?: (message: string) => void,
-  features: Schema = [],
+  { features = [], unsteady = [] }: ProfiledFeatures = {},
 ): Promise<Profile> {
   const { scorer } = model;
   const { inputs, outputs } = scorer;
   const featuresFrom = featureColumns(model, features);
+  const comparedAs = (field: Field): Kind => (unsteady.includes(field.name) ? 'presence' : kindOf(field));
   const answer = answerField(outputs);
   const answerKind = isClassifier(outputs) ? 'category' : 'number';
 
@@ -119,7 +126,7 @@ export async function driftProfileOf(
     const columns = partition.columns.map((column) => take(column, places));
     const sampled = { ...partition, rows: places.length, columns };
     const values = [...columns, ...featuresFrom(sampled)];
-    const samples = [...inputs, ...features].map((field, i) => sampleOf(values[i], field, kindOf(field)));
+    const samples = [...inputs, ...features].map((field, i) => sampleOf(values[i], field, comparedAs(field)));
     if (!answer) return samples;
     const scored = scorer.scorePartition(inputs, sampled, (message) => warnings.add(message));
     const answers = sampleOf(scored.columns[outputs.indexOf(answer)], answer, answerKind);
@@ -140,7 +147,7 @@ export async function driftProfileOf(
   const byPartition = parts.flatMap(({ samples }) => samples);
   const joined = (place: number): Sample => byPartition.flatMap((samples) => samples[place]);
   const profiles = [...inputs, ...features].map((field, i) =>
-    columnProfile(field.name, kindOf(field), joined(i)),
+    columnProfile(field.name, comparedAs(field), joined(i)),
   );
   return {
     inputs: profiles.slice(0, inputs.length),

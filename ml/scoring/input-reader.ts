@@ -23,15 +23,18 @@ function sameForm(left: Field, right: Field): boolean {
     : NUMERIC.includes(left.type) && NUMERIC.includes(right.type);
 }
 
-/** The usual case, which is many times cheaper than the general one: every row has a number under this very name. */
+/** The usual case, which is many times cheaper than the general one: every row has a number, a Date or null under this very name. */
 function plainNumbers(rows: readonly object[], { name, type }: Field, conform?: Conform): Column | undefined {
   // A name that every object inherits is left to `getOwn`.
-  if ((type !== 'double' && type !== 'int') || name in Object.prototype) return undefined;
+  const isTime = type === 'timestamp' && !conform;
+  if ((type !== 'double' && type !== 'int' && !isTime) || name in Object.prototype) return undefined;
   const values = new Float64Array(rows.length);
   for (let row = 0; row < rows.length; row++) {
     const value = (rows[row] as Record<string, unknown>)[name];
-    if (typeof value !== 'number') return undefined;
-    values[row] = conform?.(value) === null ? NaN : value;
+    if (value === null) values[row] = NaN;
+    else if (isTime && value instanceof Date) values[row] = value.getTime();
+    else if (isTime || typeof value !== 'number') return undefined;
+    else values[row] = conform?.(value) === null ? NaN : value;
   }
   return numberColumn(values);
 }
@@ -173,9 +176,10 @@ export class InputReader {
       const numbers = plainNumbers(rows, field, this.conventions.missing && this.conformerOf(place));
       if (numbers) return numbers;
       const conform = this.conformerOf(place);
-      const values = rows.map((row, i) =>
-        conform(getOwn(row, field.name) ?? otherwiseSpelled(field.name, i), warn),
-      );
+      const values = rows.map((row, i) => {
+        const value = getOwn(row, field.name);
+        return conform(value === undefined ? otherwiseSpelled(field.name, i) : value, warn);
+      });
       return buildColumn(field, values, fail);
     });
   }

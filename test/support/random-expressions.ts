@@ -11,6 +11,8 @@ const LEAVES = [
   ..."'' 'a' ',' '7' '%a%' '[a-z]+' '(\\\\d)(\\\\d)?' 'month' 'hour' 'yyyy-MM-dd' 'Asia/Kolkata' 'mon'".split(
     ' ',
   ),
+  // This fails in the rows where j is 0.
+  'element_at(tags, int(j))',
   'INTERVAL 36 HOURS',
   'INTERVAL 1 MONTH',
   'INTERVAL 2 DAYS',

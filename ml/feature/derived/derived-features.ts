@@ -3,6 +3,7 @@ import { InputError, within } from '../../../core/errors.js';
 import { fieldOf, namesOf, NUMERIC, withFields, type Field, type Schema } from '../../columns/schema.js';
 import { Model } from '../../pipeline/model.js';
 import { expressionStep } from '../../plan/expression-steps.js';
+import { prefixedStep } from '../../plan/prefixed-step.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { InputReader } from '../../scoring/input-reader.js';
 import { featureDefinition, featurePlace, inRunningOrder, type FeatureDefinition } from './definitions.js';
@@ -27,14 +28,6 @@ function featureStep(schema: Schema, feature: FeatureDefinition, tables: readonl
   }
 }
 
-function namingFeature(step: ColumnStep, place: string): ColumnStep {
-  return {
-    ...step,
-    run: (inputs, rows) =>
-      step.run(inputs, { ...rows, fail: (row, message) => rows.fail(row, `${place}: ${message}`) }),
-  };
-}
-
 function featureSteps(
   columns: Schema,
   features: readonly FeatureDefinition[],
@@ -45,7 +38,7 @@ function featureSteps(
     const place = featurePlace(feature.name);
     const step = within(place, () => featureStep(schema, feature, tables));
     schema = withFields(schema, step.outputs);
-    return namingFeature(step, place);
+    return prefixedStep(step, { fail: `${place}: ` });
   });
 }
 

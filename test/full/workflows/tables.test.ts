@@ -82,16 +82,14 @@ describeWithStack("a recipe's other tables", () => {
     await store.put('shops.csv', Buffer.from(shopsCsv(20)));
     const tables = { payments: { topic, since: '1d' }, tests: store.locate('tests.csv') };
     const cwd = temporaryFolder({
-      'local.json': recipeOver(tables, 'shops.csv', { name }),
+      'local.json': recipeOver({ ...tables, tests: 'tests.csv' }, 'shops.csv', { name }),
       'recipe.json': recipeOver(tables, store.locate('shops.csv'), { name }),
     });
     const schedule = (...args) => millrace(['schedule', ...args, '--json'], { cwd, env });
     const create = (recipe) => schedule('create', recipe, '--every', '1d', '--paused');
     expect(await create('local.json')).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining(
-        'lookup shops.csv: a schedule needs tables that workers can read again',
-      ),
+      stderr: expect.stringContaining('a schedule needs tables that workers can read again'),
     });
     expect((await create('recipe.json')).code).toBe(0);
     onTestFinished(() =>
