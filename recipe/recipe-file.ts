@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import { isScalar, parseDocument, visit, type Document } from 'yaml';
+import { isNode, isScalar, parseDocument, visit, type Document } from 'yaml';
 import { errorCode, errorText, InputError } from '../core/errors.js';
 import { byteSourceAt } from '../infra/object-store/open-store.js';
 import { parseRecipe, type Recipe } from './recipe.js';
@@ -19,6 +19,22 @@ function repeatsKey(document: Document): boolean {
   return repeats;
 }
 
+/** YAML takes the `!` of `! paid` for a tag and drops it, which would turn the condition round. */
+function refuseTags(document: Document, path: string): void {
+  for (const place of [['features'], ['clean', 'where']]) {
+    const part: unknown = document.getIn(place, true);
+    if (!isNode(part)) continue;
+    visit(part, {
+      Scalar(_, { tag }) {
+        if (tag?.startsWith('!'))
+          throw new InputError(
+            `${path}: ${place.join('.')} has an expression that starts with "!", which YAML would drop. Write NOT, or put it in quotes.`,
+          );
+      },
+    });
+  }
+}
+
 /** JSON is YAML too, and the YAML parser names the line of a mistake and refuses a repeated key. */
 function parseText(bytes: Buffer, path: string): unknown {
   try {
@@ -28,8 +44,10 @@ function parseText(bytes: Buffer, path: string): unknown {
     let document = parseDocument(text, { ...options, uniqueKeys: false });
     if (repeatsKey(document)) document = parseDocument(text, options);
     if (document.errors.length > 0) throw document.errors[0];
+    refuseTags(document, path);
     return document.toJS();
   } catch (error) {
+    if (error instanceof InputError) throw error;
     if (errorCode(error) === 'ERR_ENCODING_INVALID_ENCODED_DATA')
       throw new InputError(`${path} is not text in UTF-8. Save it as UTF-8.`);
     const cause = errorText(error).split('\n')[0].replace(/:$/, '');

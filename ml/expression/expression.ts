@@ -14,12 +14,14 @@ import { Parser } from './syntax/parser.js';
 import { Tokens } from './syntax/tokens.js';
 import { childrenOf, pathOf, referencesIn, type Syntax } from './syntax/tree.js';
 import { Block } from './terms/block.js';
+import { warnOfUnreadTime } from './types/unread-times.js';
 
 const BLOCK_ROWS = 1024;
 
 export interface EvaluatedRows {
   readonly count: number;
   readonly fail: (row: number, message: string) => void;
+  readonly warn?: (message: string) => void;
   readonly decoded?: () => DecodedColumns;
 }
 
@@ -112,6 +114,7 @@ export class Expression {
 
     const read = [...analyser.columns];
     const loaders = read.map(([field, variable]) => new ColumnLoader(field, variable));
+    const texts = read.filter(([, variable]) => variable.type.kind === 'string');
     const [block, writer] = [new Block(), columnWriter(type)];
     function evaluate(columns: readonly Column[], rows: EvaluatedRows): Column {
       try {
@@ -125,6 +128,7 @@ export class Expression {
           for (const [row, message] of [...block.faults].sort(([a], [b]) => a - b))
             rows.fail(start + row, message);
         }
+        for (const [field, variable] of texts) warnOfUnreadTime(field, variable, rows.warn);
         return writer.finish();
       } finally {
         for (const loader of loaders) loader.close();

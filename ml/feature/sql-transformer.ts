@@ -15,7 +15,7 @@ const params = z.strictObject({
         parseStatement(text);
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        context.addIssue(error.message);
+        context.addIssue(`is refused: ${error.message}`);
       }
     })
     .describe('`SELECT … FROM __THIS__ [WHERE …]` in Spark SQL, where `__THIS__` is the input.'),

@@ -41,6 +41,8 @@ function shift(
   });
 }
 
+const binaryDigits = (x: number): string => BigInt.asUintN(64, exactInteger(x)).toString(2);
+
 export const BIT_FUNCTIONS: readonly SqlFunction[] = [
   bitwise('&', 'The bits that both whole numbers have.', (a, b) => a & b),
   bitwise('|', 'The bits that either has.', (a, b) => a | b),
@@ -52,6 +54,20 @@ export const BIT_FUNCTIONS: readonly SqlFunction[] = [
     gives: 'as x',
     help: 'Every bit turned over.',
     bind: (call) => bindBitwise(call, (x) => ~x),
+  }),
+  declare({
+    name: 'bin',
+    takes: ['x: bigint'],
+    gives: 'string',
+    help: 'The digits in base 2. A negative number has 64.',
+    value: binaryDigits,
+  }),
+  declare({
+    name: 'bit_count',
+    takes: ['x: bigint'],
+    gives: 'int',
+    help: 'How many of its 64 bits are set.',
+    value: (x) => binaryDigits(x).replaceAll('0', '').length,
   }),
   shift('shiftleft', 'The same as x << by.', (x, by) => x << by),
   shift('shiftright', 'The same as x >> by, which keeps the sign.', (x, by) => x >> by),

@@ -101,6 +101,29 @@ function bindAggregate(call: Call): Term {
   });
 }
 
+function bindZip(call: Call): Term {
+  const lists = call.args.slice(0, 2);
+  const lambda = call.lambda(2, lists.map(itemTypeOf));
+  const type = listType(lambda.body.type);
+  const out = new Vector(type);
+  return makeTerm(type, [...lists, lambda], (block) => {
+    const given = lists.map((list) => list.evaluate(block));
+    const listsOf = (row: number): (DatumList | null)[] =>
+      given.map((vector) => vector.get(row) as DatumList | null);
+    out.reserve(block.count);
+    for (let row = 0; row < block.count; row++) out.set(row, listsOf(row).includes(null) ? null : []);
+    lambda.run(block, {
+      countFor: (row) => (out.nulls[row] ? 0 : Math.max(...listsOf(row).map((list) => list?.length ?? 0))),
+      argument: (row, round, parameter) => listsOf(row)[parameter]?.[round] ?? null,
+      take: (row, _round, result) => {
+        appended(out.get(row) as Datum[], result);
+        return false;
+      },
+    });
+    return out;
+  });
+}
+
 function appended(list: Datum[], item: Datum): Datum[] {
   list.push(item);
   return list;
@@ -130,6 +153,13 @@ export const LAMBDA_FUNCTIONS: readonly SqlFunction[] = [
         start: () => [],
         add: (kept, passes, item) => (passes ? appended(kept, item) : kept),
       }),
+  }),
+  declare({
+    name: 'zip_with',
+    takes: ['a: array', 'b: array', 'join: lambda'],
+    gives: 'array',
+    help: 'What `(x, y) -> …` gives for the items at each place. The shorter list is filled with missing ones.',
+    bind: bindZip,
   }),
   quantifier('exists', 'Whether some item passes the test.', true),
   quantifier('forall', 'Whether every item passes the test.', false),

@@ -1,4 +1,4 @@
-/* Spark's functions that an expression must not use, with the reason. */
+/* Spark's functions that an expression cannot use, with the reason. */
 import { ONE_ROW } from '../syntax/parser.js';
 
 const CLOCK = 'gives another value each time, so serving could not repeat training. Use a time from the row.';
@@ -12,6 +12,11 @@ const GROUPS = [
     `takes or gives many rows, but ${ONE_ROW}`,
     'count count_if sum avg mean min max first last stddev std variance median mode percentile percentile_approx ' +
       'approx_count_distinct collect_list collect_set lag lead rank dense_rank row_number explode posexplode inline',
+  ],
+  [
+    "is one of Spark's functions that Millrace lacks. docs/reference/functions.md lists those that there are.",
+    'from_json to_json struct named_struct xxhash64 arrays_zip to_number try_to_number to_char decode encode str_to_map ' +
+      'unbase64 unhex make_interval typeof map_from_arrays map_entries map_filter json_tuple sentences',
   ],
 ] as const;
 

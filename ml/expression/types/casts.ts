@@ -28,6 +28,7 @@ import {
 } from './decimal.js';
 import { BITS, exactInteger, fitsIntegral, isIntegral, wrapped, type IntegralType } from './integers.js';
 import { spellFloat, textToBoolean, textToDouble, textToIntegral, withoutBlanks } from './number-text.js';
+import { timeReadingTerm } from './unread-times.js';
 
 /** Takes a value that is present. */
 type Convert = (value: never) => Datum;
@@ -202,6 +203,8 @@ export function castTerm(term: Term, to: SqlType, isTry = false): Term {
       for (let row = 0; row < count; row++) numbers[row] = epochDays(micros[row]);
     });
   }
+  if (from.kind === 'string' && isDatetime(to) && !isTry)
+    return timeReadingTerm(to, term, to.kind === 'date' ? parseDate : parseTimestamp);
   const convert = converter(from, to, isTry);
   if (!convert) throw new TypeError(`there is no cast from ${sqlTypeName(from)} to ${sqlTypeName(to)}`);
   return valueTerm(to, [term], convert);

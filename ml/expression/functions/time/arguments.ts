@@ -3,10 +3,10 @@ import { SQL, sqlTypeName, type SqlType } from '../../../columns/sql-type.js';
 import { InputError } from '../../../../core/errors.js';
 import { parseClockTime } from '../../calendar/spelling.js';
 import { RowFault } from '../../terms/limits.js';
-import { valueTerm } from '../../terms/strict.js';
 import type { Term } from '../../terms/term.js';
 import { castTerm } from '../../types/casts.js';
 import { exactInteger } from '../../types/integers.js';
+import { timeReadingTerm } from '../../types/unread-times.js';
 import type { Call } from '../declaration.js';
 
 const MOST_REMEMBERED = 256;
@@ -30,7 +30,7 @@ export function onlyFrom(
 /** A timestamp of which only the time of day counts, so a text may leave out the date. */
 export function clockTime(call: Call, argument: number): Term {
   const [given, time] = [call.args[argument], call.implicit(argument, SQL.timestamp)];
-  return given.type.kind === 'string' ? valueTerm(SQL.timestamp, [given], parseClockTime) : time;
+  return given.type.kind === 'string' ? timeReadingTerm(SQL.timestamp, given, parseClockTime) : time;
 }
 
 export function dayCount(call: Call, argument: number): Term {

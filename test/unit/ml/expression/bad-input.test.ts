@@ -2,6 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Frame, HashingTF, InputError } from '../../../../index.js';
 import { Expression } from '../../../../ml/expression/expression.js';
+import { expressionStep } from '../../../../ml/plan/expression-steps.js';
+import { Notices } from '../../../../ml/scoring/notices.js';
+import { Scorer } from '../../../../ml/scoring/scorer.js';
+import { readRecipeFile } from '../../../../recipe/recipe-file.js';
+import { temporaryFolder } from '../../../support/folder.js';
 import { valuesOf } from '../../../support/frames.js';
 
 const frame = Frame.fromRows([{ amount: 2.5, count: 3, name: 'Ada', user: { age: 36 }, tags: ['a'] }]);
@@ -130,3 +135,28 @@ describe('a value that cannot be computed exactly fails its row', () => {
     await expect(hashed.collect()).rejects.toThrow('Leave those out with array_compact.');
   });
 });
+
+test('a text that spells no time is told of, even where the result hides it', () => {
+  const schema = [{ name: 'created', type: 'string' }];
+  const warningsOf = (text, created) => {
+    const notices = new Notices();
+    new Scorer(schema, [expressionStep(schema, 'night', text)]).scoreRows([{ created }], notices);
+    return notices.list('row').map(({ message }) => message);
+  };
+  for (const time of ['hour(created)', 'month(created)', 'hour(to_timestamp(created))']) {
+    const text = `if(${time} < 6, 1, 0)`;
+    expect(warningsOf(text, '03/01/2025 01:00')).toEqual([
+      expect.stringContaining('"created" holds "03/01/2025 01:00"'),
+    ]);
+    expect(['2025-03-01 01:00', 'N/A', null].flatMap((created) => warningsOf(text, created))).toEqual([]);
+  }
+  expect(warningsOf('try_cast(created AS DATE)', 'soon')).toEqual([]);
+});
+
+test.each(['features:\n  a: ! (x = 1)', 'features:\n  a: !user.vip', 'clean:\n  where: ! paid'])(
+  'a recipe is refused where YAML would drop a "!": %j',
+  async (part) => {
+    const folder = temporaryFolder({ 'r.yaml': `name: r\nstages: [{ type: LinearRegression }]\n${part}\n` });
+    await expect(readRecipeFile(`${folder}/r.yaml`)).rejects.toThrow('Write NOT, or put it in quotes.');
+  },
+);
