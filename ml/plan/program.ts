@@ -29,6 +29,8 @@ export class Program {
   readonly schema: Schema;
   /** For each column, the last instruction that reads it. When rows leave, only those still needed are copied. */
   private readonly lastReads = new Map<number, number>();
+  /** Room for the columns by their numbers, so that one event does not pay for the list's growth. */
+  private readonly width: number;
 
   constructor(
     /** The places in the source's schema of the columns that `run` takes. */
@@ -39,6 +41,7 @@ export class Program {
     this.schema = outputs.map(({ field }) => field);
     instructions.forEach(({ inputs }, at) => inputs.forEach((id) => this.lastReads.set(id, at)));
     for (const { id } of outputs) this.lastReads.set(id, Infinity);
+    this.width = (instructions.at(-1)?.outputs.at(-1) ?? places.at(-1) ?? 0) + 1;
   }
 
   /** Without `rejections`, a row that fails stops the run. Rows that remain keep their order. */
@@ -48,8 +51,8 @@ export class Program {
     warn?: StepRows['warn'],
     lost?: StepRows['lost'],
   ): Partition {
-    const columns: Column[] = [];
-    this.places.forEach((place, i) => (columns[place] = input.columns[i]));
+    const columns = new Array<Column>(this.width);
+    for (let i = 0; i < this.places.length; i++) columns[this.places[i]] = input.columns[i];
     let origins: Int32Array | undefined;
     let gone: Uint8Array | undefined;
     let cache: WeakMap<Column, unknown> | undefined;
