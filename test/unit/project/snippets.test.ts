@@ -28,6 +28,7 @@ const pipeline = new Pipeline({ stages: [lr] });
 const model = await pipeline.fit(frame);
 const scored = model.transform(frame);
 const [labelCol, predictionCol, weightCol] = ['label', 'prediction', 'weight'];
+const statement = 'SELECT * FROM __THIS__';
 const { randint } = hp;
 let path = '';
 `;
