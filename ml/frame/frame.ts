@@ -18,6 +18,7 @@ import { typesFilledBy, type Fill } from '../plan/missing.js';
 import { extend, type Operation } from '../plan/operation.js';
 import { LogicalPlan } from '../plan/plan.js';
 import { filterStep, withColumnStep } from '../plan/row-function.js';
+import { dealtPartitions } from '../runner/dealt-partitions.js';
 import { FitRun, type FitExecution } from '../runner/fit-run.js';
 import type { Range } from '../runner/shard.js';
 import { describeFit, type Summary } from './describe.js';
@@ -229,13 +230,9 @@ export class Frame {
   /** @internal */
   async *partitions(
     columns: readonly string[] = this.columns,
-    { first, end }: Range = { first: 0, end: this.source.partitionCount },
+    range: Range = { first: 0, end: this.source.partitionCount },
   ): AsyncGenerator<Partition> {
-    const program = this.plan.compile(columns);
-    for (let index = first; index < end; index++) {
-      this.execution.signal?.throwIfAborted();
-      yield program.run(await this.source.load(index, program.places));
-    }
+    yield* dealtPartitions(this, this.plan.compile(columns), range);
   }
 
   /** @internal */

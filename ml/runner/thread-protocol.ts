@@ -2,6 +2,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Partition } from '../columns/column.js';
 import type { Schema } from '../columns/schema.js';
+import type { BuiltInOperation } from '../plan/operation.js';
 import type { Subtree } from './merge-tree.js';
 import type { ShardOptions } from './shard.js';
 import type { EncodedOperation } from './task-encoder.js';
@@ -33,3 +34,21 @@ export type FromThread =
   /** The pass has come to a partition that could not be loaded. */
   | { readonly kind: 'loadFailed' }
   | { readonly kind: 'failed'; readonly error: unknown; readonly isBadInput: boolean };
+
+/** All that a thread needs to compile a frame's program. */
+export interface ProgramSpec {
+  readonly schema: Schema;
+  readonly operations: readonly BuiltInOperation[];
+  readonly columns: readonly string[];
+}
+
+/** Opens a channel on which the thread is sent partitions, and answers each with the program's result. */
+export interface ProgramRequest {
+  readonly program: ProgramSpec;
+  readonly port: MessagePort;
+}
+
+export type ProgramReply =
+  | { readonly kind: 'ready' }
+  /** With no partition if the program failed. */
+  | { readonly kind: 'result'; readonly partition?: Partition };

@@ -1,12 +1,21 @@
-/* What a worker thread runs: it holds a shard of each fit, and answers the main thread's requests for passes. */
+/* What a worker thread runs: it holds a shard of each fit, and answers the main thread's requests for passes and partitions. */
 import { parentPort } from 'node:worker_threads';
 import { InputError } from '../../core/errors.js';
 import type { Partition } from '../columns/column.js';
 import type { Source } from '../columns/source.js';
-import type { Operation, StepMaker } from '../plan/operation.js';
+import { extend, type Operation, type StepMaker } from '../plan/operation.js';
+import { LogicalPlan } from '../plan/plan.js';
+import type { Program } from '../plan/program.js';
 import { warnOnce } from './execution.js';
 import { LocalShard, type ShardOptions, type FitTask } from './shard.js';
-import type { FromThread, ShardSpec, OpenRequest, ToThread } from './thread-protocol.js';
+import type {
+  FromThread,
+  ShardSpec,
+  OpenRequest,
+  ProgramReply,
+  ProgramRequest,
+  ToThread,
+} from './thread-protocol.js';
 
 const LOAD_FAILED = new Error('a partition could not be loaded');
 
@@ -71,6 +80,31 @@ function serve({ spec, port }: OpenRequest, decoder: TaskDecoder): void {
   });
 }
 
+/** Smaller buffers are copied, since they may be a constant's, or Node's own pool. */
+const LEAST_MOVED_BYTES = 2 ** 16;
+
+function movableBuffers(value: unknown): ArrayBuffer[] {
+  if (typeof value !== 'object' || value === null) return [];
+  if (!ArrayBuffer.isView(value)) return Object.values(value).flatMap(movableBuffers);
+  return value.buffer instanceof ArrayBuffer && value.byteLength >= LEAST_MOVED_BYTES ? [value.buffer] : [];
+}
+
+function serveProgram({ program: { schema, operations, columns }, port }: ProgramRequest): void {
+  const send = (reply: ProgramReply): void => port.postMessage(reply, [...new Set(movableBuffers(reply))]);
+  let program: Program | undefined;
+  port.on('message', (input: Partition) => {
+    try {
+      program ??= extend(LogicalPlan.of(schema), operations).compile(columns);
+      send({ kind: 'result', partition: program.run(input) });
+    } catch {
+      send({ kind: 'result' });
+    }
+  });
+  send({ kind: 'ready' });
+}
+
 export function serveShards(decoder: TaskDecoder): void {
-  parentPort?.on('message', (request: OpenRequest) => serve(request, decoder));
+  parentPort?.on('message', (request: OpenRequest | ProgramRequest) =>
+    'program' in request ? serveProgram(request) : serve(request, decoder),
+  );
 }
