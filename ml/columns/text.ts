@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import type { TextColumn, TextListColumn } from './column.js';
 
 export function nullsOf(values: readonly unknown[]): Uint8Array | undefined {
@@ -13,8 +14,28 @@ const LONE_SURROGATE = /\p{Surrogate}/gu;
 const SHORT_TEXT = 6;
 const SHORT_ASCII = 48;
 const LONGEST_JOIN = 2 ** 28;
+/** A column's buffer may be this much larger than its texts. */
+const HEADROOM = 1.125;
 const NO_BYTES: Buffer = Buffer.alloc(0);
 const NO_OFFSETS = new Int32Array(1);
+
+/** Row `i` is the UTF-8 from `starts[i]` to `ends[i]`. */
+export interface TextSlices {
+  readonly bytes: Uint8Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+}
+
+/** Short texts are copied and compared as three words of four bytes, since a loop's end would be mispredicted. */
+const PACKED_BYTES = 12;
+
+const wordsOf = (bytes: Uint8Array): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+
+function trimmed(bytes: Buffer, used: number): Buffer {
+  const isSnug = bytes.length <= HEADROOM ** 2 * used;
+  return isSnug ? bytes.fill(0, used).subarray(0, used) : Buffer.copyBytesFrom(bytes, 0, used);
+}
 
 /** Makes text columns, one after another, a row at a time. */
 export class TextBuilder {
@@ -41,6 +62,41 @@ export class TextBuilder {
     this.offsets[++this.rows] = this.used;
   }
 
+  /** `size` is the bytes in the rows that are not missing. */
+  addSlices(
+    { bytes: source, starts, ends }: TextSlices,
+    nulls: Uint8Array,
+    count: number,
+    size: number,
+  ): void {
+    const { offsets, rows } = this;
+    const expected = Math.min(((this.used + size) * (offsets.length - 1)) / (rows + count), LONGEST_JOIN);
+    const bytes = this.room(size + PACKED_BYTES, Math.ceil(HEADROOM * expected));
+    const [from, to] = [wordsOf(source), wordsOf(bytes)];
+    const lastPacked = source.length - PACKED_BYTES;
+    let { used } = this;
+    for (let row = 0; row < count; row++) {
+      let at = starts[row];
+      const end = ends[row];
+      if (nulls[row]) (this.nulls ??= new Uint8Array(offsets.length - 1))[rows + row] = 1;
+      else if (end > lastPacked) while (at < end) bytes[used++] = source[at++];
+      else {
+        // What is copied past a text's end is written over by the next.
+        do {
+          to.setInt32(used, from.getInt32(at, true), true);
+          to.setInt32(used + 4, from.getInt32(at + 4, true), true);
+          to.setInt32(used + 8, from.getInt32(at + 8, true), true);
+          used += PACKED_BYTES;
+          at += PACKED_BYTES;
+        } while (at < end);
+        used -= at - end;
+      }
+      offsets[rows + row + 1] = used;
+    }
+    this.used = used;
+    this.rows += count;
+  }
+
   finish(): TextColumn {
     const { rows: length, offsets, bytes, nulls, used } = this;
     this.bytes = NO_BYTES;
@@ -49,7 +105,7 @@ export class TextBuilder {
       kind: 'text',
       length,
       offsets,
-      bytes: used === bytes.length ? bytes : Buffer.copyBytesFrom(bytes, 0, used),
+      bytes: used === bytes.length ? bytes : trimmed(bytes, used),
       nulls,
     };
   }
@@ -63,11 +119,13 @@ export class TextBuilder {
     return seen <= 0x7f;
   }
 
-  private room(more: number): Buffer {
+  /** `expected` is a guess at the whole column's bytes. */
+  private room(more: number, expected = 0): Buffer {
     const { bytes, used } = this;
     if (used + more <= bytes.length) return bytes;
     const isLast = this.rows + 2 === this.offsets.length;
-    this.bytes = Buffer.allocUnsafe(isLast ? used + more : 2 * (used + more) + this.offsets.length);
+    const ample = expected > used + more ? expected : 2 * (used + more) + this.offsets.length;
+    this.bytes = Buffer.allocUnsafe(isLast ? used + more : ample);
     if (used > 0) this.bytes.set(bytes);
     return this.bytes;
   }
@@ -114,6 +172,24 @@ export function decodeTexts(column: TextColumn, first = 0, end = column.length):
   return texts;
 }
 
+/** Some rows as they lie in the column, if they are all in ASCII. */
+export function asciiSlices(
+  { offsets, bytes }: TextColumn,
+  first: number,
+  end: number,
+): TextSlices | undefined {
+  const [from, to] = [offsets[first], offsets[end]];
+  if (to - from > LONGEST_JOIN || !isAscii(bytes.subarray(from, to))) return undefined;
+  return { bytes, starts: offsets.subarray(first, end), ends: offsets.subarray(first + 1, end + 1) };
+}
+
+/** For slices that are in order and in ASCII, as is all between them. */
+export function decodeSlices({ bytes, starts, ends }: TextSlices, count: number, texts: unknown[]): void {
+  const from = starts[0];
+  const whole = asBuffer(bytes).toString('latin1', from, ends[count - 1]);
+  for (let row = 0; row < count; row++) texts[row] = whole.slice(starts[row] - from, ends[row] - from);
+}
+
 export function textReader({ offsets, bytes, nulls }: TextColumn): (row: number) => string | null {
   const buffer = asBuffer(bytes);
   return (row) => (nulls?.[row] ? null : decode(buffer, offsets[row], offsets[row + 1]));
@@ -124,37 +200,73 @@ function sameBytes(bytes: Uint8Array, start: number, other: number, length: numb
   return true;
 }
 
-/**
- * A column's distinct texts, and each row's place among them (-1 if missing). Rows are matched on their bytes in an
- * open-addressed table, so each distinct text is decoded once.
- */
-export function distinctTexts(column: TextColumn): { texts: string[]; codes: Int32Array } {
-  const { length, offsets, bytes, nulls } = column;
+/** For each size of a short text, the bits of its three words that are its own. */
+const WORD_MASKS = Int32Array.from({ length: 4 * (PACKED_BYTES + 1) }, (_, at) => {
+  const kept = Math.min(4, Math.max(0, (at >> 2) - 4 * (at & 3)));
+  return 2 ** (8 * kept) - 1;
+});
+const RECENT_BITS = 10;
+
+/** Gives a row's place in `texts`, and adds its text if it is new. Rows are matched in an open-addressed table. */
+function textCoder(column: TextColumn, texts: string[], codes: Int32Array): (row: number) => number {
+  const { length, offsets, bytes } = column;
   const read = textReader(column);
-  const texts: string[] = [];
-  const codes = new Int32Array(length);
   const shift = Math.clz32(length | 1) - 1;
-  const firstRows = new Int32Array(2 ** (32 - shift)).fill(-1);
-  for (let row = 0; row < length; row++) {
-    if (nulls?.[row]) {
-      codes[row] = -1;
-      continue;
-    }
+  /** Counted from 1. */
+  const firstRows = new Int32Array(2 ** (32 - shift));
+  return (row) => {
     const start = offsets[row];
     const size = offsets[row + 1] - start;
     let hash = 0;
     for (let at = 0; at < size; at++) hash = Math.imul(hash + bytes[start + at] + 1, 0x9e3779b1);
     for (let place = hash >>> shift; ; place = (place + 1) & (firstRows.length - 1)) {
-      const first = firstRows[place];
+      const first = firstRows[place] - 1;
       if (first < 0) {
-        firstRows[place] = row;
-        codes[row] = texts.push(read(row) ?? '') - 1;
-        break;
+        firstRows[place] = row + 1;
+        return texts.push(read(row) ?? '') - 1;
       }
-      if (offsets[first + 1] - offsets[first] === size && sameBytes(bytes, start, offsets[first], size)) {
-        codes[row] = codes[first];
-        break;
+      if (offsets[first + 1] - offsets[first] === size && sameBytes(bytes, start, offsets[first], size))
+        return codes[first];
+    }
+  };
+}
+
+/** The short texts that were seen last in one call: three words, the size counted from 1, and the code. */
+const recent = new Int32Array(5 << RECENT_BITS);
+
+/**
+ * A column's distinct texts, and each row's place among them (-1 if missing). Rows are matched on their bytes, so each
+ * distinct text is decoded once.
+ */
+export function distinctTexts(column: TextColumn): { texts: string[]; codes: Int32Array } {
+  const { length, offsets, bytes, nulls } = column;
+  const texts: string[] = [];
+  const codes = new Int32Array(length);
+  const codeOf = textCoder(column, texts, codes);
+  if (length < 2 ** RECENT_BITS) {
+    for (let row = 0; row < length; row++) codes[row] = nulls?.[row] ? -1 : codeOf(row);
+    return { texts, codes };
+  }
+  const [words, lastPacked] = [wordsOf(bytes), bytes.length - PACKED_BYTES];
+  recent.fill(0);
+  for (let row = 0; row < length; row++) {
+    const start = offsets[row];
+    const size = offsets[row + 1] - start;
+    if (nulls?.[row]) codes[row] = -1;
+    else if (size > PACKED_BYTES || start > lastPacked) codes[row] = codeOf(row);
+    else {
+      const a = words.getInt32(start, true) & WORD_MASKS[4 * size];
+      const b = words.getInt32(start + 4, true) & WORD_MASKS[4 * size + 1];
+      const c = words.getInt32(start + 8, true) & WORD_MASKS[4 * size + 2];
+      const at = 5 * (Math.imul(a ^ Math.imul(b ^ (c << 3), 0x85ebca6b), 0x9e3779b1) >>> (32 - RECENT_BITS));
+      if (recent[at] !== a || recent[at + 1] !== b || recent[at + 2] !== c || recent[at + 3] !== size + 1) {
+        recent[at] = a;
+        recent[at + 1] = b;
+        recent[at + 2] = c;
+        recent[at + 3] = size + 1;
+        recent[at + 4] = codeOf(row);
       }
+      codes[row] = recent[at + 4];
     }
   }
   return { texts, codes };

@@ -3,7 +3,7 @@ import { quote } from '../../core/errors.js';
 import type { Column, NumberColumn, TextColumn } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
 import { SQL, type SqlType } from '../columns/sql-type.js';
-import { decodeTexts, distinctTexts } from '../columns/text.js';
+import { asciiSlices, decodeTexts, distinctTexts } from '../columns/text.js';
 import { valueReader } from '../columns/values.js';
 import { nestedIn } from '../spelling/conform.js';
 import type { Block } from './terms/block.js';
@@ -36,6 +36,18 @@ function loadNumbers(
     for (let row = 0; row < count; row++) numbers[row] = Math.floor(numbers[row] / MS_PER_DAY);
 }
 
+function loadTexts(vector: Vector, column: TextColumn, start: number, count: number): void {
+  const slices = count < FEW_ROWS ? undefined : asciiSlices(column, start, start + count);
+  if (slices) {
+    vector.setSlices(slices, count);
+    if (column.nulls) vector.nulls.set(column.nulls.subarray(start, start + count));
+    else vector.nulls.fill(0);
+    return;
+  }
+  const texts = decodeTexts(column, start, start + count);
+  for (let row = 0; row < count; row++) vector.set(row, texts[row]);
+}
+
 /** Undefined where the first rows show that few texts repeat. */
 function dictionaryOf(column: TextColumn): Dictionary | undefined {
   const sample = distinctTexts({ ...column, length: Math.min(column.length, SAMPLED_ROWS) });
@@ -45,7 +57,7 @@ function dictionaryOf(column: TextColumn): Dictionary | undefined {
     for (let row = 0; row < codes.length; row++) if (codes[row] < 0) codes[row] = texts.length;
   const entries = new Vector(SQL.string).reserve(texts.length + 1);
   [...texts, null].forEach((text, code) => entries.set(code, text));
-  return { texts: entries, codes, start: 0 };
+  return { entries, codes };
 }
 
 function listOf(column: Column, field: Field): (row: number) => unknown {
@@ -98,18 +110,13 @@ export class ColumnLoader {
     const vector = this.variable.vector.reserve(count);
     if (column.kind === 'number') loadNumbers(vector, column, this.variable.type, start, count);
     else if (this.valueAt) this.loadNested(this.valueAt, start, block);
-    else if (this.dictionary) {
-      vector.gather(this.dictionary.texts, this.dictionary.codes, start, count);
-      this.dictionary.start = start;
-      vector.dictionary = this.dictionary;
-    } else {
-      const texts = decodeTexts(column as TextColumn, start, start + count);
-      for (let row = 0; row < count; row++) vector.set(row, texts[row]);
-    }
+    else if (this.dictionary) vector.setCodes(this.dictionary, start, count);
+    else loadTexts(vector, column as TextColumn, start, count);
   }
 
   close(): void {
-    this.dictionary = this.variable.vector.dictionary = this.valueAt = undefined;
+    this.dictionary = this.valueAt = undefined;
+    this.variable.vector.reserve(0);
   }
 
   private loadNested(valueAt: (row: number) => unknown, start: number, block: Block): void {

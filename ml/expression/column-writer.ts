@@ -1,12 +1,12 @@
 /* Makes a column of a term's vectors. NaN becomes missing there, and a time keeps its milliseconds. */
 import { InputError } from '../../core/errors.js';
-import { numberColumn, type Column } from '../columns/column.js';
+import { numberColumn, type Column, type TextColumn } from '../columns/column.js';
 import { fieldHolding } from '../columns/sql-fields.js';
 import type { SqlType } from '../columns/sql-type.js';
-import { TextBuilder, textListColumn } from '../columns/text.js';
+import { TextBuilder, textColumn, textListColumn, type TextSlices } from '../columns/text.js';
 import { epochMillis } from './calendar/instants.js';
 import { builtSize } from './terms/limits.js';
-import type { Vector } from './terms/vector.js';
+import { rowPlaces, type Dictionary, type Vector } from './terms/vector.js';
 import { decimalToDouble } from './types/decimal.js';
 import { MS_PER_DAY, toJsonValue } from './types/json-values.js';
 
@@ -54,6 +54,9 @@ function checkColumnSize(size: number): void {
 
 class TextWriter implements ColumnWriter {
   private readonly texts = new TextBuilder();
+  private readonly encoded = new WeakMap<Dictionary, TextColumn>();
+  private readonly starts = rowPlaces();
+  private readonly ends = rowPlaces();
 
   constructor(private readonly type: SqlType) {}
 
@@ -61,7 +64,44 @@ class TextWriter implements ColumnWriter {
     this.texts.start(rows);
   }
 
-  write({ objects, nulls }: Vector, _start: number, count: number): void {
+  write(vector: Vector, _start: number, count: number): void {
+    const { dictionary, slices, nulls } = vector;
+    if (count === 1 || this.type.kind !== 'string') this.writeObjects(vector, count);
+    else if (slices) this.writeSlices(slices, nulls, count);
+    else if (dictionary) this.writeSlices(this.slicesOf(dictionary, vector.firstCode, count), nulls, count);
+    else this.writeObjects(vector, count);
+  }
+
+  finish(): Column {
+    return this.texts.finish();
+  }
+
+  /** Each of a dictionary's texts is encoded once. */
+  private slicesOf(dictionary: Dictionary, first: number, count: number): TextSlices {
+    const { entries, codes } = dictionary;
+    const column =
+      this.encoded.get(dictionary) ??
+      textColumn(Array.from(entries.nulls, (_, code) => entries.get(code) as string | null));
+    this.encoded.set(dictionary, column);
+    const { offsets, bytes } = column;
+    const [starts, ends] = [this.starts(count), this.ends(count)];
+    for (let row = 0; row < count; row++) {
+      const code = codes[first + row];
+      starts[row] = offsets[code];
+      ends[row] = offsets[code + 1];
+    }
+    return { bytes, starts, ends };
+  }
+
+  private writeSlices(slices: TextSlices, nulls: Uint8Array, count: number): void {
+    const { starts, ends } = slices;
+    let size = 0;
+    for (let row = 0; row < count; row++) if (!nulls[row]) size += ends[row] - starts[row];
+    checkColumnSize(this.texts.used + size);
+    this.texts.addSlices(slices, nulls, count, size);
+  }
+
+  private writeObjects({ objects, nulls }: Vector, count: number): void {
     const { texts, type } = this;
     const isJson = type.kind !== 'string';
     for (let row = 0; row < count; row++) {
@@ -69,10 +109,6 @@ class TextWriter implements ColumnWriter {
       else texts.add(isJson ? JSON.stringify(toJsonValue(objects[row], type)) : (objects[row] as string));
       checkColumnSize(texts.used);
     }
-  }
-
-  finish(): Column {
-    return this.texts.finish();
   }
 }
 

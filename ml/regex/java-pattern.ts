@@ -10,6 +10,7 @@ import { hasNativeForm, nativeSource } from './native-pattern.js';
 import { parsePattern } from './pattern-parser.js';
 import { compilePattern } from './pattern-program.js';
 import { expandedSize, hasNode, matchesEmpty, type PatternTree } from './pattern-tree.js';
+import { RunMatcher } from './run-matcher.js';
 import { backtrackingWork } from './work-bound.js';
 
 const MOST_STEPS = 100_000_000;
@@ -62,6 +63,11 @@ export class JavaPattern {
   /** For each capturing group, from the first, its name if it has one. */
   get groups(): PatternTree['groups'] {
     return this.tree.groups;
+  }
+
+  /** For ASCII texts, if the pattern is plain enough. */
+  runMatcher(): RunMatcher | undefined {
+    return this.native && RunMatcher.of(this.tree.root, this.sets, this.longestNative);
   }
 
   test(text: string): boolean {

@@ -2,7 +2,7 @@
 import { SQL } from '../../columns/sql-type.js';
 import { vectorTerm } from '../terms/strict.js';
 import { constantTerm, evaluateSkipping, makeTerm, type Term } from '../terms/term.js';
-import { Vector } from '../terms/vector.js';
+import { rowPlaces, Vector } from '../terms/vector.js';
 import { declare, type Call, type SqlFunction } from './declaration.js';
 import { unified } from './unify.js';
 
@@ -38,9 +38,37 @@ export function notTerm(term: Term): Term {
   });
 }
 
+/** A choice among constants is a code for each row: the number of conditions that it fails before it meets one. */
+function constantCase(conditions: readonly Term[], branches: readonly Term[]): Term {
+  const { type } = branches[0];
+  const entries = new Vector(type).reserve(conditions.length + 1);
+  for (let i = 0; i <= conditions.length; i++) entries.set(i, branches.at(i)?.constant?.value ?? null);
+  const [out, marks, places] = [new Vector(type), rowMarks(), rowPlaces()];
+  let dictionary = { entries, codes: places(0) };
+  return makeTerm(type, [...conditions, ...branches], (block) => {
+    const { count, skipped } = block;
+    const [done, codes] = [marks(count), places(count)];
+    for (let row = 0; row < count; row++) {
+      done[row] = skipped[row];
+      codes[row] = 0;
+    }
+    for (const condition of conditions) {
+      const { numbers, nulls } = evaluateSkipping(condition, block, done);
+      for (let row = 0; row < count; row++) {
+        const isDone = done[row] | (numbers[row] & ~nulls[row] & 1);
+        done[row] = isDone;
+        codes[row] += isDone ^ 1;
+      }
+    }
+    if (dictionary.codes !== codes) dictionary = { entries, codes };
+    return out.setCodes(dictionary, 0, count);
+  });
+}
+
 /** `values` has one for each condition, and may have one more for the rows that meet none. */
 export function caseTerm(call: Call, conditions: readonly Term[], values: readonly Term[]): Term {
   const branches = unified(call, values);
+  if (branches.every(({ constant }) => constant)) return constantCase(conditions, branches);
   const { type } = branches[0];
   const otherwise = branches.at(conditions.length) ?? constantTerm(type, null);
   const [out, doneMarks, otherMarks] = [new Vector(type), rowMarks(), rowMarks()];

@@ -34,7 +34,7 @@ export function vectorTerm(type: SqlType, args: readonly Term[], kernel: VectorK
 /** Gives null for a missing value, and throws a `RowFault` to fail the row. */
 export type ValueFunction = (...values: never[]) => Datum;
 
-function rowByRow(compute: ValueFunction, isStrict: boolean): VectorKernel {
+export function rowByRow(compute: ValueFunction, isStrict: boolean): VectorKernel {
   const call = compute as (...values: Datum[]) => Datum;
   const valueAt = (args: readonly Vector[], row: number): Datum => {
     if (args.length === 1) return call(args[0].get(row));

@@ -62,24 +62,29 @@ export function withVectors<T>(variables: readonly Variable[], vectors: readonly
   }
 }
 
+/** A term's value for each of a column's distinct texts, and the block that has their faults. */
+interface Table extends Dictionary {
+  readonly block: Block;
+}
+
 function byDistinctText(type: SqlType, variable: Variable, evaluate: Term['evaluate']): Term['evaluate'] {
-  const tables = new WeakMap<Dictionary, { values: Vector; block: Block }>();
+  const tables = new WeakMap<Dictionary, Table>();
   const out = new Vector(type);
 
-  function tabulate({ texts }: Dictionary): { values: Vector; block: Block } {
+  function tabulate({ entries: texts, codes }: Dictionary): Table {
     const block = new Block().start(texts.nulls.length);
     const values = new Vector(type).reserve(block.count);
     const computed = withVectors([variable], [texts], () => evaluate(block));
     values.merge(computed, block.skipped, block.count);
-    return { values, block };
+    return { entries: values, codes, block };
   }
 
   return (block) => {
-    const { dictionary } = variable.vector;
+    const { dictionary, firstCode: start } = variable.vector;
     if (!dictionary) return evaluate(block);
     let table = tables.get(dictionary);
     if (!table) tables.set(dictionary, (table = tabulate(dictionary)));
-    const { codes, start } = dictionary;
+    const { codes } = dictionary;
     const { faults, built, totalBuilt } = table.block;
     for (let row = 0; (faults ?? totalBuilt > 0) && row < block.count; row++) {
       if (block.skipped[row]) continue;
@@ -87,7 +92,7 @@ function byDistinctText(type: SqlType, variable: Variable, evaluate: Term['evalu
       if (fault === undefined) block.charge(row, built[codes[start + row]]);
       else block.fail(row, fault);
     }
-    return out.gather(table.values, codes, start, block.count);
+    return out.setCodes(table, start, block.count);
   };
 }
 

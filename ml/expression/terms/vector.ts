@@ -1,4 +1,5 @@
 import { isNestedType, type SqlType } from '../../columns/sql-type.js';
+import { decodeSlices, type TextSlices } from '../../columns/text.js';
 
 /** A struct or a map, as JSON gave it. A part gets its type when it is taken out. */
 export type JsonRecord = Readonly<Record<string, unknown>>;
@@ -9,24 +10,39 @@ export type JsonRecord = Readonly<Record<string, unknown>>;
  */
 export type Datum = null | boolean | number | bigint | string | readonly Datum[] | JsonRecord;
 
-/** The distinct texts of a column, with null last, and each row's place among them. */
+/** Some distinct values, and each row's place among them. A column's are its texts, with null last. */
 export interface Dictionary {
-  readonly texts: Vector;
+  readonly entries: Vector;
   readonly codes: Int32Array;
-  /** The place in `codes` of the block's first row. */
-  start: number;
 }
 
-/** One term's values for a block of rows. It is filled anew for each block, so an event allocates nothing. */
+/** Room for one whole number to a row, which is kept from block to block. */
+export function rowPlaces(): (count: number) => Int32Array {
+  let places = new Int32Array(0);
+  return (count) => (count <= places.length ? places : (places = new Int32Array(count)));
+}
+
+/** Which of two numbers to take is looked up, since a branch on the data is often mispredicted. */
+const PAIR = new Float64Array(2);
+
+/**
+ * One term's values for a block of rows. It is filled anew for each block, so an event allocates nothing. Texts may be
+ * held as codes or as slices of bytes. They then become strings only if someone asks for `objects`.
+ */
 export class Vector {
   /** For booleans (0 or 1), times and numbers other than decimals. */
   numbers = new Float64Array(0);
-  /** For the other types. */
-  objects: Datum[] = [];
   /** 1 for a missing value. What `numbers` or `objects` has for that row means nothing. */
   nulls = new Uint8Array(0);
   dictionary: Dictionary | undefined = undefined;
+  /** The place in the dictionary's codes of the block's first row. */
+  firstCode = 0;
+  /** All in ASCII. */
+  slices: TextSlices | undefined = undefined;
   readonly holdsObjects: boolean;
+  private held: Datum[] = [];
+  /** The rows that `held` has yet to take from the dictionary or the slices. */
+  private deferred = 0;
   private readonly holdsBooleans: boolean;
 
   constructor(type: SqlType) {
@@ -34,11 +50,19 @@ export class Vector {
     this.holdsBooleans = type.kind === 'boolean';
   }
 
+  /** For the types that `numbers` is not for. */
+  get objects(): Datum[] {
+    if (this.deferred > 0) this.makeObjects();
+    return this.held;
+  }
+
   /** Makes room for this many rows. It may lose those that it has. */
   reserve(count: number): this {
+    this.dictionary = this.slices = undefined;
+    this.deferred = 0;
     if (count <= this.nulls.length) return this;
     this.nulls = new Uint8Array(count);
-    if (this.holdsObjects) this.objects = new Array<Datum>(count).fill(null);
+    if (this.holdsObjects) this.held = new Array<Datum>(count).fill(null);
     else this.numbers = new Float64Array(count);
     return this;
   }
@@ -51,7 +75,7 @@ export class Vector {
 
   set(row: number, value: Datum): void {
     this.nulls[row] = value === null ? 1 : 0;
-    if (this.holdsObjects) this.objects[row] = value;
+    if (this.holdsObjects) this.held[row] = value;
     else if (value !== null) this.numbers[row] = this.holdsBooleans ? (value ? 1 : 0) : (value as number);
   }
 
@@ -68,20 +92,54 @@ export class Vector {
       return;
     }
     for (let row = 0; row < count; row++) {
-      if (skipped[row]) continue;
-      nulls[row] = itsNulls[row];
-      numbers[row] = itsNumbers[row];
+      const skips = skipped[row];
+      nulls[row] = (nulls[row] & skips) | (itsNulls[row] & ~skips);
+      PAIR[0] = itsNumbers[row];
+      PAIR[1] = numbers[row];
+      numbers[row] = PAIR[skips];
     }
   }
 
   /** Takes the rows of `source` that `places` lists from `start` on. */
   gather(source: Vector, places: Int32Array, start: number, count: number): this {
-    const { numbers, objects, nulls } = this.reserve(count);
-    const { numbers: itsNumbers, objects: itsObjects, nulls: itsNulls } = source;
-    for (let row = 0; row < count; row++) nulls[row] = itsNulls[places[start + row]];
-    if (this.holdsObjects)
-      for (let row = 0; row < count; row++) objects[row] = itsObjects[places[start + row]];
-    else for (let row = 0; row < count; row++) numbers[row] = itsNumbers[places[start + row]];
+    this.reserve(count).gatherNulls(source, places, start, count);
+    this.gatherValues(source, places, start, count);
     return this;
+  }
+
+  /** As `gather`, for codes that will not change while the vector is in use. */
+  setCodes(dictionary: Dictionary, start: number, count: number): this {
+    const { entries, codes } = dictionary;
+    if (!this.holdsObjects) return this.gather(entries, codes, start, count);
+    this.reserve(count).gatherNulls(entries, codes, start, count);
+    this.dictionary = dictionary;
+    this.firstCode = start;
+    this.deferred = count;
+    return this;
+  }
+
+  /** Leaves `nulls` to the caller. */
+  setSlices(slices: TextSlices, count: number): void {
+    this.slices = slices;
+    this.deferred = count;
+  }
+
+  private makeObjects(): void {
+    const { dictionary, slices, deferred } = this;
+    this.deferred = 0;
+    if (dictionary) this.gatherValues(dictionary.entries, dictionary.codes, this.firstCode, deferred);
+    else if (slices) decodeSlices(slices, deferred, this.held);
+  }
+
+  private gatherNulls({ nulls: itsNulls }: Vector, places: Int32Array, start: number, count: number): void {
+    const { nulls } = this;
+    for (let row = 0; row < count; row++) nulls[row] = itsNulls[places[start + row]];
+  }
+
+  private gatherValues(source: Vector, places: Int32Array, start: number, count: number): void {
+    const { numbers, held } = this;
+    const { numbers: itsNumbers, objects: itsObjects } = source;
+    if (this.holdsObjects) for (let row = 0; row < count; row++) held[row] = itsObjects[places[start + row]];
+    else for (let row = 0; row < count; row++) numbers[row] = itsNumbers[places[start + row]];
   }
 }

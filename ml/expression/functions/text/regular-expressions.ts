@@ -1,6 +1,10 @@
+import { SQL } from '../../../columns/sql-type.js';
 import type { JavaPattern, PatternOptions } from '../../../regex/java-pattern.js';
-import { checkListSize, checkTextSize, MOST_BUILT, RowFault } from '../../terms/limits.js';
-import type { Datum } from '../../terms/vector.js';
+import type { RunMatcher } from '../../../regex/run-matcher.js';
+import { checkListSize, checkTextSize, MOST_BUILT, RowFault, UNCOUNTED_SIZE } from '../../terms/limits.js';
+import { rowByRow, vectorTerm, type VectorKernel } from '../../terms/strict.js';
+import type { Term } from '../../terms/term.js';
+import { rowPlaces, type Datum } from '../../terms/vector.js';
 import { declare, type Call, type SqlFunction } from '../declaration.js';
 import { argumentReader } from './arguments.js';
 import { countCodePoints, unitOffset, withoutHalfPairs } from './code-points.js';
@@ -39,6 +43,42 @@ function groupCheck(call: Call, { groups }: JavaPattern): (group?: number) => nu
 const extractOptions = ({ args }: Call): PatternOptions => ({
   readsGroups: args.at(2)?.constant?.value !== 0,
 });
+
+/** Cuts a group out of each text's bytes. A block that is held otherwise, or has too long a text, goes to `general`. */
+function slicingKernel(matcher: RunMatcher, group: number, general: VectorKernel): VectorKernel {
+  const { places, longest } = matcher;
+  const [opening, closing] = matcher.groups[group];
+  const [startRoom, endRoom] = [rowPlaces(), rowPlaces()];
+  return (out, args, block) => {
+    const [{ slices }, { count, skipped }, { nulls }] = [args[0], block, out];
+    if (!slices) return general(out, args, block);
+    const { bytes, starts: froms, ends: tos } = slices;
+    if (tos[count - 1] - froms[0] > longest)
+      for (let row = 0; row < count; row++)
+        if (tos[row] - froms[row] > longest) return general(out, args, block);
+    const [starts, ends] = [startRoom(count), endRoom(count)];
+    for (let row = 0; row < count; row++) {
+      const isFound = (nulls[row] |= skipped[row]) === 0 && matcher.find(bytes, froms[row], tos[row]);
+      const start = (starts[row] = isFound ? places[opening] : froms[row]);
+      const end = (ends[row] = isFound ? places[closing] : start);
+      if (end - start > UNCOUNTED_SIZE && !block.charge(row, end - start)) nulls[row] = 1;
+    }
+    out.setSlices({ bytes, starts, ends }, count);
+  };
+}
+
+function extractTerm(call: Call): Term {
+  let matcher: RunMatcher | undefined;
+  const extract = withPattern(call, extractOptions(call), (pattern) => {
+    const checked = groupCheck(call, pattern);
+    matcher = pattern.runMatcher();
+    return (text, group?: number) => pattern.firstMatch(text)?.[checked(group)] ?? '';
+  });
+  const general = rowByRow(extract, true);
+  const group = call.args.length > 2 ? call.args[2].constant?.value : 1;
+  const kernel = matcher && typeof group === 'number' ? slicingKernel(matcher, group, general) : general;
+  return vectorTerm(SQL.string, call.args, kernel);
+}
 
 function replacer(
   call: Call,
@@ -117,11 +157,7 @@ export const REGULAR_EXPRESSION_FUNCTIONS: readonly SqlFunction[] = [
     takes: ['text: string', 'pattern: string', 'group?: int'],
     gives: 'string',
     help: 'A group of the first match: group 1 unless given, and 0 for all of it. Empty if there is none.',
-    prepare: (call) =>
-      withPattern(call, extractOptions(call), (pattern) => {
-        const checked = groupCheck(call, pattern);
-        return (text, group?: number) => pattern.firstMatch(text)?.[checked(group)] ?? '';
-      }),
+    bind: extractTerm,
   }),
   declare({
     name: 'regexp_extract_all',
