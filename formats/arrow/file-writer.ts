@@ -1,6 +1,6 @@
 import { copyBytes } from '../bytes.js';
 import { ALIGNMENT, MAGIC, type ArrowArray, type RecordBatch } from './array.js';
-import { batchHeader, footer, schemaHeader, type BatchPlace, type Pair } from './metadata.js';
+import { batchHeader, footer, schemaHeader, type BatchPlace, type KeyValues, type Pair } from './metadata.js';
 
 const NOTHING = new Uint8Array();
 const PADDING = new Uint8Array(ALIGNMENT);
@@ -21,14 +21,16 @@ export class ArrowFileWriter {
   private size = 0;
 
   /** The footer has the schema. The standard puts it first too, for those who read a file from its start. */
-  constructor(private readonly options: { readonly startsWithSchema?: boolean } = {}) {
+  constructor(
+    private readonly options: { readonly startsWithSchema?: boolean; readonly metadata?: KeyValues } = {},
+  ) {
     this.writePadded(MAGIC);
   }
 
   /** The batch's buffers must stay as they are until the next `take`. */
   add(batch: RecordBatch): this {
     if (this.options.startsWithSchema && this.batches.length === 0)
-      this.writeMessage(schemaHeader(batch.arrays));
+      this.writeMessage(schemaHeader(batch.arrays, this.options.metadata));
     this.latest = batch.arrays;
     const arrays = batch.arrays.flatMap(depthFirst);
     const buffers = arrays.flatMap(({ nullCount, nullBitmap = NOTHING, buffers: own }) => [
@@ -52,7 +54,7 @@ export class ArrowFileWriter {
   }
 
   finish(): this {
-    const index = footer(this.latest, this.batches);
+    const index = footer(this.latest, this.batches, this.options.metadata);
     for (const piece of [Int32Array.of(CONTINUATION, 0), index, Int32Array.of(index.length), MAGIC])
       this.write(piece);
     return this;

@@ -15,6 +15,8 @@ export interface BatchPlace {
 /** What a batch's header lists: each array's length and null count, and each buffer's offset and length. */
 export type Pair = readonly [number, number];
 
+export type KeyValues = readonly { readonly key: string; readonly value: string }[];
+
 type Entry = readonly [place: number, type: 'Int8' | 'Int16' | 'Int32' | 'Int64' | 'Offset', value: number];
 
 const VERSION_5 = 4;
@@ -73,7 +75,13 @@ function field(builder: Builder, array: ArrowArray): number {
 }
 
 function fields(builder: Builder, arrays: readonly ArrowArray[]): number {
-  const offsets = arrays.map((array) => field(builder, array));
+  return tables(
+    builder,
+    arrays.map((array) => field(builder, array)),
+  );
+}
+
+function tables(builder: Builder, offsets: number[]): number {
   builder.startVector(4, offsets.length, 4);
   for (const offset of offsets.reverse()) builder.addOffset(offset);
   return builder.endVector();
@@ -84,13 +92,21 @@ function finished(builder: Builder, root: readonly Entry[]): Uint8Array {
   return builder.asUint8Array();
 }
 
-function schemaOf(builder: Builder, arrays: readonly ArrowArray[]): number {
-  return table(builder, [[1, 'Offset', fields(builder, arrays)]]);
+function schemaOf(builder: Builder, arrays: readonly ArrowArray[], metadata: KeyValues): number {
+  const entries: Entry[] = [[1, 'Offset', fields(builder, arrays)]];
+  const pairs = metadata.map(({ key, value }) =>
+    table(builder, [
+      [0, 'Offset', builder.createString(key)],
+      [1, 'Offset', builder.createString(value)],
+    ]),
+  );
+  if (pairs.length > 0) entries.push([2, 'Offset', tables(builder, pairs)]);
+  return table(builder, entries);
 }
 
-export function schemaHeader(arrays: readonly ArrowArray[]): Uint8Array {
+export function schemaHeader(arrays: readonly ArrowArray[], metadata: KeyValues = []): Uint8Array {
   const builder = new Builder();
-  const schema = schemaOf(builder, arrays);
+  const schema = schemaOf(builder, arrays, metadata);
   return finished(builder, [
     [0, 'Int16', VERSION_5],
     [2, 'Offset', schema],
@@ -119,9 +135,13 @@ export function batchHeader(
 }
 
 /** The file's schema is that of `arrays`. */
-export function footer(arrays: readonly ArrowArray[], batches: readonly BatchPlace[]): Uint8Array {
+export function footer(
+  arrays: readonly ArrowArray[],
+  batches: readonly BatchPlace[],
+  metadata: KeyValues = [],
+): Uint8Array {
   const builder = new Builder();
-  const schema = schemaOf(builder, arrays);
+  const schema = schemaOf(builder, arrays, metadata);
   const blocks = batches.map(({ offset, headerBytes, bodyBytes }) => [offset, headerBytes, bodyBytes]);
   const recordBatches = structs(builder, 3, blocks);
   const dictionaries = structs(builder, 3, []);

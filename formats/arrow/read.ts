@@ -6,6 +6,7 @@ import { InputError } from '../../core/errors.js';
 import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Schema } from '../../ml/columns/schema.js';
 import { declaredField } from '../binary/columns.js';
+import { notedFields, TYPES_KEY } from '../binary/noted-types.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
 import { readTypedTable, type TypedBatch, type TypedTable } from '../binary/typed-table.js';
@@ -61,6 +62,7 @@ async function openTable(file: Seekable, reading: ReadContext): Promise<TypedTab
       ...declaredField(field.name, arrowColumnType(field), arrowSqlType(field)),
       ...unitOf(field),
     })),
+    noted: notedFields(metadata.get(TYPES_KEY)),
     isBool8: (place: number) => isBool8(fields[place]),
     batches: () => batchesOf(messages, fields),
   };

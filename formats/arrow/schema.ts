@@ -45,6 +45,8 @@ export interface ArrowField {
   readonly isSigned: boolean;
   /** A time's unit, a decimal's scale, or a fixed list's size. */
   readonly parameter: number;
+  /** A decimal's digits. */
+  readonly precision?: number;
   /** A dictionary has one, for its entries. */
   readonly children: readonly ArrowField[];
   /** The name of an extension type. The rest describes how that is stored. */
@@ -74,7 +76,7 @@ function detailsOf(kind: ArrowKind, type: FlatTable): Partial<ArrowField> {
     case 'float':
       return { bits: 16 << type.integer(0, 2) };
     case 'decimal':
-      return { parameter: type.integer(1, 4), bits: type.integer(2, 4, 128) };
+      return { precision: type.integer(0, 4), parameter: type.integer(1, 4), bits: type.integer(2, 4, 128) };
     case 'date':
       return { bits: 32 << type.integer(0, 2, 1) };
     case 'time':

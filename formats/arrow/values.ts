@@ -1,4 +1,5 @@
 /* Arrow's types as ours, and its data as plain values. This is for others' files: to-column.ts reads our own. */
+import { declaredDecimal, declaredInteger } from '../../ml/columns/number-types.js';
 import type { ColumnType } from '../../ml/columns/schema.js';
 import { sqlTypeOf } from '../../ml/columns/sql-fields.js';
 import { SQL, type SqlType } from '../../ml/columns/sql-type.js';
@@ -40,7 +41,7 @@ export function arrowColumnType(stored: ArrowField): ColumnType {
   return kind === 'timestamp' || kind === 'date' ? 'timestamp' : 'string';
 }
 
-/** A leaf has the type that it would have as a column. Only its values tell a union's. */
+/** A leaf has the type that Spark would give it. Only its values tell a union's. */
 export function arrowSqlType(stored: ArrowField): SqlType {
   const field = decoded(stored);
   const { kind, children } = field;
@@ -49,6 +50,9 @@ export function arrowSqlType(stored: ArrowField): SqlType {
   if (kind === 'struct')
     return { kind, fields: children.map((child) => ({ name: child.name, type: arrowSqlType(child) })) };
   if (kind === 'null' || kind === 'union') return SQL.void;
+  if (kind === 'decimal') return declaredDecimal(field.precision ?? 0, field.parameter);
+  if (kind === 'int' && !isBool8(field)) return declaredInteger(field.bits, field.isSigned);
+  if (kind === 'float' && field.bits < 64) return SQL.float;
   return kind === 'date' ? SQL.date : sqlTypeOf({ name: '', type: arrowColumnType(field) });
 }
 

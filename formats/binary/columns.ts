@@ -1,6 +1,7 @@
 /* Decoded values as columns. A file declares its types, but only the values tell whether ours can hold them. */
 import { numberColumn, type Column } from '../../ml/columns/column.js';
 import { NUMERIC, type ColumnType, type Field } from '../../ml/columns/schema.js';
+import { typedAs } from '../../ml/columns/sql-fields.js';
 import { isNestedType, type SqlType } from '../../ml/columns/sql-type.js';
 import { textColumn } from '../../ml/columns/text.js';
 import type { SparseVector } from '../../ml/columns/values.js';
@@ -26,9 +27,8 @@ export function listTypeOf(item: ColumnType): ColumnType {
 
 /** A file's column. Its declared type is kept where the column's own says too little. */
 export function declaredField(name: string, type: ColumnType, sqlType: SqlType): Field {
-  const isTelling =
-    isNestedType(sqlType) || sqlType.kind === 'date' || (sqlType.kind === 'void' && type === 'string');
-  return { name, type, ...(isTelling && { sqlType }) };
+  const isOpen = isNestedType(sqlType) || (sqlType.kind === 'void' && type === 'string');
+  return isOpen ? { name, type, sqlType } : typedAs<Field>({ name, type }, sqlType);
 }
 
 /** Undefined for a value that is no vector. */

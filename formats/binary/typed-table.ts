@@ -14,6 +14,7 @@ import {
 import { NestedShapeFinder } from '../../ml/columns/nested-shape.js';
 import { namesOf, type Field, type Schema } from '../../ml/columns/schema.js';
 import { rowsPerPartition } from '../../ml/columns/source.js';
+import { sqlTypeOf, typedAs } from '../../ml/columns/sql-fields.js';
 import { isNestedType, type SqlType } from '../../ml/columns/sql-type.js';
 import { buildColumn, misfit } from '../../ml/plan/build-column.js';
 import { withoutMissing } from '../../ml/spelling/missing-words.js';
@@ -36,6 +37,8 @@ export interface TypedBatch {
 export interface TypedTable {
   /** As the file declares them. An `sqlType` of void is one that only the values tell. */
   readonly fields: Schema;
+  /** What our own writer noted of some columns. Another program may have changed them since. */
+  readonly noted?: Schema;
   /** Whether a column of booleans is Arrow's bool8, which stores them as integers. */
   isBool8(place: number): boolean;
   batches(): Iterable<TypedBatch> | AsyncIterable<TypedBatch>;
@@ -89,7 +92,7 @@ class TypedReader {
   private readonly given: ReadonlyMap<string, GivenType>;
   /** The columns whose times out of range have been warned of. */
   private readonly endless = new Set<string>();
-  /** For the columns that nest. Values may widen what is declared, as an id past 2^53 does. */
+  /** For the columns that nest or hold whole numbers. Values may widen what is declared, as an id past 2^53 does. */
   private readonly shapes: (NestedShapeFinder | undefined)[];
   private rows = 0;
   /** Whether a form has changed since this pass made a column of it. */
@@ -102,8 +105,10 @@ class TypedReader {
     // A model's inputs are converted when they are scored, where a bad value fails only its own row.
     this.given = givenTypes(namesOf(table.fields), { ...reading, scoring: undefined });
     const scored = givenTypes(namesOf(table.fields), reading);
-    this.shapes = table.fields.map(({ sqlType }) =>
-      sqlType && sqlType.kind !== 'date' ? new NestedShapeFinder().addType(sqlType) : undefined,
+    this.shapes = table.fields.map((field) =>
+      field.type === 'int' || (field.sqlType && field.type !== 'timestamp' && field.type !== 'double')
+        ? new NestedShapeFinder().addType(sqlTypeOf(field))
+        : undefined,
     );
     this.forms = table.fields.map(({ name, type }, place) => {
       // A model may have been trained on those integers.
@@ -134,18 +139,20 @@ class TypedReader {
   }
 
   get schema(): Schema {
+    const noted = new Map(this.table.noted?.map((field) => [field.name, field]));
     return fieldsOf(this.sizedForms()).map((field, place) => {
       const { timeUnit } = this.table.fields[place];
-      const sqlType = this.sqlTypeAt(place);
-      return { ...field, ...(timeUnit && { timeUnit }), ...(sqlType && { sqlType }) };
+      const sqlType = this.sqlTypeAt(place, noted.get(field.name));
+      return typedAs({ ...field, ...(timeUnit && { timeUnit }) }, sqlType);
     });
   }
 
-  private sqlTypeAt(place: number): SqlType | undefined {
-    const { name, type } = this.forms[place];
-    const found = this.shapes[place]?.type;
-    if (!found) return this.given.has(name) ? undefined : this.table.fields[place].sqlType;
-    return type === 'string' && isNestedType(found) ? found : undefined;
+  /** A type that is given leaves only the shape of what nests. */
+  private sqlTypeAt(place: number, noted?: Field): SqlType | undefined {
+    const declared = this.table.fields[place];
+    const isAsNoted = noted?.type === declared.type && noted.type === this.forms[place].type;
+    const found = isAsNoted ? noted.sqlType : (this.shapes[place]?.type ?? declared.sqlType);
+    return found && (isNestedType(found) || !this.given.has(declared.name)) ? found : undefined;
   }
 
   /** A vector column with no values has no size of its own. */

@@ -19,6 +19,7 @@ import { Evidence } from './evidence.js';
 import { findLayout, type CsvLayout } from './layout.js';
 import { parsedBlocks } from './parsed-blocks.js';
 import { countRepeats, withoutRepeats } from './repeated-header.js';
+import { withSqlTypes } from './sql-types.js';
 import { holdsSum } from './total-row.js';
 import { Typing } from './typing.js';
 
@@ -114,7 +115,7 @@ class TableReader {
         this.plan = { ...this.plan, skipFooter: 0 };
       } else {
         return {
-          schema,
+          schema: await withSqlTypes(this.reading.store.source(schema), typing.columns),
           guesses: { ...layout.guesses, ...(pass.total && { skipFooter: 1 }), ...typing.guesses(verdicts) },
           doubts: [...layout.doubts, ...typing.doubts(verdicts, layout.sample)],
           lines: pass.lines,

@@ -2,7 +2,7 @@
 import { escapeControls, InputError, quote, quoteAll, within } from '../../core/errors.js';
 import { mergedType } from '../../ml/columns/nested-shape.js';
 import { namesOf, NUMERIC, type Field, type ScalarType } from '../../ml/columns/schema.js';
-import { isNestedType } from '../../ml/columns/sql-type.js';
+import { sqlTypeOf, typedAs } from '../../ml/columns/sql-fields.js';
 import { HIDES_PATHS } from '../../ml/plan/paths.js';
 import { matchNames } from '../../ml/spelling/names.js';
 import type { Form } from '../cutting.js';
@@ -70,14 +70,11 @@ function widest(name: string, forms: readonly Form[]): Form {
   return { ...forms.find(({ type }) => type === 'string'), name, type: 'string' };
 }
 
-/** The widest form, with a nested type or a date only where every one of these has it. */
+/** The widest form, with the type for expressions that holds the values of all of these. */
 function common(name: string, forms: readonly Form[]): Form {
-  const { sqlType: first, ...form } = widest(name, forms);
-  const types = forms.flatMap(({ sqlType }) => sqlType ?? []);
+  const form = widest(name, forms);
   const note = form.note ?? forms.find((each) => each.note?.endsWith(HIDES_PATHS))?.note;
-  if (types.length < forms.length) return { ...form, ...(note && { note }) };
-  const sqlType = mergedType(types);
-  return isNestedType(sqlType) || sqlType.kind === 'date' ? { ...form, sqlType } : form;
+  return typedAs({ ...form, ...(note && { note }) }, mergedType(forms.map(sqlTypeOf)));
 }
 
 function gapWarning(name: string, lacking: readonly ProfiledFile[], count: number): string {

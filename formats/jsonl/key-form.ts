@@ -1,5 +1,6 @@
 import { NestedShapeFinder } from '../../ml/columns/nested-shape.js';
-import type { Field } from '../../ml/columns/schema.js';
+import { NUMERIC, type Field } from '../../ml/columns/schema.js';
+import { typedAs } from '../../ml/columns/sql-fields.js';
 import { isNestedType } from '../../ml/columns/sql-type.js';
 import { isNumberList, isTextList } from '../../ml/plan/build-column.js';
 import { HIDES_PATHS } from '../../ml/plan/paths.js';
@@ -39,17 +40,20 @@ export class KeyForm {
   private firstOther?: { value: unknown; line: number };
   private hasWords = false;
   private hasBooleans = false;
-  private shape?: NestedShapeFinder;
+  private readonly shape: NestedShapeFinder;
   private firstNested?: object;
   /** The first value that is not nested as `firstNested` is. */
   private stray?: { value: unknown; line: number };
 
-  constructor(private readonly present: (value: unknown) => unknown) {}
+  constructor(present: (value: unknown) => unknown) {
+    this.shape = new NestedShapeFinder({ present, isGap });
+  }
 
-  add(value: unknown, line: number): void {
+  /** `exact` is the value with bigints for its long integers. */
+  add(value: unknown, line: number, exact = value): void {
     if (value === null) return;
+    this.shape.add(exact);
     if (typeof value === 'object') {
-      (this.shape ??= new NestedShapeFinder({ present: this.present, isGap })).add(value);
       if (Array.isArray(value) !== Array.isArray((this.firstNested ??= value)))
         this.stray ??= { value, line };
     } else if (!this.stray && !(typeof value === 'string' && isGap(value))) this.stray = { value, line };
@@ -74,8 +78,8 @@ export class KeyForm {
   /** The column as text, with the shape of its JSON if it nests. */
   textField(name: string): Field {
     const { stray, firstNested } = this;
-    const sqlType = this.shape?.type;
-    if (!stray) return { name, ...TEXT, ...(sqlType && isNestedType(sqlType) && { sqlType }) };
+    const sqlType = this.shape.type;
+    if (!stray) return { name, ...TEXT, ...(isNestedType(sqlType) && { sqlType }) };
     if (!firstNested) return { name, ...TEXT };
     const wanted = Array.isArray(firstNested) ? 'a list' : 'an object';
     return { name, ...TEXT, note: strayNote(stray.value, stray.line, wanted, HIDES_PATHS) };
@@ -83,6 +87,13 @@ export class KeyForm {
 
   /** With `keepsStrings`, a column of nothing but strings is text whatever they spell. */
   field(name: string, keepsStrings: boolean): Field {
+    const field = this.heldField(name, keepsStrings);
+    if (field.sqlType || NUMERIC.includes(field.type)) return field;
+    const { type } = this.shape;
+    return field.type === 'string' && isNestedType(type) ? field : typedAs(field, type);
+  }
+
+  private heldField(name: string, keepsStrings: boolean): Field {
     const { firstOther } = this;
     if (!this.form && (keepsStrings || this.numbers + this.others === 0))
       return { name, type: this.hasStrings ? 'string' : 'double' };

@@ -9,6 +9,7 @@ import type { ConformedField } from '../../ml/spelling/conform.js';
 import { withoutMissing } from '../../ml/spelling/missing-words.js';
 import { matchNames } from '../../ml/spelling/names.js';
 import { ADDRESS, CODE, COMMA, isGap, meaningOf } from '../../ml/spelling/notation.js';
+import { parseWithBigints } from '../../ml/spelling/row-json.js';
 import { noteLine, type LineRun } from '../findings.js';
 import { givenTypes } from '../forced-type.js';
 import { changedWhileRead, lineError, MOST_COLUMNS, tooManyColumns } from '../limits.js';
@@ -94,10 +95,11 @@ class JsonReader {
           throw lineError(record.line, object);
         }
         first ??= object;
+        const exact = parseWithBigints(record.text) as JsonObject | undefined;
         for (const name of Object.keys(object)) {
           const form = keys.formOf(name, this.recordCount, record.line);
           if (keys.count > MOST_COLUMNS) throw tooManyColumns(record.line);
-          form.add(this.withPoint(this.valueAt(object, name)), record.line);
+          form.add(this.withPoint(this.valueAt(object, name)), record.line, exact && getOwn(exact, name));
           values++;
         }
         if (keys.count * this.recordCount > Math.max(FEW_CELLS, MOST_CELLS_PER_VALUE * values)) {

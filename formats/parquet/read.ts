@@ -4,6 +4,7 @@ import type { ByteSource } from '../../infra/object-store/open-store.js';
 import type { Schema } from '../../ml/columns/schema.js';
 import { unitOf } from '../arrow/schema.js';
 import { declaredField } from '../binary/columns.js';
+import { notedFields, TYPES_KEY } from '../binary/noted-types.js';
 import { withPandasIndex } from '../binary/pandas-index.js';
 import { seeking, type Seekable } from '../binary/seekable.js';
 import { readTypedTable, type TypedBatch, type TypedTable } from '../binary/typed-table.js';
@@ -85,6 +86,7 @@ async function openTable(file: Seekable, reading: ReadContext): Promise<TypedTab
   const countRows = (): number => groups.reduce((sum, { num_rows }) => sum + Number(num_rows), 0);
   const table = {
     fields,
+    noted: notedFields(noted(TYPES_KEY)),
     isBool8: (place: number) => leafColumns(shapes[place])[0].element.type !== 'BOOLEAN',
     batches: () => groups.map(batchOf),
   };

@@ -1,7 +1,8 @@
 /* Parquet's logical types, as ours. */
 import type { DecodedArray, ParquetParsers, SchemaElement } from 'hyparquet';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import type { ColumnType } from '../../ml/columns/schema.js';
+import { declaredDecimal, declaredInteger } from '../../ml/columns/number-types.js';
+import { NUMERIC, type ColumnType } from '../../ml/columns/schema.js';
 import { sqlTypeOf } from '../../ml/columns/sql-fields.js';
 import { SQL, type ArrayType, type SqlType } from '../../ml/columns/sql-type.js';
 import { isBool8, isUuid, type ArrowField } from '../arrow/schema.js';
@@ -57,6 +58,18 @@ function leafType(element: SchemaElement, origin?: ArrowField): ColumnType {
   return type === 'INT32' || type === 'INT64' || isWideInteger(element, origin) ? 'int' : 'string';
 }
 
+function numberType(element: SchemaElement): SqlType | undefined {
+  const { type, logical_type: logical, converted_type: converted = '', precision = 0 } = element;
+  const annotation = annotationOf(element);
+  if (annotation === 'DECIMAL')
+    return declaredDecimal(logical?.type === 'DECIMAL' ? logical.precision : precision, scaleOf(element));
+  if (type === 'FLOAT' || annotation === 'FLOAT16') return SQL.float;
+  if (logical?.type === 'INTEGER') return declaredInteger(logical.bitWidth, logical.isSigned);
+  const integer = /^(U?)INT_(\d+)$/.exec(converted);
+  if (integer) return declaredInteger(Number(integer[2]), integer[1] === '');
+  return type === 'INT32' ? SQL.int : undefined;
+}
+
 const present = (shape: NestedShape): NestedShape => (shape.kind === 'optional' ? shape.inner : shape);
 
 /** The Arrow type of a column that is one leaf. */
@@ -73,7 +86,7 @@ export function parquetColumnType(column: NestedShape, origins: ArrowTypes): Col
   return isFlatList ? listTypeOf(parquetColumnType(shape.inner, origins)) : 'string';
 }
 
-/** A leaf has the type that it would have as a column. Only its values tell a variant's. */
+/** A leaf has the type that Spark would give it. Only its values tell a variant's. */
 export function parquetSqlType(shape: NestedShape, origins: ArrowTypes): SqlType {
   const typeOf = (part: NestedShape): SqlType => parquetSqlType(part, origins);
   switch (shape.kind) {
@@ -81,7 +94,8 @@ export function parquetSqlType(shape: NestedShape, origins: ArrowTypes): SqlType
       const annotation = annotationOf(shape.element);
       if (annotation === 'DATE') return SQL.date;
       if (annotation === 'NULL') return SQL.void;
-      return sqlTypeOf({ name: '', type: leafType(shape.element, origins.get(shape)) });
+      const type = leafType(shape.element, origins.get(shape));
+      return (NUMERIC.includes(type) && numberType(shape.element)) || sqlTypeOf({ name: '', type });
     }
     case 'optional':
       return typeOf(shape.inner);

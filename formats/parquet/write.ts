@@ -2,6 +2,7 @@ import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer'
 import { asNumbers, isMissing, type Column, type Partition } from '../../ml/columns/column.js';
 import type { Field, ScalarType, Schema } from '../../ml/columns/schema.js';
 import { valueReader } from '../../ml/columns/values.js';
+import { typesMetadata } from '../binary/noted-types.js';
 import { toInt64 } from '../int64.js';
 import { uniformPartitions } from '../uniform-partitions.js';
 
@@ -67,10 +68,12 @@ export async function* writeParquet(
     writer.index = 0;
     return bytes;
   };
+  const kvMetadata = typesMetadata(schema);
   let file: ParquetWriter | undefined;
   for await (const { rows, columns } of uniformPartitions(schema, partitions)) {
     file ??= new ParquetWriter({
       writer,
+      ...(kvMetadata.length > 0 && { kvMetadata }),
       schema: [
         { name: 'root', num_children: schema.length },
         ...schema.flatMap((field, i) => elementsOf(field, columns[i])),

@@ -4,10 +4,13 @@
  * gets a column with a plain, new name, and the stages are pointed at those.
  */
 import { InputError, quote, quoteAll } from '../../core/errors.js';
+import { isNumberType } from '../../ml/columns/number-types.js';
 import { fieldOf, namesOf, type ColumnType, type Field, type Schema } from '../../ml/columns/schema.js';
+import { isNestedType, sqlTypeName } from '../../ml/columns/sql-type.js';
 import { Expression } from '../../ml/expression/expression.js';
 import { expressionsIn, isPassedAlong, namesMade, type Selection } from '../../ml/expression/select.js';
 import { referencesIn } from '../../ml/expression/syntax/tree.js';
+import { ruledAs } from '../../ml/expression/types/coercion.js';
 import { StringIndexerModel } from '../../ml/feature/categorical/string-indexer.js';
 import { startAmong } from '../../ml/feature/derived/definitions.js';
 import { DerivedFeatures } from '../../ml/feature/derived/derived-features.js';
@@ -34,15 +37,23 @@ const CASTS: Partial<Record<string, string>> = { 'a double': 'double', 'a string
 
 /** The value as a column of ours holds it: in 64 bits, and with no NaN. */
 function held(sql: string, { type, sqlType }: Field): string {
-  if (sqlType) return sqlType.kind === 'date' ? `CAST(${sql} AS DATE)` : sql;
+  if (sqlType?.kind === 'date') return `CAST(${sql} AS DATE)`;
+  if (sqlType && isNestedType(sqlType)) return sql;
   if (type === 'double') return `nanvl(CAST(${sql} AS DOUBLE), NULL)`;
   // An int column here keeps a fraction that training never saw, and a cast would cut it off.
   if (type === 'int') return `((${sql}) + 0L)`;
   return type === 'vector' || type === 'strings' ? sql : `CAST(${sql} AS ${type.toUpperCase()})`;
 }
 
+/** A held number as an expression sees it. */
+function seen(sql: string, { sqlType }: Field): string {
+  return sqlType && isNumberType(sqlType)
+    ? `CAST(${sql} AS ${sqlTypeName(ruledAs(sqlType)).toUpperCase()})`
+    : sql;
+}
+
 function fillText(fill: Fill, { name, type, sqlType }: Field): string {
-  if (sqlType && sqlType.kind !== 'date')
+  if (sqlType && isNestedType(sqlType))
     throw new InputError(
       `the fill of the nested column ${quote(name)} has no Spark form. Use coalesce in a feature.`,
     );
@@ -163,7 +174,8 @@ class FirstStatement {
       if (!value || (value.isRaw && !isTyped)) return [];
       const steps = references[at].slice(length).map((key) => (typeof key === 'number' ? key : { key }));
       const isPlain = value.isRaw && value.sql() === sqlName(value.field.name);
-      return { start, end, text: sqlPath(sqlName(isPlain ? value.field.name : this.aliasOf(value)), steps) };
+      const column = sqlName(isPlain ? value.field.name : this.aliasOf(value));
+      return { start, end, text: sqlPath(seen(column, value.field), steps) };
     });
   }
 

@@ -49,6 +49,7 @@ interface SyntaxNode {
   readonly function_name?: string;
   readonly children?: readonly unknown[];
   readonly column_names?: readonly string[];
+  readonly value?: { readonly value?: unknown };
   readonly query?: unknown;
   readonly sample?: { readonly seed?: number };
 }
@@ -74,6 +75,18 @@ function* nodesOf(tree: unknown, outer: readonly string[]): Generator<[SyntaxNod
 const varies = (what: string): string =>
   `${what} may give something else each time, and the same tables must give the same rows. ` +
   'Write a fixed value, or for chance use hash() of a key.';
+
+const ITEM_FUNCTIONS = new Set(['array_extract', 'list_element', 'list_extract']);
+
+/** A recipe's paths count from 0, and in DuckDB that item is NULL in every row. */
+function indexFault({ type, function_name: name = '', children = [] }: SyntaxNode): string | undefined {
+  const isItem = type === 'ARRAY_EXTRACT' || ITEM_FUNCTIONS.has(foldedName(name));
+  if (!isItem || (children.at(1) as SyntaxNode | undefined)?.value?.value !== 0) return undefined;
+  return (
+    "a query counts a list's items from 1, unlike a recipe's paths, so item 0 is always NULL. Write [1] for the first. " +
+    'For JSON write -> 0, and for a map use map_extract_value.'
+  );
+}
 
 export class QueryGuard {
   private constructor(
@@ -117,7 +130,7 @@ export class QueryGuard {
     const { statements } = parsed.parse(parseTree(z.string().parse(result.getRowsJS()[0][0])));
     if (statements.length !== 1) return [ONE_SELECT, {}];
     for (const [node, ctes] of nodesOf(statements, [])) {
-      const fault = this.tableFault(node, ctes) ?? (await this.valueFault(node, columns));
+      const fault = this.tableFault(node, ctes) ?? indexFault(node) ?? (await this.valueFault(node, columns));
       if (fault !== undefined) return [fault, node];
     }
     return undefined;

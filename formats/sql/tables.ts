@@ -9,7 +9,7 @@ import { InputError, quote } from '../../core/errors.js';
 import { isMissing, type Column } from '../../ml/columns/column.js';
 import type { Field, Schema } from '../../ml/columns/schema.js';
 import { sqlTypeOf } from '../../ml/columns/sql-fields.js';
-import { isNestedType, sqlTypeName, type SqlType } from '../../ml/columns/sql-type.js';
+import { isNestedType, SQL, sqlTypeName, type SqlType } from '../../ml/columns/sql-type.js';
 import { textReader } from '../../ml/columns/text.js';
 import { valueReader } from '../../ml/columns/values.js';
 import type { Frame } from '../../ml/frame/frame.js';
@@ -55,6 +55,16 @@ function typeName(type: SqlType): string {
     }
     case 'timestamp':
       return 'TIMESTAMPTZ';
+    case 'tinyint':
+    case 'smallint':
+    case 'int':
+      // DuckDB stops where a narrow number overflows, and a query should not depend on its table's format.
+      return 'BIGINT';
+    case 'float':
+      return 'DOUBLE';
+    case 'decimal':
+      if (type.wide === 'decimal') return sqlTypeName(type);
+      return type.scale === 0 ? 'BIGINT' : 'DOUBLE';
     case 'void':
       return 'VARCHAR';
     default:
@@ -66,8 +76,8 @@ function typeName(type: SqlType): string {
 function typed(field: Field, { kind }: Column, held: string): string {
   const type = sqlTypeOf(field);
   if (field.type === 'timestamp') return `epoch_ms(floor(${held})::BIGINT)::${typeName(type)}`;
-  if (kind === 'number') return `${held}::${typeName(type)}`;
-  if (!isNestedType(type)) return held;
+  if (kind === 'number') return `${held}::${typeName(field.type === 'double' ? SQL.double : type)}`;
+  if (!isNestedType(type)) return field.sqlType ? `TRY_CAST(${held} AS ${typeName(type)})` : held;
   const structure = JSON.stringify(kind === 'sparse' ? SPARSE_VECTOR : typeName(type));
   return `from_json(CASE WHEN json_valid(${held}) THEN ${held} END, ${literal(structure)})`;
 }

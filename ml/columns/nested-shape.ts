@@ -3,6 +3,7 @@
  * a fraction. Null fits any type, and so does a text that stands for no value, such as an empty one. Kinds that do not mix become string. An object is a struct
  * of every key that it has had, until there are so many that they must be values, such as ids: then it is a map.
  */
+import { holdsNumber, isNumberType, mergedNumberType, typeOfWhole } from './number-types.js';
 import { SQL, type PlainKind, type SqlType } from './sql-type.js';
 
 const MOST_FIELDS = 1000;
@@ -12,19 +13,14 @@ const MOST_PARTS = 20_000;
 const MOST_LEVELS = 16;
 const DAY_MS = 86_400_000;
 
-type Kind = PlainKind | 'array' | 'map' | 'struct';
+type Kind = PlainKind | 'number' | 'array' | 'map' | 'struct';
 
-const WIDER: Partial<Record<Kind, Kind>> = { bigint: 'double', date: 'timestamp', struct: 'map' };
+const WIDER: Partial<Record<Kind, Kind>> = { date: 'timestamp', struct: 'map' };
 
 function kindOf(value: unknown): Kind {
   switch (typeof value) {
     case 'boolean':
       return 'boolean';
-    case 'number':
-      return Number.isSafeInteger(value) ? 'bigint' : 'double';
-    case 'bigint':
-      // A double would round it, so it is text, as in a column of its own.
-      return Number.isSafeInteger(Number(value)) ? 'bigint' : 'string';
     case 'object':
       if (Array.isArray(value) || value instanceof Set) return 'array';
       if (value instanceof Date) return 'timestamp';
@@ -44,6 +40,8 @@ interface NoValue {
 
 export class NestedShapeFinder {
   private kind: Kind = 'void';
+  /** Where the kind is `number`. */
+  private number = SQL.bigint;
   private hasGap = false;
   private readonly fields = new Map<string, NestedShapeFinder>();
   /** A list's items, or a map's values. */
@@ -57,7 +55,7 @@ export class NestedShapeFinder {
 
   add(value: unknown): void {
     if (value === null || value === undefined || this.kind === 'string') return;
-    if (this.noValue?.present(value) === null) return;
+    if (this.noValue?.present(typeof value === 'bigint' ? String(value) : value) === null) return;
     if (value === '' || (typeof value === 'string' && this.noValue?.isGap(value))) this.hasGap = true;
     else if (this.kind !== 'date' || !(value instanceof Date) || value.getTime() % DAY_MS)
       this.addPresent(value);
@@ -67,7 +65,10 @@ export class NestedShapeFinder {
   addType(type: SqlType): this {
     const isFirst = this.kind === 'void';
     if (type.kind === 'void') return this;
-    this.widen(type.kind === 'decimal' ? 'double' : type.kind === 'interval' ? 'string' : type.kind);
+    if (type.kind === 'decimal' || isNumberType(type)) {
+      this.number = this.kind === 'number' ? mergedNumberType(this.number, type) : type;
+      this.widen('number');
+    } else this.widen(type.kind === 'interval' ? 'string' : type.kind);
     if (this.kind === 'string') return this;
     if (type.kind === 'array') this.inside().addType(type.item);
     if (type.kind === 'map') this.inside().addType(type.value);
@@ -78,6 +79,7 @@ export class NestedShapeFinder {
 
   get type(): SqlType {
     const { kind } = this;
+    if (kind === 'number') return this.number;
     if (kind === 'array') return { kind, item: this.inside().type };
     if (kind === 'map') return { kind, value: this.inside().type };
     if (kind === 'struct')
@@ -85,7 +87,14 @@ export class NestedShapeFinder {
     return kind === 'void' && this.hasGap ? SQL.string : SQL[kind];
   }
 
+  private addNumber(value: number | bigint): void {
+    if (this.kind === 'number' && holdsNumber(this.number, Number(value))) return;
+    if (typeof value === 'bigint') this.addType(typeOfWhole(value));
+    else this.addType(Number.isSafeInteger(value) ? SQL.bigint : SQL.double);
+  }
+
   private addPresent(value: unknown): void {
+    if (typeof value === 'number' || typeof value === 'bigint') return this.addNumber(value);
     const kind = kindOf(value);
     if (kind !== this.kind) this.widen(kind);
     if (this.kind === 'array') {

@@ -34,7 +34,7 @@ export interface Field {
   readonly note?: string;
   /** @internal What a duration counts, where its file says so. */
   readonly timeUnit?: (typeof TIME_UNITS)[number];
-  /** @internal What an expression sees, where `type` says too little: the shape of a text's JSON, or a date. */
+  /** @internal What an expression sees, where `type` says too little: the shape of a text's JSON, a date, or a number's exact type. */
   readonly sqlType?: SqlType;
   /** Marks what a classifier or a regressor wrote. */
   readonly role?: 'prediction' | 'rawPrediction' | 'probability';

@@ -21,6 +21,11 @@ export interface DecimalType {
   readonly kind: 'decimal';
   readonly precision: number;
   readonly scale: number;
+  /**
+   * Set for whole numbers that a double would round, which a column holds as text. It is their type in Spark: a wide
+   * bigint is computed as a decimal is, by a bigint's rules.
+   */
+  readonly wide?: 'bigint' | 'decimal';
 }
 
 /** It has years and months, or days and less, but never both. */
@@ -55,11 +60,18 @@ export const SQL = Object.fromEntries(PLAIN_KINDS.map((kind) => [kind, { kind }]
   Record<PlainKind, SqlType>
 >;
 
+export const WIDE_BIGINT: DecimalType = { kind: 'decimal', precision: 20, scale: 0, wide: 'bigint' };
+
 /** No column holds an interval. */
 export const storedSqlType: z.ZodType<SqlType> = z.lazy(() =>
   z.discriminatedUnion('kind', [
     z.object({ kind: z.enum(PLAIN_KINDS) }),
-    z.object({ kind: z.literal('decimal'), precision: z.int(), scale: z.int() }),
+    z.object({
+      kind: z.literal('decimal'),
+      precision: z.int(),
+      scale: z.int(),
+      wide: z.enum(['bigint', 'decimal']).optional(),
+    }),
     z.object({ kind: z.literal('array'), item: storedSqlType }),
     z.object({ kind: z.literal('map'), value: storedSqlType }),
     z.object({
@@ -73,11 +85,14 @@ export function isNestedType(type: SqlType): type is NestedType {
   return type.kind === 'array' || type.kind === 'map' || type.kind === 'struct';
 }
 
+export const isWide = (type: SqlType): boolean => type.kind === 'decimal' && type.wide !== undefined;
+export const isWideBigint = (type: SqlType): boolean => type.kind === 'decimal' && type.wide === 'bigint';
+
 /** As Spark spells it: `array<struct<price:double>>`. */
 export function sqlTypeName(type: SqlType): string {
   switch (type.kind) {
     case 'decimal':
-      return `decimal(${type.precision},${type.scale})`;
+      return isWideBigint(type) ? 'wide bigint' : `decimal(${type.precision},${type.scale})`;
     case 'interval':
       return `interval ${type.from}${type.to === type.from ? '' : ` to ${type.to}`}`;
     case 'array':

@@ -4,7 +4,7 @@ import { pathName, type Path } from '../columns/path.js';
 import { findPlace } from '../columns/schema-index.js';
 import { namesOf, type Field, type Schema } from '../columns/schema.js';
 import { sqlTypeOf } from '../columns/sql-fields.js';
-import { isNestedType, SQL, sqlTypeName, type SqlType } from '../columns/sql-type.js';
+import { isNestedType, isWideBigint, SQL, sqlTypeName, type SqlType } from '../columns/sql-type.js';
 import { matchName } from '../spelling/names.js';
 import { FUNCTIONS } from './functions/catalogue.js';
 import type { Call, ParameterKind } from './functions/declaration.js';
@@ -77,7 +77,7 @@ export class Analyser {
       case 'name':
         return parameter ?? this.refuse(node, this.whyUnknown(node.name));
       case 'cast':
-        return this.cast(node, this.term(node.of, parameters), node.type, node.isTry);
+        return this.cast(node, this.term(node.of, parameters), node.type, node.isTry, true);
       case 'lambda':
         return this.refuse(
           node,
@@ -100,8 +100,9 @@ export class Analyser {
     return `there is no column ${quote(name)}. ${suggest(name, namesOf(this.schema))}`;
   }
 
-  private cast(place: TextSpan, term: Term, to: SqlType, isTry = false): Term {
+  private cast(place: TextSpan, term: Term, to: SqlType, isTry = false, isWritten = false): Term {
     const { type: from } = term;
+    if (isWideBigint(from) && to.kind === 'bigint' && isWritten) return term;
     if (converter(from, to, isTry)) return castTerm(term, to, isTry);
     const remedy = isNestedType(from) ? 'Use one of its parts.' : 'Use a function that converts it.';
     return this.refuse(place, `${described(from)} cannot be cast to ${described(to)}. ${remedy}`);

@@ -1,8 +1,8 @@
 /* Fills a variable's vector from its column, a block at a time. */
 import { quote } from '../../core/errors.js';
-import type { Column, NumberColumn, TextColumn } from '../columns/column.js';
+import type { Column, TextColumn } from '../columns/column.js';
 import type { Field } from '../columns/schema.js';
-import { SQL, type SqlType } from '../columns/sql-type.js';
+import { SQL } from '../columns/sql-type.js';
 import { asciiSlices, decodeTexts, distinctTexts } from '../columns/text.js';
 import { valueReader } from '../columns/values.js';
 import { nestedIn } from '../spelling/conform.js';
@@ -10,7 +10,8 @@ import type { Block } from './terms/block.js';
 import { RowFault } from './terms/limits.js';
 import type { Variable } from './terms/term.js';
 import { Vector, type Datum, type Dictionary } from './terms/vector.js';
-import { fromJson, MS_PER_DAY } from './types/json-values.js';
+import { loadHeld } from './types/held-values.js';
+import { fromJson } from './types/json-values.js';
 
 /** What has been decoded of some columns, for the expressions that read them one after another. */
 export type DecodedColumns = WeakMap<Column, unknown>;
@@ -18,23 +19,6 @@ export type DecodedColumns = WeakMap<Column, unknown>;
 /** Fewer rows than this are not worth a dictionary, or sharing. */
 const FEW_ROWS = 32;
 const SAMPLED_ROWS = 2048;
-
-function loadNumbers(
-  { numbers, nulls }: Vector,
-  { values }: NumberColumn,
-  { kind }: SqlType,
-  start: number,
-  count: number,
-): void {
-  const scale = kind === 'timestamp' ? 1000 : 1;
-  for (let row = 0; row < count; row++) {
-    const value = values[start + row];
-    numbers[row] = value * scale;
-    nulls[row] = Number(value !== value);
-  }
-  if (kind === 'date')
-    for (let row = 0; row < count; row++) numbers[row] = Math.floor(numbers[row] / MS_PER_DAY);
-}
 
 function loadTexts(vector: Vector, column: TextColumn, start: number, count: number): void {
   const slices = count < FEW_ROWS ? undefined : asciiSlices(column, start, start + count);
@@ -108,7 +92,8 @@ export class ColumnLoader {
   load(column: Column, start: number, block: Block): void {
     const { count } = block;
     const vector = this.variable.vector.reserve(count);
-    if (column.kind === 'number') loadNumbers(vector, column, this.variable.type, start, count);
+    if (column.kind === 'number')
+      loadHeld(vector, column.values, start, this.variable.type, block, this.field.name);
     else if (this.valueAt) this.loadNested(this.valueAt, start, block);
     else if (this.dictionary) vector.setCodes(this.dictionary, start, count);
     else loadTexts(vector, column as TextColumn, start, count);

@@ -2,13 +2,14 @@
 import { InputError } from '../../core/errors.js';
 import { numberColumn, type Column, type TextColumn } from '../columns/column.js';
 import { fieldHolding } from '../columns/sql-fields.js';
-import type { SqlType } from '../columns/sql-type.js';
+import { isNestedType, type SqlType } from '../columns/sql-type.js';
 import { TextBuilder, textColumn, textListColumn, type TextSlices } from '../columns/text.js';
 import { epochMillis } from './calendar/instants.js';
 import { builtSize } from './terms/limits.js';
 import { rowPlaces, type Dictionary, type Vector } from './terms/vector.js';
 import { decimalToDouble } from './types/decimal.js';
-import { MS_PER_DAY, toJsonValue } from './types/json-values.js';
+import { MS_PER_DAY } from './types/held-values.js';
+import { toJsonValue } from './types/json-values.js';
 
 /** A column's offsets have 31 bits, and a character takes up to three bytes. */
 const MOST_CHARACTERS = 2 ** 28;
@@ -103,10 +104,13 @@ class TextWriter implements ColumnWriter {
 
   private writeObjects({ objects, nulls }: Vector, count: number): void {
     const { texts, type } = this;
-    const isJson = type.kind !== 'string';
+    const isJson = isNestedType(type);
     for (let row = 0; row < count; row++) {
       if (nulls[row]) texts.add(null);
-      else texts.add(isJson ? JSON.stringify(toJsonValue(objects[row], type)) : (objects[row] as string));
+      else
+        texts.add(
+          isJson ? JSON.stringify(toJsonValue(objects[row], type)) : String(objects[row] as string | bigint),
+        );
       checkColumnSize(texts.used);
     }
   }

@@ -1,8 +1,8 @@
 import { isMissing, type Column } from '../columns/column.js';
 import { pathName, type Path } from '../columns/path.js';
 import { namesOf, type ColumnType, type Field, type Schema } from '../columns/schema.js';
-import { fieldHolding } from '../columns/sql-fields.js';
-import { isNestedType, type SqlType } from '../columns/sql-type.js';
+import { fieldHolding, jsonShapeOf } from '../columns/sql-fields.js';
+import { type SqlType } from '../columns/sql-type.js';
 import { compareTexts, distinctTexts } from '../columns/text.js';
 import { singlePass, type Fit } from '../runner/fit.js';
 
@@ -126,8 +126,7 @@ export function describeFit(schema: Schema): Fit<Summary> {
         type: field.type,
         nulls: rows - tallies[i].present,
         ...statistics(field, tallies[i]),
-        ...(field.sqlType &&
-          isNestedType(field.sqlType) && { leaves: leavesOf(field.sqlType, [field.name]) }),
+        ...(field.sqlType && jsonShapeOf(field) && { leaves: leavesOf(field.sqlType, [field.name]) }),
       })),
     }),
   });

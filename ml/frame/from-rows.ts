@@ -3,6 +3,7 @@ import type { Partition } from '../columns/column.js';
 import { NestedShapeFinder } from '../columns/nested-shape.js';
 import type { Field } from '../columns/schema.js';
 import { memorySource, rowsPerPartition, type Source } from '../columns/source.js';
+import { SQL } from '../columns/sql-type.js';
 import { getOwn } from '../columns/values.js';
 import { buildColumn, isNumberList, isSparseVector, isTextList } from '../plan/build-column.js';
 import { conformer } from '../spelling/conform.js';
@@ -52,7 +53,12 @@ function inferField(name: string, values: unknown[]): Field {
   if (typeof first === 'boolean') return { name, type: 'boolean' };
   if (first instanceof Date) return { name, type: 'timestamp' };
   if (isTextList(first)) return { name, type: 'strings' };
-  if (isNumberList(first)) return { name, type: 'vector', size: first.length };
+  if (isNumberList(first)) {
+    const isWhole =
+      first.length > 0 && present.every((list) => Array.isArray(list) && list.every(Number.isSafeInteger));
+    const field: Field = { name, type: 'vector', size: first.length };
+    return isWhole ? { ...field, sqlType: { kind: 'array', item: SQL.bigint } } : field;
+  }
   if (isSparseVector(first)) return { name, type: 'vector', size: first.size };
   if (isNested(first)) return nestedField(name, values, Array.isArray(first));
   throw new InputError(

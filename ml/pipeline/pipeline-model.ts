@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { within } from '../../core/errors.js';
-import { fieldOf, namesOf, type Schema } from '../columns/schema.js';
+import { fieldOf, namesOf, type Field, type Schema } from '../columns/schema.js';
+import { listField, plainField } from '../columns/sql-fields.js';
 import { extend, operationSteps, type Operation } from '../plan/operation.js';
 import { routeOf } from '../plan/paths.js';
 import { LogicalPlan } from '../plan/plan.js';
@@ -117,9 +118,16 @@ export class PipelineModel extends Model<typeof params, z.infer<typeof fitted>> 
     notation: SourceNotation = {},
     source: Schema = raw,
   ): PipelineModel {
-    const { places } = extend(LogicalPlan.of(raw), preparation).compile(namesOf(this.training.schema));
+    const plan = extend(LogicalPlan.of(raw), preparation);
+    const { places } = plan.compile(namesOf(this.training.schema));
+    const prepared = plan.schema;
+    const asFitted = (place: number): Field => {
+      const { type, sqlType } = fieldOf(this.training.schema, prepared[place].name);
+      if (!sqlType) return plainField(raw[place]);
+      return raw[place].type === 'vector' && type !== 'vector' ? listField(raw[place]) : raw[place];
+    };
     // A note is about the training file, and would mislead in the error for a served row.
-    const schema = places.map((place) => raw[place]).map(({ note, ...field }) => field);
+    const schema = places.map(asFitted).map(({ note, ...field }) => field);
     const training = { schema, preparation: preparationFor(namesOf(schema), preparation) };
     const paths = schema.flatMap(({ name }) => routeOf(source, name) ?? []);
     // Only what a prediction reads has a say in the model's reading, and the label is no such column.

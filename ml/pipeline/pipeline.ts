@@ -7,8 +7,8 @@ import { Estimator } from './estimator.js';
 import { requireFrame } from './frame-argument.js';
 import { Model } from './model.js';
 import { PipelineModel } from './pipeline-model.js';
-import { columnsListed } from './selecting.js';
-import { overridden, standingFor, type Overrides } from './stage.js';
+import { columnsListed, selectionOf } from './selecting.js';
+import { allStages, overridden, standingFor, type Overrides } from './stage.js';
 import { trainingFields } from './training-fields.js';
 import { Transformer } from './transformer.js';
 
@@ -90,6 +90,7 @@ export class Pipeline extends Estimator<typeof params, PipelineModel> {
     const schema = trainingFields(
       frame,
       frame.schema.filter(({ name }) => read.has(name)),
+      stages.flatMap(allStages).some(selectionOf),
     );
     return standingFor(this, new PipelineModel({ stages }, {}, { schema }));
   }

@@ -1,5 +1,6 @@
 import { markedComputed, type ComputingMethod } from '../columns/computed.js';
 import type { Schema } from '../columns/schema.js';
+import { plainField } from '../columns/sql-fields.js';
 import { isPassedAlong, parseSelectItem } from '../expression/select.js';
 import type { Frame } from '../frame/frame.js';
 
@@ -22,10 +23,10 @@ function computedColumns({ operations }: Frame): Map<string, ComputingMethod> {
   return computed;
 }
 
-/** Some of a frame's fields, as a model that was fitted on them keeps them. */
-export function trainingFields(frame: Frame, fields: Schema): Schema {
+/** Some of a frame's fields, as a model that was fitted on them keeps them. `hasExpressions` says that their exact types matter. */
+export function trainingFields(frame: Frame, fields: Schema, hasExpressions = false): Schema {
   const computed = computedColumns(frame);
-  return fields.map((field) => {
+  return (hasExpressions ? fields : fields.map(plainField)).map((field) => {
     const method = computed.get(field.name);
     return method ? markedComputed(field, method) : field;
   });

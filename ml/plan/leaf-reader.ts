@@ -2,11 +2,19 @@
 import { quote } from '../../core/errors.js';
 import { pathName, type Route, type RouteStep } from '../columns/path.js';
 import type { Field } from '../columns/schema.js';
-import { conformer, nestedIn, type Conform, type Conventions, type TextUse } from '../spelling/conform.js';
+import { jsonShapeOf } from '../columns/sql-fields.js';
+import {
+  conformer,
+  conformVector,
+  nestedIn,
+  type Conform,
+  type Conventions,
+  type TextUse,
+} from '../spelling/conform.js';
 import { looseForm } from '../spelling/names.js';
 import { isGap } from '../spelling/notation.js';
 import { parseRowJson } from '../spelling/row-json.js';
-import { isSparseVector } from './build-column.js';
+import { isNumberList, isSparseVector } from './build-column.js';
 
 /** Stands for a leaf that could not be reached. */
 export class WrongParent {
@@ -16,6 +24,8 @@ export class WrongParent {
 type Present = (value: unknown) => unknown;
 
 const MOST_REMEMBERED_KEYS = 1000;
+/** A sparse vector's size is only a claim, and a list would take that much memory. */
+const MOST_LISTED_SLOTS = 2 ** 20;
 
 export const keyOf = (step: RouteStep): string | number => (typeof step === 'object' ? step.key : step);
 
@@ -95,9 +105,21 @@ export function leafReader({ name, root, steps }: Route, present: Present): (val
   };
 }
 
+/** A list of numbers may come in any form that a vector has. */
+function plainList(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  const vector = conformVector(value);
+  if (isNumberList(vector)) return Array.from(vector);
+  if (!isSparseVector(vector) || vector.size > MOST_LISTED_SLOTS) return value;
+  const list = new Array<number>(vector.size).fill(0);
+  vector.indices.forEach((index, at) => (list[index] = vector.values[at]));
+  return list;
+}
+
 /** A nested list of texts may have items of other kinds, which count as their text. */
 export function leafConformer(field: Field, conventions: Conventions, use?: TextUse): Conform {
   const conform = conformer(field, conventions, use);
+  if (jsonShapeOf(field)?.kind === 'array') return (value, warn) => conform(plainList(value), warn);
   if (field.type !== 'strings') return conform;
   const asText = conformer({ name: field.name, type: 'string' }, {});
   const textOf = (item: unknown): unknown => {

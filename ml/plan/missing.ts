@@ -40,8 +40,14 @@ function fillColumn(column: Column, fill: Fill): Column {
   return textColumn(Array.from({ length: column.length }, (_, row) => read(row) ?? String(fill)));
 }
 
+/** What a fill of a text column spells. */
+function valueIn(fill: Fill): unknown {
+  if (typeof fill !== 'string') return fill;
+  return /^-?\d+$/.test(fill) ? BigInt(fill) : nestedIn(fill);
+}
+
 /** A nested column that is filled with `[]` stays nested, and one that is filled with a word does not. */
-function fits(type: SqlType, fill: object | undefined): boolean {
+function fits(type: SqlType, fill: unknown): boolean {
   const shape = new NestedShapeFinder().addType(type);
   shape.add(fill);
   return fill !== undefined && sqlTypeName(shape.type) === sqlTypeName(type);
@@ -60,8 +66,7 @@ export function fillnaSteps(schema: Schema, fills: readonly (readonly [string, F
     const field: Field = {
       name,
       type: type === 'int' && !Number.isInteger(given) ? 'double' : type,
-      ...(sqlType &&
-        fits(sqlType, time === undefined ? nestedIn(String(given)) : new Date(time)) && { sqlType }),
+      ...(sqlType && fits(sqlType, time === undefined ? valueIn(given) : new Date(time)) && { sqlType }),
     };
     return { inputs: [name], outputs: [field], run: ([column]) => [fillColumn(column, time ?? given)] };
   });

@@ -106,7 +106,7 @@ export class InputReader {
 
   conformerOf(place: number): Conform {
     const field = this.inputs[place];
-    const make = this.routes[place] ? leafConformer : conformer;
+    const make = this.routes[place] || field.sqlType ? leafConformer : conformer;
     return (this.conformers[place] ??= make(field, this.conventions, this.uses.get(field.name)));
   }
 

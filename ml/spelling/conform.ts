@@ -175,7 +175,7 @@ function slotOf(item: unknown): unknown {
 }
 
 /** Spark writes a dense vector as a struct whose `type` is 1. */
-function conformVector(value: unknown): unknown {
+export function conformVector(value: unknown): unknown {
   if (Array.isArray(value)) return value.some((item) => typeof item !== 'number') ? value.map(slotOf) : value;
   if (typeof value !== 'object' || value === null) return value;
   const { type, values } = value as Record<string, unknown>;

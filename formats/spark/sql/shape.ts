@@ -1,8 +1,8 @@
 /* What is known of a value's type from the ways that statements use it. */
 import { InputError, quote, suggest } from '../../../core/errors.js';
 import { pathName, type Path } from '../../../ml/columns/path.js';
-import type { ColumnType, Field } from '../../../ml/columns/schema.js';
-import { fieldHolding, sqlTypeOf } from '../../../ml/columns/sql-fields.js';
+import { NUMERIC, type ColumnType, type Field } from '../../../ml/columns/schema.js';
+import { fieldHolding, plainField, sqlTypeOf } from '../../../ml/columns/sql-fields.js';
 import { SQL, type SqlType } from '../../../ml/columns/sql-type.js';
 import { matchName } from '../../../ml/spelling/names.js';
 
@@ -95,7 +95,10 @@ export class Shape {
   }
 
   field(name: string): Field {
-    return this.settled ? { name, ...this.settled } : fieldHolding(name, this.type());
+    if (this.settled) return { name, ...this.settled };
+    const field = fieldHolding(name, this.type());
+    // How a statement uses a number does not tell how narrow it is.
+    return NUMERIC.includes(field.type) ? plainField(field) : field;
   }
 
   /** The guesses that could change a score without an error. */

@@ -1,4 +1,4 @@
-import { SQL, type SqlType } from '../../columns/sql-type.js';
+import { isWideBigint, SQL, WIDE_BIGINT, type SqlType } from '../../columns/sql-type.js';
 import { RowFault } from '../terms/limits.js';
 import { numberTerm, valueTerm, vectorTerm, type VectorKernel } from '../terms/strict.js';
 import type { Term } from '../terms/term.js';
@@ -80,13 +80,26 @@ function integralKernel(operator: ArithmeticOperator, type: IntegralType, isTry:
   };
 }
 
+/** A remainder or a quotient is a plain bigint, so that it makes a column of numbers. */
+function wideArithmetic(operator: ArithmeticOperator, args: readonly Term[], isTry: boolean): Term {
+  const divides = operator === '%' || operator === 'pmod' || operator === 'div';
+  const operands = args.map((arg) => castTerm(arg, WIDE_BIGINT));
+  return valueTerm(divides ? SQL.bigint : WIDE_BIGINT, operands, (a: bigint, b: bigint) => {
+    if (divides) return b === 0n ? null : wrapped(EXACT[operator](a, b), SQL.bigint as IntegralType);
+    const exact = EXACT[operator](a, b);
+    const kept = BigInt.asIntN(BITS.bigint, exact);
+    return isTry && kept !== exact ? null : kept;
+  });
+}
+
 function bindArithmetic(operator: ArithmeticOperator, call: Call, isTry = false): Term {
   const ofTimes = operator !== '%' && operator !== 'pmod' && timeArithmetic(operator, call);
   if (ofTimes) return ofTimes;
   const given = call.args.map(({ type }) => type);
   const args = call.args.map((arg) => (arg.type.kind === 'string' ? castTerm(arg, SQL.double) : arg));
   const wider = widerType(args[0].type, args[1].type, false) ?? refuseTypes(call, given);
-  if (wider.kind === 'decimal') {
+  if (isWideBigint(wider) && operator !== '/') return wideArithmetic(operator, args, isTry);
+  if (wider.kind === 'decimal' && !isWideBigint(wider)) {
     const types = args.map((arg) => decimalOperandType(arg) ?? wider);
     return decimalArithmetic(operator, args, types);
   }
@@ -115,6 +128,8 @@ function keepingLeast(type: SqlType, compute: (x: number) => number): (x: number
 
 function bindSign(call: Call, ofNumber: (x: number) => number, ofDecimal: (digits: bigint) => bigint): Term {
   const x = signedOperand(call);
+  if (isWideBigint(x.type))
+    return valueTerm(x.type, [x], (digits: bigint) => BigInt.asIntN(BITS.bigint, ofDecimal(digits)));
   if (x.type.kind === 'decimal') return valueTerm(x.type, [x], ofDecimal);
   return numberTerm(x.type, x, keepingLeast(x.type, ofNumber));
 }

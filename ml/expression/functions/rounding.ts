@@ -55,7 +55,10 @@ function bindRound(call: Call, rounding: Rounding): Term {
   const [x] = call.args;
   const [{ type }, places] = [x, placesOf(call)];
   if (places === null) return constantTerm(type, null);
-  if (type.kind === 'decimal') return roundDecimal(x, type, places, rounding);
+  if (type.kind === 'decimal') {
+    const rounded = roundDecimal(x, type, places, rounding);
+    return type.wide ? castTerm(rounded, type) : rounded;
+  }
   if (isIntegral(type) && places < 0) {
     return valueTerm(type, [x], (value: number) =>
       wrapped(rescale(rescale(exactInteger(value), 0, places, rounding), places, 0), type),

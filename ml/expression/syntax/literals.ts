@@ -1,6 +1,6 @@
 /* The values that are written out: numbers, texts, dates and intervals. */
 import { InputError, quote } from '../../../core/errors.js';
-import { SQL, type SqlType } from '../../columns/sql-type.js';
+import { SQL, WIDE_BIGINT, type SqlType } from '../../columns/sql-type.js';
 import { intervalOfParts, intervalOfText, isIntervalUnit } from '../calendar/intervals.js';
 import { parseDate, parseTimestamp } from '../calendar/spelling.js';
 import type { Datum } from '../terms/vector.js';
@@ -49,6 +49,7 @@ function numberLiteral(written: string): Typed {
   const fitting = ((type ? [type] : [SQL.int, SQL.bigint]) as IntegralType[]).find((each) =>
     fitsIntegral(whole, each),
   );
+  if (fitting && BigInt(Number(whole)) !== whole) return { type: WIDE_BIGINT, value: whole };
   if (fitting) return { type: fitting, value: wrapped(whole, fitting) };
   if (type) throw new InputError(`this is too large for a ${type.kind}. Leave out its last letter.`);
   return decimalLiteral(text);

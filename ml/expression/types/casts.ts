@@ -1,6 +1,6 @@
 /* Spark's casts with ANSI off: a text that spells no value gives a missing one, and a number that is too large wraps. */
 import { InputError, quote } from '../../../core/errors.js';
-import { sqlTypeName, type DecimalType, type SqlType } from '../../columns/sql-type.js';
+import { isWideBigint, sqlTypeName, type DecimalType, type SqlType } from '../../columns/sql-type.js';
 import { spellDouble } from '../../spelling/spelling.js';
 import {
   epochDays,
@@ -105,8 +105,16 @@ function toDouble(from: SqlType): ((value: never) => number | null) | undefined 
   return isNumeric(from) ? Number : undefined;
 }
 
+/** As a text becomes any bigint: without its fraction, and missing past 64 bits. */
+function textToWide(text: string): bigint | null {
+  const whole = /^([+-]?\d{1,38})(?:\.\d*)?$/.exec(withoutBlanks(text));
+  const value = whole && BigInt(whole[1]);
+  return value !== null && BigInt.asIntN(64, value) === value ? value : null;
+}
+
 function toDecimal(from: SqlType, to: DecimalType): Convert | undefined {
   const fitted = (value: Decimal | null): Datum => value && fitDecimal(value.digits, value.scale, to);
+  if (from.kind === 'string' && isWideBigint(to)) return textToWide;
   if (from.kind === 'string') return (text: string) => fitted(parseDecimal(withoutBlanks(text)));
   if (from.kind === 'decimal') return (digits: bigint) => fitDecimal(digits, from.scale, to);
   if (isIntegral(from)) return (value: number) => fitDecimal(exactInteger(value), 0, to);

@@ -2,8 +2,10 @@
 import {
   INTERVAL_UNITS,
   isNestedType,
+  isWideBigint,
   SQL,
   sqlTypeName,
+  WIDE_BIGINT,
   type DecimalType,
   type IntervalType,
   type SqlType,
@@ -41,7 +43,14 @@ export function widerDecimalType(left: DecimalType, right: DecimalType): Decimal
   return decimalType(whole + scale, scale);
 }
 
+/** The type whose rules it follows. */
+export const ruledAs = (type: SqlType): SqlType => (isWideBigint(type) ? SQL.bigint : type);
+
 function widerNumeric(left: SqlType, right: SqlType): SqlType {
+  if (isWideBigint(left) || isWideBigint(right)) {
+    const wider = widerNumeric(ruledAs(left), ruledAs(right));
+    return wider.kind === 'bigint' ? WIDE_BIGINT : wider;
+  }
   if (left.kind !== 'decimal' && right.kind !== 'decimal')
     return WIDENING.indexOf(left.kind) > WIDENING.indexOf(right.kind) ? left : right;
   const [first, second] = [left, right].map((type) =>
@@ -89,7 +98,7 @@ export function comparisonType(left: Term, right: Term): SqlType | undefined {
   const other =
     left.type.kind === 'string' ? right.type : right.type.kind === 'string' ? left.type : undefined;
   if (!other || other.kind === 'void' || isNestedType(other)) return widerType(left.type, right.type, false);
-  return other.kind === 'decimal' ? SQL.double : other;
+  return ruledAs(other).kind === 'decimal' ? SQL.double : other;
 }
 
 /** Whether a function that takes `to` is given `from` without a cast being written. */

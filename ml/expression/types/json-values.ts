@@ -6,9 +6,8 @@ import { parseText } from '../../spelling/spelling.js';
 import { epochMillis } from '../calendar/instants.js';
 import { RowFault } from '../terms/limits.js';
 import type { Datum, JsonRecord } from '../terms/vector.js';
-import { decimalOfDouble, decimalToDouble, fitDecimal } from './decimal.js';
-
-export const MS_PER_DAY = 86_400_000;
+import { decimalToDouble } from './decimal.js';
+import { heldValue, MS_PER_DAY, wideNumber } from './held-values.js';
 
 /** A quoted number or time is read as it would be in a column of its own. Undefined for a value of another kind. */
 function numberIn(value: unknown, spelledAs: 'boolean' | 'double' | 'timestamp'): number | undefined {
@@ -26,6 +25,7 @@ function partOf(value: unknown, type: SqlType): Datum | undefined {
   if (kind === 'struct' || kind === 'map')
     return typeof value === 'object' && !Array.isArray(value) ? (value as JsonRecord) : undefined;
   if (kind === 'void') return null;
+  if (kind === 'decimal' && type.wide && typeof value === 'string') return wideNumber(value, type);
   const number = numberIn(
     value,
     kind === 'date' ? 'timestamp' : kind === 'boolean' || kind === 'timestamp' ? kind : 'double',
@@ -33,10 +33,7 @@ function partOf(value: unknown, type: SqlType): Datum | undefined {
   if (number === undefined) return undefined;
   if (Number.isNaN(number)) return null;
   if (kind === 'boolean') return number !== 0;
-  if (kind === 'date') return Math.floor(number / MS_PER_DAY);
-  if (kind !== 'decimal') return kind === 'timestamp' ? number * 1000 : number;
-  const decimal = decimalOfDouble(number);
-  return decimal && fitDecimal(decimal.digits, decimal.scale, type);
+  return heldValue(number, type);
 }
 
 export function fromJson(value: unknown, type: SqlType): Datum {
@@ -58,6 +55,7 @@ export function toJsonValue(value: Datum, type: SqlType): unknown {
     case 'timestamp':
       return new Date(epochMillis(value as number)).toJSON();
     case 'decimal':
+      if (type.wide && !Number.isSafeInteger(Number(value))) return (value as bigint).toString();
       return decimalToDouble(value as bigint, type.scale);
     default:
       return value === Infinity || value === -Infinity ? String(value) : value;

@@ -47,7 +47,11 @@ const isHeldAlike = (left: Field, right: Field): boolean =>
   (left.type === right.type || (NUMERIC.includes(left.type) && NUMERIC.includes(right.type)));
 
 /** The step, taking columns of the `given` types, which it first reads as a scorer would. */
-function reading(step: ColumnStep, given: Schema, trained: Schema): ColumnStep {
+function reading(step: ColumnStep, given: Schema, fitted: Schema): ColumnStep {
+  // An expression takes a list of any length, as a vector or as JSON.
+  const trained = fitted.map((field, i) =>
+    field.type === 'vector' && ['vector', 'string'].includes(given[i].type) ? given[i] : field,
+  );
   if (trained.every((field, i) => isHeldAlike(field, given[i]))) return step;
   const reader = new InputReader(trained, { convertsUnits: true }, new Map());
   return {

@@ -1,5 +1,6 @@
 /* The features' stage within a pipeline's model. */
 import { namesOf, type Schema } from '../../columns/schema.js';
+import { listField, typedAs } from '../../columns/sql-fields.js';
 import type { Model } from '../../pipeline/model.js';
 import { PipelineModel } from '../../pipeline/pipeline-model.js';
 import { runningOrder } from '../../pipeline/running-order.js';
@@ -12,8 +13,15 @@ export function withFeaturesFirst(
   features: DerivedFeatures,
   columns: Schema,
 ): PipelineModel {
-  const read = new Set([model, features].flatMap(({ saved }) => namesOf(saved.training.schema)));
-  const schema = columns.filter(({ name }) => read.has(name));
+  const [ofStages, ofFeatures] = [model, features].map(
+    ({ saved }) => new Map(saved.training.schema.map((field) => [field.name, field])),
+  );
+  const schema = columns.flatMap((field) => {
+    const staged = ofStages.get(field.name);
+    if (!ofFeatures.has(field.name)) return staged ? typedAs(field, staged.sqlType) : [];
+    // Only a stage needs all lists to be of one length.
+    return field.type === 'vector' && !staged ? listField(field) : field;
+  });
   return new PipelineModel({ stages: [features, ...model.stages] }, {}, { schema });
 }
 

@@ -1,6 +1,6 @@
 /* Digests and checksums of a text's UTF-8, and Spark's own hash of values. */
 import { createHash } from 'node:crypto';
-import { SQL, sqlTypeName, type SqlType } from '../../../columns/sql-type.js';
+import { isWideBigint, SQL, sqlTypeName, type SqlType } from '../../../columns/sql-type.js';
 import { murmur3 } from '../../../murmur3.js';
 import { nullAwareTerm } from '../../terms/strict.js';
 import type { Term } from '../../terms/term.js';
@@ -83,7 +83,7 @@ function hasherOf(type: SqlType): Hasher | undefined {
     case 'double':
       return hashDouble;
     case 'decimal':
-      return type.precision <= MOST_DIGITS_OF_A_LONG ? hashLong : hashDigits;
+      return isWideBigint(type) || type.precision <= MOST_DIGITS_OF_A_LONG ? hashLong : hashDigits;
     case 'string':
       return (text: string, seed) => hashBytes(Buffer.from(text), seed);
     case 'array': {
