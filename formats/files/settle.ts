@@ -1,5 +1,6 @@
 /* Each file is read alone, and then those again that the others show to have been misjudged. */
 import { escapeControls, InputError, quoteAll } from '../../core/errors.js';
+import { typedAs } from '../../ml/columns/sql-fields.js';
 import { fileWarnings } from '../findings.js';
 import type { ReadOptions } from '../reading.js';
 import { layoutOf, type JoinLayout, type ProfiledFile } from './layout.js';
@@ -74,6 +75,15 @@ function disagreements(files: readonly ReadFile[]): string[] {
   });
 }
 
+/** A file that is read again as text no longer tells that it held numbers, as beside another's long ids. */
+function withTypesOf(first: JoinLayout, layout: JoinLayout): JoinLayout {
+  const types = new Map(first.forms.map(({ name, sqlType }) => [name, sqlType]));
+  return {
+    ...layout,
+    forms: layout.forms.map((form) => typedAs(form, form.sqlType ?? types.get(form.name))),
+  };
+}
+
 export async function settle<File extends ReadFile>(
   read: readonly File[],
   given: ReadOptions,
@@ -93,7 +103,7 @@ export async function settle<File extends ReadFile>(
   let layout = layoutOf(files, types);
   const before = files;
   await adjust(layout.asText.map((asText, i) => (asText.length > 0 ? { ...taught[i], asText } : undefined)));
-  if (files !== before) layout = layoutOf(files, types);
+  if (files !== before) layout = withTypesOf(layout, layoutOf(files, types));
 
   const misfit = layout.asText.findIndex((names) => names.length > 0);
   if (misfit < 0) {

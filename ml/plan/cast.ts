@@ -61,6 +61,12 @@ function castColumn(column: Column, source: Field, to: Field & { type: ScalarTyp
   const from = source.type as ScalarType;
   if (to.type === 'string') {
     if (from === 'string') return column;
+    const long =
+      from === 'int' && asNumbers(column).some((value) => Math.abs(value) > Number.MAX_SAFE_INTEGER);
+    if (long)
+      rows.warn?.(
+        `column ${quote(to.name)} holds a whole number past 2^53, which was rounded before it was cast. Give it the type string in columnTypes, and train again.`,
+      );
     return textColumn(
       Array.from(asNumbers(column), (value) => (Number.isNaN(value) ? null : spell(value, from))),
     );

@@ -1,18 +1,23 @@
-import { SQL } from '../../columns/sql-type.js';
+import { isWideBigint, SQL } from '../../columns/sql-type.js';
 import { valueTerm } from '../terms/strict.js';
 import type { Term } from '../terms/term.js';
 import { castTerm } from '../types/casts.js';
+import { ruledAs } from '../types/coercion.js';
 import { BITS, exactInteger, isIntegral, wrapped, type IntegralType } from '../types/integers.js';
 import { declare, type Call, type SqlFunction } from './declaration.js';
 import { commonTypeOf, refuseTypes } from './unify.js';
 
+const bitsOf = (value: number | bigint): bigint => (typeof value === 'bigint' ? value : exactInteger(value));
+
 function bindBitwise(call: Call, compute: (...values: bigint[]) => bigint): Term {
   const given = call.args.map(({ type }) => type);
   const common = commonTypeOf(call, given, false);
-  const type = common.kind === 'void' ? SQL.int : common;
+  const type = common.kind === 'void' ? SQL.int : ruledAs(common);
   if (!isIntegral(type)) return refuseTypes(call, given);
-  const args = call.args.map((arg) => castTerm(arg, type));
-  return valueTerm(type, args, (...values: number[]) => wrapped(compute(...values.map(exactInteger)), type));
+  const args = call.args.map((arg) => (isWideBigint(arg.type) ? arg : castTerm(arg, type)));
+  return valueTerm(type, args, (...values: (number | bigint)[]) =>
+    wrapped(compute(...values.map(bitsOf)), type),
+  );
 }
 
 function bitwise(name: string, help: string, compute: (a: bigint, b: bigint) => bigint): SqlFunction {
@@ -32,10 +37,13 @@ function shift(
     gives: 'int or bigint',
     help,
     bind(call) {
-      const type = (call.args[0].type.kind === 'bigint' ? SQL.bigint : SQL.int) as IntegralType;
+      const [first] = call.args;
+      const type = (ruledAs(first.type).kind === 'bigint' ? SQL.bigint : SQL.int) as IntegralType;
       const bits = BITS[type.kind];
-      return valueTerm(type, [call.implicit(0, type), call.args[1]], (x: number, by: number) =>
-        wrapped(compute(exactInteger(x), BigInt(by & (bits - 1)), bits), type),
+      return valueTerm(
+        type,
+        [isWideBigint(first.type) ? first : call.implicit(0, type), call.args[1]],
+        (x: number | bigint, by: number) => wrapped(compute(bitsOf(x), BigInt(by & (bits - 1)), bits), type),
       );
     },
   });

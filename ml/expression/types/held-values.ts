@@ -22,7 +22,7 @@ function unfit(value: unknown, type: SqlType): never {
 }
 
 export const roundedWhole = (value: number): string =>
-  `a whole number of about ${value.toPrecision(3)} is too long to be held exactly. Train on rows that have such a number, or cast the column to string or double.`;
+  `a whole number of about ${value.toPrecision(3)} is too long to be held exactly. Train on rows that have such a number, or give the column the type string or double in columnTypes.`;
 
 /** More places than the type has are rounded, as they would have been in the training file. */
 function decimalOf(value: number, type: DecimalType): bigint {

@@ -80,7 +80,9 @@ const rawRecipe = {
   },
   features: {
     target: 'ln(outcome.spend)',
-    tenth: 'CAST(n AS INT) * 0.1 -- a decimal, until it is a column',
+    tenth: 'CAST(n AS INT) * 0.1 -- a decimal, also for those that read it',
+    third: 'float(n / 3)',
+    hashed: 'pmod(hash(big, tenth, third), 7) + length(string(third))',
     crumb: '(tenth * 3 - 0.3D) * 1e15',
     root: 'sqrt(rate - 2)',
     rooted: 'coalesce(root, -1)',
@@ -106,7 +108,7 @@ const rawRecipe = {
     {
       type: 'VectorAssembler',
       inputCols:
-        'age items[0].price net.total n crumb rooted bigger basket second local hours mixed city vip word'.split(
+        'age items[0].price net.total n hashed crumb rooted bigger basket second local hours mixed city vip word'.split(
           ' ',
         ),
       outputCol: 'features',

@@ -24,8 +24,8 @@ describe('the types of nested JSON', () => {
     expect(await typeOf(lines(...values))).toBe(type);
   });
 
-  it('keeps a long id as text, and passes over the words for no value', async () => {
-    expect(await typeOf('{"id":1,"v":{"id":9007199254740993}}\n')).toBe('struct<id:string>');
+  it('keeps a long id exact, and passes over the words for no value', async () => {
+    expect(await typeOf('{"id":1,"v":{"id":9007199254740993}}\n')).toBe('struct<id:wide bigint>');
     expect(await typeOf(lines({ a: 1 }, { a: '-' }, '-'), { missing: ['-'] })).toBe('struct<a:bigint>');
   });
 

@@ -97,7 +97,7 @@ test('nested columns are structs and lists', async () => {
 test("DuckDB's types become ours", async () => {
   const cases = [
     ['5::HUGEINT', 'int', 5],
-    ['9007199254740993', 'string', '9007199254740993'],
+    ['9007199254740993', 'string wide bigint', '9007199254740993'],
     ['1.10::DECIMAL(30, 2)', 'double', 1.1],
     ['1e999', 'double', Infinity],
     ["DATE '1969-12-31'", 'timestamp date', new Date('1969-12-31')],
@@ -108,7 +108,7 @@ test("DuckDB's types become ours", async () => {
     ["INTERVAL '1 month 2 days 3 seconds'", 'string', 'P1M2DT3S'],
     ["'b'::ENUM('a', 'b')", 'string', 'b'],
     ["'00000000-0000-0000-0000-000000000001'::UUID", 'string', '00000000-0000-0000-0000-000000000001'],
-    ['[1, 2]', 'vector', [1, 2]],
+    ['[1, 2]', 'vector array<bigint>', [1, 2]],
     ["['x']", 'strings', ['x']],
     ["{'n': 1, 'l': [true]}", 'string struct<n:bigint,l:array<boolean>>', '{"n":1,"l":[true]}'],
     ['MAP {1: 2.5}', 'string map<string,double>', '{"1":2.5}'],
@@ -221,4 +221,22 @@ test('what could not be repeated is refused', async () => {
   const allowed =
     'WITH RECURSIVE r(n) AS (SELECT nullif(current_date, 0) FROM t UNION SELECT 2 FROM r) FROM r USING SAMPLE 2 (reservoir, 1) ORDER BY n';
   expect(await rowsOf(allowed, { t })).toEqual([{ n: 1 }, { n: 2 }]);
+});
+
+test.each(['items[0].price', 'list_extract(items, 0)'])(
+  'refuses %s, since lists count from 1',
+  async (item) => {
+    const orders = Frame.fromRows([{ items: [{ price: 2 }] }]);
+    expect(await failureOf(`SELECT ${item} FROM orders`, { orders })).toContain('Write [1] for the first');
+    expect(await rowsOf('SELECT items[1].price AS price FROM orders', { orders })).toEqual([{ price: 2 }]);
+  },
+);
+
+test('takes long ids exactly, and narrow numbers as wide ones', async () => {
+  const rows = await read('test/fixtures/spark-column-types/rows.parquet');
+  const query =
+    'SELECT id % 10 AS a, item.id % 10 AS b, ids[1] % 10 AS c, u64 % 10 AS d, i32 * 2 AS e, price FROM rows WHERE id > 12';
+  expect(await rowsOf(query, { rows })).toEqual([
+    { a: 1, b: 1, c: 1, d: 5, e: -(2 ** 32), price: -99999999.99 },
+  ]);
 });
