@@ -22,7 +22,7 @@ const blocks = PAGES.flatMap((page) =>
 
 /** The names that the expressions in the manual's tables take for granted. */
 const TABLE_CONTEXT = `import { ${Object.keys(millrace).join(', ')} } from 'millrace';
-const frame = Frame.fromRows([0, 1, 2, 3].map((a) => ({ a, b: 2, features: [a], label: a % 2, weight: 1 })));
+const frame = Frame.fromRows([0, 1, 2, 3].map((a) => ({ a, features: [a], label: a % 2, weight: 1 })));
 const lr = new LogisticRegression();
 const pipeline = new Pipeline({ stages: [lr] });
 const model = await pipeline.fit(frame);
