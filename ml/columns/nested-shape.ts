@@ -94,7 +94,10 @@ export class NestedShapeFinder {
   }
 
   private addPresent(value: unknown): void {
-    if (typeof value === 'number' || typeof value === 'bigint') return this.addNumber(value);
+    if (typeof value === 'number' || typeof value === 'bigint') {
+      this.addNumber(value);
+      return;
+    }
     const kind = kindOf(value);
     if (kind !== this.kind) this.widen(kind);
     if (this.kind === 'array') {

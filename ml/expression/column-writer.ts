@@ -109,7 +109,9 @@ class TextWriter implements ColumnWriter {
       if (nulls[row]) texts.add(null);
       else
         texts.add(
-          isJson ? JSON.stringify(toJsonValue(objects[row], type)) : String(objects[row] as string | bigint),
+          isJson
+            ? JSON.stringify(toJsonValue(objects[row], type))
+            : (objects[row] as string | bigint).toString(),
         );
       checkColumnSize(texts.used);
     }

@@ -47,10 +47,10 @@ describeWithPython('nested files', () => {
   it.each(['a.parquet', 'a.feather'])('%s has the types that it declares', async (file) => {
     const cwd = await folder();
     expect((await read(join(cwd, file))).schema.map(({ sqlType }) => sqlTypeName(sqlType))).toEqual([
-      'struct<age:bigint,id:string,born:date,seen:timestamp,home:struct<city:string>,tags:array<string>>',
-      'array<struct<price:double>>',
+      'struct<age:int,id:wide bigint,born:date,seen:timestamp,home:struct<city:string>,tags:array<string>>',
+      'array<struct<price:decimal(9,2)>>',
       'map<string,double>',
-      'array<bigint>',
+      'array<smallint>',
       'date',
     ]);
     const { columns } = JSON.parse((await millrace(['describe', file, '--json'], { cwd })).stdout);
