@@ -29,7 +29,7 @@ export interface TextSlices {
 /** Short texts are copied and compared as three words of four bytes, since a loop's end would be mispredicted. */
 const PACKED_BYTES = 12;
 
-const wordsOf = (bytes: Uint8Array): DataView =>
+export const wordsOf = (bytes: Uint8Array): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
 function trimmed(bytes: Buffer, used: number): Buffer {

@@ -9,16 +9,28 @@ import { nestedIn } from '../spelling/conform.js';
 import type { Block } from './terms/block.js';
 import { RowFault } from './terms/limits.js';
 import type { Variable } from './terms/term.js';
-import { Vector, type Datum, type Dictionary } from './terms/vector.js';
+import { FEW_ROWS, Vector, type Datum, type Dictionary } from './terms/vector.js';
 import { loadHeld } from './types/held-values.js';
 import { fromJson } from './types/json-values.js';
 
 /** What has been decoded of some columns, for the expressions that read them one after another. */
 export type DecodedColumns = WeakMap<Column, unknown>;
 
-/** Fewer rows than this are not worth a dictionary, or sharing. */
-const FEW_ROWS = 32;
 const SAMPLED_ROWS = 2048;
+
+/** True if any of the first `count` numbers is NaN, and seldom otherwise. A sum is far quicker than a test of each. */
+function mayHaveNaN(numbers: Float64Array, count: number): boolean {
+  let [sum, row] = [0, 0];
+  for (; row + 3 < count; row += 4) sum += numbers[row] + numbers[row + 1] + (numbers[row + 2] + numbers[row + 3]);
+  for (; row < count; row++) sum += numbers[row];
+  return Number.isNaN(sum);
+}
+
+function loadDoubles({ numbers, nulls }: Vector, values: Float64Array, start: number, count: number): void {
+  numbers.set(values.subarray(start, start + count));
+  if (!mayHaveNaN(numbers, count)) nulls.fill(0);
+  else for (let row = 0; row < count; row++) nulls[row] = Number(numbers[row] !== numbers[row]);
+}
 
 function loadTexts(vector: Vector, column: TextColumn, start: number, count: number): void {
   const slices = count < FEW_ROWS ? undefined : asciiSlices(column, start, start + count);
@@ -92,7 +104,9 @@ export class ColumnLoader {
   load(column: Column, start: number, block: Block): void {
     const { count } = block;
     const vector = this.variable.vector.reserve(count);
-    if (column.kind === 'number')
+    if (column.kind === 'number' && count >= FEW_ROWS && this.variable.type.kind === 'double')
+      loadDoubles(vector, column.values, start, count);
+    else if (column.kind === 'number')
       loadHeld(vector, column.values, start, this.variable.type, block, this.field.name);
     else if (this.valueAt) this.loadNested(this.valueAt, start, block);
     else if (this.dictionary) vector.setCodes(this.dictionary, start, count);

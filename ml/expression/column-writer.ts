@@ -6,7 +6,7 @@ import { isNestedType, type SqlType } from '../columns/sql-type.js';
 import { TextBuilder, textColumn, textListColumn, type TextSlices } from '../columns/text.js';
 import { epochMillis } from './calendar/instants.js';
 import { builtSize } from './terms/limits.js';
-import { rowPlaces, type Dictionary, type Vector } from './terms/vector.js';
+import { FEW_ROWS, hasMark, rowPlaces, type Dictionary, type Vector } from './terms/vector.js';
 import { decimalToDouble } from './types/decimal.js';
 import { MS_PER_DAY } from './types/held-values.js';
 import { toJsonValue } from './types/json-values.js';
@@ -37,6 +37,8 @@ class NumberWriter implements ColumnWriter {
     } else if (type.kind === 'timestamp') {
       for (let row = 0; row < count; row++)
         values[start + row] = nulls[row] ? NaN : epochMillis(numbers[row]);
+    } else if (type.kind !== 'date' && count >= FEW_ROWS && !hasMark(nulls, count)) {
+      values.set(numbers.subarray(0, count), start);
     } else {
       const scale = type.kind === 'date' ? MS_PER_DAY : 1;
       for (let row = 0; row < count; row++) values[start + row] = nulls[row] ? NaN : numbers[row] * scale;
@@ -67,7 +69,7 @@ class TextWriter implements ColumnWriter {
 
   write(vector: Vector, _start: number, count: number): void {
     const { dictionary, slices, nulls } = vector;
-    if (count === 1 || this.type.kind !== 'string') this.writeObjects(vector, count);
+    if (count < FEW_ROWS || this.type.kind !== 'string') this.writeObjects(vector, count);
     else if (slices) this.writeSlices(slices, nulls, count);
     else if (dictionary) this.writeSlices(this.slicesOf(dictionary, vector.firstCode, count), nulls, count);
     else this.writeObjects(vector, count);

@@ -12,6 +12,8 @@ const NO_LIMIT = 2 ** 30 - 1;
 interface Run {
   /** 1 for each code that it takes. */
   readonly members: Uint8Array;
+  /** It takes every code from this one up. */
+  readonly floor: number;
   readonly least: number;
   readonly most: number;
 }
@@ -29,9 +31,34 @@ function mayGiveBack(runs: readonly Run[], at: number): boolean {
   return false;
 }
 
+// These two test four bytes at once. An ASCII byte's top bit is free, so a sum can carry into it and no further.
+const EACH_BYTE = 0x01010101;
+const TOP_BITS = 0x80808080 | 0;
+
+/** Passes over bytes other than `code`. It may stop up to three short of `end`. */
+function skipTo(code: number, bytes: DataView, start: number, end: number): number {
+  const codes = Math.imul(code, EACH_BYTE);
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const equal = ~((bytes.getInt32(at) ^ codes) + ~TOP_BITS) & TOP_BITS;
+    if (equal !== 0) return at + (Math.clz32(equal) >> 3);
+  }
+  return at;
+}
+
+/** Passes over whole words whose bytes are all `floor` or more. */
+function skipFrom(floor: number, bytes: DataView, start: number, end: number): number {
+  const lift = Math.imul(ASCII_CODES - floor, EACH_BYTE);
+  let at = start;
+  while (at + 4 <= end && ((bytes.getInt32(at) + lift) & TOP_BITS) === TOP_BITS) at += 4;
+  return at;
+}
+
 export class RunMatcher {
   /** Where each run of the last match starts, and where the last ends. */
   readonly places: Int32Array;
+  /** The one code that every match starts with, or -1. */
+  private readonly opener: number;
 
   private constructor(
     private readonly runs: readonly Run[],
@@ -42,6 +69,8 @@ export class RunMatcher {
     readonly longest: number,
   ) {
     this.places = new Int32Array(runs.length + 1);
+    const [{ members, least }] = runs;
+    this.opener = least > 0 && members.indexOf(1) === members.lastIndexOf(1) ? members.indexOf(1) : -1;
   }
 
   /** Undefined for a pattern that is not so plain. */
@@ -53,7 +82,7 @@ export class RunMatcher {
       if (node.kind !== 'set') return false;
       const set = sets.of(node.source);
       const members = Uint8Array.from({ length: ASCII_CODES }, (_, code) => Number(set.has(code)));
-      runs.push({ members, least, most: Math.min(most, NO_LIMIT) });
+      runs.push({ members, floor: members.lastIndexOf(0) + 1, least, most: Math.min(most, NO_LIMIT) });
       return true;
     };
     const add = (node: PatternNode): boolean => {
@@ -72,19 +101,19 @@ export class RunMatcher {
   }
 
   /** Whether the text from `start` to `end` has a match. The first is then in `places`. */
-  find(bytes: Uint8Array, start: number, end: number): boolean {
-    const { runs, places } = this;
-    const { members: openers, least: leastOpeners } = runs[0];
+  find(bytes: DataView, start: number, end: number): boolean {
+    const { runs, places, opener } = this;
     const last = this.isAnchored ? start : end;
     for (let from = start; from <= last; from++) {
-      if (leastOpeners > 0) while (from < last && openers[bytes[from]] === 0) from++;
+      if (opener >= 0) from = skipTo(opener, bytes, from, last);
       let at = from;
       let run = 0;
       for (; run < runs.length; run++) {
-        const { members, least, most } = runs[run];
+        const { members, floor, least, most } = runs[run];
         const first = (places[run] = at);
         const limit = end - at > most ? at + most : end;
-        while (at < limit && members[bytes[at]] === 1) at++;
+        if (floor < ASCII_CODES) at = skipFrom(floor, bytes, at, limit);
+        while (at < limit && members[bytes.getUint8(at)] === 1) at++;
         if (at - first < least) break;
       }
       places[run] = at;

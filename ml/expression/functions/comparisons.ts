@@ -63,10 +63,10 @@ function bindIn(call: Call): Term {
     const plain = Float64Array.from(members, (member) => (typeof member === 'number' ? member : NaN));
     if (plain.length <= FEW_MEMBERS && !plain.includes(NaN)) {
       return vectorTerm(SQL.boolean, [value], ({ numbers }, [{ numbers: x }], { count }) => {
-        for (let row = 0; row < count; row++) {
-          let isMember = 0;
-          for (let at = 0; at < plain.length; at++) isMember |= Number(x[row] === plain[at]);
-          numbers[row] = isMember;
+        for (let row = 0; row < count; row++) numbers[row] = Number(x[row] === plain[0]);
+        for (let at = 1; at < plain.length; at++) {
+          const member = plain[at];
+          for (let row = 0; row < count; row++) numbers[row] += Number(x[row] === member);
         }
       });
     }

@@ -17,14 +17,15 @@ function connective(left: Term, right: Term, decisive: 0 | 1): Term {
   const [out, marks] = [new Vector(SQL.boolean), rowMarks()];
   return makeTerm(SQL.boolean, [left, right], (block) => {
     const { count, skipped } = block;
-    const [{ numbers, nulls }, decided, first] = [out.reserve(count), marks(count), left.evaluate(block)];
-    for (let row = 0; row < count; row++)
-      decided[row] = skipped[row] | (Number(first.numbers[row] === decisive) & ~first.nulls[row]);
-    const second = evaluateSkipping(right, block, decided);
+    const [{ numbers, nulls }, decided] = [out.reserve(count), marks(count)];
+    const { numbers: a, nulls: aNulls } = left.evaluate(block);
+    const flip = decisive ^ 1;
+    for (let row = 0; row < count; row++) decided[row] = skipped[row] | ((a[row] ^ flip) & ~aNulls[row] & 1);
+    const { numbers: b, nulls: bNulls } = evaluateSkipping(right, block, decided);
     for (let row = 0; row < count; row++) {
-      const isDecided = decided[row] | (Number(second.numbers[row] === decisive) & ~second.nulls[row]);
-      numbers[row] = isDecided ^ decisive ^ 1;
-      nulls[row] = (first.nulls[row] | second.nulls[row]) & ~isDecided;
+      const isDecided = decided[row] | ((b[row] ^ flip) & ~bNulls[row] & 1);
+      numbers[row] = isDecided ^ flip;
+      nulls[row] = (aNulls[row] | bNulls[row]) & ~isDecided;
     }
     return out;
   });
@@ -48,9 +49,10 @@ function constantCase(conditions: readonly Term[], branches: readonly Term[]): T
   return makeTerm(type, [...conditions, ...branches], (block) => {
     const { count, skipped } = block;
     const [done, codes] = [marks(count), places(count)];
-    for (let row = 0; row < count; row++) {
-      done[row] = skipped[row];
-      codes[row] = 0;
+    if (count === 1) [done[0], codes[0]] = [skipped[0], 0];
+    else {
+      done.set(skipped.subarray(0, count));
+      codes.fill(0);
     }
     for (const condition of conditions) {
       const { numbers, nulls } = evaluateSkipping(condition, block, done);

@@ -20,12 +20,13 @@ function nullTest(term: Term, flip: 0 | 1): Term {
 
 function coalesceTerm(call: Call, given: readonly Term[]): Term {
   const args = unified(call, given);
+  const [first, ...others] = args;
   const [out, marks] = [new Vector(args[0].type), rowMarks()];
   return makeTerm(args[0].type, args, (block) => {
     const { count, skipped } = block;
     const [{ nulls }, done] = [out.reserve(count), marks(count)];
-    for (let row = 0; row < count; row++) nulls[row] = 1;
-    for (const arg of args) {
+    out.copy(first.evaluate(block), count);
+    for (const arg of others) {
       for (let row = 0; row < count; row++) done[row] = skipped[row] | (nulls[row] ^ 1);
       out.merge(evaluateSkipping(arg, block, done), done, count);
     }

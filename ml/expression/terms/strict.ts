@@ -3,7 +3,7 @@ import type { SqlType } from '../../columns/sql-type.js';
 import type { Block } from './block.js';
 import { builtSize, RowFault, UNCOUNTED_SIZE } from './limits.js';
 import { makeTerm, type Term } from './term.js';
-import { Vector, type Datum } from './vector.js';
+import { FEW_ROWS, hasMark, Vector, type Datum } from './vector.js';
 
 /**
  * Fills `out.numbers` or `out.objects`. `out.nulls` already marks each row where an argument is missing. The loop may
@@ -22,6 +22,7 @@ export function vectorTerm(type: SqlType, args: readonly Term[], kernel: VectorK
     if (nullable.length === 0) nulls.fill(0);
     for (let i = 0; i < nullable.length; i++) {
       const given = inputs[nullable[i]].nulls;
+      if (i > 0 && count >= FEW_ROWS && !hasMark(given, count)) continue;
       if (i > 0) for (let row = 0; row < count; row++) nulls[row] |= given[row];
       else if (count > 1 && given.length <= nulls.length) nulls.set(given);
       else for (let row = 0; row < count; row++) nulls[row] = given[row];

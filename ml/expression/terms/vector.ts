@@ -16,21 +16,29 @@ export interface Dictionary {
   readonly codes: Int32Array;
 }
 
+/** Fewer rows than this are not worth a dictionary, or a call into Node in place of a loop. */
+export const FEW_ROWS = 32;
+
+let zeros = new Uint8Array(0);
+
+/** Whether any of the first `count` marks is set. */
+export function hasMark(marks: Uint8Array, count: number): boolean {
+  if (count > zeros.length) zeros = new Uint8Array(count);
+  return Buffer.compare(marks.subarray(0, count), zeros.subarray(0, count)) !== 0;
+}
+
 /** Room for one whole number to a row, which is kept from block to block. */
 export function rowPlaces(): (count: number) => Int32Array {
   let places = new Int32Array(0);
   return (count) => (count <= places.length ? places : (places = new Int32Array(count)));
 }
 
-/** Which of two numbers to take is looked up, since a branch on the data is often mispredicted. */
-const PAIR = new Float64Array(2);
-
 /**
  * One term's values for a block of rows. It is filled anew for each block, so an event allocates nothing. Texts may be
  * held as codes or as slices of bytes. They then become strings only if someone asks for `objects`.
  */
 export class Vector {
-  /** For booleans (0 or 1), times and numbers other than decimals. */
+  /** For booleans (0 or 1), times and numbers other than decimals. It has one place to spare. */
   numbers = new Float64Array(0);
   /** 1 for a missing value. What `numbers` or `objects` has for that row means nothing. */
   nulls = new Uint8Array(0);
@@ -63,7 +71,7 @@ export class Vector {
     if (count <= this.nulls.length) return this;
     this.nulls = new Uint8Array(count);
     if (this.holdsObjects) this.held = new Array<Datum>(count).fill(null);
-    else this.numbers = new Float64Array(count);
+    else this.numbers = new Float64Array(count + 1);
     return this;
   }
 
@@ -79,6 +87,15 @@ export class Vector {
     else if (value !== null) this.numbers[row] = this.holdsBooleans ? (value ? 1 : 0) : (value as number);
   }
 
+  copy(source: Vector, count: number): void {
+    if (this.holdsObjects || count < FEW_ROWS) {
+      for (let row = 0; row < count; row++) this.set(row, source.get(row));
+      return;
+    }
+    this.nulls.set(source.nulls.subarray(0, count));
+    this.numbers.set(source.numbers.subarray(0, count));
+  }
+
   /** Takes the rows of `source` that are not skipped. */
   merge(source: Vector, skipped: Uint8Array, count: number): void {
     const { numbers, objects, nulls } = this;
@@ -91,12 +108,12 @@ export class Vector {
       }
       return;
     }
+    // A skipped row's number goes to the spare place, since a branch on the data is often mispredicted.
+    const spare = this.nulls.length;
     for (let row = 0; row < count; row++) {
       const skips = skipped[row];
       nulls[row] = (nulls[row] & skips) | (itsNulls[row] & ~skips);
-      PAIR[0] = itsNumbers[row];
-      PAIR[1] = numbers[row];
-      numbers[row] = PAIR[skips];
+      numbers[row + skips * (spare - row)] = itsNumbers[row];
     }
   }
 

@@ -1,4 +1,5 @@
 import { SQL } from '../../../columns/sql-type.js';
+import { wordsOf } from '../../../columns/text.js';
 import type { JavaPattern, PatternOptions } from '../../../regex/java-pattern.js';
 import type { RunMatcher } from '../../../regex/run-matcher.js';
 import { checkListSize, checkTextSize, MOST_BUILT, RowFault, UNCOUNTED_SIZE } from '../../terms/limits.js';
@@ -56,9 +57,9 @@ function slicingKernel(matcher: RunMatcher, group: number, general: VectorKernel
     if (tos[count - 1] - froms[0] > longest)
       for (let row = 0; row < count; row++)
         if (tos[row] - froms[row] > longest) return general(out, args, block);
-    const [starts, ends] = [startRoom(count), endRoom(count)];
+    const [starts, ends, words] = [startRoom(count), endRoom(count), wordsOf(bytes)];
     for (let row = 0; row < count; row++) {
-      const isFound = (nulls[row] |= skipped[row]) === 0 && matcher.find(bytes, froms[row], tos[row]);
+      const isFound = (nulls[row] |= skipped[row]) === 0 && matcher.find(words, froms[row], tos[row]);
       const start = (starts[row] = isFound ? places[opening] : froms[row]);
       const end = (ends[row] = isFound ? places[closing] : start);
       if (end - start > UNCOUNTED_SIZE && !block.charge(row, end - start)) nulls[row] = 1;

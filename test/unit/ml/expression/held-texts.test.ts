@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { take } from '../../../../ml/columns/take.js';
-import { decodeTexts, distinctTexts, textColumn } from '../../../../ml/columns/text.js';
+import { decodeTexts, distinctTexts, textColumn, wordsOf } from '../../../../ml/columns/text.js';
 import { valueReader } from '../../../../ml/columns/values.js';
 import { expressionStep } from '../../../../ml/plan/expression-steps.js';
 import { JavaPattern } from '../../../../ml/regex/java-pattern.js';
@@ -78,7 +78,7 @@ test('a plain pattern finds in bytes what the backtracker finds in the text', ()
     plain++;
     const general = new JavaPattern(source, { readsGroups: true, isNeverNative: true });
     const found = texts.map((text, row) => {
-      if (!matcher.find(bytes, offsets[row], offsets[row + 1])) return null;
+      if (!matcher.find(wordsOf(bytes), offsets[row], offsets[row + 1])) return null;
       return matcher.groups.map((edges) =>
         text.slice(...edges.map((at) => matcher.places[at] - offsets[row])),
       );
