@@ -19,15 +19,17 @@ const HEADROOM = 1.125;
 const NO_BYTES: Buffer = Buffer.alloc(0);
 const NO_OFFSETS = new Int32Array(1);
 
-/** Row `i` is the UTF-8 from `starts[i]` to `ends[i]`. */
+/** Row `i` is the UTF-8 from `starts[i]` to `ends[i]`. The bytes are valid UTF-8 from the first row to their end. */
 export interface TextSlices {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
 }
 
-/** Short texts are copied and compared as three words of four bytes, since a loop's end would be mispredicted. */
+/** Short texts are compared as three words of four bytes, since a loop's end would be mispredicted. */
 const PACKED_BYTES = 12;
+/** Texts are copied two doubles at a time. No eight bytes of valid UTF-8 spell a NaN, whose bits could change. */
+const COPIED_BYTES = 16;
 
 export const wordsOf = (bytes: Uint8Array): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
@@ -71,9 +73,9 @@ export class TextBuilder {
   ): void {
     const { offsets, rows } = this;
     const expected = Math.min(((this.used + size) * (offsets.length - 1)) / (rows + count), LONGEST_JOIN);
-    const bytes = this.room(size + PACKED_BYTES, Math.ceil(HEADROOM * expected));
+    const bytes = this.room(size + COPIED_BYTES, Math.ceil(HEADROOM * expected));
     const [from, to] = [wordsOf(source), wordsOf(bytes)];
-    const lastPacked = source.length - PACKED_BYTES;
+    const lastPacked = source.length - COPIED_BYTES;
     let { used } = this;
     for (let row = 0; row < count; row++) {
       let at = starts[row];
@@ -83,11 +85,10 @@ export class TextBuilder {
       else {
         // What is copied past a text's end is written over by the next.
         do {
-          to.setInt32(used, from.getInt32(at, true), true);
-          to.setInt32(used + 4, from.getInt32(at + 4, true), true);
-          to.setInt32(used + 8, from.getInt32(at + 8, true), true);
-          used += PACKED_BYTES;
-          at += PACKED_BYTES;
+          to.setFloat64(used, from.getFloat64(at, true), true);
+          to.setFloat64(used + 8, from.getFloat64(at + 8, true), true);
+          used += COPIED_BYTES;
+          at += COPIED_BYTES;
         } while (at < end);
         used -= at - end;
       }
@@ -180,7 +181,7 @@ export function asciiSlices(
 ): TextSlices | undefined {
   const [from, to] = [offsets[first], offsets[end]];
   if (to - from > LONGEST_JOIN || !isAscii(bytes.subarray(from, to))) return undefined;
-  return { bytes, starts: offsets.subarray(first, end), ends: offsets.subarray(first + 1, end + 1) };
+  return { bytes: bytes.subarray(0, to), starts: offsets.subarray(first, end), ends: offsets.subarray(first + 1, end + 1) };
 }
 
 /** For slices that are in order and in ASCII, as is all between them. */
