@@ -1,4 +1,3 @@
-import { isAscii } from 'node:buffer';
 import type { TextColumn, TextListColumn } from './column.js';
 
 export function nullsOf(values: readonly unknown[]): Uint8Array | undefined {
@@ -146,7 +145,7 @@ export function textListColumn(lists: readonly (readonly (string | null)[] | nul
 }
 
 const asBuffer = (bytes: Uint8Array): Buffer =>
-  bytes instanceof Buffer ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
 function decode(bytes: Uint8Array, start: number, end: number): string {
   if (end - start <= SHORT_TEXT) {
@@ -173,6 +172,14 @@ export function decodeTexts(column: TextColumn, first = 0, end = column.length):
   return texts;
 }
 
+function isAscii(bytes: Uint8Array): boolean {
+  const [words, { length }] = [wordsOf(bytes), bytes];
+  let [seen, at] = [0, 0];
+  for (; at + 8 <= length; at += 8) seen |= words.getInt32(at, true) | words.getInt32(at + 4, true);
+  for (; at < length; at++) seen |= bytes[at];
+  return (seen & 0x80808080) === 0;
+}
+
 /** Some rows as they lie in the column, if they are all in ASCII. */
 export function asciiSlices(
   { offsets, bytes }: TextColumn,
@@ -181,7 +188,11 @@ export function asciiSlices(
 ): TextSlices | undefined {
   const [from, to] = [offsets[first], offsets[end]];
   if (to - from > LONGEST_JOIN || !isAscii(bytes.subarray(from, to))) return undefined;
-  return { bytes: bytes.subarray(0, to), starts: offsets.subarray(first, end), ends: offsets.subarray(first + 1, end + 1) };
+  return {
+    bytes: bytes.subarray(0, to),
+    starts: offsets.subarray(first, end),
+    ends: offsets.subarray(first + 1, end + 1),
+  };
 }
 
 /** For slices that are in order and in ASCII, as is all between them. */

@@ -21,7 +21,8 @@ const SAMPLED_ROWS = 2048;
 /** True if any of the first `count` numbers is NaN, and seldom otherwise. A sum is far quicker than a test of each. */
 function mayHaveNaN(numbers: Float64Array, count: number): boolean {
   let [sum, row] = [0, 0];
-  for (; row + 3 < count; row += 4) sum += numbers[row] + numbers[row + 1] + (numbers[row + 2] + numbers[row + 3]);
+  for (; row + 3 < count; row += 4)
+    sum += numbers[row] + numbers[row + 1] + (numbers[row + 2] + numbers[row + 3]);
   for (; row < count; row++) sum += numbers[row];
   return Number.isNaN(sum);
 }

@@ -2,7 +2,7 @@
 import { SQL } from '../../columns/sql-type.js';
 import { vectorTerm } from '../terms/strict.js';
 import { constantTerm, evaluateSkipping, makeTerm, type Term } from '../terms/term.js';
-import { rowPlaces, Vector } from '../terms/vector.js';
+import { FEW_ROWS, rowPlaces, Vector } from '../terms/vector.js';
 import { declare, type Call, type SqlFunction } from './declaration.js';
 import { unified } from './unify.js';
 
@@ -49,8 +49,12 @@ function constantCase(conditions: readonly Term[], branches: readonly Term[]): T
   return makeTerm(type, [...conditions, ...branches], (block) => {
     const { count, skipped } = block;
     const [done, codes] = [marks(count), places(count)];
-    if (count === 1) [done[0], codes[0]] = [skipped[0], 0];
-    else {
+    if (count < FEW_ROWS) {
+      for (let row = 0; row < count; row++) {
+        done[row] = skipped[row];
+        codes[row] = 0;
+      }
+    } else {
       done.set(skipped.subarray(0, count));
       codes.fill(0);
     }

@@ -1,5 +1,5 @@
 import { SQL } from '../../../columns/sql-type.js';
-import { wordsOf } from '../../../columns/text.js';
+import { wordsOf, type TextSlices } from '../../../columns/text.js';
 import type { JavaPattern, PatternOptions } from '../../../regex/java-pattern.js';
 import type { RunMatcher } from '../../../regex/run-matcher.js';
 import { checkListSize, checkTextSize, MOST_BUILT, RowFault, UNCOUNTED_SIZE } from '../../terms/limits.js';
@@ -45,6 +45,12 @@ const extractOptions = ({ args }: Call): PatternOptions => ({
   readsGroups: args.at(2)?.constant?.value !== 0,
 });
 
+function hasLonger({ starts, ends }: TextSlices, count: number, length: number): boolean {
+  if (ends[count - 1] - starts[0] <= length) return false;
+  for (let row = 0; row < count; row++) if (ends[row] - starts[row] > length) return true;
+  return false;
+}
+
 /** Cuts a group out of each text's bytes. A block that is held otherwise, or has too long a text, goes to `general`. */
 function slicingKernel(matcher: RunMatcher, group: number, general: VectorKernel): VectorKernel {
   const { places, longest } = matcher;
@@ -52,11 +58,11 @@ function slicingKernel(matcher: RunMatcher, group: number, general: VectorKernel
   const [startRoom, endRoom] = [rowPlaces(), rowPlaces()];
   return (out, args, block) => {
     const [{ slices }, { count, skipped }, { nulls }] = [args[0], block, out];
-    if (!slices) return general(out, args, block);
+    if (!slices || hasLonger(slices, count, longest)) {
+      general(out, args, block);
+      return;
+    }
     const { bytes, starts: froms, ends: tos } = slices;
-    if (tos[count - 1] - froms[0] > longest)
-      for (let row = 0; row < count; row++)
-        if (tos[row] - froms[row] > longest) return general(out, args, block);
     const [starts, ends, words] = [startRoom(count), endRoom(count), wordsOf(bytes)];
     for (let row = 0; row < count; row++) {
       const isFound = (nulls[row] |= skipped[row]) === 0 && matcher.find(words, froms[row], tos[row]);

@@ -32,6 +32,7 @@ test.for(Object.keys(COLUMNS))('a column gives what each of its rows gives alone
     "CASE WHEN t < 'a' THEN 'früh' WHEN t < 'b' THEN 'a text of more than two dozen bytes' END",
     "if(t LIKE '%1', if(t < 'a', 'x', ''), if(t < 'b', NULL, 'y'))",
     "if(t < 'a', 1.5D, 2)",
+    "coalesce(nullif(length(t), 3), 0) + length(nvl(t, '')) IN (2, 8, 20)",
     "transform(array(1, 2), i -> if(length(t) > i, 'long', 'short'))",
   ]) {
     const step = expressionStep([{ name: 't', type: 'string' }], 'value', text);
