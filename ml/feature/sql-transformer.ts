@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { InputError } from '../../core/errors.js';
 import type { Schema } from '../columns/schema.js';
 import { parseStatement, type Selection } from '../expression/select.js';
-import type { Selecting } from '../pipeline/selecting.js';
 import { Transformer } from '../pipeline/transformer.js';
 import { selectSteps } from '../plan/select-steps.js';
 import type { PlanStep } from '../plan/step.js';
@@ -33,7 +32,7 @@ const params = z.strictObject({
  * console.log(await sql.transform(orders).collect()); // [ { total: 6 } ]
  * ```
  */
-export class SQLTransformer extends Transformer<typeof params> implements Selecting {
+export class SQLTransformer extends Transformer<typeof params> {
   static readonly definition = { type: 'SQLTransformer', params };
 
   #selection?: Selection;

@@ -8,7 +8,7 @@ import type { Conventions } from '../spelling/conform.js';
 import { matchName } from '../spelling/names.js';
 import type { Stage } from './stage.js';
 
-export interface Selecting {
+interface Selecting {
   readonly selection: Selection;
 }
 

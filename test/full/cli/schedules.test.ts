@@ -283,10 +283,12 @@ describeWithStack('schedules', () => {
     expect((await schedule.pauseSchedule(name)).json).toMatchObject({ paused: true, nextRuns: [] });
     expect(await temporal((client) => triggerSchedule(client, name))).toEqual({ outcome: 'paused' });
     const data = store.locate('other.csv');
-    expect((await schedule.update(name, { timezone: 'UTC', data, fanOut: true })).json).toMatchObject({
-      paused: true,
-      source: data,
-    });
+    expect((await schedule.update(name, { timezone: 'UTC', data: [data], fanOut: true })).json).toMatchObject(
+      {
+        paused: true,
+        source: data,
+      },
+    );
     const jobs = await Promise.all((await markedJobs(store)).map((job) => readJob(store, job)));
     expect(jobs).toMatchObject([{ location: data, fanOutBytes: 0, ifChanged: true }]);
     expect((await schedule.resumeSchedule(name)).json.nextRuns[0].toISOString()).toMatch(/-01-01T03:30:00/);
