@@ -38,7 +38,8 @@ export function namesUsed(recipe: Recipe): Set<string> {
     use,
   );
   Object.values(recipe.split ?? {}).forEach(use);
-  for (const feature of features) if (feature.kind === 'lookup') use(feature.by);
+  for (const feature of features) if (feature.kind !== 'expression') use(feature.by);
+  use(recipe.time);
   [pipelineOf(recipe), ...evaluatorsOf(recipe).values()].forEach(visit);
   return needed;
 }

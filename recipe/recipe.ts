@@ -23,6 +23,11 @@ export const recipeSchema = z.strictObject({
   $schema: z.string().optional().describe('Where an editor finds this schema.'),
   name: modelName.describe('The name that versions are published under.'),
   source: sourceSchema.optional().describe('The training data. Without a path or a topic, give --data.'),
+  time: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('The column, path or feature that windows go by: timestamps, or text that spells them.'),
   clean: cleanRules
     .default({})
     .describe(
@@ -30,7 +35,9 @@ export const recipeSchema = z.strictObject({
     ),
   features: featuresSchema
     .optional()
-    .describe('New columns, by name: an expression in Spark SQL, or a lookup. The model carries them.'),
+    .describe(
+      'New columns, by name: an expression in Spark SQL, a lookup or a window. The model carries them.',
+    ),
   positive: z
     .union([z.string(), z.number(), z.boolean()])
     .optional()

@@ -1,15 +1,14 @@
 /* A recipe's source may be a Kafka topic. Where a location is wanted, it goes by `kafka://TOPIC`. */
 import { z } from 'zod';
 import { parseText } from '../ml/spelling/spelling.js';
+import { durationMs } from './duration.js';
 
 const SCHEME = 'kafka://';
-const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
 
 /** The time that `since` stands for, or NaN. */
 export function timeSince(since: string, now: number): number {
-  const [, count, unit] = /^(\d+(?:\.\d+)?) ?([smhdw])$/.exec(since) ?? [];
-  if (!unit) return parseText(since, 'timestamp') ?? NaN;
-  return Math.floor(now - Number(count) * UNIT_MS[unit as keyof typeof UNIT_MS]);
+  const ms = durationMs(since);
+  return Number.isNaN(ms) ? (parseText(since, 'timestamp') ?? NaN) : Math.floor(now - ms);
 }
 
 export const topicKeys = {

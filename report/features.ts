@@ -1,7 +1,19 @@
+import type { WindowFeature } from '../ml/windows/definition.js';
+import { durationText } from '../recipe/duration.js';
 import { definitionsOf, lookupTablesOf } from '../recipe/features.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { FeatureCount } from '../store/train-result.js';
 import type { FeatureFacts } from './facts.js';
+
+function windowText({ aggregate, of = '*', by, overMs, delayMs, where }: WindowFeature): string {
+  return [
+    `${aggregate}(${of.trim()}) by ${by.join(', ')} over ${durationText(overMs)}`,
+    delayMs > 0 ? `delayed by ${durationText(delayMs)}` : [],
+    where === undefined ? [] : `where ${where.trim()}`,
+  ]
+    .flat()
+    .join(', ');
+}
 
 /** Each feature's definition on one line, by name. */
 export function featureTexts(recipe: Recipe): Map<string, string> {
@@ -9,6 +21,7 @@ export function featureTexts(recipe: Recipe): Map<string, string> {
   return new Map(
     definitionsOf(recipe).map((feature) => {
       if (feature.kind === 'expression') return [feature.name, feature.text.trim()];
+      if (feature.kind === 'window') return [feature.name, windowText(feature)];
       const { name, table, by, key, take } = feature;
       const keys = by.map((column, i) => (column === key[i] ? column : `${column} = ${key[i]}`));
       return [name, `${take} from ${tables[table].path} by ${keys.join(', ')}`];

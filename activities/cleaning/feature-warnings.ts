@@ -67,6 +67,14 @@ function expressionWarnings(count: FeatureCount, hasInputs: boolean): string[] {
   ].flat();
 }
 
+function windowWarnings({ name, rows, missing, zeros }: FeatureCount): string[] {
+  if (rows === 0 || missing + zeros < rows) return [];
+  return [
+    `feature ${quote(name)} is ${zeros > 0 ? '0 or missing' : 'missing'} in every row. ` +
+      'If that is not meant, check that its key repeats within its length of time, and that its where can be true.',
+  ];
+}
+
 /** A stage refuses such a column where it needs numbers. An expression takes it, and quietly means something else. */
 function textWarnings({ frame: { schema }, features, clean: { where } }: FeaturedRows): string[] {
   const steps = [
@@ -91,6 +99,7 @@ export function featureWarnings(
   const byFeature = stage?.features.flatMap((feature, i) => {
     if (feature.kind === 'expression')
       return expressionWarnings(counts[i], stage.trainedSteps[i].inputs.length > 0);
+    if (feature.kind === 'window') return windowWarnings(counts[i]);
     const alike = stage.features
       .filter((other) => other.kind === 'lookup')
       .filter((other) => searchOf(other) === searchOf(feature));

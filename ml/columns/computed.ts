@@ -1,6 +1,7 @@
 /*
  * A model does not carry what `withColumn` did to its training rows. Its schema marks such a column by a note, which
- * every release stores and none scores by, so that an error can say where the column came from.
+ * every release stores and none scores by, so that an error can say where the column came from. A window is
+ * marked in the same way: to a scorer it is an input, which whoever has the history fills.
  */
 import { quote } from '../../core/errors.js';
 import type { Field } from './schema.js';
@@ -15,8 +16,24 @@ export function markedComputed(field: Field, method: ComputingMethod): Field {
   return { ...field, note: noteOf(method) };
 }
 
+const WINDOW_NOTE = 'it is a window.';
+
+export function markedWindow(field: Field): Field {
+  return { ...field, note: WINDOW_NOTE };
+}
+
+/** Whether this input of a model is one of its windows, and so no column of the raw events. */
+export function isWindowInput({ note }: Field): boolean {
+  return note === WINDOW_NOTE;
+}
+
 /** What to tell of data that lacks this input, if it was computed for training. */
 export function computedAdvice({ name, note }: Field): string | undefined {
+  if (note === WINDOW_NOTE)
+    return (
+      `${quote(name)} is a window over earlier events, which one row cannot tell. Give its value under that name, ` +
+      'or score with millrace predict or millrace score, which compute it.'
+    );
   const method = METHODS.find((each) => noteOf(each) === note);
   return (
     method &&

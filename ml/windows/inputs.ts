@@ -70,3 +70,9 @@ export function windowInputs(schema: Schema, feature: WindowFeature): WindowInpu
     value: text === undefined ? undefined : stepOf(schema, text),
   };
 }
+
+/** The columns and features that a window reads, by their names in `schema`. */
+export function columnsReadBy(schema: Schema, feature: WindowFeature): string[] {
+  const { time, key, value } = windowInputs(schema, feature);
+  return [...time.inputs, ...namesOf(key), ...(value?.inputs ?? [])];
+}

@@ -6,6 +6,7 @@
 import { quote } from '../../core/errors.js';
 import { asNumbers, type Column, type Partition } from '../columns/column.js';
 import { namesOf, type Field, type Schema } from '../columns/schema.js';
+import { exactKeys } from '../plan/exact-keys.js';
 import { LogicalPlan } from '../plan/plan.js';
 import type { Program } from '../plan/program.js';
 import type { ColumnStep, PlanStep } from '../plan/step.js';
@@ -147,7 +148,7 @@ export class WindowPlan {
       );
     }
     const groups = this.groups.map(({ key, values }) => ({
-      key: rest.splice(0, key.length),
+      key: rest.splice(0, key.length).map((column, i) => exactKeys(key[i], column, this.fail)),
       values: rest.splice(0, values.length),
     }));
     return { count: partition.rows, times, groups, errors: this.errors };

@@ -4,6 +4,7 @@ import { InputError, quote, within } from '../../../core/errors.js';
 import { pathName, type Path } from '../../columns/path.js';
 import { Expression } from '../../expression/expression.js';
 import { lookalikes, matchName } from '../../spelling/names.js';
+import { windowFeature } from '../../windows/definition.js';
 
 const name = z.string().min(1);
 const names = z.array(z.string()).min(1);
@@ -21,7 +22,11 @@ const lookupFeature = z.strictObject({
 });
 
 /** Each kind has a case in `referencesOf` below, and one in the stage's `featureStep`. */
-export const featureDefinition = z.discriminatedUnion('kind', [expressionFeature, lookupFeature]);
+export const featureDefinition = z.discriminatedUnion('kind', [
+  expressionFeature,
+  lookupFeature,
+  windowFeature,
+]);
 
 export type FeatureDefinition = z.infer<typeof featureDefinition>;
 export type LookupFeature = z.infer<typeof lookupFeature>;
@@ -36,6 +41,18 @@ export function referencesOf(feature: FeatureDefinition): readonly Path[] {
       return within(featurePlace(feature.name), () => new Expression(feature.text).references);
     case 'lookup':
       return feature.by.map((column) => [column]);
+    case 'window': {
+      const { aggregate, of, where, by, time } = feature;
+      const read = (part: string, text?: string): readonly Path[] =>
+        text === undefined
+          ? []
+          : within(`${featurePlace(feature.name)}: ${part}`, () => new Expression(text).references);
+      return [
+        ...read(aggregate, of),
+        ...read('where', where),
+        ...[...by, time].map((column): Path => [column]),
+      ];
+    }
   }
 }
 
@@ -57,6 +74,13 @@ function cycleError(cycle: readonly string[]): InputError {
     cycle.length === 1
       ? `${featurePlace(first)} uses itself, which is a cycle. A feature cannot replace a column: give it another name.`
       : `these features use each other in a cycle: ${[...cycle, first].map(quote).join(' → ')}. Make one of them from columns.`,
+  );
+}
+
+function nestedWindowError(outer: string, through: readonly string[], inner: string): InputError {
+  const way = through.length > 0 ? `, through ${through.map(quote).join(' → ')}` : '';
+  return new InputError(
+    `${featurePlace(outer)} is a window over the window ${quote(inner)}${way}. A window may read only columns, and features that use no window.`,
   );
 }
 
@@ -86,14 +110,22 @@ export function inRunningOrder(
   checkNames([...byName.keys()], columns ?? []);
   const present = [...byName.keys(), ...(columns ?? [])];
   const ordered = new Set<FeatureDefinition>();
+  /** For a feature that is a window or uses one: the features that lead to it, and last the window. */
+  const toWindow = new Map<FeatureDefinition, string[]>();
   const visit = (feature: FeatureDefinition, users: readonly string[]): void => {
     if (ordered.has(feature)) return;
     if (users.includes(feature.name)) throw cycleError(users.slice(users.indexOf(feature.name)));
     for (const path of referencesOf(feature)) {
       const start = within(featurePlace(feature.name), () => startAmong(path, present));
       const used = start && (columns !== undefined || start[1] === path.length) && byName.get(start[0]);
-      if (used) visit(used, [...users, feature.name]);
+      if (!used) continue;
+      visit(used, [...users, feature.name]);
+      const way = toWindow.get(used);
+      if (way && feature.kind === 'window')
+        throw nestedWindowError(feature.name, way.slice(0, -1), way[way.length - 1]);
+      if (way) toWindow.set(feature, [feature.name, ...way]);
     }
+    if (feature.kind === 'window') toWindow.set(feature, [feature.name]);
     ordered.add(feature);
   };
   for (const feature of features) visit(feature, []);

@@ -1,11 +1,14 @@
 import { z } from 'zod';
 import { InputError, within } from '../../../core/errors.js';
+import { isWindowInput, markedWindow } from '../../columns/computed.js';
 import { fieldOf, namesOf, NUMERIC, withFields, type Field, type Schema } from '../../columns/schema.js';
 import { Model } from '../../pipeline/model.js';
 import { expressionStep } from '../../plan/expression-steps.js';
 import { prefixedStep } from '../../plan/prefixed-step.js';
 import type { ColumnStep } from '../../plan/step.js';
 import { InputReader } from '../../scoring/input-reader.js';
+import type { WindowFeature } from '../../windows/definition.js';
+import { columnsReadBy, windowInputs } from '../../windows/inputs.js';
 import { featureDefinition, featurePlace, inRunningOrder, type FeatureDefinition } from './definitions.js';
 import { lookupStep } from './lookup-step.js';
 import { lookupTable, type LookupTable } from './lookup-table.js';
@@ -25,6 +28,13 @@ function featureStep(schema: Schema, feature: FeatureDefinition, tables: readonl
       if (!table) throw new InputError('its table is missing.');
       return lookupStep(schema, feature, table);
     }
+    case 'window':
+      // Whoever has the history has filled the column.
+      return {
+        inputs: [feature.name],
+        outputs: [windowInputs(schema, feature).field],
+        run: ([column]) => [column],
+      };
   }
 }
 
@@ -72,15 +82,33 @@ export class DerivedFeatures extends Model<typeof params, z.infer<typeof fitted>
   /** @internal Checks the features against the columns, and puts them in order. */
   static over(columns: Schema, given: readonly FeatureDefinition[], tables: LookupTable[]): DerivedFeatures {
     const features = inRunningOrder(given, namesOf(columns));
-    const read = new Set(featureSteps(columns, features, tables).flatMap(({ inputs }) => inputs));
+    const steps = featureSteps(columns, features, tables);
+    const fields = steps.flatMap(({ outputs }) => outputs);
+    const read = new Set([
+      ...steps.flatMap(({ inputs }) => inputs),
+      ...features.flatMap((each) =>
+        each.kind === 'window' ? columnsReadBy([...columns, ...fields], each) : [],
+      ),
+    ]);
+    const windows = fields.filter((_, place) => features[place].kind === 'window').map(markedWindow);
     // A note is about the training file, and would mislead in the error for a served row.
     const schema = columns.filter(({ name }) => read.has(name)).map(({ note, ...field }) => field);
-    return new DerivedFeatures({ features }, { tables }, { schema });
+    return new DerivedFeatures({ features }, { tables }, { schema: [...schema, ...windows] });
   }
 
   /** Each comes after those that it uses. */
   get features(): readonly FeatureDefinition[] {
     return this.params.features;
+  }
+
+  /** @internal */
+  get windows(): WindowFeature[] {
+    return this.features.filter((feature) => feature.kind === 'window');
+  }
+
+  /** @internal The windows' columns, which the stage takes as inputs. */
+  get windowFields(): Schema {
+    return this.training.schema.filter(isWindowInput);
   }
 
   /** @internal A lookup names its table by its place here. */
@@ -90,7 +118,11 @@ export class DerivedFeatures extends Model<typeof params, z.infer<typeof fitted>
 
   /** @internal One for each feature, in their order, over the columns as training had them. */
   get trainedSteps(): readonly ColumnStep[] {
-    return (this.#trainedSteps ??= featureSteps(this.training.schema, this.features, this.tables));
+    return (this.#trainedSteps ??= featureSteps(
+      this.training.schema.filter((field) => !isWindowInput(field)),
+      this.features,
+      this.tables,
+    ));
   }
 
   /** @internal The features' columns, in their order. */
@@ -99,9 +131,8 @@ export class DerivedFeatures extends Model<typeof params, z.infer<typeof fitted>
   }
 
   protected steps(schema: Schema): ColumnStep[] {
-    const [given, trained] = [schema, this.training.schema].map((columns) =>
-      withFields(columns, this.fields),
-    );
+    const added = this.fields.filter((_, place) => this.features[place].kind !== 'window');
+    const [given, trained] = [schema, this.training.schema].map((columns) => withFields(columns, added));
     return this.trainedSteps.map((step) => {
       const fieldsIn = (fields: Schema): Schema => step.inputs.map((name) => fieldOf(fields, name));
       return reading(step, fieldsIn(given), fieldsIn(trained));

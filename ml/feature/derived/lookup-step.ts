@@ -1,8 +1,7 @@
-import { quote } from '../../../core/errors.js';
-import { asNumbers, isMissing, type Column } from '../../columns/column.js';
-import { fieldOf, namesOf, type Field, type Schema } from '../../columns/schema.js';
+import { isMissing, type Column } from '../../columns/column.js';
+import { fieldOf, namesOf, type Schema } from '../../columns/schema.js';
 import { valueReader } from '../../columns/values.js';
-import { roundedWhole } from '../../expression/types/held-values.js';
+import { exactKeys } from '../../plan/exact-keys.js';
 import type { ColumnStep, StepRows } from '../../plan/step.js';
 import { matchName } from '../../spelling/names.js';
 import type { LookupFeature } from './definitions.js';
@@ -34,15 +33,6 @@ function countUnknown(
   rows.lost?.({ column, cause: 'unknown-key', count, example });
 }
 
-/** An event's long id is rounded in a column of numbers, and so is no longer the key that it was. */
-function checkExact({ name, type }: Field, key: Column, rows: StepRows): void {
-  if (type !== 'int') return;
-  asNumbers(key).forEach((value, row) => {
-    if (Math.abs(value) > Number.MAX_SAFE_INTEGER)
-      rows.fail(row, `in column ${quote(name)}, ${roundedWhole(value)}`);
-  });
-}
-
 /** The table is indexed when the step first runs, so a model that is only looked at, or has no need of it, loads quickly. */
 export function lookupStep(schema: Schema, feature: LookupFeature, table: LookupTable): ColumnStep {
   const by = keyFields(schema, feature);
@@ -55,7 +45,7 @@ export function lookupStep(schema: Schema, feature: LookupFeature, table: Lookup
     inputs: namesOf(by),
     outputs: [{ name: feature.name, type, ...(size !== undefined && { size }), ...(sqlType && { sqlType }) }],
     run(keys, rows) {
-      by.forEach((field, i) => checkExact(field, keys[i], rows));
+      by.forEach((field, i) => exactKeys(field, keys[i], rows.fail));
       const found = (index ??= KeyIndex.of(table, key, by)).find(keys);
       if (rows.lost) countUnknown(feature.name, by, keys, found, rows);
       return [(valuesAt ??= rowTaker(table, taken))(found)];
