@@ -17,6 +17,9 @@ import { KnownFields } from './known-fields.js';
 type Fail = (row: number, message: string) => void;
 type Warn = (message: string) => void;
 
+/** Columns by name, with a value for each row and in the input's own type, that stand in for what the rows hold. */
+export type GivenColumns = ReadonlyMap<string, Column>;
+
 function sameForm(left: Field, right: Field): boolean {
   return left.type === right.type
     ? left.size === right.size
@@ -141,7 +144,7 @@ export class InputReader {
   }
 
   /** An absent field is a missing value, and other fields are ignored. */
-  fromRows(rows: readonly object[], fail: Fail, warn?: Warn): Column[] {
+  fromRows(rows: readonly object[], fail: Fail, warn?: Warn, given?: GivenColumns): Column[] {
     const spellings: (ReadonlyMap<string, string> | undefined)[] = [];
     // Rows may spell a name as the training file's header did, and not as the recipe does.
     const otherwiseSpelled = (name: string, row: number): unknown => {
@@ -155,6 +158,8 @@ export class InputReader {
       }),
     );
     return this.inputs.map((field, place) => {
+      const ready = given?.get(field.name);
+      if (ready) return ready;
       const route = this.routes[place];
       const read = this.leafReaders[place];
       if (route && read) {

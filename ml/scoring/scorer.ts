@@ -18,7 +18,7 @@ import type { ColumnStep, Loss, StepRows, PlanStep } from '../plan/step.js';
 import { withoutMissing } from '../spelling/missing-words.js';
 import { mapIndexSteps, textUses, watched } from './categories.js';
 import { computedInputsCheck } from './computed-inputs.js';
-import { InputReader } from './input-reader.js';
+import { InputReader, type GivenColumns } from './input-reader.js';
 import { noKnownField, type Notices } from './notices.js';
 import { conventionsOf, type SourceHandling } from './preparation.js';
 
@@ -161,8 +161,13 @@ export class Scorer {
     );
   }
 
-  /** Values are read by the model's schema. An absent field is a missing value, and other fields are ignored. */
-  scoreRows(rows: readonly unknown[], notices?: Notices, onFeature?: FeatureListener): RowResult[] {
+  /** Values are read by the model's schema. An absent field is a missing value, and other fields are ignored. Whoever has history gives the windows in `given`. */
+  scoreRows(
+    rows: readonly unknown[],
+    notices?: Notices,
+    onFeature?: FeatureListener,
+    given?: GivenColumns,
+  ): RowResult[] {
     const errors = rows.map((row) =>
       typeof row === 'object' && row !== null && !Array.isArray(row)
         ? null
@@ -172,8 +177,9 @@ export class Scorer {
     const { known } = this.reader;
     const warn = notices?.warn.bind(notices);
     const unknown: number[] = [];
-    objects.forEach((row, i) => errors[i] !== null || known.areIn(row) || unknown.push(i));
-    const columns = this.reader.fromRows(objects, (row, message) => (errors[row] ??= message), warn);
+    // A row may have no use but to give its windows a key and a time.
+    if (!given?.size) objects.forEach((row, i) => errors[i] !== null || known.areIn(row) || unknown.push(i));
+    const columns = this.reader.fromRows(objects, (row, message) => (errors[row] ??= message), warn, given);
     const scored = this.run({ index: 0, rows: rows.length, columns }, errors, warn, notices, onFeature);
     const { outputs, kept } = this;
     const read = rowReader(outputs, kept.length > 0 ? scored.slice(0, outputs.length) : scored);

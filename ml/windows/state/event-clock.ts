@@ -56,7 +56,9 @@ export class EventClock {
   /** -Infinity until 33 times are believed. It may go back, as when many events in a row are late. */
   get time(): number {
     const { times } = this.believed;
-    return times.length > REMEMBERED / 2 ? Float64Array.from(times).sort()[times.length - 1 - REMEMBERED / 2] : -Infinity;
+    return times.length > REMEMBERED / 2
+      ? Float64Array.from(times).sort()[times.length - 1 - REMEMBERED / 2]
+      : -Infinity;
   }
 
   observe(timeMs: number, nowMs: number): void {
@@ -86,7 +88,8 @@ export class EventClock {
     const { believed, doubted, presentMs } = this;
     if (timeMs < believed.latest) {
       let later = 0;
-      for (const time of believed.times) if (time > timeMs && (time - timeMs <= STRAY_MS || ++later > 1)) return true;
+      for (const time of believed.times)
+        if (time > timeMs && (time - timeMs <= STRAY_MS || ++later > 1)) return true;
     }
     // Doubted times count only against one of their own kind.
     const isDoubted = timeMs > Math.min(presentMs, believed.latest + LEAP_MS);

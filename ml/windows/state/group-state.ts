@@ -89,7 +89,8 @@ export class GroupState {
       event[0] = timeMs;
       for (let at = 0; at < values.length; at++) {
         const column = values[at];
-        event[at + 1] = column.kind === 'number' ? column.values[row] : this.texts.codeOf(alone[at], row, timeMs);
+        event[at + 1] =
+          column.kind === 'number' ? column.values[row] : this.texts.codeOf(alone[at], row, timeMs);
       }
       const table = this.tables.for(key.hash);
       this.put(table);
@@ -191,7 +192,8 @@ export class GroupState {
       );
     }
     const series = new LongSeries(this.layout, MOST_IN_RECORD);
-    for (let at = 0; at < MOST_IN_RECORD; at++) series.append(table.words, table.bodyOf(record) + at * this.width);
+    for (let at = 0; at < MOST_IN_RECORD; at++)
+      series.append(table.words, table.bodyOf(record) + at * this.width);
     const body = table.bodyOf(table.retag(this.key, record, LONG));
     table.words[body] = this.nextLong;
     this.long.set(this.nextLong++, series);

@@ -111,7 +111,8 @@ export class LongSeries {
       marks[3 * at] = first;
       marks[3 * at + 1] = end;
       if (value === undefined) results[at][row] = end - first;
-      else if (end - first > SHORT_RANGE) results[at][row] = this.overLong(at, this.series[value], first, end);
+      else if (end - first > SHORT_RANGE)
+        results[at][row] = this.overLong(at, this.series[value], first, end);
       else if (end > first) {
         shared[at].reset();
         results[at][row] = shared[at].over(this.series[value], first, end);

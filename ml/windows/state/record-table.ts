@@ -157,7 +157,7 @@ export class RecordTable {
     // Records that move by the same distance are copied together.
     let run = 1;
     let runTo = 1;
-    for (let record = 1; record < used; ) {
+    for (let record = 1; record < used;) {
       const header = ints[2 * record + 1];
       const body = record + 1 + (header >> 8);
       const tag = header & LARGEST_TAG;

@@ -41,7 +41,7 @@ export class SnapshotWriter {
   }
 
   private write(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; ) {
+    for (let at = 0; at < bytes.length;) {
       if (this.used === this.chunk.length) {
         this.chunks.push(this.chunk);
         this.chunk = new Uint8Array(Math.min(4 * this.used, LARGEST_CHUNK));
@@ -95,7 +95,7 @@ export class SnapshotReader {
   }
 
   private take(size: number, use: (part: Uint8Array, offset: number) => unknown): void {
-    for (let done = 0; done < size; ) {
+    for (let done = 0; done < size;) {
       const chunk = this.chunks[this.chunk];
       const part = chunk.subarray(this.at, this.at + size - done);
       use(part, done);
