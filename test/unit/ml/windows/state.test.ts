@@ -141,7 +141,7 @@ describe('a window', () => {
   });
 
   it('tells apart keys and texts of one hash', () => {
-    const twins = ;
+    const twins = ['ubnh4xacc', 'ujo67y1p0'];
     const key = new PackedKey();
     const [one, other] = twins.map((text) => key.read([textColumn([text])], 0) && key.hash);
     expect(one).toBe(other);
