@@ -1,6 +1,9 @@
 import { fingerprint } from '../ml/catalogue/encoding.js';
+import { namesOf } from '../ml/columns/schema.js';
 import { calendarFeatures } from '../ml/feature/derived/calendar-features.js';
 import { featuresNeededBy, withFeaturesFirst } from '../ml/feature/derived/in-pipeline.js';
+import { rawInputsOf } from '../ml/feature/derived/window-plans.js';
+import { withWindowsReading } from '../ml/feature/derived/window-reading.js';
 import { toJson } from '../ml/pipeline/json.js';
 import { PipelineModel } from '../ml/pipeline/pipeline-model.js';
 import { driftProfileOf, type MapRanges } from '../ml/profiling/drift-profile.js';
@@ -42,7 +45,8 @@ export async function save(
   const cleaning = await cleaningOf(context, run, source);
   const { featured } = cleaning;
   const { select, ...rules } = featured.clean;
-  const raw = prepared(featured.source, { select });
+  const windows = namesOf(featured.features?.windowFields ?? []);
+  const raw = prepared(featured.source, { select: select && [...select, ...windows] });
   const fitted = await readModel(fittedFolder(store, run));
   if (!(fitted instanceof PipelineModel)) throw new TypeError('a run fits a pipeline');
   const ready = prepared(raw, rules);
@@ -50,12 +54,9 @@ export async function save(
   const account = await readAccount(store, runId);
   const notation = notationOf({ ...account.source?.guesses, ...recipe.source });
   const whole = featured.features ? withFeaturesFirst(fitted, featured.features, ready.schema) : fitted;
-  const model = whole.withPreparation(
-    raw.schema,
-    preparation,
-    recipe.source?.missing,
+  const model = withWindowsReading(
+    whole.withPreparation(raw.schema, preparation, recipe.source?.missing, notation, featured.source.schema),
     notation,
-    featured.source.schema,
   );
 
   const testRows = test?.rows ?? 0;
@@ -87,7 +88,8 @@ export async function save(
     datasets,
     recipe: toJson(recipe),
     profile: await driftProfileOf(model, raw, source.rows, mapRanges, context.warn, {
-      features: featuresNeededBy(model),
+      // A window is among the inputs.
+      features: featuresNeededBy(model).filter(({ name }) => !windows.includes(name)),
       unsteady: calendarFeatures(featured.features?.features ?? []),
     }),
   };
@@ -104,7 +106,7 @@ export async function save(
     test: test ?? train,
     overlap,
     metrics,
-    inputs: model.inputSchema,
+    inputs: rawInputsOf(model),
   };
   const verdict = await goLive(context, run, version, challenger);
   const live = !verdict.refusal && !verdict.held;

@@ -31,6 +31,9 @@ export const cleanRules = z
     rename: byColumn(z.string()).describe('New names, by old name. Later rules use the new.'),
     cast: byColumn(scalarType).describe('New types, by column.'),
     fillna: byColumn(fillValue).describe('What replaces a missing value, by column.'),
+    dropShortWindows: z
+      .boolean()
+      .describe("Drops the rows with a window that reaches back past the source's earliest event."),
     dropna: z.union([z.boolean(), columns]).describe('Drops rows that lack any column, or any of these.'),
     filter: z.array(condition).describe('Keeps the rows that meet every one of these conditions.'),
     where: expressionText.describe('Keeps the rows for which this condition in Spark SQL is true.'),

@@ -6,6 +6,7 @@ import { conditionStep } from '../ml/plan/condition.js';
 import { whereStep } from '../ml/plan/expression-steps.js';
 import { operationSteps, type Operation } from '../ml/plan/operation.js';
 import type { StepRows, PlanStep } from '../ml/plan/step.js';
+import { fullWindowsStep, SINCE_START } from '../ml/windows/batch/columns.js';
 import type { CleanRules } from './clean-rules.js';
 
 /** The rules that change columns, and remove no row. The model carries them. */
@@ -83,8 +84,8 @@ export function applyColumnRules(source: FilteredRows, clean: CleanRules): Filte
   );
 }
 
-/** The rules that follow the features: dropna, filter and where. */
-export function applyFilters(rows: FilteredRows, clean: CleanRules): FilteredRows {
+/** The rules that follow the features: dropShortWindows, dropna, filter and where. `reachMs` is the longest window's, if there are any. */
+export function applyFilters(rows: FilteredRows, clean: CleanRules, reachMs?: number): FilteredRows {
   const { dropna, filter = [], where, maxMalformed } = clean;
   const rules = [...rows.rules];
   let { frame } = rows;
@@ -100,6 +101,10 @@ export function applyFilters(rows: FilteredRows, clean: CleanRules): FilteredRow
     });
     frame = within(rule, () => frame.with(removing(plan, redirect)));
   };
+  if (reachMs !== undefined) {
+    if (clean.dropShortWindows) add('dropShortWindows', () => [fullWindowsStep(reachMs)]);
+    frame = frame.drop(SINCE_START.name);
+  }
   const columns = dropna === true ? frame.columns : dropna;
   if (columns) add('dropna', (schema) => operationSteps({ op: 'dropna', columns }, schema));
   filter.forEach((condition, i) => add(`filter[${i}]`, (schema) => [conditionStep(schema, condition)]));

@@ -31,7 +31,7 @@ export const recipeSchema = z.strictObject({
   clean: cleanRules
     .default({})
     .describe(
-      'Rules that run in this order: select, rename, cast, fillna, and after the features dropna, filter, where, dropDuplicates, sample.',
+      'Rules that run in this order: select, rename, cast, fillna, and after the features dropShortWindows, dropna, filter, where, dropDuplicates, sample.',
     ),
   features: featuresSchema
     .optional()
@@ -165,7 +165,9 @@ export function parseRecipeForPreview(value: unknown, place: string): Recipe {
 
 function checkedRecipe(recipe: Recipe, place: string): Recipe {
   within(place, () => {
-    inRunningOrder(definitionsOf(recipe));
+    const features = inRunningOrder(definitionsOf(recipe));
+    if (recipe.clean.dropShortWindows && !features.some(({ kind }) => kind === 'window'))
+      throw new InputError('clean.dropShortWindows is set, but no feature is a window. Remove it.');
     const { where } = recipe.clean;
     if (where !== undefined) within('clean: where', () => new Expression(String(where)));
     if (recipe.stages.length === 0) return;

@@ -50,6 +50,8 @@ export const featureCount = z.object({
   lost: z.int(),
   /** The inputs of the first such row. */
   example: z.string().optional(),
+  /** For a window: the rows for which it reaches back past the source's earliest event. */
+  short: z.int().optional(),
 });
 
 /** What a run read, and what became of the rows that it did not keep. */
@@ -68,6 +70,8 @@ export const account = z.object({
   /** The file of malformed rows, if there were any. */
   rejects: z.string().optional(),
   features: z.array(featureCount).optional(),
+  /** The source's rows with a short window, before the row rules. Only where the recipe has windows. */
+  shortWindows: z.int().optional(),
 });
 
 /** What `train --json` prints. Reading one keeps the keys that it does not know. */

@@ -1,10 +1,11 @@
 /* What became of each feature's values over the source's rows. */
 import { escapeControls, quote } from '../../core/errors.js';
-import { isMissing } from '../../ml/columns/column.js';
+import { asNumbers, isMissing } from '../../ml/columns/column.js';
 import type { Row } from '../../ml/columns/values.js';
 import type { DerivedFeatures } from '../../ml/feature/derived/derived-features.js';
 import type { Operation } from '../../ml/plan/operation.js';
 import type { ColumnStep, Loss } from '../../ml/plan/step.js';
+import { countShort, SINCE_START } from '../../ml/windows/batch/columns.js';
 import type { FeatureCount } from '../../store/train-result.js';
 
 function exampleText({ cause, example }: Loss): string {
@@ -21,7 +22,17 @@ export class FeatureCounter {
   constructor(private readonly stage: DerivedFeatures) {
     const counts = stage.fields.map(({ name, type }, i): FeatureCount => {
       const { kind } = stage.features[i];
-      return { name, kind, type, rows: 0, missing: 0, zeros: 0, withInputs: 0, lost: 0 };
+      return {
+        name,
+        kind,
+        type,
+        rows: 0,
+        missing: 0,
+        zeros: 0,
+        withInputs: 0,
+        lost: 0,
+        ...(kind === 'window' && { short: 0 }),
+      };
     });
     this.byName = new Map(counts.map((count) => [count.name, count]));
   }
@@ -34,6 +45,9 @@ export class FeatureCounter {
   get operation(): Operation {
     const { counts } = this;
     const steps = this.stage.trainedSteps.map(({ inputs }, i) => countingStep(counts[i], inputs));
+    for (const [i, feature] of this.stage.features.entries())
+      if (feature.kind === 'window')
+        steps.push(shortCountingStep(counts[i], feature.overMs + feature.delayMs));
     return { op: 'transform', by: { plan: () => steps } };
   }
 
@@ -65,12 +79,24 @@ function countingStep(count: FeatureCount, inputs: readonly string[]): ColumnSte
   };
 }
 
+function shortCountingStep(count: FeatureCount, reachMs: number): ColumnStep {
+  return {
+    inputs: [SINCE_START.name],
+    outputs: [],
+    skipsRows: true,
+    run([sinceStart]) {
+      count.short = (count.short ?? 0) + countShort(asNumbers(sinceStart), reachMs);
+      return [];
+    },
+  };
+}
+
 /** `parts` are in the rows' order, so the example is the first however the work was divided. */
 export function addedCounts(parts: readonly (readonly FeatureCount[])[]): FeatureCount[] {
   return parts[0].map((first, i) => {
     const all = parts.map((part) => part[i]);
-    const sum = (key: 'rows' | 'missing' | 'zeros' | 'withInputs' | 'lost'): number =>
-      all.reduce((total, count) => total + count[key], 0);
+    const sum = (key: 'rows' | 'missing' | 'zeros' | 'withInputs' | 'lost' | 'short'): number =>
+      all.reduce((total, count) => total + (count[key] ?? 0), 0);
     const example = all.find((count) => count.example !== undefined)?.example;
     return {
       ...first,
@@ -80,6 +106,7 @@ export function addedCounts(parts: readonly (readonly FeatureCount[])[]): Featur
       withInputs: sum('withInputs'),
       lost: sum('lost'),
       example,
+      ...(first.short !== undefined && { short: sum('short') }),
     };
   });
 }

@@ -75,7 +75,10 @@ async function countInGroup(
     );
     if (duplicates) records.push(rowRecords(kept));
     if (faults.length === 0) continue;
-    const valuesOf = rowReader(source.schema, partition.columns);
+    const valuesOf = rowReader(
+      featured.named.schema,
+      partition.columns.slice(0, featured.named.schema.length),
+    );
     originOf ??= await originFinder(store, groups.from);
     for (const [row, place, cause] of faults.sort(([a], [b]) => a - b))
       rejects.add(place, { ...originOf(index, row), cause, values: valuesOf(row) });

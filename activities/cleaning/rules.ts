@@ -1,8 +1,10 @@
 /* Applies a recipe's cleaning rules to a dataset, as operations on its partitions. */
 import { within } from '../../core/errors.js';
-import { fieldOf } from '../../ml/columns/schema.js';
+import { fieldOf, type Schema } from '../../ml/columns/schema.js';
+import type { Source } from '../../ml/columns/source.js';
 import type { Frame } from '../../ml/frame/frame.js';
 import { toJson } from '../../ml/pipeline/json.js';
+import { eventSource } from '../../ml/windows/batch/event-source.js';
 import { applyFilters, prepared, type FilteredRows } from '../../recipe/cleaning.js';
 import { featuredRows, type FeaturedRows } from '../../recipe/featured-rows.js';
 import type { Recipe } from '../../recipe/recipe.js';
@@ -16,6 +18,7 @@ import { lookupFrames } from '../ingesting/lookups.js';
 import { Duplicates } from './duplicates.js';
 import { PartitionGroups } from './partition-groups.js';
 import { countRemovals, setsRowsAside, type Removals } from './removals.js';
+import { storedWindows } from './windows.js';
 
 const UNCOUNTED: Removals = { removed: {}, rejected: { keys: [], rows: 0 } };
 
@@ -35,17 +38,33 @@ export interface Cleaning {
   readonly lineage?: Lineage;
 }
 
-export async function cleaningOf(context: StepContext, run: Run, data: Dataset): Promise<Cleaning> {
+/** Computes the recipe's windows, unless they are stored. `check` sees the cleaned rows' columns before that. */
+export async function cleaningOf(
+  context: StepContext,
+  run: Run,
+  data: Dataset,
+  check?: (featured: FeaturedRows, schema: Schema) => void,
+): Promise<Cleaning> {
   const { recipe } = await readJob(context.store, run.job);
   const [opened, tables] = [await frameOf(context, data), await lookupFrames(context, run)];
-  const featured = await featuredRows(opened, recipe, tables);
-  const { named, source, paths, features, clean } = featured;
+  const computed: Source[] = [];
+  const featured = await featuredRows(opened, recipe, tables, (index, places) =>
+    computed[0].load(index, places),
+  );
+  const { named, source, paths, features, windows, clean } = featured;
   const { maxMalformed, ...settings } = clean;
   const { dropDuplicates, sample } = settings;
-  const filtered = within('clean', () => applyFilters(featured, clean));
+  const filtered = within('clean', () => applyFilters(featured, clean, windows?.plan.reachMs));
   const { columns, schema } = filtered.frame;
   const keys = dropDuplicates === true ? columns : dropDuplicates || undefined;
   within('clean: dropDuplicates', () => keys === columns || keys?.map((name) => fieldOf(schema, name)));
+  check?.(featured, schema);
+  if (windows) {
+    const basis = { columns: named.columns, ...(paths && { paths }) };
+    computed.push(
+      await storedWindows(context, data, windows.plan, eventSource(windows.plan, windows.events), basis),
+    );
+  }
   const rules = [...filtered.rules, ...(keys ? ['dropDuplicates'] : []), ...(sample ? ['sample'] : [])];
   const lineage = {
     from: data.id,

@@ -3,6 +3,7 @@ import { classesOf } from '../../ml/classes/model-classes.js';
 import { isMissing } from '../../ml/columns/column.js';
 import { namesOf } from '../../ml/columns/schema.js';
 import { PredictionMetrics } from '../../ml/evaluation/prediction-metrics.js';
+import { rawInputsOf } from '../../ml/feature/derived/window-plans.js';
 import { Frame } from '../../ml/frame/frame.js';
 import type { Evaluator } from '../../ml/pipeline/evaluator.js';
 import { sparing } from '../../ml/plan/scoring-steps.js';
@@ -24,6 +25,7 @@ import {
   type Champion,
   type TestRows,
 } from './live-predictions.js';
+import { withLiveWindows } from './live-windows.js';
 import { testRowsByClass } from './test-classes.js';
 
 /** Of the rows that the new model scores, the live one must score this share. Fewer may be far from typical. */
@@ -48,8 +50,8 @@ async function testRowsOf(
 
 /** Without one of its inputs, a model that fills gaps would be measured at far less than it is worth. */
 async function lackingInputs({ model, profile }: Champion, source: Frame): Promise<string[]> {
-  const places = placesOfInputs(model, source);
-  const names = namesOf(model.inputSchema);
+  const inputs = rawInputsOf(model);
+  const [places, names] = [placesOfInputs(inputs, source), namesOf(inputs)];
   const neverSeen = new Set(
     profile?.inputs.filter(({ counts }) => !counts.some(Boolean)).map(({ name }) => name),
   );
@@ -107,12 +109,13 @@ async function compare(
     : await obstacleIn(context, challenger, live, rows);
   if (obstacle) return { obstacle };
 
+  const given = await withLiveWindows(context, challenger, live.model, rows.given);
   const swapped = namesOf(predicted);
   const paired = await storeFrame(
     context,
     { from: test.id, runId: context.runId, liveVersion: live.version },
     () =>
-      withLivePredictions(rows, live, fitted, predicted)
+      withLivePredictions({ ...rows, given }, live, fitted, predicted)
         // A statement among the stages may drop the columns that it does not name.
         .with({
           op: 'transform',

@@ -12,11 +12,13 @@ import {
   toDense,
   type Column,
 } from '../../ml/columns/column.js';
+import { isWindowInput } from '../../ml/columns/computed.js';
 import { parsePath } from '../../ml/columns/path.js';
 import { namesOf, sizeOf, type Field, type Schema } from '../../ml/columns/schema.js';
 import { take, takeText } from '../../ml/columns/take.js';
 import { distinctTexts, textColumn } from '../../ml/columns/text.js';
 import { valueReader } from '../../ml/columns/values.js';
+import { rawInputsOf } from '../../ml/feature/derived/window-plans.js';
 import { Frame } from '../../ml/frame/frame.js';
 import { classNumber, UNKNOWN_CLASS } from '../../ml/frame/label-classes.js';
 import type { Model } from '../../ml/pipeline/model.js';
@@ -40,7 +42,7 @@ export interface Champion {
 
 export interface TestRows {
   readonly source: Frame;
-  /** The same rows, with a column for each path that the live model reads. */
+  /** The same rows, with a column for each path that the live model reads, and in the end for each of its windows. */
   readonly given: Frame;
   /** What made the test rows of the source's. */
   readonly operations: readonly Operation[];
@@ -65,8 +67,8 @@ function testPlaces({ source, operations }: TestRows): (index: number) => Promis
  * The new recipe may no longer list the live model's words for no value, so its source may still hold them. And the
  * new source may spell the `known` categories otherwise, which must not count against the live model.
  */
-function takeAsLiveReads(
-  { present }: Scorer,
+export function takeAsLiveReads(
+  { present }: Pick<Scorer, 'present'>,
   known: readonly string[] | undefined,
   column: Column,
   field: Field,
@@ -95,7 +97,7 @@ function renumbering(
 
 /** A path that leads nowhere in this source gets no column, and so counts as an input that the source lacks. */
 export function withPathsOf(live: Model, { source }: Frame, missing?: readonly string[]): Frame {
-  const columns = namesOf(live.inputSchema).filter((name) => {
+  const columns = namesOf(rawInputsOf(live)).filter((name) => {
     try {
       return parsePath(name).length > 1 && pathFields(source.schema, [name]).length > 0;
     } catch (error) {
@@ -115,9 +117,9 @@ export function withPathsOf(live: Model, { source }: Frame, missing?: readonly s
   });
 }
 
-/** For each of the live model's inputs, its place in the source, or -1. Names match as they do in scoring. */
-export function placesOfInputs(live: Model, source: Frame): number[] {
-  const names = namesOf(live.inputSchema);
+/** For each of the live model's `inputs`, its place in the source, or -1. Names match as they do in scoring. */
+export function placesOfInputs(inputs: Schema, source: Frame): number[] {
+  const names = namesOf(inputs);
   const matches = matchNames(names, source.columns);
   const places = new Map(source.columns.map((name, place) => [name, place]));
   return names.map((name) => places.get(matches.get(name) ?? name) ?? -1);
@@ -160,7 +162,7 @@ export function withLivePredictions(
   const placesIn = testPlaces(rows);
   const renumber = renumbering(classesOf(model), classesOf(fitted));
   const categories = new Map(profile?.inputs.map(({ name, values }) => [name, values]));
-  const inputs = placesOfInputs(model, source).map((place, i) => ({ field: live.inputs[i], place }));
+  const inputs = placesOfInputs(live.inputs, source).map((place, i) => ({ field: live.inputs[i], place }));
   const inputSchema = inputs.map(({ place }) => source.schema[place]);
   const added = fields.map(({ name, type, size }) => ({ name: liveName(name), type, size }));
 
@@ -176,7 +178,13 @@ export function withLivePredictions(
         inputs.map(({ place }) => place),
       );
       const columns = inputs.map(({ field }, i) =>
-        takeAsLiveReads(live, categories.get(field.name), raw.columns[i], inputSchema[i], places),
+        takeAsLiveReads(
+          isWindowInput(field) ? {} : live,
+          categories.get(field.name),
+          raw.columns[i],
+          inputSchema[i],
+          places,
+        ),
       );
       const outputs = live.scorePartition(inputSchema, { index, rows: own.rows, columns }).columns;
       const all = [

@@ -114,6 +114,7 @@ export function skewIn(
   sample: EventSample,
   inputs: Partition,
   dropped: ReadonlySet<number>,
+  windowsOf?: (row: number) => object,
 ): Skew {
   const { batch } = scorers;
   const { columns, errors } = batch.scorePartition(batch.inputs, inputs);
@@ -122,7 +123,7 @@ export function skewIn(
 
   function causeAt(row: number, json: string): string | undefined {
     try {
-      const event = { ...sample.folders, ...(parseRowJson(json) as object) };
+      const event = { ...sample.folders, ...(parseRowJson(json) as object), ...windowsOf?.(row) };
       const [given, expected] = [inputReaders, outputReaders].map((readers) =>
         readers.map((read) => read(row)),
       );

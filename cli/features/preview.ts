@@ -6,6 +6,7 @@ import { countRemovals, setsRowsAside } from '../../activities/cleaning/removals
 import { cleaningOf } from '../../activities/cleaning/rules.js';
 import { ingest } from '../../activities/ingest.js';
 import type { Frame } from '../../ml/frame/frame.js';
+import { SINCE_START } from '../../ml/windows/batch/columns.js';
 import type { StepContext } from '../../runtime/context.js';
 import { datasetId } from '../../store/datasets/datasets.js';
 import { readAccountPart } from '../../store/runs/accounts.js';
@@ -41,6 +42,9 @@ export async function preview(context: StepContext, job: Job): Promise<Preview> 
   if (warning) warn(warning);
   // A stored job has lost the order in which the features are written.
   const names = new Set(Object.keys(recipe.features ?? {}));
-  const ordered = frame.select([...frame.columns.filter((name) => !names.has(name)), ...names]);
+  const ordered = frame.select([
+    ...frame.columns.filter((name) => !names.has(name) && name !== SINCE_START.name),
+    ...names,
+  ]);
   return { frame: ordered, rows: read - rejectedRows(rejected) };
 }

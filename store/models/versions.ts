@@ -3,6 +3,7 @@ import { InputError, quote } from '../../core/errors.js';
 import { storeBelow, type ObjectStore } from '../../infra/object-store/object-store.js';
 import { engineVersion } from '../../infra/version.js';
 import { storedSchema, type Schema } from '../../ml/columns/schema.js';
+import { rawInputsOf } from '../../ml/feature/derived/window-plans.js';
 import type { Model } from '../../ml/pipeline/model.js';
 import { encodeDocument, MANIFEST, readDocument } from '../documents.js';
 import { modelFolder } from '../model-folder.js';
@@ -96,7 +97,7 @@ export async function publishVersion(
   const version = await claimVersion(store, name, publisher);
   const folder = versionFolder(store, name, version);
   const about = { name, version, runId: publisher.runId, createdAt: new Date(), engine: engineVersion() };
-  const columns = { inputs: outline(model.inputSchema), schema: outline(model.saved.training.schema) };
+  const columns = { inputs: outline(rawInputsOf(model)), schema: outline(model.saved.training.schema) };
   // If an earlier attempt got this far, its manifest stays.
   await folder.create(
     MANIFEST,

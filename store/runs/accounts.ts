@@ -46,5 +46,8 @@ export async function readAccount(store: ObjectStore, runId: string): Promise<Ac
   const [ingest, clean] = await Promise.all(STEPS.map((step) => readAccountPart(store, runId, step)));
   const removed = { ...ingest?.removed, ...clean?.removed };
   const rejects = clean?.rejects ?? ingest?.rejects;
-  return { source: ingest?.source, removed, rejects, features: clean?.features };
+  const short = clean?.features?.flatMap((feature) => feature.short ?? []) ?? [];
+  // The rows for which any window is short are those for which the longest is.
+  const ofWindows = short.length > 0 && { shortWindows: Math.max(...short) };
+  return { source: ingest?.source, removed, rejects, features: clean?.features, ...ofWindows };
 }

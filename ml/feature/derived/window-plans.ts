@@ -108,3 +108,11 @@ export function windowPlanOf(model: Model, keptFeatures: readonly string[] = [])
   const windows = features.filter((feature) => feature.kind === 'window');
   return windows.length > 0 ? planWindows(stage, windows, model.saved.training) : undefined;
 }
+
+/** What an event must bring for a prediction: the model's inputs, with what its windows read in place of those. */
+export function rawInputsOf(model: Model): Schema {
+  const ofWindows = windowPlanOf(model)?.reader.inputs;
+  if (!ofWindows) return model.inputSchema;
+  const read = new Set(namesOf([...model.inputSchema, ...ofWindows]));
+  return model.saved.training.schema.filter((field) => read.has(field.name) && !isWindowInput(field));
+}
