@@ -2,9 +2,12 @@
 import { errorText } from '../core/errors.js';
 import { rethrowOutOfMemory } from '../core/out-of-memory.js';
 import type { Column } from '../ml/columns/column.js';
+import { take } from '../ml/columns/take.js';
+import type { GivenColumns } from '../ml/scoring/input-reader.js';
 import { Notices } from '../ml/scoring/notices.js';
 import type { RowResult, Prediction } from '../ml/scoring/scorer.js';
 import type { ServedModel } from './models/served-model.js';
+import type { BatchWindows } from './windows/batch-windows.js';
 
 /** `outcomes` has one for each of `rows`. */
 export interface ScoredBatch {
@@ -22,19 +25,26 @@ type Scoring = Pick<ServedModel, 'scorer'>;
 
 const NOT_FINITE = { error: "the prediction is not a finite number. Check the event's values." };
 
+function givenFor(given: GivenColumns | undefined, first: number, end: number): GivenColumns | undefined {
+  if (!given) return undefined;
+  const rows = Int32Array.from({ length: end - first }, (_, row) => first + row);
+  return new Map(Array.from(given, ([name, column]) => [name, take(column, rows)]));
+}
+
 /** A row that makes a stage throw is found by halving, so that it cannot block its partition. */
 function scoreApart(
   served: Scoring,
   rows: readonly object[],
   notices?: Notices,
   features?: FeatureValues,
+  given?: GivenColumns,
 ): RowResult[] {
   if (rows.length === 0) return [];
   try {
     // A try that throws must count nothing.
     const own = notices && new Notices();
     const seen: FeatureValues = [];
-    const outcomes = served.scorer.scoreRows(rows, own, (name, column) => seen.push([name, column]));
+    const outcomes = served.scorer.scoreRows(rows, own, (name, column) => seen.push([name, column]), given);
     features?.push(...seen);
     if (own) notices.add(own);
     return outcomes;
@@ -43,8 +53,8 @@ function scoreApart(
     if (rows.length === 1) rethrowOutOfMemory(error);
     if (rows.length === 1) return [{ error: `the model failed on this event: ${errorText(error)}` }];
     const half = rows.length >> 1;
-    return scoreApart(served, rows.slice(0, half), notices, features).concat(
-      scoreApart(served, rows.slice(half), notices, features),
+    return scoreApart(served, rows.slice(0, half), notices, features, givenFor(given, 0, half)).concat(
+      scoreApart(served, rows.slice(half), notices, features, givenFor(given, half, rows.length)),
     );
   }
 }
@@ -55,6 +65,7 @@ export function outcomesOf(
   rows: readonly object[],
   notices?: Notices,
   features?: FeatureValues,
+  windows?: BatchWindows,
 ): RowResult[] {
   const answers = served.scorer.outputs.filter(({ role }) => role === 'prediction' || role === 'probability');
   // JSON would turn NaN and infinity into null without a word.
@@ -63,13 +74,19 @@ export function outcomesOf(
       const value = prediction[name];
       return Array.isArray(value) ? value.every(Number.isFinite) : Number.isFinite(value);
     });
-  return scoreApart(served, rows, notices, features).map((outcome) =>
+  const outcomes = scoreApart(served, rows, notices, features, windows?.given);
+  for (const [row, error] of windows?.errors ?? []) outcomes[row] = { error };
+  return outcomes.map((outcome) =>
     outcome.error !== undefined || isFinite(outcome.prediction) ? outcome : NOT_FINITE,
   );
 }
 
-export function scoreBatch(served: ServedModel, rows: readonly object[]): ScoredBatch {
+export function scoreBatch(
+  served: ServedModel,
+  rows: readonly object[],
+  windows?: BatchWindows,
+): ScoredBatch {
   const notices = new Notices();
   const features: FeatureValues = [];
-  return { served, rows, outcomes: outcomesOf(served, rows, notices, features), notices, features };
+  return { served, rows, outcomes: outcomesOf(served, rows, notices, features, windows), notices, features };
 }

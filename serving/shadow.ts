@@ -4,6 +4,7 @@ import type { RowResult } from '../ml/scoring/scorer.js';
 import type { ModelSource } from './models/model-source.js';
 import type { ServedModel } from './models/served-model.js';
 import { outcomesOf, type ScoredBatch } from './score-batch.js';
+import type { BatchWindows } from './windows/batch-windows.js';
 
 /** Two quantities agree if they differ by at most this share of the larger. */
 const TOLERANCE = 0.01;
@@ -29,16 +30,20 @@ export class Shadow {
 
   constructor(private readonly source: Pick<ModelSource, 'current'>) {}
 
-  compare({ served, rows, outcomes }: ScoredBatch): void {
-    const shadow = this.source.current;
-    if (!shadow) return;
+  /** A shadow with windows is compared only where those are given. */
+  compare(
+    { served, rows, outcomes }: ScoredBatch,
+    shadow = this.source.current,
+    windows?: BatchWindows,
+  ): void {
+    if (!shadow || (shadow.windows && !windows)) return;
     const report = this.reportFor(served, shadow);
     const [liveAnswer, shadowAnswer] = [served, shadow].map(
       ({ scorer }) => answerField(scorer.outputs)?.name ?? '',
     );
     const isQuantity = !isClassifier(served.scorer.outputs);
 
-    shadowOutcomes(shadow, rows).forEach((outcome, i) => {
+    shadowOutcomes(shadow, rows, windows).forEach((outcome, i) => {
       const live = outcomes[i];
       if (live.error !== undefined) return;
       if (outcome.error !== undefined) {
@@ -66,9 +71,9 @@ export class Shadow {
 }
 
 /** A shadow that runs out of memory must not disturb the live model's work. */
-function shadowOutcomes(shadow: ServedModel, rows: readonly object[]): RowResult[] {
+function shadowOutcomes(shadow: ServedModel, rows: readonly object[], windows?: BatchWindows): RowResult[] {
   try {
-    return outcomesOf(shadow, rows);
+    return outcomesOf(shadow, rows, undefined, undefined, windows);
   } catch (error) {
     return rows.map(() => ({ error: errorText(error) }));
   }

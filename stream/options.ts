@@ -36,6 +36,10 @@ export interface ScorerOptions {
   maxDepth?: number;
   /** A second model, which scores beside the first only to be compared with it. */
   shadow?: string;
+  /** A column in every window's key, by which the topic is partitioned. A scorer then follows only its own partitions. */
+  keyedBy?: string;
+  /** Files of earlier events, for windows that reach further back than the topic. */
+  history?: string[];
   /** Serves `/healthz`, `/readyz` and `/metrics`. */
   port?: number;
   /** The address that `port` is on. Unset: 127.0.0.1. */
@@ -87,6 +91,8 @@ const scorerOptions = scoringOptions.extend({
   compression: z.enum(COMPRESSIONS).optional(),
   sessionSeconds: z.number().min(1).max(3600).default(10),
   shadow: text.optional(),
+  keyedBy: text.optional(),
+  history: z.array(text).optional(),
   port: z.int().min(0).max(65_535).optional(),
   host: text.default('127.0.0.1'),
   driftWindow: z.int().min(LEAST_WINDOW).default(1000),

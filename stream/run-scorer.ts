@@ -1,23 +1,23 @@
 import { unlessAborted, withDeadline } from '../core/waiting.js';
-import { EventDecoder } from '../formats/events/decoder.js';
 import type { Relay } from '../infra/kafka/group/relay.js';
 import { kafkaAt } from '../infra/kafka/index.js';
 import { withCompression } from '../infra/kafka/send.js';
 import { waitForToken } from '../infra/kafka/wait-for-token.js';
 import { createLogger, type Logger } from '../infra/log.js';
+import type { ObjectStore } from '../infra/object-store/object-store.js';
 import { openStore } from '../infra/object-store/open-store.js';
 import { kafkaBrokers, storeLocation } from '../infra/settings.js';
 import { DriftMonitor } from '../serving/drift/monitor.js';
 import { DriftRecorder } from '../serving/drift/recorder.js';
 import { Retrainer } from '../serving/drift/retrain.js';
 import { keepCurrent, openModelSource, type ModelSource } from '../serving/models/model-source.js';
-import type { ServedModel } from '../serving/models/served-model.js';
 import { Shadow } from '../serving/shadow.js';
 import { ensureDestinations, outputsOf } from './destinations.js';
 import { settingsFrom, type ScorerOptions, type ScorerSettings } from './options.js';
 import { defaultGroup, scorerPermissions } from './permissions.js';
 import { scoreEvents, type Destinations } from './score-events.js';
 import { ScorerStatus } from './watch/status.js';
+import { ScorerWindows } from './windows/scorer-windows.js';
 
 const RETRAIN_FINISH_MS = 8000;
 
@@ -28,16 +28,17 @@ interface Scoring {
   readonly signal: AbortSignal;
 }
 
-async function openModels({
-  settings,
-  status,
-  log,
-  signal,
-}: Scoring): Promise<{ models: ModelSource; retrainer?: Retrainer }> {
+async function openModels({ settings, status, log, signal }: Scoring): Promise<{
+  store: ObjectStore;
+  models: ModelSource;
+  shadow?: ModelSource;
+  retrainer?: Retrainer;
+}> {
   const store = await openStore(settings.store ?? storeLocation());
   const models = (status.models = await openModelSource(store, settings.model, log, settings.keep));
+  let shadow: ModelSource | undefined;
   if (settings.shadow) {
-    const shadow = await openModelSource(store, settings.shadow, log.child({ role: 'shadow' }));
+    shadow = await openModelSource(store, settings.shadow, log.child({ role: 'shadow' }));
     void keepCurrent(shadow, signal);
     status.shadow = new Shadow(shadow);
   }
@@ -45,44 +46,53 @@ async function openModels({
   const retrainer = schedule ? new Retrainer(store, models, { schedule, cooldownSeconds }, log) : undefined;
   const recorder = new DriftRecorder(store, log);
   status.drift = new DriftMonitor(settings, log, recorder, (served) => retrainer?.request(served));
-  return { models, retrainer };
+  return { store, models, shadow, retrainer };
 }
 
 function relayFor(
   { settings, status, log }: Scoring,
   group: string,
   topics: Destinations,
-  currentModel: () => ServedModel,
+  windows: ScorerWindows,
 ): Relay {
   const { from, to, delivery } = settings;
-  const decoder = new EventDecoder(settings);
+  const { live, shadow } = windows.keeper;
   return {
     group,
     topic: from,
     delivery,
     sessionMs: Math.round(1000 * settings.sessionSeconds),
-    async onBatch(events, commit) {
+    ...windows.listeners,
+    async onBatch(offered, commit, ending) {
       const start = performance.now();
-      const decoded = await decoder.decode(events);
-      const scored = scoreEvents(currentModel(), { events, decoded }, topics, settings.keep);
-      await commit(withCompression(outputsOf(scored, topics, events[0].partition), settings.compression));
+      const batch = await windows.prepare(offered, ending);
+      if (!batch) return;
+      const { served, events } = batch;
+      const scored = scoreEvents(served, batch, topics, settings.keep);
+      await commit(
+        withCompression(outputsOf(scored, topics, events[0].partition), settings.compression),
+        events.length,
+      );
       // Only now, since a batch that fails comes again.
       status.committed(events, scored, (performance.now() - start) / 1000);
-      status.shadow?.compare(scored);
+      const other = shadow.current;
+      if (other) status.shadow?.compare(scored, other, await windows.forShadow(other, batch, ending));
       status.drift?.observe(scored);
     },
     onReady(partitions) {
-      const { name, version } = currentModel();
+      const { name, version } = live.current;
       status.ready({ model: name, version, from, to, group, delivery, partitions });
     },
     onLag: (partition, offsets) => status.lagging(partition, offsets),
     onRetry: (error) => status.retrying(error),
     onExpired: (offsets) => log.error({ from, ...offsets }, 'events were deleted before they were scored'),
-    onTruncated: (offsets) =>
+    onTruncated(offsets) {
+      windows.discard();
       log.error(
         { from, ...offsets },
         'the partition lost offsets that were scored; scoring goes on from the first',
-      ),
+      );
+    },
   };
 }
 
@@ -97,7 +107,7 @@ async function score(scoring: Scoring): Promise<void> {
 
   const opened = await unlessAborted(openModels(scoring), signal);
   if (!opened) return;
-  const { models, retrainer } = opened;
+  const { store, models, shadow, retrainer } = opened;
   const group = settings.group ?? defaultGroup(models.name, settings);
   const needed = scorerPermissions({ ...settings, group });
   const topics = await unlessAborted(
@@ -111,10 +121,24 @@ async function score(scoring: Scoring): Promise<void> {
   if (!first) return;
 
   status.notReady = 'joining the group';
+  const failed = new AbortController();
+  const onFailure = (error: Error): void => failed.abort(error);
+  const windows = new ScorerWindows(kafka, { ...settings, group }, first, {
+    models,
+    shadow,
+    store,
+    onFailure,
+    log,
+  });
+  [status.windows, status.models] = [windows.keeper, windows.keeper.live];
   try {
-    const relay = relayFor(scoring, group, topics, () => models.current ?? first);
-    await kafka.whilePermitted(needed, signal, (permitted) => kafka.relay(relay, permitted));
+    const relay = relayFor(scoring, group, topics, windows);
+    await kafka.whilePermitted(needed, AbortSignal.any([signal, failed.signal]), (permitted) =>
+      kafka.relay(relay, permitted),
+    );
+    if (failed.signal.aborted) throw await kafka.explained(failed.signal.reason, needed);
   } finally {
+    await windows.stop();
     status.drift?.stop();
     if (retrainer) await withDeadline(retrainer.finish(), RETRAIN_FINISH_MS).catch(() => undefined);
     status.stopped();

@@ -1,5 +1,6 @@
 /* A topic is read as one JSON Lines file for each partition. Offsets are no part of it, so equal events give equal bytes. */
 import { InputError } from '../../core/errors.js';
+import { replayedOffset, ReplayRule } from '../../formats/events/replays.js';
 import { TemporaryFile } from '../../formats/temporary-file.js';
 import { toRead } from '../../infra/kafka/acls/permissions.js';
 import type { Kafka } from '../../infra/kafka/index.js';
@@ -53,7 +54,7 @@ async function checkRetained(
   );
 }
 
-/** Fetches the span once, into a temporary file. A tombstone is no event. */
+/** Fetches the span once, into a temporary file. A tombstone is no event, and a dead letter and its replay are one. */
 export async function openTopicRange(
   { signal, report }: StepContext,
   input: SourceInput,
@@ -64,6 +65,7 @@ export async function openTopicRange(
   const file = new TemporaryFile();
   /** Where offsets skip, as over a transaction's marker. */
   const runs: { line: number; offset: number }[] = [];
+  const replays = new ReplayRule(span.first);
   let [lines, last] = [0, NaN];
   try {
     await brokers
@@ -71,7 +73,9 @@ export async function openTopicRange(
         span.topic,
         [span],
         async (messages) => {
-          const pieces = (await asLines(messages)).flatMap(({ value, offset }) => {
+          // A replay has its original's bytes, so it is no more readable than that was here.
+          const events = messages.filter((each) => replays.counts(each.offset, replayedOffset(each), true));
+          const pieces = (await asLines(events)).flatMap(({ value, offset }) => {
             if (value === null) return [];
             if (offset !== last + 1) runs.push({ line: lines + 1, offset });
             [lines, last] = [lines + 1, offset];

@@ -33,6 +33,13 @@ export function addScoreCommand(program: Command): void {
     )
     .option('--max-event-bytes <bytes>', 'a larger event is a dead letter; unset: 1048576', number)
     .option('--max-depth <levels>', 'an event that nests deeper is a dead letter; unset: 64', number)
+    .optionsGroup('Windows:')
+    .option('--keyed-by <column>', 'the topic is partitioned by this column, so follow only own partitions')
+    .option(
+      '--history <file>',
+      'earlier events than the topic has; may be repeated',
+      (file, earlier?: string[]) => [...(earlier ?? []), file],
+    )
     .optionsGroup('Watching:')
     .option('--shadow <model>', 'score with this model too, and report how often it agrees')
     .option('--port <port>', 'serve /healthz, /readyz and /metrics', number)

@@ -10,6 +10,7 @@ import { groupOffsets, spansOf } from './offsets.js';
 import { scan, type OnBatch } from './scan.js';
 import { sendAll, type Output } from './send.js';
 import { spansSince } from './since.js';
+import { TopicLog } from './topic-log.js';
 import { ensureTopic, existingTopic, hasTopic, type TopicSettings } from './topics.js';
 
 /** Failures are a SetupError or a ServiceError. */
@@ -30,6 +31,8 @@ export interface Kafka extends AclChecks {
   read(topic: string, onBatch: OnBatch, signal: AbortSignal): Promise<void>;
   /** Reads the committed messages in the spans, or until the signal aborts. An `end` may be Infinity. */
   scan(topic: string, spans: readonly OffsetRange[], onBatch: OnBatch, signal?: AbortSignal): Promise<void>;
+  /** Opens a topic to be read at will. Close it after use. */
+  log(topic: string): TopicLog;
   /** Lends the sole right to move a group's offset in a partition, together with what is written. */
   claim<T>(source: GroupPartition, use: (writer: Writer) => Promise<T>): Promise<T>;
   /** Turns a topic's messages into others, until the signal aborts. It waits out passing faults. */
@@ -39,7 +42,7 @@ export interface Kafka extends AclChecks {
 /** About half a minute, which is ample for a new leader to take over. */
 const SEND_RETRIES = 37;
 
-/** It connects only for the length of a call, so there is nothing to close. */
+/** It connects only for the length of a call, so there is nothing to close but a `log`. */
 export function kafkaAt(brokers: readonly string[]): Kafka {
   /** Each use has connections of its own, so that none inherits a broken one or holds an idle one. */
   async function closing<Own extends Client | Link, T>(own: Own, use: (own: Own) => Promise<T>): Promise<T> {
@@ -82,6 +85,7 @@ export function kafkaAt(brokers: readonly string[]): Kafka {
       }),
     scan: (topic, spans, onBatch, signal) =>
       withLink((link) => scan(link, topic, structuredClone(spans), onBatch, signal)),
+    log: (topic) => new TopicLog(new Link(brokers), topic),
     claim: (source, use) =>
       withLink(async (link) =>
         use(await link.persist('reach', (client) => PartitionWriter.claim(client, source))),

@@ -57,6 +57,24 @@ export async function groupOffsets(
   return new Map(partitions.map(({ partition, offset }) => [partition, Number(offset)]));
 }
 
+/** One edge of what a read-committed reader can see now, by partition. */
+export async function edgesOf(
+  client: Client,
+  topic: string,
+  wanted: readonly number[],
+  edge: 'first' | 'end',
+): Promise<Map<number, number>> {
+  const asked = {
+    topic,
+    partitions: wanted.map((partition) => ({ partition })),
+    fromBeginning: edge === 'first',
+  };
+  const cluster = await client.cluster();
+  await cluster.addTargetTopic(topic);
+  const [found] = await cluster.fetchTopicsOffset([asked]);
+  return new Map(found.partitions.map(({ partition, offset }) => [partition, Number(offset)]));
+}
+
 /** What a read-committed reader can see of each partition now, or of `only` these. */
 export async function spansOf(
   client: Client,
@@ -66,12 +84,8 @@ export async function spansOf(
   const cluster = await client.cluster();
   await cluster.addTargetTopic(topic);
   const wanted = only ?? cluster.findTopicPartitionMetadata(topic).map(({ partitionId }) => partitionId);
-  const partitions = wanted.map((partition) => ({ partition }));
-  const edges = async (fromBeginning: boolean): Promise<Map<number, number>> => {
-    const [found] = await cluster.fetchTopicsOffset([{ topic, partitions, fromBeginning }]);
-    return new Map(found.partitions.map(({ partition, offset }) => [partition, Number(offset)]));
-  };
-  const [firsts, ends] = [await edges(true), await edges(false)];
+  const firsts = await edgesOf(client, topic, wanted, 'first');
+  const ends = await edgesOf(client, topic, wanted, 'end');
   const spans = Array.from(ends, ([partition, end]) => ({
     partition,
     first: firsts.get(partition) ?? 0,

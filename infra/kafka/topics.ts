@@ -16,23 +16,53 @@ type Configs = Partial<Pick<Topic, keyof typeof CONFIG_NAMES>>;
 /** For a topic that has to be created. Unset: up to three replicas, and else the broker's defaults. */
 export type TopicSettings = Partial<Omit<Topic, 'name'>>;
 
-async function configsOf({ admin }: Client, name: string): Promise<Configs> {
+/** What makes a topic lose messages. Each is unset if there is no limit, or if this client may not see it. */
+export interface Retention {
+  readonly ms?: number;
+  readonly bytes?: number;
+  readonly isCompacted?: boolean;
+}
+
+/** In the order of their names. */
+async function settingsOf(
+  { admin }: Client,
+  name: string,
+  configNames: string[],
+): Promise<(string | undefined)[]> {
   try {
-    const configNames = Object.values(CONFIG_NAMES);
     const { resources } = await admin.describeConfigs({
       includeSynonyms: false,
       resources: [{ type: kafkajs.ConfigResourceTypes.TOPIC, name, configNames }],
     });
-    const numberOf = (key: keyof Configs): number | undefined =>
-      Number(
-        resources[0].configEntries.find(({ configName }) => configName === CONFIG_NAMES[key])?.configValue,
-      ) || undefined;
-    return { maxMessageBytes: numberOf('maxMessageBytes'), minInSyncReplicas: numberOf('minInSyncReplicas') };
+    return configNames.map(
+      (wanted) => resources[0].configEntries.find(({ configName }) => configName === wanted)?.configValue,
+    );
   } catch (error) {
     // Reading a topic's settings is a permission of its own, which few clients have.
-    if (errorType(error) === 'TOPIC_AUTHORIZATION_FAILED') return {};
+    if (errorType(error) === 'TOPIC_AUTHORIZATION_FAILED') return [];
     throw error;
   }
+}
+
+const ifPositive = (text: string | undefined): number | undefined =>
+  Number(text) > 0 ? Number(text) : undefined;
+
+async function configsOf(client: Client, name: string): Promise<Configs> {
+  const [bytes, replicas] = await settingsOf(client, name, [
+    CONFIG_NAMES.maxMessageBytes,
+    CONFIG_NAMES.minInSyncReplicas,
+  ]);
+  return { maxMessageBytes: ifPositive(bytes), minInSyncReplicas: ifPositive(replicas) };
+}
+
+export async function retentionOf(client: Client, name: string): Promise<Retention> {
+  const [policy, ms, bytes] = await settingsOf(client, name, [
+    'cleanup.policy',
+    'retention.ms',
+    'retention.bytes',
+  ]);
+  const limits = policy?.includes('delete') ? { ms: ifPositive(ms), bytes: ifPositive(bytes) } : {};
+  return { ...limits, isCompacted: policy?.includes('compact') };
 }
 
 /** As they are now, with a leader or without. */

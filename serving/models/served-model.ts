@@ -3,8 +3,10 @@ import type { ObjectStore } from '../../infra/object-store/object-store.js';
 import { openStore } from '../../infra/object-store/open-store.js';
 import { namesOf } from '../../ml/columns/schema.js';
 import { featuresOf } from '../../ml/feature/derived/in-pipeline.js';
+import { windowPlanOf } from '../../ml/feature/derived/window-plans.js';
 import type { Profile } from '../../ml/profiling/profile-bins.js';
 import type { Scorer } from '../../ml/scoring/scorer.js';
+import type { WindowPlan } from '../../ml/windows/plan.js';
 import { loadReferenced } from '../../store/models/model-reference.js';
 import { readProfile } from '../../store/models/profile.js';
 import { versionFolder } from '../../store/models/versions.js';
@@ -18,11 +20,19 @@ export interface ServedModel {
   readonly scorer: Pick<Scorer, 'inputs' | 'outputs' | 'scoreRows'> &
     Partial<Pick<Scorer, 'reader' | 'kept' | 'observed'>>;
   readonly profile?: Profile;
+  /** Unset if neither a prediction nor a kept feature needs any. */
+  readonly windows?: WindowPlan;
 }
 
 export type FixedReference = { name: string; version: number } | { location: string };
 
-export const ADDED_FIELDS = ['model', 'version', 'source'];
+const ADDED_FIELDS = ['model', 'version', 'source'];
+/** Added to the prediction of a model with windows, where they are true. */
+const WINDOW_MARKS = ['late', 'shortWindows'];
+
+export function addedFields({ windows }: Pick<ServedModel, 'windows'>): string[] {
+  return windows ? [...ADDED_FIELDS, ...WINDOW_MARKS] : ADDED_FIELDS;
+}
 
 /** A typical training row, as far as the profile tells. */
 function trialRow(profile: Profile | undefined): object {
@@ -39,7 +49,10 @@ export async function loadServed(
   keep: readonly string[] = [],
 ): Promise<ServedModel> {
   const model = await loadReferenced(store, reference);
-  const clash = model.scorer.outputs.find(({ name }) => ADDED_FIELDS.includes(name));
+  const features = namesOf(featuresOf(model)?.fields ?? []);
+  const kept = features.filter((name) => keep.includes(name));
+  const windows = windowPlanOf(model, kept);
+  const clash = model.scorer.outputs.find(({ name }) => addedFields({ windows }).includes(name));
   if (clash) {
     throw new InputError(
       `the model writes a column ${quote(clash.name)}, a name that the scorer adds to each prediction. Rename the column and train again.`,
@@ -50,11 +63,9 @@ export async function loadServed(
     ? await openStore(reference.location)
     : versionFolder(store, reference.name, reference.version);
   const profile = await readProfile(folder);
-  const features = namesOf(featuresOf(model)?.fields ?? []);
-  const kept = features.filter((name) => keep.includes(name));
   const observed = features.filter((name) => profile?.features?.some((column) => column.name === name));
   const scorer = features.length > 0 ? model.scorerShowing({ kept, observed }) : model.scorer;
   // The row may be refused, but a model that throws would turn every event into a dead letter.
   scorer.scoreRows([trialRow(profile)]);
-  return { ...(isSaved ? { name: reference.location, version: null } : reference), scorer, profile };
+  return { ...(isSaved ? { name: reference.location, version: null } : reference), scorer, profile, windows };
 }

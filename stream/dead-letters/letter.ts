@@ -1,4 +1,5 @@
 import type { Reason, Rejection } from '../../formats/events/rejection.js';
+import { replayedOffset, replayHeader } from '../../formats/events/replays.js';
 import { fits, type Header, type Message, type Received, type Topic } from '../../infra/kafka/messages.js';
 import type { ServedModel } from '../../serving/models/served-model.js';
 
@@ -28,6 +29,13 @@ export function deadLetterTopic(to: string): string {
 /** The event that a dead letter holds. */
 export function originalOf({ key, value, headers }: Received): Message & { headers: Header[] } {
   return { key, value, headers: headers.filter(([name]) => !name.startsWith(PREFIX)) };
+}
+
+/** The same, marked as a replay. One that has failed before still names the very first. */
+export function replayOf(letter: Received, source: NonNullable<Details['source']>): Message {
+  const event = originalOf(letter);
+  const offset = replayedOffset({ ...source, headers: letter.headers }) ?? source.offset;
+  return { ...event, headers: [...event.headers, replayHeader({ ...source, offset })] };
 }
 
 export function detailsOf({ headers }: Received): Details {
@@ -64,6 +72,8 @@ export function deadLetter(
   }).map(([name, value]): Header => [PREFIX + name, String(value)]);
   // An event that was sent again from a dead-letter topic still has the headers of its last failure.
   const headers = [...originalOf(event).headers, ...ours];
+  const replayed = replayedOffset(event);
+  if (replayed !== undefined) headers.push(replayHeader({ ...event, offset: replayed }));
   const { key, value } = event;
 
   const bare: DeadLetter = {

@@ -13,7 +13,7 @@ import {
   type Topic,
 } from '../../infra/kafka/messages.js';
 import type { Output } from '../../infra/kafka/send.js';
-import { detailsOf, originalOf } from './letter.js';
+import { detailsOf, originalOf, replayOf } from './letter.js';
 
 export interface Replayed {
   replayed: number;
@@ -76,7 +76,7 @@ class Replay {
       const { source, omitted } = detailsOf(letter);
       if (!source || omitted) continue;
       const topic = await this.destination(this.to ?? source.topic);
-      const event = originalOf(letter);
+      const event = topic.name === source.topic ? replayOf(letter, source) : originalOf(letter);
       if (!fits(event, topic)) {
         throw new InputError(
           `the dead letter at offset ${letter.offset} of partition ${letter.partition} is too large for ${quote(topic.name)}. Raise that topic's max.message.bytes, and replay again.`,

@@ -2,6 +2,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { REASONS } from '../../formats/events/rejection.js';
 import type { ColumnDrift } from '../../serving/drift/measure.js';
+import type { WindowFigures } from '../../serving/windows/keeper.js';
 import type { ScorerStatus } from './status.js';
 
 const SECONDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600];
@@ -52,6 +53,40 @@ export function metricsOf(status: ScorerStatus): Registry {
     const served = status.models?.current;
     return served ? [[{ model: served.name }, served.version ?? 0]] : [];
   });
+  const ofWindows = (read: (figures: WindowFigures) => number) => (): Series[] => {
+    const figures = status.windows?.figures;
+    return figures ? [[{}, read(figures)]] : [];
+  };
+  gauge(
+    'window_keys',
+    'Keys that windows hold events of.',
+    [],
+    ofWindows(({ keys }) => keys),
+  );
+  gauge(
+    'window_events',
+    'Events that windows hold.',
+    [],
+    ofWindows(({ events }) => events),
+  );
+  gauge(
+    'window_bytes',
+    'The memory that windows take.',
+    [],
+    ofWindows(({ bytes }) => bytes),
+  );
+  gauge(
+    'window_warming',
+    'States of windows that are being warmed.',
+    [],
+    ofWindows(({ warming }) => warming),
+  );
+  counter('late_events_total', 'Predictions of events that came after later ones.', [], () => [
+    [{}, status.marked.late],
+  ]);
+  counter('short_windows_total', 'Predictions whose windows may lack events.', [], () => [
+    [{}, status.marked.shortWindows],
+  ]);
   counter('shadow_events_total', 'Events given to the shadow model.', ['outcome'], () =>
     (['agreed', 'disagreed', 'failed'] as const).map((outcome) => [
       { outcome },

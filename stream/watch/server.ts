@@ -20,7 +20,7 @@ export async function serveStatus(
   const metrics = metricsOf(status);
 
   async function answer(path: string): Promise<Answer> {
-    const { notReady } = status;
+    const notReady = status.whyNotReady;
     if (path === '/metrics') return { code: 200, text: await metrics.metrics(), type: metrics.contentType };
     // An outage elsewhere is no reason to restart this process.
     if (path === '/healthz') return { code: 200, text: 'ok\n' };

@@ -45,13 +45,17 @@ export class PartitionReader {
   private identifiedAt = -Infinity;
 
   constructor(
-    private readonly source: GroupPartition,
+    private readonly source: Omit<GroupPartition, 'group'>,
     private readonly fetchBytes: number,
     private readonly listeners: LogListeners,
   ) {}
 
-  /** Each fetch in turn, empty ones too. The first does not wait for messages. */
-  async *read(client: Client, from: Position): AsyncGenerator<Fetched, never> {
+  /** Each fetch in turn, empty ones too. The first does not wait for messages. `readAhead` may have one already. */
+  async *read(
+    client: Client,
+    from: Position,
+    readAhead?: (offset: number) => Fetched | undefined,
+  ): AsyncGenerator<Fetched, never> {
     const { topic, partition } = this.source;
     const attempt = <T>(work: () => Promise<T>): Promise<T> =>
       client.attempt(`read partition ${partition} of "${topic}" from`, work);
@@ -61,13 +65,13 @@ export class PartitionReader {
       return isNew ? this.startOver(client, from) : this.inPresentLog(client, from);
     });
     for (let waitMs = 0; ; waitMs = FETCH_WAIT_MS) {
-      const fetched = await attempt(() => this.fetch(client, place, waitMs));
+      const fetched = readAhead?.(place.offset) ?? (await attempt(() => this.fetch(client, place, waitMs)));
       place = fetched.next;
       yield fetched;
     }
   }
 
-  private async fetch(client: Client, place: Position, waitMs: number): Promise<Fetched> {
+  async fetch(client: Client, place: Position, waitMs: number): Promise<Fetched> {
     const { topic, partition } = this.source;
     let read: FetchedPartition | undefined;
     try {

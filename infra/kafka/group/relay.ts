@@ -27,8 +27,21 @@ const FINISH_MS = 20_000;
 
 export interface Relay extends GroupSettings, LogListeners {
   readonly delivery: Delivery;
-  /** Takes messages of one partition, in order, and must call `commit` once. Until that resolves they may come again. */
-  readonly onBatch: (messages: Received[], commit: (outputs: Output[]) => Promise<void>) => Promise<void>;
+  /**
+   * Takes messages of one partition, in order, and must call `commit` once, unless `ending` has aborted. Until that
+   * resolves they may come again. With a `count` it commits only so many of them, and the rest come next.
+   */
+  readonly onBatch: (
+    messages: Received[],
+    commit: (outputs: Output[], count?: number) => Promise<void>,
+    ending: AbortSignal,
+  ) => Promise<void>;
+  /** Hears of this member's partitions after each rebalance. None is relayed until it resolves. */
+  readonly onAssigned?: (partitions: number[], ending: AbortSignal) => Promise<void>;
+  /** Hears of the next offset to be relayed in a partition, whenever that may have moved. */
+  readonly onPlace?: (partition: number, offset: number) => void;
+  /** A partition's messages from an offset on, if they have been fetched for some other purpose. */
+  readonly readAhead?: (partition: number, offset: number) => Fetched | undefined;
   /** Hears that every partition of this member is being relayed: after a rebalance, and after a fault has passed. */
   readonly onReady: (partitions: number[]) => void;
   /** Hears how many offsets of a partition are still to be read, or undefined once it is no longer this member's. */
@@ -77,16 +90,28 @@ class Generation {
   async run(signal: AbortSignal): Promise<void> {
     const links = this.partitions.map(() => this.link.sibling());
     const finished = new AbortController();
-    const loops = this.partitions.map((partition, i) => this.relayPartition(partition, links[i]));
+    const prepared = this.prepare();
+    const loops = this.partitions.map((partition, i) =>
+      prepared.then(() => this.relayPartition(partition, links[i])),
+    );
     const heartbeats = this.sendHeartbeats(finished.signal);
     try {
-      await unlessAborted(unlessAborted(Promise.all([heartbeats, ...loops]), this.ending.signal), signal);
+      await unlessAborted(
+        unlessAborted(Promise.all([heartbeats, prepared, ...loops]), this.ending.signal),
+        signal,
+      );
     } finally {
       this.ending.abort();
       await withDeadline(Promise.allSettled(loops), FINISH_MS).catch(() => undefined);
       finished.abort();
       for (const link of links) link.close();
     }
+  }
+
+  private async prepare(): Promise<void> {
+    const [{ onAssigned, onRetry }, { signal }] = [this.relay, this.ending];
+    if (onAssigned)
+      await waitingOut(() => unlessAborted(onAssigned(this.partitions, signal), signal), onRetry, signal);
   }
 
   /** They go on while batches are being finished, or the session could end first. */
@@ -118,7 +143,9 @@ class Generation {
     const fromGroupsPlace = async (client: Client, madeProgress: () => void): Promise<void> => {
       const writer = await unlessAborted(this.writerFor(client, source), signal);
       if (!writer) return;
-      const fetches = reader.read(client, writer.place);
+      const fetches = reader.read(client, writer.place, (offset) =>
+        this.relay.readAhead?.(partition, offset),
+      );
       for (let next; !signal.aborted && (next = await unlessAborted(fetches.next(), signal));) {
         // A fault may lie in the delivery, so it has passed only after one.
         if (!this.hasFailed.has(partition)) this.works(partition);
@@ -153,20 +180,23 @@ class Generation {
 
   /** Commits a fetch in batches. Markers and aborted messages move the position too, or it would look like lag. */
   private async deliver(partition: number, fetched: Fetched, writer: Writer, size: BatchSize): Promise<void> {
-    const [{ onBatch, onLag }, { messages, next, highWatermark }] = [this.relay, fetched];
+    const [{ onBatch, onLag, onPlace }, { messages, next, highWatermark }] = [this.relay, fetched];
+    const offsetAt = (place: number): number => messages.at(place)?.offset ?? next.offset;
     if (messages.length === 0 && fetched.hasMoved) await writer.commit([], next);
     for (let start = 0; start < messages.length;) {
-      const batch = messages.slice(start, (start += size.messages));
+      const batch = messages.slice(start, start + size.messages);
       if (highWatermark !== undefined) onLag(partition, highWatermark - batch[0].offset);
       if (this.ending.signal.aborted) return;
-      const after = { offset: messages.at(start)?.offset ?? next.offset, epoch: next.epoch };
-      await onBatch(batch, (outputs) => {
-        const began = performance.now();
+      const commit = (outputs: Output[], count = batch.length): Promise<void> => {
+        const [began, offset] = [performance.now(), offsetAt((start += count))];
         return writer
-          .commit(outputs, after)
-          .finally(() => size.observe(batch.length, performance.now() - began));
-      });
+          .commit(outputs, { offset, epoch: next.epoch })
+          .finally(() => size.observe(count, performance.now() - began));
+      };
+      await onBatch(batch, commit, this.ending.signal);
+      onPlace?.(partition, offsetAt(start));
     }
+    if (messages.length === 0) onPlace?.(partition, next.offset);
     if (highWatermark !== undefined) onLag(partition, Math.max(0, highWatermark - next.offset));
   }
 
