@@ -15,6 +15,7 @@ export { ServiceError } from './core/errors.js';
 export { defineEstimator, type CustomModel, type EstimatorClass } from './ml/custom/estimator.js';
 export { defineTransformer, type TransformerClass } from './ml/custom/transformer.js';
 export { InputError } from './core/errors.js';
+export { EventHistory } from './ml/feature/derived/event-history.js';
 export type { ColumnSummary, Summary } from './ml/frame/describe.js';
 export { Frame } from './ml/frame/frame.js';
 export type { ColumnType, Field, Schema } from './ml/columns/schema.js';

@@ -6,6 +6,7 @@ import { loadSavedModel } from './store/models/saved-model.js';
 export { InputError, ServiceError } from './core/errors.js';
 export { defineEstimator } from './ml/custom/estimator.js';
 export { defineTransformer } from './ml/custom/transformer.js';
+export { EventHistory } from './ml/feature/derived/event-history.js';
 export type { Prediction } from './ml/scoring/scorer.js';
 export { CorruptError } from './store/documents.js';
 export type { Model };

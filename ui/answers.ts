@@ -99,6 +99,8 @@ export interface FormInput {
   readonly name: string;
   readonly type: string;
   readonly size?: number;
+  /** The form has no history, so it asks for a window's value. */
+  readonly isWindow?: true;
   /** From the training data: its median, or its common values. */
   readonly examples: readonly string[];
 }

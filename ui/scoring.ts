@@ -1,5 +1,6 @@
 /* The form that scores one event. It runs the scorer's own arithmetic, and keeps nothing. */
 import type { ObjectStore } from '../infra/object-store/object-store.js';
+import { isWindowInput } from '../ml/columns/computed.js';
 import type { ColumnProfile } from '../ml/profiling/profile-bins.js';
 import { outcomesOf } from '../serving/score-batch.js';
 import { readProfile } from '../store/models/profile.js';
@@ -31,15 +32,17 @@ function median({ bounds = [], counts }: ColumnProfile, isWhole: boolean): strin
 export async function formInputs(store: ObjectStore, { name, version }: Version): Promise<FormInput[]> {
   const { inputSchema, scorer } = await loadVersion(store, name, version);
   const profile = await readProfile(versionFolder(store, name, version));
-  const columns = new Map(profile?.inputs.map((column) => [column.name, column]));
+  const columns = new Map([profile?.features ?? [], profile?.inputs ?? []].flat().map((column) => [column.name, column]));
   // The form sends text, so a number must be written as the model reads one.
   const mark = scorer.reader.conventions.decimal ?? '.';
-  return inputSchema.map(({ name: input, type, size }) => {
+  return inputSchema.map((field) => {
+    const { name: input, type, size } = field;
     const column = columns.get(input);
     return {
       name: input,
       type,
       size,
+      isWindow: isWindowInput(field) || undefined,
       examples: column
         ? (column.values ?? median(column, type === 'int').map((text) => text.replace('.', mark)))
         : [],

@@ -32,7 +32,7 @@ export function computedAdvice({ name, note }: Field): string | undefined {
   if (note === WINDOW_NOTE)
     return (
       `${quote(name)} is a window over earlier events, which one row cannot tell. Give its value under that name, ` +
-      'or score with millrace predict or millrace score, which compute it.'
+      'or have it computed: by millrace predict or millrace score, or in a script by withWindows or EventHistory.'
     );
   const method = METHODS.find((each) => noteOf(each) === note);
   return (

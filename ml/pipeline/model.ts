@@ -5,6 +5,7 @@ import { findPlace } from '../columns/schema-index.js';
 import { noSuchColumn, type Field, type Schema } from '../columns/schema.js';
 import type { Frame } from '../frame/frame.js';
 import { warn } from '../runner/execution.js';
+import type { GivenColumns } from '../scoring/input-reader.js';
 import { Notices } from '../scoring/notices.js';
 import type { SourceHandling } from '../scoring/preparation.js';
 import { Scorer, type Prediction, type ShownFeatures } from '../scoring/scorer.js';
@@ -46,6 +47,7 @@ export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unkn
   /**
    * Scores one row, with the same arithmetic as `transform`. Throws an InputError if the row cannot be scored. A row
    * with none of the model's columns, or with a doubtful value, gives one of Node's warnings, once for each matter.
+   * A window's value must be in the row: `EventHistory` computes it.
    *
    * @example
    * ```ts
@@ -58,8 +60,13 @@ export abstract class Model<P extends ParamsSchema = ParamsSchema, Fitted = unkn
    * ```
    */
   predict(row: object): Prediction {
+    return this.predictGiven(row);
+  }
+
+  /** @internal */
+  predictGiven(row: object, given?: GivenColumns): Prediction {
     const notices = new Notices();
-    const [outcome] = this.scorer.scoreRows([row], notices);
+    const [outcome] = this.scorer.scoreRows([row], notices, undefined, given);
     if (outcome.error !== undefined) throw new InputError(outcome.error);
     for (const { about, kind, message } of notices.isEmpty ? [] : notices.list('row')) {
       // Unseen categories are what `handleInvalid: keep` asked for, and a lookup gives a missing value by design.

@@ -1,5 +1,6 @@
 import { computedAdvice } from '../columns/computed.js';
 import type { Schema } from '../columns/schema.js';
+import { getOwn } from '../columns/values.js';
 import { looseForm } from '../spelling/names.js';
 
 /** Gives the advice for a row that has no key for a computed input. A null is a value. Unset if no input was computed. */
@@ -9,7 +10,7 @@ export function computedInputsCheck(inputs: Schema): ((row: object) => string | 
   return (row) => {
     const lacking = computed.find(
       ({ name }) =>
-        Reflect.get(row, name) === undefined &&
+        getOwn(row, name) === undefined &&
         !Object.keys(row).some((key) => key !== name && looseForm(key) === looseForm(name)),
     );
     return lacking && computedAdvice(lacking);

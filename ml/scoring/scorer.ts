@@ -7,6 +7,7 @@ import {
   type Column,
   type Partition,
 } from '../columns/column.js';
+import { isWindowInput } from '../columns/computed.js';
 import { fieldOf, namesOf, type Schema } from '../columns/schema.js';
 import { take, takeText } from '../columns/take.js';
 import { textColumn } from '../columns/text.js';
@@ -121,6 +122,7 @@ export class Scorer {
   readonly reader: InputReader;
   private readonly program: Program;
   private readonly lacksComputed?: (row: object) => string | undefined;
+  private readonly windows: Schema;
   /** Collects the warnings of the call that is running. */
   private notices?: Notices;
   private onFeature?: FeatureListener;
@@ -152,7 +154,8 @@ export class Scorer {
     this.observed = observed.map((name) => fieldOf([...computed, ...fields], name));
     this.program = plan.compile(namesOf([...this.outputs, ...this.kept]), { onlyWhatIsNeeded: true });
     this.inputs = this.program.places.map((place) => schema[place]);
-    this.lacksComputed = computedInputsCheck(this.inputs);
+    this.lacksComputed = computedInputsCheck(this.inputs.filter((field) => !isWindowInput(field)));
+    this.windows = this.inputs.filter(isWindowInput);
     this.reader = new InputReader(
       this.inputs,
       conventionsOf(origin),
@@ -174,6 +177,9 @@ export class Scorer {
         : `a row must be an object with the model's columns as keys, not ${quote(row)}.`,
     );
     const objects = rows.map((row, i) => (errors[i] === null ? (row as object) : {}));
+    // An absent window is no missing value, which says that there was nothing to cover.
+    const lacksWindow = computedInputsCheck(this.windows.filter(({ name }) => !given?.has(name)));
+    if (lacksWindow) objects.forEach((row, i) => (errors[i] ??= lacksWindow(row) ?? null));
     const { known } = this.reader;
     const warn = notices?.warn.bind(notices);
     const unknown: number[] = [];

@@ -21,7 +21,7 @@ interface Field {
 }
 
 function fieldOf(input: FormInput, place: number): Field {
-  const { name, type, size, examples } = input;
+  const { name, type, size, examples, isWindow } = input;
   const offered = type === 'boolean' ? ['true', 'false'] : type === 'string' ? examples : [];
   const id = `input-${place}`;
   const control = h('input', {
@@ -38,7 +38,7 @@ function fieldOf(input: FormInput, place: number): Field {
     { for: id },
     name,
     ' ',
-    h('span', { class: 'note' }, size === undefined ? type : `${type} of ${size}`),
+    h('span', { class: 'note' }, size === undefined ? type : `${type} of ${size}`, isWindow && ', a window'),
   );
   return {
     input,

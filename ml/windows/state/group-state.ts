@@ -3,14 +3,14 @@
  * times, each a time and then its values, and the record's tag is their number. A key with more has a LongSeries.
  */
 import { SetupError } from '../../../core/errors.js';
-import { numberColumn, type Column } from '../../columns/column.js';
+import { asNumbers, numberColumn, type Column } from '../../columns/column.js';
 import { textColumn } from '../../columns/text.js';
 import type { Series } from '../aggregates/aggregator.js';
-import { aggregatorFor } from '../aggregates/index.js';
 import type { WindowEvents, WindowGroup } from '../plan.js';
 import { PackedKey } from './key.js';
 import { LongSeries, type SeriesLayout } from './long-series.js';
 import { ABSENT, LARGEST_TAG, REMOVED, type RecordTable } from './record-table.js';
+import { shortRangeAggregator } from './short-ranges.js';
 import type { SnapshotReader, SnapshotWriter } from './snapshot.js';
 import { Tables } from './tables.js';
 import { TextPool } from './text-pool.js';
@@ -49,7 +49,9 @@ export class GroupState {
   private readonly long = new Map<number, LongSeries>();
   private nextLong = 0;
   private readonly layout: SeriesLayout;
-  private readonly key = new PackedKey();
+  private readonly key: PackedKey;
+  /** By value. Set for texts. */
+  private readonly textKeys: readonly (PackedKey | undefined)[];
   private readonly event: Float64Array;
   /** By value: a record's events are copied here for an aggregator. */
   private readonly copies: readonly Series[];
@@ -61,8 +63,10 @@ export class GroupState {
     this.tables = new Tables(
       Int32Array.from({ length: LONG + 1 }, (_, tag) => this.width * roomFor(tag === LONG ? FEW_AGAIN : tag)),
     );
+    this.key = new PackedKey(this.tables.prefetch);
+    this.textKeys = values.map(({ type }) => (type === 'string' ? this.texts.newKey() : undefined));
     const compares = values.map(({ type }) => (type === 'string' ? this.texts.compare : undefined));
-    const shared = windows.map(({ aggregate }) => aggregatorFor(aggregate));
+    const shared = windows.map(({ aggregate }) => shortRangeAggregator(aggregate));
     this.layout = { windows, compares, shared, bytes: 0 };
     const times = new Float64Array(MOST_IN_RECORD);
     this.copies = compares.map((compare) => ({ times, values: new Float64Array(MOST_IN_RECORD), compare }));
@@ -88,9 +92,9 @@ export class GroupState {
       if (skip?.[row] || !(timeMs >= fromMs) || !key.read(parts, row)) continue;
       event[0] = timeMs;
       for (let at = 0; at < values.length; at++) {
-        const column = values[at];
-        event[at + 1] =
-          column.kind === 'number' ? column.values[row] : this.texts.codeOf(alone[at], row, timeMs);
+        const text = this.textKeys[at];
+        if (!text) event[at + 1] = asNumbers(values[at])[row];
+        else event[at + 1] = text.read(alone[at], row) ? this.texts.codeOf(text, timeMs) : NaN;
       }
       const table = this.tables.for(key.hash);
       this.put(table);
@@ -228,8 +232,7 @@ export class GroupState {
         copy.times[event] = words[at];
         copy.values[event] = words[at + 1 + value];
       }
-      shared[window].reset();
-      results[window][row] = shared[window].over(copy, 0, size);
+      results[window][row] = shared[window](copy, 0, size);
     }
   }
 

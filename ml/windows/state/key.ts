@@ -9,37 +9,78 @@ const CONTINUES = 0x80;
 const number = new Float64Array(1);
 const numberBytes = new Uint8Array(number.buffer);
 
-/** One key at a time, as bytes that are equal only for equal keys, padded with zeros to whole words. */
+/** Rows are packed this many at a time, or as many as fill these bytes. */
+const BLOCK_ROWS = 512;
+const BLOCK_BYTES = 2 ** 16;
+
+/**
+ * One row's key at a time, as bytes that are equal only for equal keys, padded with zeros to whole words. It packs a
+ * block of rows ahead, and keeps it, since the same events are as a rule added and then asked for.
+ */
 export class PackedKey {
+  /** The key is `words` words of these, from the int at `start`. */
   ints = new Int32Array(16);
+  start = 0;
   words = 0;
   hash = 0;
   private bytes = new Uint8Array(this.ints.buffer);
+  private parts: readonly Column[] = [];
+  private first = 0;
+  private end = 0;
+  private readonly starts = new Int32Array(BLOCK_ROWS + 1);
+  private readonly hashes = new Int32Array(BLOCK_ROWS);
+
+  /** `onBlock` hears the hashes of the rows that are about to be read. */
+  constructor(private readonly onBlock?: (hashes: Int32Array, count: number) => void) {}
 
   /** False if the row lacks any part. */
   read(parts: readonly Column[], row: number): boolean {
-    let size = 0;
+    if (parts !== this.parts || row < this.first || row >= this.end) this.packFrom(parts, row);
+    const at = row - this.first;
+    this.start = this.starts[at];
+    this.words = (this.starts[at + 1] - this.start) >> 1;
+    this.hash = this.hashes[at];
+    return this.words > 0;
+  }
+
+  private packFrom(parts: readonly Column[], first: number): void {
+    const most = Math.min(BLOCK_ROWS, parts[0].length - first);
+    let count = 0;
+    for (let size = 0; count < most && size < BLOCK_BYTES; count++) {
+      const start = size;
+      size = this.pack(parts, first + count, start);
+      const { ints } = this;
+      let hash = 0;
+      for (let at = start >> 2; at < size >> 2; at++) {
+        hash = Math.imul(hash ^ ints[at], 0x9e3779b1);
+        hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
+        hash ^= hash >>> 13;
+      }
+      this.hashes[count] = hash;
+      this.starts[count + 1] = size >> 2;
+    }
+    this.parts = parts;
+    this.first = first;
+    this.end = first + count;
+    this.onBlock?.(this.hashes, count);
+  }
+
+  /** Gives where the key ends, which is at `start` if it lacks a part. */
+  private pack(parts: readonly Column[], row: number, start: number): number {
+    let size = start;
     for (const part of parts) {
       if (part.kind === 'number') {
         // Adding 0 turns -0 into 0.
         number[0] = part.values[row] + 0;
-        if (Number.isNaN(number[0])) return false;
+        if (Number.isNaN(number[0])) return start;
         const bytes = this.room(size + 8);
         for (let at = 0; at < 8; at++) bytes[size++] = numberBytes[at];
-      } else if (part.nulls?.[row]) return false;
+      } else if (part.nulls?.[row]) return start;
       else size = this.putText(part as TextColumn, row, size);
     }
-    const { bytes, ints } = this;
+    const { bytes } = this;
     while (size & 7) bytes[size++] = 0;
-    let hash = 0;
-    for (let at = 0; at < size >> 2; at++) {
-      hash = Math.imul(hash ^ ints[at], 0x9e3779b1);
-      hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
-      hash ^= hash >>> 13;
-    }
-    this.words = size >> 3;
-    this.hash = hash;
-    return true;
+    return size;
   }
 
   private putText({ offsets, bytes: source }: TextColumn, row: number, start: number): number {

@@ -37,7 +37,7 @@ export interface SeriesLayout {
   /** By value. Set for texts. */
   readonly compares: readonly Series['compare'][];
   /** By window. */
-  readonly shared: readonly Aggregator[];
+  readonly shared: readonly Aggregator['over'][];
   /** Of all the group's long series, which keep it up to date. */
   bytes: number;
 }
@@ -113,10 +113,7 @@ export class LongSeries {
       if (value === undefined) results[at][row] = end - first;
       else if (end - first > SHORT_RANGE)
         results[at][row] = this.overLong(at, this.series[value], first, end);
-      else if (end > first) {
-        shared[at].reset();
-        results[at][row] = shared[at].over(this.series[value], first, end);
-      }
+      else if (end > first) results[at][row] = shared[at](this.series[value], first, end);
     }
   }
 

@@ -8,8 +8,8 @@ import { SetupError } from '../../../core/errors.js';
 import type { PackedKey } from './key.js';
 import type { SnapshotReader, SnapshotWriter } from './snapshot.js';
 
-export const TABLES = 256;
-export const tableOf = (hash: number): number => hash >>> 24;
+export const TABLES = 64;
+export const tableOf = (hash: number): number => hash >>> 26;
 
 /** No record starts at the first word, so this stands for none. */
 export const ABSENT = 0;
@@ -21,6 +21,9 @@ const HEADROOM = 1.25;
 const FULLEST = 0.7;
 /** 2 GB. An index of a half word must fit in 31 bits, and Node 20 allows no buffer over 4 GB. */
 const MOST_WORDS = 2 ** 28;
+/** A slot has its record's place, and above that four bits of the hash, which spare most looks at other keys' records. */
+const PLACE = MOST_WORDS - 1;
+const markOf = (hash: number): number => (hash << 6) & ~PLACE;
 /** The table itself, and the objects behind its three arrays. */
 const OBJECT_BYTES = 700;
 
@@ -57,23 +60,45 @@ export class RecordTable {
 
   find(key: PackedKey): number {
     const { slots, ints } = this;
-    const { hash, words, ints: wanted } = key;
+    const { hash, words, ints: wanted, start } = key;
+    const mark = markOf(hash);
     const mask = slots.length - 1;
     for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
-      const record = slots[slot];
+      const record = slots[slot] & PLACE;
       if (record === ABSENT) return ABSENT;
+      if ((slots[slot] & ~PLACE) !== mark) continue;
       if (ints[2 * record] !== hash || ints[2 * record + 1] >> 8 !== words) continue;
       let at = 0;
-      while (at < 2 * words && ints[2 * record + 2 + at] === wanted[at]) at++;
+      while (at < 2 * words && ints[2 * record + 2 + at] === wanted[start + at]) at++;
       if (at === 2 * words) return record;
     }
+  }
+
+  firstSlotOf(hash: number): number {
+    return this.slots[hash & (this.slots.length - 1)];
+  }
+
+  /** Where the hash's record probably is, going by the slots alone. */
+  likelyRecordOf(hash: number): number {
+    const { slots } = this;
+    const mask = slots.length - 1;
+    let slot = hash & mask;
+    while (slots[slot] !== ABSENT && (slots[slot] & ~PLACE) !== markOf(hash)) slot = (slot + 1) & mask;
+    return slots[slot] & PLACE;
+  }
+
+  /** Reads the record's first three cache lines. */
+  touch(record: number): number {
+    const { ints } = this;
+    const last = ints.length - 1;
+    return ints[2 * record] ^ ints[Math.min(2 * record + 16, last)] ^ ints[Math.min(2 * record + 32, last)];
   }
 
   findTagged(hash: number, tag: number): number {
     const { slots, ints } = this;
     const mask = slots.length - 1;
     for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
-      const record = slots[slot];
+      const record = slots[slot] & PLACE;
       if (record === ABSENT || (ints[2 * record] === hash && this.tagOf(record) === tag)) return record;
     }
   }
@@ -86,7 +111,7 @@ export class RecordTable {
     const { ints, used: record } = this;
     ints[2 * record] = key.hash;
     ints[2 * record + 1] = (key.words << 8) | tag;
-    for (let at = 0; at < 2 * key.words; at++) ints[2 * record + 2 + at] = key.ints[at];
+    for (let at = 0; at < 2 * key.words; at++) ints[2 * record + 2 + at] = key.ints[key.start + at];
     this.used += size;
     this.count++;
     this.point(key.hash, ABSENT, record);
@@ -136,8 +161,8 @@ export class RecordTable {
     const { slots } = this;
     const mask = slots.length - 1;
     let slot = hash & mask;
-    while (slots[slot] !== from) slot = (slot + 1) & mask;
-    slots[slot] = to;
+    while ((slots[slot] & PLACE) !== from) slot = (slot + 1) & mask;
+    slots[slot] = markOf(hash) | to;
   }
 
   private resize(length: number, kept: number): void {

@@ -5,6 +5,9 @@ import type { SnapshotReader, SnapshotWriter } from './snapshot.js';
 export class Tables {
   private readonly tables = new Array<RecordTable | undefined>(TABLES).fill(undefined);
   private next = 0;
+  private readonly records: number[] = [];
+  /** What `prefetch` read. It is kept only so that the compiler keeps the reads. */
+  private touched = 0;
 
   constructor(private readonly bodyWords: Int32Array) {}
 
@@ -15,6 +18,19 @@ export class Tables {
   get bytes(): number {
     return this.tables.reduce((sum, table) => sum + 8 + (table?.bytes ?? 0), 0);
   }
+
+  /**
+   * Brings into the cache what finding these hashes will read. A look-up waits for memory twice, once after the other,
+   * whereas the reads of each loop here do not depend on each other, and so overlap.
+   */
+  readonly prefetch = (hashes: Int32Array, count: number): void => {
+    const { records } = this;
+    let { touched } = this;
+    for (let at = 0; at < count; at++) touched ^= this.existing(hashes[at])?.firstSlotOf(hashes[at]) ?? 0;
+    for (let at = 0; at < count; at++) records[at] = this.existing(hashes[at])?.likelyRecordOf(hashes[at]) ?? 0;
+    for (let at = 0; at < count; at++) touched ^= this.existing(hashes[at])?.touch(records[at]) ?? 0;
+    this.touched = touched;
+  };
 
   existing(hash: number): RecordTable | undefined {
     return this.tables[tableOf(hash)];

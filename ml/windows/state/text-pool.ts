@@ -4,7 +4,6 @@
  * through the same table, and no list of codes has to grow or shrink.
  */
 import { InputError } from '../../../core/errors.js';
-import type { Column } from '../../columns/column.js';
 import { PackedKey, packedText } from './key.js';
 import { ABSENT, LARGEST_TAG, REMOVED } from './record-table.js';
 import { Tables } from './tables.js';
@@ -13,12 +12,14 @@ const HASHES = 2 ** 32;
 
 export class TextPool {
   readonly tables = new Tables(new Int32Array(LARGEST_TAG + 1).fill(1));
-  private readonly key = new PackedKey();
 
-  /** `column` is a list of one. NaN for a missing text. */
-  codeOf(column: readonly Column[], row: number, timeMs: number): number {
-    const { key } = this;
-    if (!key.read(column, row)) return NaN;
+  /** For `codeOf`. Each column that is read at the same time needs its own. */
+  newKey(): PackedKey {
+    return new PackedKey(this.tables.prefetch);
+  }
+
+  /** The code of the text that `key` has read. */
+  codeOf(key: PackedKey, timeMs: number): number {
     const table = this.tables.for(key.hash);
     let record = table.find(key);
     if (record === ABSENT) {

@@ -1,0 +1,16 @@
+import type { WindowFeature } from '../../ml/windows/definition.js';
+
+const HOUR_MS = 3_600_000;
+export const START_MS = Date.UTC(2024, 0, 1);
+
+/** Over payments that have `created`, `card`, `shop` and `amount`. */
+export const SIX_WINDOWS = (
+  [
+    { name: 'n_1h', aggregate: 'count', by: ['card'], overMs: HOUR_MS },
+    { name: 'sum_1d', aggregate: 'sum', of: 'amount', by: ['card'], overMs: 24 * HOUR_MS },
+    { name: 'mean_7d', aggregate: 'avg', of: 'amount', by: ['card'], overMs: 168 * HOUR_MS },
+    { name: 'spread_7d', aggregate: 'stddev', of: 'amount', by: ['card'], overMs: 168 * HOUR_MS },
+    { name: 'shop_max_1d', aggregate: 'max', of: 'amount', by: ['shop'], overMs: 24 * HOUR_MS },
+    { name: 'shop_cards_1d', aggregate: 'countDistinct', of: 'card', by: ['shop'], overMs: 24 * HOUR_MS },
+  ] as const
+).map((window): WindowFeature => ({ kind: 'window', time: 'created', delayMs: 0, ...window, by: [...window.by] }));
