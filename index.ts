@@ -16,6 +16,7 @@ export { defineEstimator, type CustomModel, type EstimatorClass } from './ml/cus
 export { defineTransformer, type TransformerClass } from './ml/custom/transformer.js';
 export { InputError } from './core/errors.js';
 export { EventHistory } from './ml/feature/derived/event-history.js';
+export { withWindows } from './ml/feature/derived/with-windows.js';
 export type { ColumnSummary, Summary } from './ml/frame/describe.js';
 export { Frame } from './ml/frame/frame.js';
 export type { ColumnType, Field, Schema } from './ml/columns/schema.js';

@@ -15,6 +15,7 @@ import { compareExpressions } from './speed/expressions.js';
 import { readOptions } from './speed/options.js';
 import { Report } from './speed/report.js';
 import { SCALE_PARTS } from './speed/scale.js';
+import { measureWindows } from './speed/windows.js';
 import { WORKLOADS } from './speed/workloads.js';
 import { watchStolenTime } from './stolen-time.js';
 
@@ -27,6 +28,7 @@ const comparisons = Object.entries(WORKLOADS).map(([name, workload]): [string, P
 const PARTS = new Map<string, Part>([
   ...comparisons,
   ['expressions', compareExpressions],
+  ['windows', measureWindows],
   ...Object.entries(SCALE_PARTS),
 ]);
 

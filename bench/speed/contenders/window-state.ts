@@ -1,23 +1,12 @@
 /* Fills the windows' state in a process of its own, so that its memory can be weighed. Prints what it measured as JSON. */
-import type { Schema } from '../../../ml/columns/schema.js';
 import { randomStream, uniformAt } from '../../../ml/random.js';
-import { InputReader } from '../../../ml/scoring/input-reader.js';
-import { WindowPlan } from '../../../ml/windows/plan.js';
 import { WindowState } from '../../../ml/windows/state/window-state.js';
-import { SIX_WINDOWS, START_MS } from '../six-windows.js';
+import { sixWindowsPlan, START_MS } from './six-windows.js';
 
 const BATCH = 500;
 const DAY_MS = 86_400_000;
 
-const schema: Schema = [
-  { name: 'created', type: 'timestamp' },
-  { name: 'card', type: 'string' },
-  { name: 'shop', type: 'string' },
-  { name: 'amount', type: 'double' },
-];
-const readerOf = (inputs: Schema): InputReader => new InputReader(inputs, {}, new Map());
-const plan = new WindowPlan('bench', SIX_WINDOWS, { schema, steps: [], readerOf });
-
+const plan = sixWindowsPlan();
 const [shape, keys] = [process.argv[2], Number(process.argv[3])];
 const count = 2 * keys;
 const stream = randomStream(1);

@@ -1,9 +1,18 @@
-import type { WindowFeature } from '../../ml/windows/definition.js';
+import type { Schema } from '../../../ml/columns/schema.js';
+import { InputReader } from '../../../ml/scoring/input-reader.js';
+import type { WindowFeature } from '../../../ml/windows/definition.js';
+import { WindowPlan } from '../../../ml/windows/plan.js';
 
 const HOUR_MS = 3_600_000;
 export const START_MS = Date.UTC(2024, 0, 1);
 
-/** Over payments that have `created`, `card`, `shop` and `amount`. */
+export const PAYMENT_SCHEMA: Schema = [
+  { name: 'created', type: 'timestamp' },
+  { name: 'card', type: 'string' },
+  { name: 'shop', type: 'string' },
+  { name: 'amount', type: 'double' },
+];
+
 export const SIX_WINDOWS = (
   [
     { name: 'n_1h', aggregate: 'count', by: ['card'], overMs: HOUR_MS },
@@ -14,3 +23,8 @@ export const SIX_WINDOWS = (
     { name: 'shop_cards_1d', aggregate: 'countDistinct', of: 'card', by: ['shop'], overMs: 24 * HOUR_MS },
   ] as const
 ).map((window): WindowFeature => ({ kind: 'window', time: 'created', delayMs: 0, ...window, by: [...window.by] }));
+
+export function sixWindowsPlan(): WindowPlan {
+  const readerOf = (inputs: Schema): InputReader => new InputReader(inputs, {}, new Map());
+  return new WindowPlan('six', SIX_WINDOWS, { schema: PAYMENT_SCHEMA, steps: [], readerOf });
+}
