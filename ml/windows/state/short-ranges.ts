@@ -1,10 +1,30 @@
+/*
+ * Most keys have too few events to be worth aggregators of their own, so their ranges are worked out afresh each time.
+ * These are quicker ways to the aggregators' very bits. Each gives undefined where it cannot be sure of them.
+ */
 import type { Aggregator, Series } from '../aggregates/aggregator.js';
+import { ExactSum } from '../aggregates/exact-sum.js';
 import { aggregatorFor, type Aggregate } from '../aggregates/index.js';
 
 /** Up to here, comparing every pair of values is quicker than a Map. */
 const MOST_COMPARED = 32;
+/** Between these, a square and its rounding error neither overflow nor underflow. */
+const [TINY, HUGE] = [1e-100, 1e100];
+/** Where a variance's two terms differ by more than this share, the aggregator just subtracts them too. */
+const FAR_APART = 1e-2;
+/** 2^27 + 1, which splits a double into halves whose products are exact. */
+const SPLITTER = 134_217_729;
 
-function distinctByPairs({ values }: Series, first: number, end: number): number {
+const squares = new ExactSum();
+
+/** What rounding took from `sum`, which is `left + right`. */
+function errorOf(left: number, right: number, sum: number): number {
+  const taken = sum - left;
+  return left - (sum - taken) + (right - taken);
+}
+
+function distinctByPairs(values: Float64Array, first: number, end: number): number | undefined {
+  if (end - first > MOST_COMPARED) return undefined;
   let count = 0;
   for (let at = first; at < end; at++) {
     // This stops at the value itself, unless it is missing.
@@ -15,13 +35,67 @@ function distinctByPairs({ values }: Series, first: number, end: number): number
   return count;
 }
 
-/** Works each range out afresh, so that all keys can share it. */
+/** Exact, if three doubles hold it: the sum, the sum of its errors, and the sum of theirs. */
+function sumOfSquares(values: Float64Array, first: number, end: number): number | undefined {
+  let high = 0;
+  let middle = 0;
+  let low = 0;
+  for (let at = first; at < end; at++) {
+    const value = values[at];
+    if (value !== value) continue;
+    const square = value * value;
+    const upper = SPLITTER * value - (SPLITTER * value - value);
+    const lower = value - upper;
+    const squareError = lower * lower - (square - upper * upper - lower * upper - upper * lower);
+    const highError = errorOf(high, square, high + square);
+    high += square;
+    const between = middle + highError;
+    const one = errorOf(middle, highError, between);
+    middle = between + squareError;
+    const other = errorOf(between, squareError, middle);
+    if (errorOf(low, one, low + one) !== 0 || errorOf(low + one, other, low + one + other) !== 0) return undefined;
+    low = low + one + other;
+  }
+  squares.length = 0;
+  squares.add(low);
+  squares.add(middle);
+  squares.add(high);
+  return squares.value;
+}
+
+/** The sum is exact if two doubles hold it, which they do for values of like sizes. */
+function moment(kind: Aggregate, values: Float64Array, first: number, end: number): number | undefined {
+  let high = 0;
+  let low = 0;
+  let count = 0;
+  for (let at = first; at < end; at++) {
+    const value = values[at];
+    if (value !== value) continue;
+    const size = Math.abs(value);
+    const error = errorOf(high, value, high + value);
+    if (size > HUGE || (size < TINY && size > 0) || errorOf(low, error, low + error) !== 0) return undefined;
+    high += value;
+    low += error;
+    count++;
+  }
+  if (count < (kind === 'stddev' ? 2 : 1)) return NaN;
+  const total = high + low;
+  if (kind !== 'stddev') return kind === 'avg' ? total / count : total;
+  const whole = count * (sumOfSquares(values, first, end) ?? NaN);
+  const spread = whole - total * total;
+  return spread > FAR_APART * whole ? Math.sqrt(spread / (count * (count - 1))) : undefined;
+}
+
+/** It keeps nothing from one range to the next, so all keys can share it. */
 export function shortRangeAggregator(aggregate: Aggregate): Aggregator['over'] {
   const aggregator = aggregatorFor(aggregate);
-  const isDistinct = aggregate === 'countDistinct';
-  return (series, first, end) => {
-    if (isDistinct && end - first <= MOST_COMPARED) return distinctByPairs(series, first, end);
+  const afresh = (series: Series, first: number, end: number): number => {
     aggregator.reset();
     return aggregator.over(series, first, end);
   };
+  if (aggregate === 'countDistinct')
+    return (series, first, end) => distinctByPairs(series.values, first, end) ?? afresh(series, first, end);
+  if (aggregate === 'sum' || aggregate === 'avg' || aggregate === 'stddev')
+    return (series, first, end) => moment(aggregate, series.values, first, end) ?? afresh(series, first, end);
+  return afresh;
 }

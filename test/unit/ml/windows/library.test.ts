@@ -1,4 +1,4 @@
-import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { EventHistory, Frame, InputError, LinearRegression, withWindows } from '../../../../index.js';
 import { loadServed } from '../../../../serving/models/served-model.js';
 import { outcomesOf } from '../../../../serving/score-batch.js';
@@ -20,7 +20,8 @@ const store = new MemoryStore();
 let model;
 let expected;
 
-beforeAll(async () => {
+beforeEach(async () => {
+  if (model) return;
   const recipe = {
     time: 't',
     features: {
