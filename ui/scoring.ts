@@ -32,7 +32,9 @@ function median({ bounds = [], counts }: ColumnProfile, isWhole: boolean): strin
 export async function formInputs(store: ObjectStore, { name, version }: Version): Promise<FormInput[]> {
   const { inputSchema, scorer } = await loadVersion(store, name, version);
   const profile = await readProfile(versionFolder(store, name, version));
-  const columns = new Map([profile?.features ?? [], profile?.inputs ?? []].flat().map((column) => [column.name, column]));
+  const columns = new Map(
+    [profile?.features ?? [], profile?.inputs ?? []].flat().map((column) => [column.name, column]),
+  );
   // The form sends text, so a number must be written as the model reads one.
   const mark = scorer.reader.conventions.decimal ?? '.';
   return inputSchema.map((field) => {

@@ -13,7 +13,16 @@ const MOST_RESTORE_SECONDS = 10;
 const GROWTH = { rows: 10, mostTime: 12 };
 
 const ofState = z.record(
-  z.enum(['seconds', 'longestSeconds', 'keys', 'events', 'bytes', 'weighedBytes', 'snapshotSeconds', 'restoreSeconds']),
+  z.enum([
+    'seconds',
+    'longestSeconds',
+    'keys',
+    'events',
+    'bytes',
+    'weighedBytes',
+    'snapshotSeconds',
+    'restoreSeconds',
+  ]),
   z.number(),
 );
 const ofBatch = z.object({ seconds: z.number(), sums: z.array(z.number()) });
@@ -33,17 +42,28 @@ async function inProcess(arena: Arena, script: string, ...args: (string | number
 async function measureState(arena: Arena, report: Report, shape: string, title: string): Promise<void> {
   const state = ofState.parse(await inProcess(arena, 'window-state', shape, arena.options.rows));
   report.begin(`Six windows' state, ${title}`);
-  report.add('one event', [once(state.seconds), `longest batch ${Math.ceil(1000 * state.longestSeconds)} ms`]);
+  report.add('one event', [
+    once(state.seconds),
+    `longest batch ${Math.ceil(1000 * state.longestSeconds)} ms`,
+  ]);
   report.add(
     'memory',
     [`${counted(state.events)} events`, `it counts ${(state.bytes / state.events).toFixed(1)} bytes`],
     [atMost(state.weighedBytes / state.events, MOST_BYTES_AN_EVENT, ' bytes each')],
   );
   report.add('snapshot', [once(state.snapshotSeconds), `${counted(state.keys)} keys`]);
-  report.add('restore', [once(state.restoreSeconds)], [atMost(state.restoreSeconds, MOST_RESTORE_SECONDS, ' s')]);
+  report.add(
+    'restore',
+    [once(state.restoreSeconds)],
+    [atMost(state.restoreSeconds, MOST_RESTORE_SECONDS, ' s')],
+  );
 }
 
-async function timeBatch(arena: Arena, contender: string, rows: number): Promise<Timing & { sums: number[] }> {
+async function timeBatch(
+  arena: Arena,
+  contender: string,
+  rows: number,
+): Promise<Timing & { sums: number[] }> {
   let sums: number[] = [];
   const timing = await repeat(arena.options, async () => {
     const run = ofBatch.parse(await inProcess(arena, 'window-batch', contender, rows, arena.folder));
@@ -62,7 +82,11 @@ export async function measureWindows(arena: Arena, report: Report): Promise<void
   const tenth = await timeBatch(arena, 'Millrace', rows);
   report.add('a tenth of them', [duration(tenth)]);
   const ours = await timeBatch(arena, 'Millrace', GROWTH.rows * rows);
-  report.add('Millrace', [duration(ours)], [atMost(ours.seconds / tenth.seconds, GROWTH.mostTime, '× as long')]);
+  report.add(
+    'Millrace',
+    [duration(ours)],
+    [atMost(ours.seconds / tenth.seconds, GROWTH.mostTime, '× as long')],
+  );
   const theirs = await timeBatch(arena, 'DuckDB', GROWTH.rows * rows);
   if (!theirs.sums.every((sum, at) => Math.abs(sum - ours.sums[at]) <= 1e-9 * Math.abs(sum)))
     throw new Error(`DuckDB's windows sum to ${theirs.sums.join(', ')}, and ours to ${ours.sums.join(', ')}`);

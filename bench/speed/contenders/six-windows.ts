@@ -22,7 +22,13 @@ export const SIX_WINDOWS = (
     { name: 'shop_max_1d', aggregate: 'max', of: 'amount', by: ['shop'], overMs: 24 * HOUR_MS },
     { name: 'shop_cards_1d', aggregate: 'countDistinct', of: 'card', by: ['shop'], overMs: 24 * HOUR_MS },
   ] as const
-).map((window): WindowFeature => ({ kind: 'window', time: 'created', delayMs: 0, ...window, by: [...window.by] }));
+).map((window): WindowFeature => ({
+  kind: 'window',
+  time: 'created',
+  delayMs: 0,
+  ...window,
+  by: [...window.by],
+}));
 
 export function sixWindowsPlan(): WindowPlan {
   const readerOf = (inputs: Schema): InputReader => new InputReader(inputs, {}, new Map());

@@ -43,7 +43,9 @@ function ours(): () => Promise<number[]> {
   return async () => {
     const sums = SIX_WINDOWS.map(() => 0);
     for await (const { columns } of (await frameWithWindows(frame, plan)).partitions(namesOf(plan.fields)))
-      columns.forEach((column, at) => (sums[at] += asNumbers(column).reduce((sum, value) => sum + (value || 0), 0)));
+      columns.forEach(
+        (column, at) => (sums[at] += asNumbers(column).reduce((sum, value) => sum + (value || 0), 0)),
+      );
     return sums;
   };
 }

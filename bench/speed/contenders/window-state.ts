@@ -62,6 +62,17 @@ const { state, ...times } = fill(count);
 const weighedBytes = memory() - before;
 const [chunks, snapshotSeconds] = timed(() => state.snapshot());
 const [restored, restoreSeconds] = timed(() => WindowState.restore(plan, chunks));
-if (restored.events !== state.events || restored.keys !== state.keys) throw new Error('the restored state differs');
+if (restored.events !== state.events || restored.keys !== state.keys)
+  throw new Error('the restored state differs');
 const { events, bytes } = state;
-console.log(JSON.stringify({ ...times, keys: state.keys, events, bytes, weighedBytes, snapshotSeconds, restoreSeconds }));
+console.log(
+  JSON.stringify({
+    ...times,
+    keys: state.keys,
+    events,
+    bytes,
+    weighedBytes,
+    snapshotSeconds,
+    restoreSeconds,
+  }),
+);

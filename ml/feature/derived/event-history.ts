@@ -72,13 +72,17 @@ export class EventHistory {
     const state = this.#state;
     if (!state) return this.#model.predict(event);
     const columns = this.#answer(state, event);
-    return this.#model.predictGiven(event, new Map(state.plan.fields.map(({ name }, at) => [name, columns[at]])));
+    return this.#model.predictGiven(
+      event,
+      new Map(state.plan.fields.map(({ name }, at) => [name, columns[at]])),
+    );
   }
 
   /** Remembers the event, and gives a copy with the windows that a prediction needs, which `model.predict` takes. */
   withWindows<Event extends object>(event: Event): Event & Row {
     const state = this.#state;
-    return { ...event, ...(state && rowReader(state.plan.fields, this.#answer(state, event))(0)) } as Event & Row;
+    return { ...event, ...(state && rowReader(state.plan.fields, this.#answer(state, event))(0)) } as Event &
+      Row;
   }
 
   #answer(state: WindowState, event: object): Column[] {

@@ -9,7 +9,7 @@ import type { Series } from '../aggregates/aggregator.js';
 import type { WindowEvents, WindowGroup } from '../plan.js';
 import { PackedKey } from './key.js';
 import { LongSeries, type SeriesLayout } from './long-series.js';
-import { ABSENT, LARGEST_TAG, REMOVED, type RecordTable } from './record-table.js';
+import { NO_RECORD, LARGEST_TAG, REMOVED, type RecordTable } from './record-table.js';
 import { shortRangeAggregator } from './short-ranges.js';
 import type { SnapshotReader, SnapshotWriter } from './snapshot.js';
 import { Tables } from './tables.js';
@@ -116,8 +116,8 @@ export class GroupState {
     for (let row = 0; row < times.length; row++) {
       if (Number.isNaN(times[row]) || !key.read(parts, row)) continue;
       const table = this.tables.existing(key.hash);
-      const record = table ? table.find(key) : ABSENT;
-      if (!table || record === ABSENT) continue;
+      const record = table ? table.find(key) : NO_RECORD;
+      if (!table || record === NO_RECORD) continue;
       const tag = table.tagOf(record);
       if (tag !== LONG) this.answer(table.words, table.bodyOf(record), tag, times[row], results, row);
       else {
@@ -178,10 +178,10 @@ export class GroupState {
   private put(table: RecordTable): void {
     const { key, event, width } = this;
     const found = table.find(key);
-    const count = found === ABSENT ? 0 : table.tagOf(found);
+    const count = found === NO_RECORD ? 0 : table.tagOf(found);
     if (count === MOST_IN_RECORD) return this.lengthen(table, found).append(event, 0);
     if (count === LONG) return this.seriesAt(table.words, table.bodyOf(found)).append(event, 0);
-    const body = table.bodyOf(found === ABSENT ? table.insert(key, 1) : table.retag(key, found, count + 1));
+    const body = table.bodyOf(found === NO_RECORD ? table.insert(key, 1) : table.retag(key, found, count + 1));
     const { words } = table;
     let at = body + count * width;
     for (; at > body && words[at - width] > event[0]; at -= width)

@@ -12,7 +12,7 @@ export const TABLES = 64;
 export const tableOf = (hash: number): number => hash >>> 26;
 
 /** No record starts at the first word, so this stands for none. */
-export const ABSENT = 0;
+export const NO_RECORD = 0;
 export const LARGEST_TAG = 0x7f;
 /** What a sweep's visitor gives in place of a tag. */
 export const REMOVED = -1;
@@ -65,7 +65,7 @@ export class RecordTable {
     const mask = slots.length - 1;
     for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
       const record = slots[slot] & PLACE;
-      if (record === ABSENT) return ABSENT;
+      if (record === NO_RECORD) return NO_RECORD;
       if ((slots[slot] & ~PLACE) !== mark) continue;
       if (ints[2 * record] !== hash || ints[2 * record + 1] >> 8 !== words) continue;
       let at = 0;
@@ -83,7 +83,7 @@ export class RecordTable {
     const { slots } = this;
     const mask = slots.length - 1;
     let slot = hash & mask;
-    while (slots[slot] !== ABSENT && (slots[slot] & ~PLACE) !== markOf(hash)) slot = (slot + 1) & mask;
+    while (slots[slot] !== NO_RECORD && (slots[slot] & ~PLACE) !== markOf(hash)) slot = (slot + 1) & mask;
     return slots[slot] & PLACE;
   }
 
@@ -99,7 +99,7 @@ export class RecordTable {
     const mask = slots.length - 1;
     for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
       const record = slots[slot] & PLACE;
-      if (record === ABSENT || (ints[2 * record] === hash && this.tagOf(record) === tag)) return record;
+      if (record === NO_RECORD || (ints[2 * record] === hash && this.tagOf(record) === tag)) return record;
     }
   }
 
@@ -114,7 +114,7 @@ export class RecordTable {
     for (let at = 0; at < 2 * key.words; at++) ints[2 * record + 2 + at] = key.ints[key.start + at];
     this.used += size;
     this.count++;
-    this.point(key.hash, ABSENT, record);
+    this.point(key.hash, NO_RECORD, record);
     return record;
   }
 
@@ -214,8 +214,8 @@ export class RecordTable {
     const { ints, bodyWords, used } = this;
     // With some to spare, or a table at its limit would be indexed again for each new key.
     const length = 2 ** Math.ceil(Math.log2((1.1 * this.count + 2) / FULLEST));
-    this.slots = length === this.slots.length ? this.slots.fill(ABSENT) : new Int32Array(length);
+    this.slots = length === this.slots.length ? this.slots.fill(NO_RECORD) : new Int32Array(length);
     for (let record = 1; record < used; record = this.bodyOf(record) + bodyWords[this.tagOf(record)])
-      this.point(ints[2 * record], ABSENT, record);
+      this.point(ints[2 * record], NO_RECORD, record);
   }
 }

@@ -53,7 +53,8 @@ function sumOfSquares(values: Float64Array, first: number, end: number): number 
     const one = errorOf(middle, highError, between);
     middle = between + squareError;
     const other = errorOf(between, squareError, middle);
-    if (errorOf(low, one, low + one) !== 0 || errorOf(low + one, other, low + one + other) !== 0) return undefined;
+    if (errorOf(low, one, low + one) !== 0 || errorOf(low + one, other, low + one + other) !== 0)
+      return undefined;
     low = low + one + other;
   }
   squares.length = 0;

@@ -27,7 +27,8 @@ export class Tables {
     const { records } = this;
     let { touched } = this;
     for (let at = 0; at < count; at++) touched ^= this.existing(hashes[at])?.firstSlotOf(hashes[at]) ?? 0;
-    for (let at = 0; at < count; at++) records[at] = this.existing(hashes[at])?.likelyRecordOf(hashes[at]) ?? 0;
+    for (let at = 0; at < count; at++)
+      records[at] = this.existing(hashes[at])?.likelyRecordOf(hashes[at]) ?? 0;
     for (let at = 0; at < count; at++) touched ^= this.existing(hashes[at])?.touch(records[at]) ?? 0;
     this.touched = touched;
   };

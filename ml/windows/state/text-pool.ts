@@ -5,7 +5,7 @@
  */
 import { InputError } from '../../../core/errors.js';
 import { PackedKey, packedText } from './key.js';
-import { ABSENT, LARGEST_TAG, REMOVED } from './record-table.js';
+import { NO_RECORD, LARGEST_TAG, REMOVED } from './record-table.js';
 import { Tables } from './tables.js';
 
 const HASHES = 2 ** 32;
@@ -22,9 +22,9 @@ export class TextPool {
   codeOf(key: PackedKey, timeMs: number): number {
     const table = this.tables.for(key.hash);
     let record = table.find(key);
-    if (record === ABSENT) {
+    if (record === NO_RECORD) {
       let tag = 0;
-      while (table.findTagged(key.hash, tag) !== ABSENT) tag++;
+      while (table.findTagged(key.hash, tag) !== NO_RECORD) tag++;
       if (tag > LARGEST_TAG)
         throw new InputError(`over ${tag} texts in a window have one hash. Aggregate their md5 instead.`);
       record = table.insert(key, tag);
@@ -58,7 +58,7 @@ export class TextPool {
     const hash = code | 0;
     const table = this.tables.for(hash);
     const record = table.findTagged(hash, (code - hash) / HASHES);
-    if (record === ABSENT) throw new RangeError('a text was released while a window held it');
+    if (record === NO_RECORD) throw new RangeError('a text was released while a window held it');
     return packedText(table.words.buffer, 8 * (record + 1));
   }
 }

@@ -4,7 +4,12 @@ import { loadServed } from '../../../../serving/models/served-model.js';
 import { outcomesOf } from '../../../../serving/score-batch.js';
 import { loadVersion } from '../../../../store/models/versions.js';
 import { formInputs, scoreEvent } from '../../../../ui/scoring.js';
-import { AWKWARD_SCHEMA, awkwardEvents, duckdbWindows, windowMismatches } from '../../../support/duckdb-windows.js';
+import {
+  AWKWARD_SCHEMA,
+  awkwardEvents,
+  duckdbWindows,
+  windowMismatches,
+} from '../../../support/duckdb-windows.js';
 import { jsonl, trainOnPayments } from '../../../support/features.js';
 import { MemoryStore } from '../../../support/memory-store.js';
 
@@ -36,7 +41,10 @@ beforeEach(async () => {
     ],
     evaluate: [{ type: 'RegressionEvaluator', metricName: 'rmse' }],
   };
-  const labelled = events.map((row, place) => ({ ...row, label: (row.card === 'hot' ? 9 : 0) + (place % 3) }));
+  const labelled = events.map((row, place) => ({
+    ...row,
+    label: (row.card === 'hot' ? 9 : 0) + (place % 3),
+  }));
   await trainOnPayments(store, recipe, { 'payments.jsonl': jsonl(labelled) });
   model = await loadVersion(store, 'm', 1);
   expected = await duckdbWindows(AWKWARD_SCHEMA, events, WINDOWS);
@@ -57,8 +65,12 @@ describe('with no history', () => {
   it('a row must bring each window, and null is a value', () => {
     expect(() => model.predict({ amount: 3, n: 2 })).toThrow(ADVICE);
     expect(() => model.predict({ amount: 3, n: 2, mean: undefined })).toThrow(ADVICE);
-    expect(model.predict({ amount: 3, n: 2, mean: null })).toEqual(model.predict({ amount: 3, n: 2, mean: 3 }));
-    expect(model.predict({ amount: 3, n: 9, mean: 3 })).not.toEqual(model.predict({ amount: 3, n: 2, mean: 3 }));
+    expect(model.predict({ amount: 3, n: 2, mean: null })).toEqual(
+      model.predict({ amount: 3, n: 2, mean: 3 }),
+    );
+    expect(model.predict({ amount: 3, n: 9, mean: 3 })).not.toEqual(
+      model.predict({ amount: 3, n: 2, mean: 3 }),
+    );
   });
 
   it('a frame must have their columns', () => {
@@ -76,7 +88,10 @@ describe('with no history', () => {
   it('the form asks for them, and offers typical values', async () => {
     const version = { name: 'm', version: 1 };
     const windows = (await formInputs(store, version)).filter(({ isWindow }) => isWindow);
-    expect(windows.map(({ name, examples }) => [name, examples.length]).sort()).toEqual([['mean', 1], ['n', 1]]);
+    expect(windows.map(({ name, examples }) => [name, examples.length]).sort()).toEqual([
+      ['mean', 1],
+      ['n', 1],
+    ]);
     expect(await scoreEvent(store, version, { amount: '3', n: '2', mean: null })).toEqual({
       prediction: model.predict({ amount: 3, n: 2, mean: null }),
     });
@@ -86,7 +101,12 @@ describe('with no history', () => {
 
 describe('withWindows', () => {
   it("covers the frame and its history in any order, and replaces the frame's own columns", async () => {
-    const frame = Frame.fromRows(events.slice(300).reverse().map((row) => ({ ...row, n: 'mine' })));
+    const frame = Frame.fromRows(
+      events
+        .slice(300)
+        .reverse()
+        .map((row) => ({ ...row, n: 'mine' })),
+    );
     const history = [events.slice(100, 300), events.slice(0, 100)].map((rows) => Frame.fromRows(rows));
     const scored = await model.transform(await withWindows(model, frame, { history })).collect();
     expect(windowMismatches(scored.toReversed(), expected.slice(300), WINDOWS)).toEqual([]);
@@ -121,7 +141,10 @@ describe('EventHistory', () => {
     const warnings = listen();
     const history = new EventHistory(model);
     expect([1, 3, 2, 2.5, 4].map((seconds) => history.withWindows(at(seconds)).n)).toEqual([0, 1, 1, 2, 4]);
-    expect(warnings).toEqual([expect.stringContaining('isComplete'), expect.stringContaining('after a later one')]);
+    expect(warnings).toEqual([
+      expect.stringContaining('isComplete'),
+      expect.stringContaining('after a later one'),
+    ]);
   });
 
   it('refuses an event whose windows it has forgotten', () => {
@@ -144,7 +167,8 @@ describe('EventHistory', () => {
     vi.stubEnv('MILLRACE_MEMORY_MB', '1');
     const follow = (stepSeconds) => {
       const history = new EventHistory(model, { isComplete: true, latenessMs: 0 });
-      for (let n = 0; n < 1500; n++) history.withWindows(at(n * stepSeconds, { card: String(n).padEnd(1000) }));
+      for (let n = 0; n < 1500; n++)
+        history.withWindows(at(n * stepSeconds, { card: String(n).padEnd(1000) }));
     };
     expect(() => follow(0.001)).toThrow('Raise MILLRACE_MEMORY_MB');
     expect(() => follow(1)).not.toThrow();

@@ -13,14 +13,17 @@ const KINDS = [
   (draw) => ODD[Math.floor(60 * Math.abs(draw))] ?? draw,
 ];
 
-it.each(['sum', 'avg', 'stddev', 'countDistinct'])("a short range's %s has the aggregator's bits", (aggregate) => {
-  const [quick, aggregator] = [shortRangeAggregator(aggregate), aggregatorFor(aggregate)];
-  const differing = KINDS.flatMap((kind, seed) => {
-    const series = { times: new Float64Array(1000), values: draws(1000, seed).map(kind) };
-    aggregator.reset();
-    return Array.from({ length: 900 }, (_, first) => [seed, first, first + 1 + (first % 64)]).filter(
-      ([, first, end]) => !Object.is(quick(series, first, end), aggregator.over(series, first, end)),
-    );
-  });
-  expect(differing).toEqual([]);
-});
+it.each(['sum', 'avg', 'stddev', 'countDistinct'])(
+  "a short range's %s has the aggregator's bits",
+  (aggregate) => {
+    const [quick, aggregator] = [shortRangeAggregator(aggregate), aggregatorFor(aggregate)];
+    const differing = KINDS.flatMap((kind, seed) => {
+      const series = { times: new Float64Array(1000), values: draws(1000, seed).map(kind) };
+      aggregator.reset();
+      return Array.from({ length: 900 }, (_, first) => [seed, first, first + 1 + (first % 64)]).filter(
+        ([, first, end]) => !Object.is(quick(series, first, end), aggregator.over(series, first, end)),
+      );
+    });
+    expect(differing).toEqual([]);
+  },
+);
