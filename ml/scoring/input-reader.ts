@@ -13,6 +13,7 @@ import { conformer, type Conform, type Conventions, type TextUse } from '../spel
 import { withoutMissing } from '../spelling/missing-words.js';
 import { matchNames } from '../spelling/names.js';
 import { KnownFields } from './known-fields.js';
+import { usualTime } from './usual-time.js';
 
 type Fail = (row: number, message: string) => void;
 type Warn = (message: string) => void;
@@ -26,7 +27,7 @@ function sameForm(left: Field, right: Field): boolean {
     : NUMERIC.includes(left.type) && NUMERIC.includes(right.type);
 }
 
-/** The usual case, which is many times cheaper than the general one: every row has a number, a Date or null under this very name. */
+/** The usual case, which is many times cheaper than the general one: every row has a number, a time or null under this very name. */
 function plainNumbers(rows: readonly object[], { name, type }: Field, conform?: Conform): Column | undefined {
   // A name that every object inherits is left to `getOwn`.
   const isTime = type === 'timestamp' && !conform;
@@ -36,7 +37,10 @@ function plainNumbers(rows: readonly object[], { name, type }: Field, conform?: 
     const value = (rows[row] as Record<string, unknown>)[name];
     if (value === null) values[row] = NaN;
     else if (isTime && value instanceof Date) values[row] = value.getTime();
-    else if (isTime || typeof value !== 'number') return undefined;
+    else if (isTime && typeof value === 'string') {
+      values[row] = usualTime(value);
+      if (Number.isNaN(values[row])) return undefined;
+    } else if (isTime || typeof value !== 'number') return undefined;
     else values[row] = conform?.(value) === null ? NaN : value;
   }
   return numberColumn(values);

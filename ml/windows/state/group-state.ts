@@ -181,7 +181,9 @@ export class GroupState {
     const count = found === NO_RECORD ? 0 : table.tagOf(found);
     if (count === MOST_IN_RECORD) return this.lengthen(table, found).append(event, 0);
     if (count === LONG) return this.seriesAt(table.words, table.bodyOf(found)).append(event, 0);
-    const body = table.bodyOf(found === NO_RECORD ? table.insert(key, 1) : table.retag(key, found, count + 1));
+    const body = table.bodyOf(
+      found === NO_RECORD ? table.insert(key, 1) : table.retag(key, found, count + 1),
+    );
     const { words } = table;
     let at = body + count * width;
     for (; at > body && words[at - width] > event[0]; at -= width)
