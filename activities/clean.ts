@@ -67,7 +67,7 @@ export async function clean(
   const { store, runId } = context;
   const { recipe, location } = await readJob(store, run.job);
   if (data.rows === 0) throw new InputError(`${location} has no rows below its header. Give it some data.`);
-  const cleaning = await cleaningOf(context, run, data, (_featured, schema) => checkColumns(recipe, schema));
+  const cleaning = await cleaningOf(context, run, data, (schema) => checkColumns(recipe, schema));
   const { lineage, rules, featured } = cleaning;
   if (!lineage) return data;
   const ingested = await readAccountPart(store, runId, 'ingest');

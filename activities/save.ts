@@ -67,9 +67,10 @@ export async function save(
     train: train.rows,
     test: testRows,
   };
+  const inGap = recipe.split?.gap !== undefined && { 'split.gap': kept.rows - train.rows - testRows };
   const facts = {
     rows,
-    removed: account.removed,
+    removed: { ...account.removed, ...inGap },
     metrics,
     tuning,
     evaluatedOn: test ? 'test' : 'train',
@@ -114,5 +115,15 @@ export async function save(
     // The pointer's move holds the same, and nothing may fail a run whose model is live.
     if (!live) throw error;
   });
-  return { name, version, live, fingerprint: fingerprint(model), ...facts, ...account, ...verdict, runId };
+  return {
+    name,
+    version,
+    live,
+    fingerprint: fingerprint(model),
+    ...facts,
+    ...account,
+    removed: facts.removed,
+    ...verdict,
+    runId,
+  };
 }

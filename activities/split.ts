@@ -1,5 +1,5 @@
-import { InputError, within } from '../core/errors.js';
-import { fieldOf, scalarType } from '../ml/columns/schema.js';
+import { InputError, quote, within } from '../core/errors.js';
+import { fieldOf, NUMERIC, scalarType } from '../ml/columns/schema.js';
 import type { Frame } from '../ml/frame/frame.js';
 import { toJson } from '../ml/pipeline/json.js';
 import type { StratumCounts } from '../ml/plan/stratified-folds.js';
@@ -7,6 +7,7 @@ import type { Range } from '../ml/runner/shard.js';
 import { countClasses, splitByClass } from '../ml/splitting/by-class.js';
 import { splitByKey } from '../ml/splitting/by-key.js';
 import { findCut, splitByTime } from '../ml/splitting/by-time.js';
+import { durationMs } from '../recipe/duration.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { StepContext } from '../runtime/context.js';
 import { frameOf, storeFrames } from '../runtime/frames.js';
@@ -45,7 +46,7 @@ export function classCounts(
 
 /** The training side and the test side, as frames over the cleaned data. */
 export async function sidesOf(context: StepContext, data: Dataset, rule: Rule): Promise<Frame[]> {
-  const { weights, seed, by, stratify, time } = rule;
+  const { weights, seed, by, stratify, time, gap } = rule;
   const frame = await frameOf(context, data);
   for (const name of [by ?? stratify ?? time ?? []].flat())
     within('split', () => fieldOf(frame.schema, name, scalarType.options));
@@ -54,12 +55,17 @@ export async function sidesOf(context: StepContext, data: Dataset, rule: Rule): 
   if (stratify !== undefined)
     return splitByClass(frame, stratify, await classCounts(context, data, frame, stratify), settings);
   if (time === undefined) return frame.randomSplit(weights, seed);
+  if (gap !== undefined && NUMERIC.includes(fieldOf(frame.schema, time).type))
+    throw new InputError(
+      `split: gap is a length of time, but column ${quote(time)} holds numbers. ` +
+        'If they count from 1970, name a feature that is made with timestamp_seconds or timestamp_millis.',
+    );
   const cut = await memoize(context.store, context.runId, `split-time-${data.id}`, () =>
     findCut(frame, time, data.rows, settings.testShare, (pass, run) =>
       spread(context, { ...passOver(data, frame, `time-${pass}`), run }),
     ),
   );
-  return splitByTime(frame, time, cut);
+  return splitByTime(frame, time, cut, gap === undefined ? 0 : durationMs(gap));
 }
 
 /** `place` starts an error. */
@@ -78,7 +84,7 @@ export async function storeSides(
       ? ''
       : ` Rows with the same ${rule.by ? 'key' : 'time'} stay together.`;
   throw new InputError(
-    `${place}: none of the ${data.rows} rows fell on the ${empty} side.${grouped} Add data, or change the weights.`,
+    `${place}: none of the ${data.rows} rows fell on the ${empty} side.${grouped} Add data, or change the weights${rule.gap === undefined ? '' : ' or the gap'}.`,
   );
 }
 

@@ -2,11 +2,11 @@ import { InputError, quote, suggest, within } from '../core/errors.js';
 import { readUnknownRowNote } from '../formats/jsonl/unknown-rows.js';
 import type { ReadFromOptions } from '../formats/read.js';
 import { FAULT_COLUMN } from '../formats/reading.js';
-import { asText, type Column, type Partition } from '../ml/columns/column.js';
-import { computedAdvice } from '../ml/columns/computed.js';
+import { asNumbers, asText, type Column, type Partition } from '../ml/columns/column.js';
+import { computedAdvice, isWindowInput } from '../ml/columns/computed.js';
 import { parsePath } from '../ml/columns/path.js';
-import { namesOf, noSuchColumn, placeOf, type Schema } from '../ml/columns/schema.js';
-import { pickColumns } from '../ml/columns/source.js';
+import { namesOf, noSuchColumn, placeOf, type Field, type Schema } from '../ml/columns/schema.js';
+import { pickColumns, type Source } from '../ml/columns/source.js';
 import { take } from '../ml/columns/take.js';
 import { textColumn, textReader } from '../ml/columns/text.js';
 import { rowReader } from '../ml/columns/values.js';
@@ -20,6 +20,8 @@ import { noKnownField, Notices } from '../ml/scoring/notices.js';
 import type { Scored, Scorer } from '../ml/scoring/scorer.js';
 import { nestedIn, type ConformedField, type Conventions } from '../ml/spelling/conform.js';
 import { matchName, matchNames, namesBeside } from '../ml/spelling/names.js';
+import { countShort, eachEventError } from '../ml/windows/batch/columns.js';
+import type { WindowPlan } from '../ml/windows/plan.js';
 import { readInput, type InputFlags } from './input.js';
 import type { Progress } from './progress.js';
 
@@ -32,6 +34,14 @@ interface Scoring {
   /** How the file's nested values are read, if not as the model alone would. */
   readonly reader?: InputReader;
   readonly keep?: OtherNames;
+  /** Without it, the file must have a column for each window. */
+  readonly windows?: ComputedWindows;
+}
+
+interface ComputedWindows {
+  readonly plan: WindowPlan;
+  /** The columns of `batchSchema`, for each of the file's partitions. */
+  readonly source: Source;
 }
 
 /** The names to keep that are none of a model's `features`. */
@@ -41,11 +51,15 @@ interface OtherNames {
 }
 
 /** The model's scorer, which also gives the features among the names. */
-export function keeping(model: Model, names: readonly string[] = []): { scorer: Scorer; others: OtherNames } {
+export function keeping(
+  model: Model,
+  names: readonly string[] = [],
+): { scorer: Scorer; kept: string[]; others: OtherNames } {
   const features = namesOf(featuresOf(model)?.fields ?? []);
   const kept = [...new Set(names.flatMap((name) => matchName(name, features) ?? []))];
   return {
     scorer: kept.length > 0 ? model.scorerShowing({ kept }) : model.scorer,
+    kept,
     others: { names: names.filter((name) => matchName(name, features) === undefined), features },
   };
 }
@@ -84,6 +98,8 @@ export class ScoredFile {
   readonly schema: Schema;
   rows = 0;
   failed = 0;
+  /** The rows with a window that reaches back past the earliest event. */
+  short = 0;
   readonly notices: Notices;
   firstFailure?: { row: number; error: string };
   /** The file's own fields. A text file has one more, last, that says what is wrong with a malformed row. */
@@ -91,26 +107,31 @@ export class ScoredFile {
   /** They take the model's paths out of the file's nested columns. */
   private readonly leafSteps: readonly ColumnStep[];
   private readonly keptSteps: readonly ColumnStep[];
-  /** The file's fields, and then those paths. */
+  /** The file's fields, then those paths, and then the windows. */
   private readonly available: Schema;
   /** Of the model's inputs among those. */
   private readonly places: readonly number[];
   private readonly isStrict: boolean;
+  private readonly windows?: ComputedWindows;
 
   constructor(
     private readonly scorer: Scorer,
     private readonly frame: Frame,
     name: string,
-    { isStrict = false, notices = new Notices(), reader = scorer.reader, keep }: Scoring = {},
+    { isStrict = false, notices = new Notices(), reader = scorer.reader, keep, windows }: Scoring = {},
   ) {
     [this.isStrict, this.notices] = [isStrict, notices];
+    this.windows = windows;
     this.fields = frame.schema.filter((field) => field.name !== FAULT_COLUMN);
     this.leafSteps = within(name, () => reader.pathSteps(this.fields));
-    this.available = [...this.fields, ...this.leafSteps.flatMap(({ outputs }) => outputs)];
+    const own = [...this.fields, ...this.leafSteps.flatMap(({ outputs }) => outputs)];
+    this.available = [...own, ...(windows?.plan.fields ?? [])];
     this.places = within(`${name} lacks what the model needs`, () => {
-      const matches = matchNames(namesOf(scorer.inputs), namesOf(this.available));
-      const places = new Map(this.available.map((field, place) => [field.name, place]));
+      const isComputed = (field: Field): boolean => windows !== undefined && isWindowInput(field);
+      const matches = matchNames(namesOf(scorer.inputs.filter((field) => !isComputed(field))), namesOf(own));
+      const places = new Map(own.map((field, place) => [field.name, place]));
       return scorer.inputs.map((field) => {
+        if (isComputed(field)) return own.length + placeOf(windows?.plan.fields ?? [], field.name);
         const place = places.get(matches.get(field.name) ?? field.name);
         if (place === undefined) throw noSuchColumn(field.name, this.fields, computedAdvice(field));
         return place;
@@ -136,7 +157,10 @@ export class ScoredFile {
     const { fields, frame } = this;
     const names = [...namesOf(fields), ...frame.columns.filter((name) => name === FAULT_COLUMN)];
     for await (const partition of frame.partitions(names)) {
-      const { columns, errors } = this.withFaults(this.score(partition), partition.columns.at(fields.length));
+      const { columns, errors } = this.withFaults(
+        await this.score(partition),
+        partition.columns.at(fields.length),
+      );
       errors.forEach((error, row) => {
         if (error === null) return;
         this.failed++;
@@ -169,12 +193,27 @@ export class ScoredFile {
     );
   }
 
-  private score(partition: Partition): Scored {
+  private async windowsOf({ index }: Partition, fail: StepRows['fail']): Promise<readonly Column[]> {
+    if (!this.windows) return [];
+    const { plan, source } = this.windows;
+    const { columns } = await source.load(index, [...source.schema.keys()]);
+    const [sinceStart, errors] = columns.slice(plan.fields.length);
+    this.short += countShort(asNumbers(sinceStart), plan.reachMs);
+    eachEventError(errors, fail);
+    return columns.slice(0, plan.fields.length);
+  }
+
+  private async score(partition: Partition): Promise<Scored> {
     const { fields, places, notices } = this;
     const warn = notices.warn.bind(notices);
     const errors = new Array<string | null>(partition.rows).fill(null);
-    const leaves = this.leavesOf(this.leafSteps, partition, (row, message) => (errors[row] ??= message));
-    const columns = [...partition.columns.slice(0, fields.length), ...leaves];
+    const fail: StepRows['fail'] = (row, message) => (errors[row] ??= message);
+    const leaves = this.leavesOf(this.leafSteps, partition, fail);
+    const columns = [
+      ...partition.columns.slice(0, fields.length),
+      ...leaves,
+      ...(await this.windowsOf(partition, fail)),
+    ];
     const inputs = places.map((place) => this.available[place]);
     return this.scorer.scorePartition(
       inputs,
@@ -203,7 +242,7 @@ export class ScoredFile {
 }
 
 /** A file whose every row is wrapped lacks the columns, and the wrapper is what its user must hear of. */
-async function checkIsNotWrapped({ reader: { known } }: Scorer, frame: Frame, name: string): Promise<void> {
+async function checkIsNotWrapped({ known }: InputReader, frame: Frame, name: string): Promise<void> {
   if (known.areIn(Object.fromEntries(frame.columns.map((column) => [column, null])))) return;
   for await (const partition of frame.partitions()) {
     if (partition.rows === 0) continue;
@@ -225,27 +264,37 @@ function conventionsIn({ decimal, dateOrder, trim }: InputFlags): Conventions {
 }
 
 /** The model's reader, with what the flags add to it. */
-export function readerFor({ reader }: Scorer, flags: InputFlags): InputReader {
+export function readerFor({ reader }: { readonly reader: InputReader }, flags: InputFlags): InputReader {
   const missing = flags.missing && [...(reader.conventions.missing ?? []), ...flags.missing];
   return reader.following({ ...conventionsIn(flags), ...(missing && { missing }) });
 }
 
-/** Reads a file by the model's types, and as its training data was read. */
+/** Reads a file by the model's types, and as its training data was read. With no `scorer`, it is read only for the `windows`. */
 export async function readToScore(
-  { scorer, saved }: Pick<Model, 'scorer' | 'saved'>,
+  {
+    scorer,
+    saved,
+    windows,
+  }: Pick<Model, 'saved'> & { readonly scorer?: Scorer; readonly windows?: WindowPlan },
   file: string,
   flags: InputFlags,
   progress: Progress,
   notices?: Notices,
 ): Promise<Frame> {
   const { notation } = saved.training;
-  const reader = readerFor(scorer, flags);
+  const readers = [scorer ?? [], windows ?? []].flat().map((each) => readerFor(each, flags));
+  const [reader] = readers;
   const warn = flags.decimal ? undefined : notices?.warn.bind(notices);
-  const scoring = scorer.inputs.map((field, place): ConformedField => ({
-    ...field,
-    route: reader.routes[place],
-    conform: (value) => reader.conformerOf(place)(value, warn),
-  }));
+  const seen = new Set<string>();
+  const scoring = readers
+    .flatMap((each) =>
+      each.inputs.map((field, place): ConformedField => ({
+        ...field,
+        route: each.routes[place],
+        conform: (value) => each.conformerOf(place)(value, warn),
+      })),
+    )
+    .filter((field) => !(windows && isWindowInput(field)) && !seen.has(field.name) && seen.add(field.name));
   const missing = reader.conventions.missing?.slice();
   const trim = reader.conventions.trim ?? (reader.hasPaddedCategories ? false : undefined);
   // A code such as 007 must stay text, in every format.
@@ -266,6 +315,6 @@ export async function readToScore(
     const needed = new Set([FAULT_COLUMN, ...scoring.map(({ name }) => matches.get(name) ?? name)]);
     return read([...texts, ...columns.filter((name) => !needed.has(name))]);
   });
-  await checkIsNotWrapped(scorer, frame, file === '-' ? 'standard input' : file);
+  await checkIsNotWrapped(readers[readers.length - 1], frame, file === '-' ? 'standard input' : file);
   return frame;
 }

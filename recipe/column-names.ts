@@ -37,7 +37,8 @@ export function namesUsed(recipe: Recipe): Set<string> {
   [Object.keys(cast), Object.keys(fillna), dropna, ...filter.map(columnsTestedBy), dropDuplicates].forEach(
     use,
   );
-  Object.values(recipe.split ?? {}).forEach(use);
+  const { gap, ...split } = recipe.split ?? {};
+  Object.values(split).forEach(use);
   for (const feature of features) if (feature.kind !== 'expression') use(feature.by);
   use(recipe.time);
   [pipelineOf(recipe), ...evaluatorsOf(recipe).values()].forEach(visit);

@@ -9,6 +9,7 @@ import { batchSchema, eventErrorStep, SINCE_START, zipped } from '../ml/windows/
 import { applyColumnRules, settingAside, type FilteredRows } from './cleaning.js';
 import { withRecipeNames } from './column-names.js';
 import { featureStageOf, type LookupTables } from './feature-stage.js';
+import { checkLabelLeaks } from './label-leaks.js';
 import { pathsOf, type RecipePaths } from './paths.js';
 import { recipeWindows, type RecipeWindows } from './recipe-windows.js';
 import type { Recipe } from './recipe.js';
@@ -22,6 +23,8 @@ export interface FeaturedRows extends FilteredRows, RecipePaths {
   readonly features?: DerivedFeatures;
   /** Where the recipe has some, `frame` also has the column `SINCE_START`, until the filters are applied. */
   readonly windows?: RecipeWindows;
+  /** Warnings of windows that may read the label. */
+  readonly leaks: readonly string[];
 }
 
 const notComputed = (): never => {
@@ -61,6 +64,7 @@ export async function featuredRows(
     paths ? settingAside({ frame, rules: [] }, 'paths', paths, clean) : { frame, rules: [] };
   const columns = within('clean', () => applyColumnRules(sourceOver(named), clean)).frame.schema;
   const features = await featureStageOf(columns, recipe, tables);
+  const leaks = checkLabelLeaks(recipe, features?.stage, [...columns, ...(features?.stage.fields ?? [])]);
   const windows = features && recipeWindows(named, features.stage, { paths, clean });
 
   const added = windows ? batchSchema(windows.plan) : [];
@@ -74,5 +78,5 @@ export async function featuredRows(
   const operation =
     features && (windows ? afterWindows(features, prepared.frame.columns) : features.operation);
   const rows = operation ? settingAside(prepared, 'features', operation, clean) : prepared;
-  return { ...rows, named, source: source.frame, paths, clean, features: features?.stage, windows };
+  return { ...rows, named, source: source.frame, paths, clean, features: features?.stage, windows, leaks };
 }

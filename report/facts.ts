@@ -46,6 +46,8 @@ export interface FeatureFacts {
     readonly missing: number;
     /** Only for a lookup. */
     readonly unknownKeys?: number;
+    /** Only for a window: the rows for which it reaches back past the source's start. */
+    readonly short?: number;
   };
 }
 

@@ -34,11 +34,11 @@ export function featureFactsOf(recipe: Recipe, counts: readonly FeatureCount[] =
   return Array.from(featureTexts(recipe), ([name, definition]) => {
     const count = counts.find((each) => each.name === name);
     if (!count) return { name, definition };
-    const { kind, type, rows, missing, lost } = count;
+    const { kind, type, rows, missing, lost, short } = count;
     return {
       name,
       definition,
-      values: { type, rows, missing, unknownKeys: kind === 'lookup' ? lost : undefined },
+      values: { type, rows, missing, unknownKeys: kind === 'lookup' ? lost : undefined, short },
     };
   });
 }

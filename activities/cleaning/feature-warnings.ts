@@ -106,5 +106,5 @@ export function featureWarnings(
     const { path } = lookupTablesOf(recipe)[feature.table];
     return alike[0] === feature ? lookupWarnings(stage, alike, counts[i], path) : [];
   });
-  return [...textWarnings(featured), ...(byFeature ?? [])];
+  return [...featured.leaks, ...textWarnings(featured), ...(byFeature ?? [])];
 }

@@ -43,7 +43,7 @@ export async function cleaningOf(
   context: StepContext,
   run: Run,
   data: Dataset,
-  check?: (featured: FeaturedRows, schema: Schema) => void,
+  check?: (schema: Schema) => void,
 ): Promise<Cleaning> {
   const { recipe } = await readJob(context.store, run.job);
   const [opened, tables] = [await frameOf(context, data), await lookupFrames(context, run)];
@@ -58,7 +58,7 @@ export async function cleaningOf(
   const { columns, schema } = filtered.frame;
   const keys = dropDuplicates === true ? columns : dropDuplicates || undefined;
   within('clean: dropDuplicates', () => keys === columns || keys?.map((name) => fieldOf(schema, name)));
-  check?.(featured, schema);
+  check?.(schema);
   if (windows) {
     const basis = { columns: named.columns, ...(paths && { paths }) };
     computed.push(

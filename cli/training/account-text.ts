@@ -14,7 +14,7 @@ export function sourceLines({ source }: Account): string[] {
   ].map(escapeControls);
 }
 
-export function removalLines({ removed = {}, rejects, features = [] }: Account): string[] {
+export function removalLines({ removed = {}, rejects, features = [], shortWindows = 0 }: Account): string[] {
   const counts = Object.entries(removed)
     .filter(([, count]) => count > 0)
     .map(([rule, count]) => `${rule} ${count.toLocaleString('en')}`);
@@ -23,6 +23,12 @@ export function removalLines({ removed = {}, rejects, features = [] }: Account):
     .map(({ name, lost }) => `${escapeControls(name)} ${lost.toLocaleString('en')}`);
   return [
     ...(unknown.length > 0 ? [`Rows with an unknown key: ${unknown.join(', ')}.`] : []),
+    ...(shortWindows > 0
+      ? [
+          `Rows with a short window, at the source's start: ${shortWindows.toLocaleString('en')}.` +
+            ('dropShortWindows' in removed ? '' : ' To leave them out, set clean.dropShortWindows.'),
+        ]
+      : []),
     ...(counts.length > 0 ? [`Dropped: ${counts.join(', ')}.`] : []),
     ...(rejects === undefined ? [] : [`Rejected rows are in ${escapeControls(rejects)}`]),
   ];

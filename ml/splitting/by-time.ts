@@ -19,11 +19,17 @@ const bits = new DataView(new ArrayBuffer(8));
 const flip = (place: number, isNegative: boolean): number => (isNegative ? BASE - 1 : place === 0 ? SIGN : 0);
 
 /** Counts the next digit of the values that start with the known ones. */
-function tally(counts: Float64Array, values: Float64Array, known: readonly number[], name: string): void {
+function tally(
+  counts: Float64Array,
+  values: Float64Array,
+  known: readonly number[],
+  name: string,
+  column: string,
+): void {
   for (const value of values) {
     if (Number.isNaN(value)) {
       throw new InputError(
-        `split: column ${quote(name)} has a missing value, so that row has no place in time. Add it to clean.dropna, or fill it.`,
+        `split: column ${quote(name)} has a missing value${column === name ? '' : ', or a text that spells no time'}, so that row has no place in time. Add it to clean.dropna, or fill it.`,
       );
     }
     // Adding 0 turns -0 into 0.
@@ -34,6 +40,17 @@ function tally(counts: Float64Array, values: Float64Array, known: readonly numbe
       if (place === known.length || digit !== known[place]) break;
     }
   }
+}
+
+/** Text is read as a window reads its time. */
+function withTimes(frame: Frame, name: string): { timed: Frame; column: string } {
+  const { type } = fieldOf(frame.schema, name);
+  if (['timestamp', ...NUMERIC].includes(type)) return { timed: frame, column: name };
+  if (type !== 'string')
+    throw new InputError(`split: column ${quote(name)} has type ${type}. Name a column of times or numbers.`);
+  const column = `${name} (as a time)`;
+  const expression = `timestamp(\`${name.replaceAll('`', '``')}\`)`;
+  return { timed: frame.with({ op: 'compute', name: column, expression }), column };
 }
 
 /** Runs one pass on ranges that cover the partitions once. Passes are numbered from 0. */
@@ -47,17 +64,13 @@ export async function findCut(
   testShare: number,
   runPass: RunPass,
 ): Promise<number[]> {
-  const { type } = fieldOf(frame.schema, name);
-  if (!['timestamp', ...NUMERIC].includes(type))
-    throw new InputError(
-      `split: column ${quote(name)} has type ${type}. Cast it to timestamp, or name a column of times or numbers.`,
-    );
+  const { timed, column } = withTimes(frame, name);
   const known: number[] = [];
   for (let rank = rows - Math.max(1, Math.round(rows * testShare)); known.length < DIGITS;) {
     const parts = await runPass(known.length, async (range) => {
       const counts = new Float64Array(BASE);
-      for await (const { columns } of frame.partitions([name], range))
-        tally(counts, asNumbers(columns[0]), known, name);
+      for await (const { columns } of timed.partitions([column], range))
+        tally(counts, asNumbers(columns[0]), known, name, column);
       return counts;
     });
     const countOf = (digit: number): number => parts.reduce((sum, counts) => sum + counts[digit], 0);
@@ -68,11 +81,13 @@ export async function findCut(
   return known;
 }
 
-/** `digits` are what `findCut` gave. */
-export function splitByTime(frame: Frame, name: string, digits: readonly number[]): Frame[] {
+/** `digits` are what `findCut` gave. The rows of the `gapMs` before the cut are on neither side. */
+export function splitByTime(frame: Frame, name: string, digits: readonly number[], gapMs = 0): Frame[] {
   digits.forEach((digit, place) => bits.setUint16(2 * place, digit ^ flip(place, digits[0] < SIGN)));
   const cut = bits.getFloat64(0);
-  return splitByMask(frame, [name], ([column]) =>
-    Uint8Array.from(asNumbers(column), (time) => Number(time >= cut)),
+  const { timed, column } = withTimes(frame, name);
+  const sides = splitByMask(timed, [column], ([times]) =>
+    Uint8Array.from(asNumbers(times), (time) => (time >= cut ? 1 : time >= cut - gapMs ? 2 : 0)),
   );
+  return timed === frame ? sides : sides.map((side) => side.select(frame.columns));
 }

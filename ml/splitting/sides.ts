@@ -1,7 +1,7 @@
 import type { Column } from '../columns/column.js';
 import type { Frame } from '../frame/frame.js';
 
-/** Marks a partition's test rows with 1. It may depend on nothing but its arguments, so any worker agrees. */
+/** Marks a partition's test rows with 1, and with 2 any that neither side has. It may depend on nothing but its arguments, so any worker agrees. */
 type TestMask = (columns: readonly Column[], rows: number, partition: number) => Uint8Array;
 
 export interface SplitSettings {

@@ -38,7 +38,7 @@ export function rowsCard({ source, read, dropped, train, test }: RowFacts): HTML
 
 export function featuresCard(features: readonly FeatureFacts[]): HTMLElement {
   const counts =
-    (key: 'missing' | 'unknownKeys') =>
+    (key: 'missing' | 'unknownKeys' | 'short') =>
     ({ values }: FeatureFacts): Child =>
       values?.[key] ? `${whole(values[key])} (${percent(values[key] / values.rows)})` : ABSENT;
   const rows = features.at(0)?.values?.rows;
@@ -54,6 +54,11 @@ export function featuresCard(features: readonly FeatureFacts[]): HTMLElement {
         title: 'Unknown keys',
         kind: 'number',
         cell: counts('unknownKeys'),
+      },
+      features.some(({ values }) => values?.short !== undefined) && {
+        title: 'Short windows',
+        kind: 'number',
+        cell: counts('short'),
       },
     ]),
   );
