@@ -7,7 +7,7 @@ import { toJson } from '../ml/pipeline/json.js';
 import { AGGREGATES } from '../ml/windows/aggregates/index.js';
 import type { WindowFeature } from '../ml/windows/definition.js';
 import { byColumn, expressionText } from './clean-rules.js';
-import { duration, durationMs } from './duration.js';
+import { lengthOfTime, durationMs } from './duration.js';
 
 const column = z.string().min(1);
 const columns = z.union([column, z.array(column).min(1)]);
@@ -42,10 +42,10 @@ const window = z
   .strictObject({
     ...aggregates.shape,
     by: columns.describe('The columns, paths or features that hold the key.'),
-    over: duration
+    over: lengthOfTime
       .refine((text) => durationMs(text) !== 0, 'must be longer than 0.')
       .describe('How long the window is, such as 1h or 7d.'),
-    delay: duration.optional().describe('How long before the event the window ends.'),
+    delay: lengthOfTime.optional().describe('How long before the event the window ends.'),
     where: expressionText.optional().describe('Covers only the events for which this condition is true.'),
   })
   .refine(

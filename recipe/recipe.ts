@@ -11,7 +11,7 @@ import { classNumber, type LabelClasses } from '../ml/frame/label-classes.js';
 import { Evaluator } from '../ml/pipeline/evaluator.js';
 import { Pipeline } from '../ml/pipeline/pipeline.js';
 import { cleanRules } from './clean-rules.js';
-import { duration } from './duration.js';
+import { lengthOfTime } from './duration.js';
 import { definitionsOf, featuresSchema } from './features.js';
 import { modelName } from './model-name.js';
 import { sourceSchema } from './source.js';
@@ -61,7 +61,7 @@ export const recipeSchema = z.strictObject({
         .optional()
         .describe('A column of classes. Each is split by the weights, to the nearest row.'),
       time: z.string().optional().describe('A column of times. The latest rows are the test rows.'),
-      gap: duration
+      gap: lengthOfTime
         .optional()
         .describe('With time: leaves out the rows of this length of time before the test rows.'),
     })

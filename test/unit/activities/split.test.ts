@@ -67,7 +67,7 @@ test.each([
   [{ by: 'idd' }, /split: there is no column "idd". Did you mean "id"/],
   [{ by: 'id', time: 'id' }, /only one of by, stratify and time/],
   [{ stratify: 'id' }, /over 1000 different values/],
-  [{ time: 'kind' }, /Cast it to timestamp/],
+  [{ time: 'kind' }, /a text that spells no time/],
   [{ time: 'gappy' }, /"gappy" has a missing value/],
   [{ time: 'same' }, /training side. Rows with the same time stay together/],
 ])('%j is refused', async (way, message) => {
