@@ -17,4 +17,6 @@ export function durationText(ms: number): string {
 
 const error = 'must be a length of time such as 30s, 10m, 12h, 7d or 2w.';
 
-export const lengthOfTime = z.string({ error }).refine((text) => Number.isSafeInteger(durationMs(text)), error);
+export const lengthOfTime = z
+  .string({ error })
+  .refine((text) => Number.isSafeInteger(durationMs(text)), error);

@@ -19,7 +19,12 @@ describe('a run with windows', () => {
   test('learns from history, and tells of short windows', async () => {
     const store = await newFolderStore();
     const result = await trainOnCards(store);
-    expect(result).toMatchObject({ live: true, metrics: { accuracy: 1 }, shortWindows: 60, rows: { dropped: 0 } });
+    expect(result).toMatchObject({
+      live: true,
+      metrics: { accuracy: 1 },
+      shortWindows: 60,
+      rows: { dropped: 0 },
+    });
     expect(summary(result)).toContain("short window, at the source's start: 60. To leave them out");
     const { features } = await gatherFacts(store, await readRun(store, result.runId));
     expect(features[1]).toMatchObject({ definition: 'count(*) by card.id over 2m', values: { short: 2 } });
@@ -35,13 +40,33 @@ describe('a run with windows', () => {
       'past.csv': `created,card.id,amount\n${past.map((row) => `${row.created},${row.card.id},${row.amount}\n`).join('')}`,
       'now.jsonl': jsonl([...present.map((row) => ({ ...row, recent: 9 })), { amount: 1 }]),
     });
-    const args = ['predict', 'm', 'now.jsonl', '--keep', 'recent', '--format', 'jsonl', '--store', store.locate('')];
-    const [alone, helped] = await Promise.all([millrace(args, { cwd }), millrace([...args, '--history', 'past.csv'], { cwd })]);
+    const args = [
+      'predict',
+      'm',
+      'now.jsonl',
+      '--keep',
+      'recent',
+      '--format',
+      'jsonl',
+      '--store',
+      store.locate(''),
+    ];
+    const [alone, helped] = await Promise.all([
+      millrace(args, { cwd }),
+      millrace([...args, '--history', 'past.csv'], { cwd }),
+    ]);
     expect(alone.stderr).toContain('50 of 51 rows had a short window');
     expect(helped.stderr).toMatch(/^1 of 51 rows could not be scored.*"created" is missing/);
-    const scored = helped.stdout.trim().split('\n').slice(0, -1).map((line) => JSON.parse(line));
-    const recentOf = (row) => all.filter(({ id, card }) => card.id === row.card.id && [1, 2].includes(row.id - id)).length;
-    expect(scored.map(({ recent, prediction }) => [recent, prediction])).toEqual(present.map((row) => [recentOf(row), row.fraud]));
+    const scored = helped.stdout
+      .trim()
+      .split('\n')
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
+    const recentOf = (row) =>
+      all.filter(({ id, card }) => card.id === row.card.id && [1, 2].includes(row.id - id)).length;
+    expect(scored.map(({ recent, prediction }) => [recent, prediction])).toEqual(
+      present.map((row) => [recentOf(row), row.fraud]),
+    );
   });
 
   test('counts the events that its rules drop, and leaves a gap before the test rows', async () => {
@@ -49,11 +74,20 @@ describe('a run with windows', () => {
     const result = await trainOnCards(store, {
       source: { path: 'payments.jsonl', columnTypes: { created: 'string' } },
       time: 'at',
-      clean: { select: ['id', 'created', 'card', 'amount', 'fraud'], rename: { created: 'at' }, dropShortWindows: true, where: 'id % 2 = 0' },
+      clean: {
+        select: ['id', 'created', 'card', 'amount', 'fraud'],
+        rename: { created: 'at' },
+        dropShortWindows: true,
+        where: 'id % 2 = 0',
+      },
       split: { weights: [0.75, 0.25], time: 'at', gap: '20m' },
     });
     expect(result.removed).toEqual({ dropShortWindows: 60, where: 220, 'split.gap': 10 });
-    expect(result).toMatchObject({ live: true, metrics: { accuracy: 1 }, rows: { dropped: 290, train: 155, test: 55 } });
+    expect(result).toMatchObject({
+      live: true,
+      metrics: { accuracy: 1 },
+      rows: { dropped: 290, train: 155, test: 55 },
+    });
     expect(names(windowPlanOf(await loadVersion(store, 'm', 1)).reader.inputs)).toContain('created');
   });
 
@@ -67,7 +101,10 @@ describe('a run with windows', () => {
 
   test('is compared with the live model on its own windows, and judged by the raw columns that it needs', async () => {
     const store = await newFolderStore();
-    const withRecent = (changes) => ({ promote, features: { ...cardWindows, recent: { ...cardWindows.recent, ...changes } } });
+    const withRecent = (changes) => ({
+      promote,
+      features: { ...cardWindows, recent: { ...cardWindows.recent, ...changes } },
+    });
     await trainOnCards(store);
     const blurred = await trainOnCards(store, withRecent({ delay: '5m' }));
     expect(blurred).toMatchObject({ live: false, comparison: { liveValue: 1, rows: 100 } });
@@ -75,7 +112,9 @@ describe('a run with windows', () => {
     expect((await trainOnCards(store, withRecent({ where: 'id >= 0' }))).refusal).toContain('it needs "id"');
 
     await trainOnCards(store, { promote }, cardPayments(600));
-    const ids = await Promise.all([1, 2, 4].map(async (version) => windowPlanOf(await loadVersion(store, 'm', version)).id));
+    const ids = await Promise.all(
+      [1, 2, 4].map(async (version) => windowPlanOf(await loadVersion(store, 'm', version)).id),
+    );
     expect(ids[2]).toBe(ids[0]);
     expect(ids[1]).not.toBe(ids[0]);
   });
