@@ -3,11 +3,11 @@
  * sample shows to be too large, as one with a very busy key is, is cut into slices of time. A slice also gets the events
  * just before it, which its windows reach. Slices are no shorter than that reach, so no event goes to more than two.
  */
-import { asNumbers, isMissing, numberColumn, type Column } from '../../columns/column.js';
+import { isMissing, numberColumn, type Column } from '../../columns/column.js';
 import { HASH_WORDS, hashRows } from '../../columns/row-hash.js';
 import { take } from '../../columns/take.js';
-import type { WindowEvents } from '../plan.js';
-import type { KeyedEvents } from './slide.js';
+import type { WindowEvents, WindowGroup } from '../plan.js';
+import { valueHashes, type EventValues, type KeyedEvents } from './slide.js';
 import { runStarts } from './sort.js';
 
 /** The row of an event that a cell has only for the sake of later events. */
@@ -56,12 +56,45 @@ export function sampleKeys(events: WindowEvents, group: number, buckets: number,
   return sample;
 }
 
-function takeHashes(hashes: Int32Array, rows: Int32Array): Int32Array {
-  const taken = new Int32Array(rows.length * HASH_WORDS);
-  for (let at = 0; at < rows.length; at++)
-    for (let word = 0; word < HASH_WORDS; word++)
-      taken[at * HASH_WORDS + word] = hashes[rows[at] * HASH_WORDS + word];
-  return taken;
+/** The event in row `sources[i]` goes to `targets[i]`. Reading in order and writing to a few runs is kind to the cache. */
+interface Moves {
+  readonly sources: Int32Array;
+  readonly targets: Int32Array;
+}
+
+function movedNumbers(values: Float64Array, { sources, targets }: Moves): Float64Array {
+  const moved = new Float64Array(sources.length);
+  for (let at = 0; at < sources.length; at++) moved[targets[at]] = values[sources[at]];
+  return moved;
+}
+
+function movedHashes(hashes: Int32Array, { sources, targets }: Moves): Int32Array {
+  const moved = new Int32Array(sources.length * HASH_WORDS);
+  for (let at = 0; at < sources.length; at++) {
+    const from = sources[at] * HASH_WORDS;
+    const to = targets[at] * HASH_WORDS;
+    for (let word = 0; word < HASH_WORDS; word++) moved[to + word] = hashes[from + word];
+  }
+  return moved;
+}
+
+/** Moves a column, and gives the way to cut a piece from it. */
+function valueCutter(
+  column: Column,
+  needsTexts: boolean,
+  moves: Moves,
+): (first: number, end: number) => EventValues {
+  if (column.kind === 'number') {
+    const moved = movedNumbers(column.values, moves);
+    return (first, end) => numberColumn(moved.subarray(first, end));
+  }
+  if (needsTexts) {
+    const places = new Int32Array(moves.sources.length);
+    moves.targets.forEach((to, at) => (places[to] = moves.sources[at]));
+    return (first, end) => take(column, places.subarray(first, end));
+  }
+  const moved = movedHashes(valueHashes(column), moves);
+  return (first, end) => moved.subarray(first * HASH_WORDS, end * HASH_WORDS);
 }
 
 export class Cells {
@@ -74,13 +107,13 @@ export class Cells {
   /** `perCell` is how many of the sampled events a cell is meant to hold. */
   constructor(
     private readonly group: number,
-    reachMs: number,
+    private readonly plan: WindowGroup,
     buckets: number,
     samples: readonly KeySample[],
     perCell: number,
   ) {
     // One more, so that no rounding of a fraction of a millisecond matters.
-    this.overlapMs = reachMs + 1;
+    this.overlapMs = plan.reachMs + 1;
     const byBucket = Array.from({ length: buckets }, (): number[] => []);
     for (const sample of samples) sample.times.forEach((time, at) => byBucket[sample.buckets[at]].push(time));
     this.cuts = byBucket.map((times) =>
@@ -114,20 +147,28 @@ export class Cells {
       given[dealt++] = ~row;
     });
     const starts = runStarts(cells.subarray(0, dealt), this.count);
-    const [sources, rows, next] = [new Int32Array(dealt), new Int32Array(dealt), starts.slice()];
+    const [rows, next] = [new Int32Array(dealt), starts.slice()];
+    const moves = { sources: new Int32Array(dealt), targets: new Int32Array(dealt) };
     for (let at = 0; at < dealt; at++) {
       const to = next[cells[at]]++;
-      sources[to] = given[at] < 0 ? ~given[at] : given[at];
+      moves.targets[at] = to;
+      moves.sources[at] = given[at] < 0 ? ~given[at] : given[at];
       rows[to] = given[at] < 0 ? BORROWED : given[at];
     }
+    const [keys, movedTimes] = [movedHashes(hashes, moves), movedNumbers(times, moves)];
+    const cutters = groups[this.group].values.map((column, place) => {
+      const needsTexts = this.plan.windows.some(
+        ({ value, aggregate }) => value === place && aggregate !== 'countDistinct',
+      );
+      return valueCutter(column, needsTexts, moves);
+    });
     return Array.from({ length: this.count }, (_, cell) => {
-      const places = sources.subarray(starts[cell], starts[cell + 1]);
-      const taken = (column: Column): Column => take(column, places);
+      const [first, end] = [starts[cell], starts[cell + 1]];
       return {
-        rows: rows.subarray(starts[cell], starts[cell + 1]),
-        hashes: takeHashes(hashes, places),
-        times: asNumbers(taken(numberColumn(times))),
-        values: groups[this.group].values.map(taken),
+        rows: rows.subarray(first, end),
+        hashes: keys.subarray(first * HASH_WORDS, end * HASH_WORDS),
+        times: movedTimes.subarray(first, end),
+        values: cutters.map((cut) => cut(first, end)),
       };
     });
   }

@@ -19,7 +19,7 @@ import { BORROWED, Cells, sampleKeys, type KeySample, type Piece } from './cells
 import { batchSchema } from './columns.js';
 import { joinedColumns, joinedEvents, type EventSource } from './event-source.js';
 import type { WorkSizes } from './sizes.js';
-import { slideWindows } from './slide.js';
+import { slideWindows, type EventValues } from './slide.js';
 
 const SAMPLES_PER_CELL = 256;
 
@@ -65,6 +65,14 @@ function joinedInts(parts: readonly Int32Array[]): Int32Array {
   return joined;
 }
 
+const joinedValues = (parts: readonly EventValues[]): EventValues =>
+  parts[0] instanceof Int32Array ? joinedInts(parts as Int32Array[]) : joinedColumns(parts as Column[]);
+
+const sliced = (column: Column, first: number, end: number): Column =>
+  column.kind === 'number'
+    ? numberColumn(column.values.subarray(first, end))
+    : concat([{ column, first, end }]);
+
 function earliest(times: Float64Array): number {
   let least = Infinity;
   for (let row = 0; row < times.length; row++) if (times[row] < least) least = times[row];
@@ -93,6 +101,12 @@ function inRowOrder(
     for (let at = 0; at < rows.length; at++) if (rows[at] !== BORROWED) ordered[rows[at]] = values[at];
   }
   return numberColumn(ordered);
+}
+
+function errorColumn(errors: ReadonlyMap<number, string>, length: number): Column {
+  if (errors.size > 0) return textColumn(Array.from({ length }, (_, row) => errors.get(row) ?? null));
+  const [offsets, nulls] = [new Int32Array(length + 1), new Uint8Array(length).fill(1)];
+  return { kind: 'text', length, offsets, bytes: new Uint8Array(0), nulls };
 }
 
 class ShuffledWindows {
@@ -129,7 +143,7 @@ class ShuffledWindows {
         return {
           index,
           rows: end - first,
-          columns: places.map((place) => concat([{ column: columns[place], first, end }])),
+          columns: places.map((place) => sliced(columns[place], first, end)),
         };
       },
     };
@@ -154,12 +168,12 @@ class ShuffledWindows {
     const samples = cellRows === Infinity ? [] : await this.shuffle.round('sample', this.chunks, sample);
     const perCell = Math.min(cellRows, SAMPLES_PER_CELL);
     return groups.map(
-      ({ reachMs }, group) =>
+      (each, group) =>
         new Cells(
           group,
-          reachMs,
+          each,
           buckets,
-          samples.map((each) => each[group]),
+          samples.map((ofChunk) => ofChunk[group]),
           perCell,
         ),
     );
@@ -190,18 +204,17 @@ class ShuffledWindows {
     const columns = slideWindows(this.plan.groups[group], {
       hashes: joinedInts(pieces.map(({ hashes }) => hashes)),
       times: asNumbers(joinedColumns(pieces.map(({ times }) => numberColumn(times)))),
-      values: pieces[0].values.map((_, place) => joinedColumns(pieces.map(({ values }) => values[place]))),
+      values: pieces[0].values.map((_, place) => joinedValues(pieces.map(({ values }) => values[place]))),
     });
     let end = 0;
     await exchange.write(
       pieces.map(({ rows }, chunk): [string, Values] => {
         const first = end;
         end += rows.length;
-        const part = (column: Column): Column =>
-          column.kind === 'number'
-            ? numberColumn(column.values.subarray(first, end))
-            : concat([{ column, first, end }]);
-        return [`values-${group}-${cell}-${chunk}`, { rows, columns: columns.map(part) }];
+        return [
+          `values-${group}-${cell}-${chunk}`,
+          { rows, columns: columns.map((column) => sliced(column, first, end)) },
+        ];
       }),
     );
   }
@@ -217,13 +230,11 @@ class ShuffledWindows {
     }
     const sinceStart = new Float64Array(times.length);
     for (let row = 0; row < times.length; row++) sinceStart[row] = times[row] - this.startMs;
-    const messages = new Int32Array(times.length).fill(-1);
-    [...errors.keys()].forEach((row, at) => (messages[row] = at));
     const starts = [0];
     for (const rows of rowsByPartition) starts.push(starts[starts.length - 1] + rows);
     return {
       starts,
-      columns: [...columns, numberColumn(sinceStart), take(textColumn([...errors.values()]), messages)],
+      columns: [...columns, numberColumn(sinceStart), errorColumn(errors, times.length)],
     };
   }
 }

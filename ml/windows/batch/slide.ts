@@ -1,18 +1,30 @@
 /* A group's windows over events that are all in memory: sorts them, and slides each aggregator along each key's run. */
-import { asNumbers, numberColumn, type Column, type TextColumn } from '../../columns/column.js';
+import { asNumbers, isMissing, numberColumn, type Column, type TextColumn } from '../../columns/column.js';
+import { HASH_WORDS, hashRows } from '../../columns/row-hash.js';
 import { takeText } from '../../columns/take.js';
 import { compareTexts, distinctTexts, textColumn } from '../../columns/text.js';
 import type { Series } from '../aggregates/aggregator.js';
 import { aggregatorFor } from '../aggregates/index.js';
 import type { PlannedWindow, WindowGroup } from '../plan.js';
-import { sortEvents, type SortedEvents } from './sort.js';
+import { numberHashes, sortEvents, type SortedEvents } from './sort.js';
+
+/** Texts that are only told apart go as their `valueHashes`, so that none is copied or decoded. */
+export type EventValues = Column | Int32Array;
+
+/** A missing value's is all zeros. */
+export function valueHashes(column: Column): Int32Array {
+  const hashes = hashRows({ index: 0, rows: column.length, columns: [column] });
+  for (let row = 0; row < column.length; row++)
+    if (isMissing(column, row)) hashes.fill(0, row * HASH_WORDS, (row + 1) * HASH_WORDS);
+  return hashes;
+}
 
 /** Events of one group, each with a time and a key. */
 export interface KeyedEvents {
   /** Of the keys, which they stand for as they do in the search for duplicates. */
   readonly hashes: Int32Array;
   readonly times: Float64Array;
-  readonly values: readonly Column[];
+  readonly values: readonly EventValues[];
 }
 
 interface CodedSeries extends Series {
@@ -20,8 +32,18 @@ interface CodedSeries extends Series {
   readonly texts?: () => TextColumn;
 }
 
-function seriesOf(column: Column, { order, times }: SortedEvents): CodedSeries {
+function seriesOf(column: EventValues, { order, times }: SortedEvents): CodedSeries {
   const values = new Float64Array(order.length);
+  if (column instanceof Int32Array) {
+    const { codes } = numberHashes(column);
+    for (let row = 0; row < codes.length; row++) {
+      let bits = 0;
+      for (let word = 0; word < HASH_WORDS; word++) bits |= column[row * HASH_WORDS + word];
+      if (bits === 0) codes[row] = -1;
+    }
+    for (let at = 0; at < order.length; at++) values[at] = codes[order[at]] < 0 ? NaN : codes[order[at]];
+    return { times, values, compare: undefined, texts: undefined };
+  }
   if (column.kind !== 'text') {
     const given = asNumbers(column);
     for (let at = 0; at < order.length; at++) values[at] = given[order[at]];

@@ -15,7 +15,8 @@ export interface SortedEvents {
   readonly starts: Int32Array;
 }
 
-function numberKeys(hashes: Int32Array): { codes: Int32Array; count: number } {
+/** Equal hashes get equal codes, from 0 up. */
+export function numberHashes(hashes: Int32Array): { codes: Int32Array; count: number } {
   const codes = new Int32Array(hashes.length / HASH_WORDS);
   /** Counted from 1. */
   const firstRows = new Int32Array(2 ** (33 - Math.clz32(codes.length)));
@@ -115,7 +116,7 @@ class TimeSorter {
 
 /** `hashes` are the keys', as `hashRows` gives them. */
 export function sortEvents(hashes: Int32Array, given: Float64Array): SortedEvents {
-  const { codes, count } = numberKeys(hashes);
+  const { codes, count } = numberHashes(hashes);
   const starts = runStarts(codes, count);
   const [order, times, next] = [new Int32Array(given.length), new Float64Array(given.length), starts.slice()];
   for (let row = 0; row < given.length; row++) {

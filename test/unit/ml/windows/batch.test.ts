@@ -69,7 +69,10 @@ describe('windows over a batch', () => {
   test.each([1, 2, 3])(
     "are DuckDB's in any order, and the same bits however the work is cut (seed %i)",
     async (seed) => {
-      const windows = awkwardWindows(20 * seed ** 2);
+      const windows = {
+        ...awkwardWindows(20 * seed ** 2),
+        kinds: { aggregate: 'countDistinct', of: 'kind', by: 'shop', overMs: 60_000 },
+      };
       const plan = planOf(AWKWARD_SCHEMA, windows);
       const events = seed === 1 ? awkwardEvents(seed, 1200) : shuffled(awkwardEvents(seed, 1200), seed);
       const whole = await windowsOf(frameOf(events, 1200), plan);
