@@ -17,8 +17,10 @@ const FACTORS = { created: 7_368_787, card: 15_485_863, shop: 32_452_843, amount
 /** The times then span four weeks. */
 const STEP_MS = 36;
 
-const [contender, rows] = [process.argv[2], Number(process.argv[3])];
-const [cards, shops] = [Math.ceil(rows / 20), Math.ceil(rows / 1000)];
+/** Enough to start any threads, which would otherwise flatter the growth. */
+const WARM_UP_ROWS = 200_000;
+
+const keysAmong = (rows: number): number[] => [Math.ceil(rows / 20), Math.ceil(rows / 1000)];
 
 type Name = keyof typeof FACTORS;
 const draw = (row: number, name: Name): number => (((row * FACTORS[name]) % PRIME) ** 2 + row) % PRIME;
@@ -27,7 +29,8 @@ const drawSql = (name: Name): string => {
   return `((${mixed} * ${mixed} + range) % ${PRIME})`;
 };
 
-function ours(): () => Promise<number[]> {
+function ours(rows: number): () => Promise<number[]> {
+  const [cards, shops] = keysAmong(rows);
   const size = rowsPerPartition(PAYMENT_SCHEMA.length);
   const partitions = Array.from({ length: Math.ceil(rows / size) }, (_, index): Partition => {
     const own = Array.from({ length: Math.min(size, rows - index * size) }, (_, at) => index * size + at);
@@ -50,7 +53,8 @@ function ours(): () => Promise<number[]> {
   };
 }
 
-async function duckdb(): Promise<() => Promise<number[]>> {
+async function duckdb(rows: number): Promise<() => Promise<number[]>> {
+  const [cards, shops] = keysAmong(rows);
   const settings = { threads: String(threadCount()), temp_directory: process.argv[4] };
   const connection = await (await DuckDBInstance.create(':memory:', settings)).connect();
   await connection.run(`CREATE TABLE payments AS SELECT
@@ -65,7 +69,10 @@ async function duckdb(): Promise<() => Promise<number[]>> {
   return async () => (await connection.runAndReadAll(query)).getRows()[0].map(Number);
 }
 
-const compute = contender === 'DuckDB' ? await duckdb() : ours();
+const prepare = process.argv[2] === 'DuckDB' ? duckdb : ours;
+const warmUp = await prepare(WARM_UP_ROWS);
+await warmUp();
+const compute = await prepare(Number(process.argv[3]));
 const start = performance.now();
 const sums = await compute();
 console.log(JSON.stringify({ seconds: (performance.now() - start) / 1000, sums }));

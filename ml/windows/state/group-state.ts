@@ -17,7 +17,8 @@ import { TextPool } from './text-pool.js';
 
 type GroupEvents = WindowEvents['groups'][number];
 
-const MOST_IN_RECORD = 64;
+/** It is a tag, and a short range. */
+const MOST_IN_RECORD = 112;
 /** The tag of a record whose body starts with the number of its LongSeries. */
 const LONG = LARGEST_TAG;
 /** A long key goes back into its record once it has no more than this. Its body keeps room for them. */
@@ -179,8 +180,12 @@ export class GroupState {
     const { key, event, width } = this;
     const found = table.find(key);
     const count = found === NO_RECORD ? 0 : table.tagOf(found);
-    if (count === MOST_IN_RECORD) return this.lengthen(table, found).append(event, 0);
-    if (count === LONG) return this.seriesAt(table.words, table.bodyOf(found)).append(event, 0);
+    if (count >= MOST_IN_RECORD) {
+      const series =
+        count === LONG ? this.seriesAt(table.words, table.bodyOf(found)) : this.lengthen(table, found);
+      series.append(event, 0);
+      return;
+    }
     const body = table.bodyOf(
       found === NO_RECORD ? table.insert(key, 1) : table.retag(key, found, count + 1),
     );

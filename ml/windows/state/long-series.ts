@@ -7,10 +7,9 @@ import type { Aggregator, Series } from '../aggregates/aggregator.js';
 import { aggregatorFor, type Aggregate } from '../aggregates/index.js';
 import type { PlannedWindow } from '../plan.js';
 import { wordsFor } from './record-table.js';
+import { SHORT_RANGE } from './short-ranges.js';
 import type { SnapshotReader, SnapshotWriter } from './snapshot.js';
 
-/** A range up to this long is worked out afresh, by an aggregator that all keys share. */
-const SHORT_RANGE = 16;
 const HEADROOM = 1.25;
 /** Aged events stay until they are this share of all, since the aggregators start again when events move. */
 const AGED_SHARE = 1 / 8;

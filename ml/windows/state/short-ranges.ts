@@ -6,8 +6,8 @@ import type { Aggregator, Series } from '../aggregates/aggregator.js';
 import { ExactSum } from '../aggregates/exact-sum.js';
 import { aggregatorFor, type Aggregate } from '../aggregates/index.js';
 
-/** Up to here, comparing every pair of values is quicker than a Map. */
-const MOST_COMPARED = 32;
+/** Up to here, going through a range costs less than an aggregator of the key's own, in memory and in cache misses. */
+export const SHORT_RANGE = 128;
 /** Between these, a square and its rounding error neither overflow nor underflow. */
 const [TINY, HUGE] = [1e-100, 1e100];
 /** Where a variance's two terms differ by more than this share, the aggregator just subtracts them too. */
@@ -16,6 +16,10 @@ const FAR_APART = 1e-2;
 const SPLITTER = 134_217_729;
 
 const squares = new ExactSum();
+/** An open-addressed set: the places of the values seen, counted from 1 at the range's start. */
+const seen = new Uint8Array(4 * SHORT_RANGE);
+const number = new Float64Array(1);
+const halves = new Int32Array(number.buffer);
 
 /** What rounding took from `sum`, which is `left + right`. */
 function errorOf(left: number, right: number, sum: number): number {
@@ -23,16 +27,28 @@ function errorOf(left: number, right: number, sum: number): number {
   return left - (sum - taken) + (right - taken);
 }
 
-function distinctByPairs(values: Float64Array, first: number, end: number): number | undefined {
-  if (end - first > MOST_COMPARED) return undefined;
+function distinct(values: Float64Array, first: number, end: number): number {
+  const mask = (4 << (32 - Math.clz32(end - first - 1))) - 1;
+  seen.fill(0, 0, mask + 1);
   let count = 0;
   for (let at = first; at < end; at++) {
-    // This stops at the value itself, unless it is missing.
-    let match = first;
-    while (match <= at && values[match] !== values[at]) match++;
-    if (match === at) count++;
+    const value = (number[0] = values[at] + 0);
+    if (value !== value) continue;
+    let slot = (Math.imul(halves[0] ^ halves[1], 0x9e3779b1) >>> 23) & mask;
+    while (seen[slot] > 0 && values[first + seen[slot] - 1] !== value) slot = (slot + 1) & mask;
+    if (seen[slot] > 0) continue;
+    seen[slot] = at - first + 1;
+    count++;
   }
   return count;
+}
+
+/** The greatest number, or with a sign of -1 the least. */
+function extreme(sign: number, values: Float64Array, first: number, end: number): number {
+  let best = NaN;
+  for (let at = first; at < end; at++)
+    if (sign * values[at] > best || best !== best) best = sign * values[at];
+  return sign * best + 0;
 }
 
 /** Exact, if three doubles hold it: the sum, the sum of its errors, and the sum of theirs. */
@@ -87,15 +103,33 @@ function moment(kind: Aggregate, values: Float64Array, first: number, end: numbe
   return spread > FAR_APART * whole ? Math.sqrt(spread / (count * (count - 1))) : undefined;
 }
 
-/** It keeps nothing from one range to the next, so all keys can share it. */
+/** For ranges of 1 to SHORT_RANGE events. It keeps nothing from one range to the next, so all keys can share it. */
 export function shortRangeAggregator(aggregate: Aggregate): Aggregator['over'] {
   const aggregator = aggregatorFor(aggregate);
   const afresh = (series: Series, first: number, end: number): number => {
     aggregator.reset();
     return aggregator.over(series, first, end);
   };
-  if (aggregate === 'countDistinct')
-    return (series, first, end) => distinctByPairs(series.values, first, end) ?? afresh(series, first, end);
+  if (aggregate === 'countDistinct') return ({ values }, first, end) => distinct(values, first, end);
+  if (aggregate === 'min' || aggregate === 'max') {
+    const sign = aggregate === 'max' ? 1 : -1;
+    return (series, first, end) =>
+      series.compare ? afresh(series, first, end) : extreme(sign, series.values, first, end);
+  }
+  if (aggregate === 'first' || aggregate === 'last') {
+    // Only the events at the first or the last instant that has a value can win.
+    const step = aggregate === 'first' ? 1 : -1;
+    return (series, first, end) => {
+      const { times, values } = series;
+      const stop = step > 0 ? end : first - 1;
+      let from = step > 0 ? first : end - 1;
+      while (from !== stop && Number.isNaN(values[from])) from += step;
+      if (from === stop) return NaN;
+      let to = from;
+      while (to + step !== stop && times[to + step] === times[from]) to += step;
+      return afresh(series, Math.min(from, to), Math.max(from, to) + 1);
+    };
+  }
   if (aggregate === 'sum' || aggregate === 'avg' || aggregate === 'stddev')
     return (series, first, end) => moment(aggregate, series.values, first, end) ?? afresh(series, first, end);
   return afresh;

@@ -36,7 +36,7 @@ const at = (seconds, rest = {}) => ({ t: new Date(seconds * 1000), card: 'a', ..
 
 describe.each([
   { seed: 1, steps: 30, cards: 300 },
-  { seed: 2, steps: 200, cards: 20 },
+  { seed: 2, steps: 400, cards: 20 },
   { seed: 3, steps: 700, cards: 4 },
 ])('against DuckDB, with windows of $steps steps and $cards cards', ({ seed, steps, cards }) => {
   const windows = awkwardWindows(steps);
@@ -156,7 +156,7 @@ describe('a window', () => {
     expect(ask(state, [at(2, { card: twins[0], shop: 1 })])).toEqual([{ n: 1, cards: 2, latest: twins[1] }]);
   });
 
-  it.each([5, 100])('of %d events has the right sum again once 1e17 has left it', (length) => {
+  it.each([5, 200])('of %d events has the right sum again once 1e17 has left it', (length) => {
     const rows = Array.from({ length: 3 * length }, (_, t) => at(t, { amount: t === length ? 1e17 : 0.25 }));
     const state = stateOf(
       { sum: { aggregate: 'sum', of: 'amount', by: 'card', overMs: length * 1000 } },
@@ -187,6 +187,17 @@ describe('dropping', () => {
     expect(left[0]).toBeGreaterThan(0);
     expect(left[0]).toBeLessThan(60_000);
     expect([state.keys, state.events, state.bytes, state.completeFromMs]).toEqual([0, 0, empty, 9000_000]);
+  });
+
+  it('moves a key that has gone quiet back into its record, with its latest events', () => {
+    const rows = Array.from({ length: 500 }, (_, n) => at(n, { kind: `kind-${n % 7}`, amount: n }));
+    const state = stateOf(windows, rows);
+    const before = state.bytes;
+    state.dropBefore(1497_000);
+    expect(state.events).toBe(3);
+    expect(state.bytes).toBeLessThan(before - 10_000);
+    add(state, [at(498.5, { amount: 0.5 })]);
+    expect(ask(state, [at(1497)])).toEqual([{ sum: 497 + 498 + 499 + 0.5, kinds: 3 }]);
   });
 
   it('gives up nothing for a clock that was ahead while nothing was old', () => {
