@@ -81,8 +81,7 @@ export class EventHistory {
   /** Remembers the event, and gives a copy with the windows that a prediction needs, which `model.predict` takes. */
   withWindows<Event extends object>(event: Event): Event & Row {
     const state = this.#state;
-    return { ...event, ...(state && rowReader(state.plan.fields, this.#answer(state, event))(0)) } as Event &
-      Row;
+    return { ...event, ...(state && rowReader(state.plan.fields, this.#answer(state, event))(0)) };
   }
 
   #answer(state: WindowState, event: object): Column[] {
