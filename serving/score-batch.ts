@@ -17,6 +17,8 @@ export interface ScoredBatch {
   readonly notices: Notices;
   /** The values of the features that drift is told by. A feature may come in several pieces. */
   readonly features: FeatureValues;
+  /** The inputs that did not come from the rows. */
+  readonly given?: GivenColumns;
 }
 
 type FeatureValues = [name: string, column: Column][];
@@ -88,5 +90,6 @@ export function scoreBatch(
 ): ScoredBatch {
   const notices = new Notices();
   const features: FeatureValues = [];
-  return { served, rows, outcomes: outcomesOf(served, rows, notices, features, windows), notices, features };
+  const outcomes = outcomesOf(served, rows, notices, features, windows);
+  return { served, rows, outcomes, notices, features, given: windows?.given };
 }

@@ -88,9 +88,14 @@ export class Window {
     rows,
     outcomes,
     features = [],
+    given,
   }: Pick<ScoredBatch, 'rows' | 'outcomes'> & Partial<ScoredBatch>): void {
     this.events += rows.length;
-    for (const tally of this.inputs) for (const row of rows) tally.add(row);
+    for (const tally of this.inputs) {
+      const column = given?.get(tally.trained.name);
+      if (column) tally.addColumn(column);
+      else for (const row of rows) tally.add(row);
+    }
     for (const [name, column] of features) this.features.get(name)?.addColumn(column);
     for (const tally of this.answers)
       for (const outcome of outcomes) if (outcome.error === undefined) tally.add(outcome.prediction);

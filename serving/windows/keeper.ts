@@ -20,6 +20,7 @@ import { WarmState } from './warm-state.js';
 
 const WAIT_MS = 20;
 const LAST_SNAPSHOT_MS = 10_000;
+const MOST_AGEING_ROUNDS = 64;
 const MEGABYTE = 2 ** 20;
 
 type Current = Pick<ModelSource, 'current'>;
@@ -269,7 +270,9 @@ export class WindowKeeper {
   private checkMemory(): void {
     const budget = memoryBudget();
     const used = (): number => this.states.reduce((sum, { bytes }) => sum + bytes, 0);
-    if (used() > budget) for (const { follower } of this.states) follower?.age(true);
+    // Each round frees only a part of what has aged.
+    for (let round = 0; round < MOST_AGEING_ROUNDS && used() > budget; round++)
+      for (const { follower } of this.states) follower?.age(true);
     const inUse = this.heldFor(this.live.current);
     for (const held of used() > budget
       ? [...this.held.values()].sort((a, b) => Number(a === inUse) - Number(b === inUse))

@@ -45,11 +45,15 @@ export function saveSnapshot(
 }
 
 /** Why a snapshot is no better than the log, or would give less. */
-function objection({ partitions }: FollowerProgress, spans: readonly LogSpan[]): string | undefined {
+function objection({ partitions }: FollowerProgress, { spans, history }: Warming): string | undefined {
   const isInLog = partitions.every(({ partition, place }) =>
     spans.some((span) => span.partition === partition && place.offset <= span.end),
   );
-  return isInLog ? undefined : 'it is ahead of the topic';
+  if (!isInLog) return 'it is ahead of the topic';
+  const hasGap = partitions.some(({ partition, place }) =>
+    spans.some((span) => span.partition === partition && place.offset < span.first),
+  );
+  return hasGap && history ? 'the topic has lost events that came after it' : undefined;
 }
 
 async function restored(
@@ -63,7 +67,7 @@ async function restored(
   if (!snapshot) return 'it is unfinished';
   const progress = followerProgress.parse(parseJsonBytes(snapshot.progress));
   if (progress.warmFromMs > firstMs) return 'it has dropped what the next events need';
-  const why = objection(progress, spans);
+  const why = objection(progress, warming);
   if (why) return why;
   const offsets = spans.map(
     ({ partition }) => progress.partitions.find((each) => each.partition === partition)?.place.offset ?? 0,

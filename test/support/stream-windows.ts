@@ -31,7 +31,7 @@ export const payments = (count: number, first = 0, stepMs = 20_000, users = 23) 
     size: id % 11,
   }));
 
-const recipeOf = (features) => ({
+export const recipeOf = (features) => ({
   time: 'created',
   features,
   stages: [

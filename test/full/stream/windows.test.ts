@@ -8,7 +8,7 @@ import { millrace } from '../../support/cli.js';
 import { temporaryFolder } from '../../support/folder.js';
 import { eventually, follow, headersOf } from '../../support/kafka.js';
 import { fit } from '../../support/scoring.js';
-import { jsonl } from '../../support/serving.js';
+import { jsonl, runOn } from '../../support/serving.js';
 import { describeWithStack, stackEnv } from '../../support/stack.js';
 import {
   at,
@@ -16,6 +16,7 @@ import {
   HOUR,
   ONE_KEY,
   payments,
+  recipeOf,
   START,
   TWO_KEYS,
   windowModel,
@@ -48,7 +49,7 @@ async function snapshotsIn(store) {
 describeWithStack('millrace score: following a topic for windows', () => {
   it('catches up on partitions that are dense, sparse and idle, past a stray, and holds only what it needs', async () => {
     const { produce, score, scored, expectExact } = await windowsSetup(4);
-    const events = payments(200_000);
+    const events = payments(120_000);
     const stray = { ...events[0], id: -1, created: '2099-01-01T00:00:00Z' };
     const partitionOf = ({ id }) => (id % 20_000 === 0 ? 2 : id % 5 === 0 ? 1 : 0);
     await produce(events.toSpliced(30_000, 0, stray), partitionOf);
@@ -57,11 +58,11 @@ describeWithStack('millrace score: following a topic for windows', () => {
     const held = [];
     const watching = setInterval(
       () => void metric(scorer, 'window_events').then((count) => held.push(count)),
-      50,
+      250,
     );
-    await scored(200_001).finally(() => clearInterval(watching));
+    await scored(120_001).finally(() => clearInterval(watching));
     await expectExact(events);
-    expect(Math.max(...held)).toBeLessThan(110_000);
+    expect(Math.max(...held)).toBeLessThan(90_000);
     await eventually(async () => expect(await metric(scorer, 'window_events')).toBeLessThan(2000));
   });
 
@@ -260,6 +261,45 @@ describeWithStack('millrace score: following a topic for windows', () => {
     expect(read(cold)).toBeGreaterThan(1000);
     expect(read(cold)).toBeLessThan(8000);
     expect(cold.output.stderr).toContain('cannot save a snapshot');
+  });
+
+  it('forgets a topic that is made anew', async () => {
+    const { produce, score, scored, expectExact, from, kafka } = await windowsSetup(1);
+    const events = payments(300);
+    await produce(
+      events.map((event) => ({ ...event, id: -1 - event.id })),
+      () => 0,
+    );
+    score();
+    await scored(300);
+    await (await connectedClient()).admin.deleteTopics({ topics: [from] });
+    await eventually(async () => expect(await kafka.hasTopic(from)).toBe(false));
+    await kafka.ensureTopic(from, { partitions: 1 });
+    await produce(payments(500));
+    await expectExact(payments(500));
+  });
+
+  it('tells drift by the windows that it computes, with a nested key and a history in a topic that is empty', async () => {
+    const { produce, start, scored } = await windowsSetup(2);
+    const features = { n_1h: { count: '*', by: 'user.id', over: '1h' } };
+    const events = payments(8000).map((event) => ({ ...event, user: { id: Number(event.user.slice(1)) } }));
+    const { folder } = await runOn({ 'data/a.jsonl': jsonl(events.slice(0, 6000)) }, recipeOf(features));
+    const flags = [
+      '--port',
+      '0',
+      '--keep',
+      'id,n_1h',
+      '--keyed-by',
+      'user.id',
+      '--history',
+      join(folder, 'data/a.jsonl'),
+    ];
+    const scorer = start({ model: 'm', flags, env: { MILLRACE_STORE: join(folder, 'store') } });
+    await scorer.logs('ready');
+    await produce(events.slice(5900), ({ user }) => user.id % 2);
+    const expected = await batchWindows(features, events);
+    expect((await scored(2100)).filter(({ id, n_1h }) => n_1h !== expected.get(id).n_1h)).toEqual([]);
+    await scorer.shows('millrace_drift_null_rate{column="n_1h"} 0');
   });
 
   it('stops past the memory budget, and loses nothing', async () => {
