@@ -29,6 +29,7 @@ export const payments = (count: number, first = 0, stepMs = 20_000, users = 23) 
     shop: id % 7,
     amount: ((id * 37) % 1000) / 8,
     size: id % 11,
+    risk: id % 13,
   }));
 
 export const recipeOf = (features) => ({
@@ -40,7 +41,7 @@ export const recipeOf = (features) => ({
       inputCols: ['size', ...Object.keys(features).filter((name) => 'count' in features[name])],
       outputCol: 'features',
     },
-    { type: 'LinearRegression', labelCol: 'amount' },
+    { type: 'LinearRegression', labelCol: 'risk' },
   ],
 });
 
