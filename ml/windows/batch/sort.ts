@@ -61,7 +61,10 @@ class TimeSorter {
 
   sort(first: number, end: number): void {
     const { times } = this;
-    if (end - first <= SHORT_RUN) return this.insertEach(first, end);
+    if (end - first <= SHORT_RUN) {
+      this.insertEach(first, end);
+      return;
+    }
     let [least, most, isSorted] = [times[first], times[first], true];
     for (let at = first + 1; at < end; at++) {
       if (times[at] >= most) most = times[at];
