@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { packageVersion } from '../infra/version.js';
+import { addAuditCommand } from './commands/audit.js';
 import { addDeadLettersCommand } from './commands/dead-letters.js';
 import { addDescribeCommand } from './commands/describe.js';
 import { addDoctorCommand } from './commands/doctor.js';
@@ -32,7 +33,13 @@ const TASKS: Record<string, ((program: Command) => void)[]> = {
   'Look after runs and versions:': [addRunsCommand, addModelsCommand, addUiCommand],
   'Come from Spark, or go back:': [addSparkCommands],
   'Retrain on Temporal:': [addScheduleCommand, addWorkerCommand],
-  'Score a Kafka stream:': [addScoreCommand, addSendCommand, addTailCommand, addDeadLettersCommand],
+  'Score a Kafka stream:': [
+    addScoreCommand,
+    addSendCommand,
+    addTailCommand,
+    addDeadLettersCommand,
+    addAuditCommand,
+  ],
   'Set up:': [addDoctorCommand, addStackCommand],
 };
 

@@ -28,6 +28,7 @@ const GROUPS: readonly SettingGroup[] = [
       'schedule',
       'worker',
       'score',
+      'audit',
       'doctor',
     ],
     settings: [
@@ -88,7 +89,7 @@ const GROUPS: readonly SettingGroup[] = [
   },
   {
     heading: 'Kafka',
-    commands: [...TRAINING, 'features', 'worker', 'score', 'send', 'tail', 'dead-letters', 'doctor'],
+    commands: [...TRAINING, 'features', 'worker', 'score', 'send', 'tail', 'dead-letters', 'audit', 'doctor'],
     settings: [
       { name: 'kafka', value: 'host:port,...', help: "Kafka's brokers" },
       { name: 'kafka-tls', value: 'true|false', help: 'reach Kafka over TLS' },
@@ -105,7 +106,7 @@ const GROUPS: readonly SettingGroup[] = [
   },
   {
     heading: 'Kafka',
-    commands: ['score', 'tail', 'doctor'],
+    commands: ['score', 'tail', 'audit', 'doctor'],
     settings: [
       { name: 'schema-registry', value: 'url', help: 'a schema registry, for Avro and Protobuf events' },
     ],

@@ -1,10 +1,10 @@
 /*
  * The whole path on real servers: train through Temporal into S3, score penguins from Kafka, retrain while they
- * flow, and watch the version change. Everything that it starts, it stops.
+ * flow, and watch the version change. Then catch a burst of payments with windows. Everything that it starts, it stops.
  */
-import { spawn, type ChildProcess } from 'node:child_process';
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -114,10 +114,47 @@ async function demonstrate(settings: StackSettings): Promise<void> {
   );
 }
 
+const risk = z.object({ n_1h: z.number(), probability: z.array(z.number()) });
+const BURST = 6;
+
+/** The worker of the first part trains this model too. */
+async function catchBurst(settings: StackSettings): Promise<void> {
+  say('Training on payments, with a window over each card');
+  const history = join(folder, 'payments.jsonl');
+  const generate = [path('payments/generate.js'), '0', '14'];
+  await writeFile(history, execFileSync(process.execPath, generate, { maxBuffer: 2 ** 24 }));
+  console.log(await millrace(settings, 'train', 'examples/payments/windows.yaml', '--data', history));
+
+  say('One card pays six times in six minutes');
+  const kafka = kafkaAt([settings.MILLRACE_KAFKA]);
+  const topic = await kafka.ensureTopic('payments', { partitions: 1 });
+  await kafka.ensureTopic('risks', { partitions: 1 });
+  const scoring = ['bursts', '--from', 'payments', '--to', 'risks', '--keep', 'n_1h', '--history', history];
+  inBackground(millrace(settings, 'score', ...scoring));
+  let shown = 0;
+  const show = ({ value }: { value: Buffer | null }): void => {
+    const { n_1h: before, probability } = risk.parse(JSON.parse(String(value)));
+    console.log(`payment ${++shown}: ${before} in the hour before, fraud ${probability[1].toFixed(2)}`);
+  };
+  inBackground(kafka.read('risks', (messages) => messages.forEach(show), signal));
+  const payments = Array.from({ length: BURST }, (_, minute) => ({
+    created: `2025-03-15T12:0${minute}:00Z`,
+    user: { id: 'u7' },
+    items: [{ price: 40 }],
+  }));
+  await kafka.send(
+    topic,
+    payments.map((payment) => ({ value: JSON.stringify(payment) })),
+  );
+  await waitFor('the payments', () => shown === BURST);
+}
+
 const folder = await mkdtemp(join(tmpdir(), 'millrace-demo-'));
 try {
   say('Starting Temporal, Kafka and S3');
-  await demonstrate(await startStack(folder, { signal, progress: console.log }));
+  const settings = await startStack(folder, { signal, progress: console.log });
+  await demonstrate(settings);
+  await catchBurst(settings);
 } catch (error) {
   console.error(`The demo stopped: ${errorText(signal.aborted ? signal.reason : error)}`);
   process.exitCode = 1;

@@ -22,9 +22,28 @@ features:
   habit: nvl(flight_wait, 0)
 split: { weights: [0.8, 0.2], time: scheduled }
 stages:
-  - { type: StringIndexer, inputCols: [carrier, origin], outputCols: [carrier_index, origin_index], handleInvalid: keep }
+  - {
+      type: StringIndexer,
+      inputCols: [carrier, origin],
+      outputCols: [carrier_index, origin_index],
+      handleInvalid: keep,
+    }
   - type: VectorAssembler
-    inputCols: [carrier_index, origin_index, hour, weekday, distance, airport, airport_stuck, airline, destination, plane, habit, traffic]
+    inputCols:
+      [
+        carrier_index,
+        origin_index,
+        hour,
+        weekday,
+        distance,
+        airport,
+        airport_stuck,
+        airline,
+        destination,
+        plane,
+        habit,
+        traffic,
+      ]
     outputCol: features
   - { type: GBTClassifier, labelCol: late, maxIter: 40 }
 evaluate:

@@ -71,7 +71,7 @@ export function keptJson(field: string): (row: object, value: Buffer) => string 
 }
 
 /** JSON has no infinity, and null would pass for a missing value. */
-const featureJson = (value: unknown): string =>
+export const featureJson = (value: unknown): string =>
   JSON.stringify(value === Infinity || value === -Infinity ? String(value) : value);
 
 /** Writes an event's kept fields as JSON members, each with a comma after it. A name that is taken gains `_input`. One of the model's `features` comes before a field of its name. */
