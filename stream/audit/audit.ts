@@ -9,7 +9,7 @@ import type { Model } from '../../ml/pipeline/model.js';
 import type { WindowPlan } from '../../ml/windows/plan.js';
 import { featureJson } from '../events/kept-fields.js';
 import { latestPredictions, type WrittenPrediction } from './predictions.js';
-import { recomputed, type EventLog, type Recomputed } from './recomputed.js';
+import { recomputed, type AuditedTopic, type Recomputed } from './recomputed.js';
 
 const MOST_EXAMPLES = 5;
 
@@ -75,7 +75,7 @@ class Comparison {
 
 /** `modelOf` gives the model behind a prediction's version. Of each partition of `to`, the `last` offsets are audited. */
 export async function audit(
-  log: EventLog,
+  log: AuditedTopic,
   { to, last }: { to: string; last: number },
   modelOf: (version: number | null) => Promise<Model>,
 ): Promise<Audit> {

@@ -15,7 +15,7 @@ import { GroupState } from '../../ml/windows/state/group-state.js';
 import { WindowState } from '../../ml/windows/state/window-state.js';
 import type { PredictionsByPlace, WrittenPrediction } from './predictions.js';
 
-export interface EventLog {
+export interface AuditedTopic {
   readonly kafka: Kafka;
   readonly topic: string;
   readonly decoder: EventDecoder;
@@ -49,7 +49,7 @@ function counting(group: WindowGroup): GroupState {
 }
 
 async function scoredEvents(
-  { kafka, topic, decoder }: EventLog,
+  { kafka, topic, decoder }: AuditedTopic,
   plan: WindowPlan,
   spans: readonly OffsetRange[],
   isWanted: (message: Received) => boolean,
@@ -66,7 +66,7 @@ async function scoredEvents(
 
 /** For the predictions that `isWanted`, and whose events are still there. */
 export async function recomputed(
-  log: EventLog,
+  log: AuditedTopic,
   plan: WindowPlan,
   predictions: PredictionsByPlace,
   isWanted: (prediction: WrittenPrediction) => boolean,

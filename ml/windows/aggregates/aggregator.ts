@@ -5,7 +5,7 @@
  */
 
 /** Events in the order of their times. A text is a code, and a missing value is NaN. */
-export interface Series {
+export interface EventSeries {
   readonly times: Float64Array;
   readonly values: Float64Array;
   /** For codes: the order of the texts that they stand for. */
@@ -14,9 +14,9 @@ export interface Series {
 
 export interface Aggregator {
   /** Of the events from `first` up to `end`. NaN where there is no value. */
-  over(series: Series, first: number, end: number): number;
+  over(series: EventSeries, first: number, end: number): number;
   /** Hears that an event was put in at this place, and that those from there on have moved up. */
-  inserted(series: Series, at: number): void;
+  inserted(series: EventSeries, at: number): void;
   /** Forgets all, before it is given another series, or one whose events have moved. */
   reset(): void;
 }
@@ -31,7 +31,7 @@ export class SlidingCount implements Aggregator {
   /** Puts a value in, or with a sign of -1 takes it out. */
   protected change?(value: number, sign: number): void;
 
-  over(series: Series, first: number, end: number): number {
+  over(series: EventSeries, first: number, end: number): number {
     if (Math.abs(first - this.first) + Math.abs(end - this.end) > end - first || this.first === this.end) {
       this.reset();
       this.first = this.end = first;
@@ -44,7 +44,7 @@ export class SlidingCount implements Aggregator {
     return this.result(series);
   }
 
-  inserted({ values }: Series, at: number): void {
+  inserted({ values }: EventSeries, at: number): void {
     if (at >= this.end) return;
     this.end++;
     if (at <= this.first) this.first++;
@@ -56,7 +56,7 @@ export class SlidingCount implements Aggregator {
     this.count = this.first = this.end = 0;
   }
 
-  protected result(_series: Series): number {
+  protected result(_series: EventSeries): number {
     return this.count;
   }
 

@@ -3,7 +3,7 @@
  * the new events are looked at. Otherwise a tree answers: each node is the best of sixteen below it, and is worked out
  * when first asked for. Of events at one instant, the first is the one with the least value, and the last the greatest.
  */
-import type { Aggregator, Series } from './aggregator.js';
+import type { Aggregator, EventSeries } from './aggregator.js';
 
 const BITS = 4;
 const FAN_OUT = 1 << BITS;
@@ -26,7 +26,7 @@ export class Extreme implements Aggregator {
     this.isByTime = kind === 'first' || kind === 'last';
   }
 
-  over(series: Series, first: number, end: number): number {
+  over(series: EventSeries, first: number, end: number): number {
     const movesOn = first >= this.first && first <= this.end && end >= this.end;
     this.best =
       movesOn && (this.best === NONE || this.best >= first)
@@ -38,7 +38,7 @@ export class Extreme implements Aggregator {
     return this.best === NONE ? NaN : series.values[this.best] + 0;
   }
 
-  inserted(_series: Series, at: number): void {
+  inserted(_series: EventSeries, at: number): void {
     for (let level = 0; level < this.levels.length; level++) {
       const nodes = this.levels[level];
       const last = Math.min(nodes.length, this.known[level]);
@@ -59,7 +59,7 @@ export class Extreme implements Aggregator {
     this.best = NONE;
   }
 
-  private better({ times, values, compare }: Series, best: number, other: number): number {
+  private better({ times, values, compare }: EventSeries, best: number, other: number): number {
     if (other === NONE || values[other] !== values[other]) return best;
     if (best === NONE) return other;
     let lead = this.isByTime ? times[other] - times[best] : 0;
@@ -68,7 +68,7 @@ export class Extreme implements Aggregator {
     return this.sign * lead > 0 || (lead === 0 && other > best) ? other : best;
   }
 
-  private bestIn(series: Series, first: number, end: number, start: number): number {
+  private bestIn(series: EventSeries, first: number, end: number, start: number): number {
     let best = start;
     for (let [level, from, to] = [0, first, end]; from < to; level++, from >>= BITS, to >>= BITS) {
       const isShort = to - from <= 2 * FAN_OUT;
@@ -80,7 +80,7 @@ export class Extreme implements Aggregator {
   }
 
   /** The best event under a node. Level 0 is the events themselves. */
-  private node(series: Series, level: number, at: number): number {
+  private node(series: EventSeries, level: number, at: number): number {
     if (level === 0) return at;
     const nodes = this.nodesOf(level - 1, at);
     if (nodes[at] !== UNKNOWN) return nodes[at];

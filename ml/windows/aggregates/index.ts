@@ -1,7 +1,7 @@
 import { SlidingCount, type Aggregator } from './aggregator.js';
 import { DistinctCount } from './distinct-count.js';
 import { Extreme } from './extreme.js';
-import { Moments } from './moments.js';
+import { SlidingMoments } from './moments.js';
 
 export const AGGREGATES = [
   'count',
@@ -20,6 +20,6 @@ export function aggregatorFor(aggregate: Aggregate): Aggregator {
   if (aggregate === 'count') return new SlidingCount();
   if (aggregate === 'countDistinct') return new DistinctCount();
   return aggregate === 'sum' || aggregate === 'avg' || aggregate === 'stddev'
-    ? new Moments(aggregate)
+    ? new SlidingMoments(aggregate)
     : new Extreme(aggregate);
 }

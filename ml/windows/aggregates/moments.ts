@@ -1,5 +1,5 @@
 /* Sums, means and standard deviations, from exact sums. So 1e17 may pass through a window, and leave it as it was. */
-import { SlidingCount, type Series } from './aggregator.js';
+import { SlidingCount, type EventSeries } from './aggregator.js';
 import { ExactSum } from './exact-sum.js';
 
 /** While a window holds a value above this, whose square could overflow, all its values are scaled down. */
@@ -10,7 +10,7 @@ const NEARLY_EQUAL = 1e-2;
 
 const difference = new ExactSum();
 
-export class Moments extends SlidingCount {
+export class SlidingMoments extends SlidingCount {
   private readonly sum = new ExactSum();
   private readonly squares: ExactSum | undefined;
   private scale = 1;
@@ -42,7 +42,7 @@ export class Moments extends SlidingCount {
     }
   }
 
-  protected override result({ values }: Series): number {
+  protected override result({ values }: EventSeries): number {
     const { count, kind, positiveInfinities, negativeInfinities } = this;
     if (count < (kind === 'stddev' ? 2 : 1)) return NaN;
     if (positiveInfinities + negativeInfinities > 0) {

@@ -3,7 +3,7 @@ import { asNumbers, isMissing, numberColumn, type Column, type TextColumn } from
 import { HASH_WORDS, hashRows } from '../../columns/row-hash.js';
 import { takeText } from '../../columns/take.js';
 import { compareTexts, distinctTexts, textColumn } from '../../columns/text.js';
-import type { Series } from '../aggregates/aggregator.js';
+import type { EventSeries } from '../aggregates/aggregator.js';
 import { aggregatorFor } from '../aggregates/index.js';
 import type { PlannedWindow, WindowGroup } from '../plan.js';
 import { numberHashes, sortEvents, type SortedEvents } from './sort.js';
@@ -27,7 +27,7 @@ export interface KeyedEvents {
   readonly values: readonly EventValues[];
 }
 
-interface CodedSeries extends Series {
+interface CodedSeries extends EventSeries {
   /** What the codes stand for. */
   readonly texts?: () => TextColumn;
 }
@@ -59,7 +59,7 @@ function seriesOf(column: EventValues, { order, times }: SortedEvents): CodedSer
 function slide(
   { aggregate, overMs, delayMs }: PlannedWindow,
   { order, times, starts }: SortedEvents,
-  series?: Series,
+  series?: EventSeries,
 ): Float64Array {
   const aggregator = aggregatorFor(aggregate);
   const results = new Float64Array(order.length);

@@ -5,7 +5,7 @@
 import { SetupError } from '../../../core/errors.js';
 import { asNumbers, numberColumn, type Column } from '../../columns/column.js';
 import { textColumn } from '../../columns/text.js';
-import type { Series } from '../aggregates/aggregator.js';
+import type { EventSeries } from '../aggregates/aggregator.js';
 import type { WindowEvents, WindowGroup } from '../plan.js';
 import { PackedKey } from './key.js';
 import { LongSeries, type SeriesLayout } from './long-series.js';
@@ -55,7 +55,7 @@ export class GroupState {
   private readonly textKeys: readonly (PackedKey | undefined)[];
   private readonly event: Float64Array;
   /** By value: a record's events are copied here for an aggregator. */
-  private readonly copies: readonly Series[];
+  private readonly copies: readonly EventSeries[];
 
   constructor(private readonly group: WindowGroup) {
     const { values, windows } = group;

@@ -3,7 +3,7 @@
  * Events are appended as they come. Those out of order are merged in together when the key is next asked for, so adding
  * in any order costs one sort.
  */
-import type { Aggregator, Series } from '../aggregates/aggregator.js';
+import type { Aggregator, EventSeries } from '../aggregates/aggregator.js';
 import { aggregatorFor, type Aggregate } from '../aggregates/index.js';
 import type { PlannedWindow } from '../plan.js';
 import { wordsFor } from './record-table.js';
@@ -34,7 +34,7 @@ const AGGREGATOR_BYTES: Record<Aggregate, number> = {
 export interface SeriesLayout {
   readonly windows: readonly PlannedWindow[];
   /** By value. Set for texts. */
-  readonly compares: readonly Series['compare'][];
+  readonly compares: readonly EventSeries['compare'][];
   /** By window. */
   readonly shared: readonly Aggregator['over'][];
   /** Of all the group's long series, which keep it up to date. */
@@ -67,7 +67,7 @@ export class LongSeries {
   private settled = 0;
   /** The times, and then each value. */
   private columns: Float64Array[] = [];
-  private series: Series[] = [];
+  private series: EventSeries[] = [];
   private readonly own: (Aggregator | undefined)[];
   /** Three for each window: where its last range began and ended, and the distinct values that its aggregator holds. */
   private readonly marks: number[];
@@ -159,7 +159,7 @@ export class LongSeries {
     return series;
   }
 
-  private overLong(window: number, series: Series, first: number, end: number): number {
+  private overLong(window: number, series: EventSeries, first: number, end: number): number {
     const { aggregate } = this.layout.windows[window];
     if (!this.own[window]) this.charge(AGGREGATOR_BYTES[aggregate]);
     const result = (this.own[window] ??= aggregatorFor(aggregate)).over(series, first, end);

@@ -2,7 +2,7 @@
  * Most keys have too few events to be worth aggregators of their own, so their ranges are worked out afresh each time.
  * These are quicker ways to the aggregators' very bits. Each gives undefined where it cannot be sure of them.
  */
-import type { Aggregator, Series } from '../aggregates/aggregator.js';
+import type { Aggregator, EventSeries } from '../aggregates/aggregator.js';
 import { ExactSum } from '../aggregates/exact-sum.js';
 import { aggregatorFor, type Aggregate } from '../aggregates/index.js';
 
@@ -106,7 +106,7 @@ function moment(kind: Aggregate, values: Float64Array, first: number, end: numbe
 /** For ranges of 1 to SHORT_RANGE events. It keeps nothing from one range to the next, so all keys can share it. */
 export function shortRangeAggregator(aggregate: Aggregate): Aggregator['over'] {
   const aggregator = aggregatorFor(aggregate);
-  const afresh = (series: Series, first: number, end: number): number => {
+  const afresh = (series: EventSeries, first: number, end: number): number => {
     aggregator.reset();
     return aggregator.over(series, first, end);
   };
