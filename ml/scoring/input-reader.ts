@@ -1,6 +1,7 @@
 /* Turns rows, and columns of any reader, into a model's inputs, as its training data was read. Every scorer uses it. */
 import { InputError, quote } from '../../core/errors.js';
 import { numberColumn, type Column, type TextColumn } from '../columns/column.js';
+import { isWindowInput } from '../columns/computed.js';
 import type { Route } from '../columns/path.js';
 import { fieldOf, namesOf, NUMERIC, TIME_UNITS, type Field, type Schema } from '../columns/schema.js';
 import { distinctTexts, textColumn } from '../columns/text.js';
@@ -114,7 +115,9 @@ export class InputReader {
   conformerOf(place: number): Conform {
     const field = this.inputs[place];
     const make = this.routes[place] || field.sqlType ? leafConformer : conformer;
-    return (this.conformers[place] ??= make(field, this.conventions, this.uses.get(field.name)));
+    // No file wrote a window, so a sum of -1 is that, even where the source has -1 for no value.
+    const conventions = isWindowInput(field) ? {} : this.conventions;
+    return (this.conformers[place] ??= make(field, conventions, this.uses.get(field.name)));
   }
 
   /** Gives one input as `conformerOf` takes it, from a row that spells its name as the model does. */

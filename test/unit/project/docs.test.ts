@@ -44,7 +44,7 @@ test("the README's commands for a checkout are those that CI and the tests run",
   const runners = {
     'npm ci': '.ci/run',
     'npm start': 'test/unit/project/examples.test.ts',
-    'npm run demo': 'test/integration/project/demo.test.ts',
+    'npm run demo': 'test/full/project/demo.test.ts',
     'npm test': '.ci/run',
     'npm run test:full': 'package.json',
   };

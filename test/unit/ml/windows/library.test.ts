@@ -1,5 +1,7 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { EventHistory, Frame, InputError, LinearRegression, withWindows } from '../../../../index.js';
+import { markedWindow } from '../../../../ml/columns/computed.js';
+import { InputReader } from '../../../../ml/scoring/input-reader.js';
 import { loadServed } from '../../../../serving/models/served-model.js';
 import { outcomesOf } from '../../../../serving/score-batch.js';
 import { loadVersion } from '../../../../store/models/versions.js';
@@ -181,4 +183,11 @@ describe('EventHistory', () => {
     expect(await withWindows(plain, frame)).toBe(frame);
     expect(() => new EventHistory(Promise.resolve(plain))).toThrow('Await loadModel');
   });
+});
+
+it("a row's window is not read by the source's words for no value", () => {
+  const fields = [markedWindow({ name: 'sum', type: 'double' }), { name: 'amount', type: 'double' }];
+  const reader = new InputReader(fields, { missing: ['-1'] }, new Map());
+  const columns = reader.fromRows([{ sum: -1, amount: -1 }], expect.unreachable);
+  expect(columns.map(({ values }) => values[0])).toEqual([-1, NaN]);
 });
