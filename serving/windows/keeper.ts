@@ -105,7 +105,11 @@ export class WindowKeeper {
   async assign(partitions: readonly number[], signal: AbortSignal): Promise<void> {
     this.assigned = [...partitions];
     for (const state of this.states) state.reassigned();
-    for (this.refresh(); !this.isReady && !signal.aborted; this.refresh()) await pause(WAIT_MS, signal);
+    this.refresh();
+    while (!this.isReady && !signal.aborted) {
+      await pause(WAIT_MS, signal);
+      this.refresh();
+    }
   }
 
   /** Hears of the next offset to be scored in a partition. */

@@ -57,7 +57,7 @@ export class KeyCheck {
         );
       }
       if (this.recent.set(key, partition).size > MOST_KEYS)
-        [this.older, this.recent] = [this.recent, new Map()];
+        [this.older, this.recent] = [this.recent, new Map<unknown, number>()];
     }
   }
 

@@ -2,7 +2,7 @@
  * Makes an event count once when both history's files and the log have it. To windows, an event is its time, its keys
  * and its values, so two that agree in those are the same. Each row of the files stands for one event of the log at most.
  */
-import { asText, type Column } from '../../ml/columns/column.js';
+import { asText, type TextColumn } from '../../ml/columns/column.js';
 import { scramble } from '../../ml/random.js';
 import type { WindowEvents } from '../../ml/windows/plan.js';
 
@@ -23,16 +23,17 @@ export function fingerprintsOf({ count, times, groups }: WindowEvents): Float64A
       mix(row, words[0]);
       mix(row, words[1]);
     });
-  const mixColumn = (column: Column): void => {
-    if (column.kind === 'number') return mixNumbers(column.values);
-    const { offsets, bytes, nulls } = asText(column);
+  const mixTexts = ({ offsets, bytes, nulls }: TextColumn): void => {
     for (let row = 0; row < count; row++) {
       if (!nulls?.[row]) for (let at = offsets[row]; at < offsets[row + 1]; at++) mix(row, bytes[at]);
       mix(row, nulls?.[row] ? -1 : -2);
     }
   };
   mixNumbers(times);
-  for (const { key, values } of groups) [...key, ...values].forEach(mixColumn);
+  for (const column of groups.flatMap(({ key, values }) => [...key, ...values])) {
+    if (column.kind === 'number') mixNumbers(column.values);
+    else mixTexts(asText(column));
+  }
   return Float64Array.from(high, (word, row) => (word >>> 12) * 2 ** 32 + (low[row] >>> 0));
 }
 

@@ -123,7 +123,10 @@ export class WarmState {
       } catch (thrown) {
         if (signal.aborted as boolean) return;
         const error = isOutOfMemory(thrown) ? memoryError('this process', thrown) : (thrown as Error);
-        if (!(error instanceof ServiceError)) return this.fail(error);
+        if (!(error instanceof ServiceError)) {
+          this.fail(error);
+          return;
+        }
         if (error.message !== this.lastFault)
           this.setup.log.warn({ error: error.message }, 'cannot follow the topic for windows; trying again');
         this.lastFault = error.message;

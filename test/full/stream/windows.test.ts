@@ -314,7 +314,9 @@ describeWithStack('millrace score: following a topic for windows', () => {
 
   it('says what retention has cut, and fills that from overlapping files', async () => {
     const { produce, score, scored, from, start, kafka } = await windowsSetup(1);
-    const [{ admin }, events] = [await connectedClient(), payments(2000)];
+    const [client, events] = [await connectedClient(), payments(2000)];
+    const { admin } = client;
+    await (await client.cluster()).addTargetTopic(from);
     await produce(events);
     await admin.deleteTopicRecords({ topic: from, partitions: [{ partition: 0, offset: '1000' }] });
     await admin.alterConfigs({
