@@ -33,6 +33,7 @@ export class Member {
   /** What the group's leader knew of the topic when it shared it out. Unset for the other members. */
   private shared?: { partitions: number; countedAt: number };
   private beating?: Promise<boolean>;
+  private hasLeft = false;
 
   constructor(
     private readonly link: Link,
@@ -74,6 +75,7 @@ export class Member {
 
   /** If the brokers do not answer, they end the session by themselves. */
   async leave(): Promise<void> {
+    this.hasLeft = true;
     if (this.memberId === '') return;
     // The member's own connection may be waiting for the answer to a join.
     const link = this.link.sibling();
@@ -94,6 +96,8 @@ export class Member {
   private async joinOnce(client: Client): Promise<number[]> {
     const { topic, sessionMs } = this.membership;
     const [cluster, coordinator] = [await client.cluster(), await this.coordinator(client)];
+    // Leaving makes the broker refuse a join that was waiting. Another try would leave a member behind.
+    if (this.hasLeft) return [];
     const assigner = kafkajs.PartitionAssigners.roundRobin({ cluster } as never);
     const joined = await joinGroup(coordinator, {
       ...this.identity,
