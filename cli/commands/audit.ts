@@ -41,11 +41,10 @@ async function auditText({ predictions, audited, features }: Audit): Promise<str
   ].join('\n');
 }
 
-async function run(reference: string, { from, to, last, json, ...limits }: Flags): Promise<void> {
+async function run(model: string, { from, to, last, maxEventBytes, maxDepth, json }: Flags): Promise<void> {
   const { auditModel } = await import('../../stream/audit/audit-model.js');
-  const { maxEventBytes, maxDepth } = limits;
   const found = await auditModel(await kafkaFor(from, to), {
-    model: reference,
+    model,
     from,
     to,
     last,

@@ -12,7 +12,7 @@ import { columnWriter } from './column-writer.js';
 import { checkCalls } from './known-calls.js';
 import { Parser } from './syntax/parser.js';
 import { Tokens } from './syntax/tokens.js';
-import { childrenOf, pathOf, referencesIn, type Syntax } from './syntax/tree.js';
+import { callsIn, pathOf, referencesIn, type Syntax } from './syntax/tree.js';
 import { Block } from './terms/block.js';
 import { warnOfUnreadTime } from './types/unread-times.js';
 
@@ -78,10 +78,6 @@ export class Expression {
 
   /** The names of the functions and operators in it. */
   get calls(): string[] {
-    const callsIn = (node: Syntax): string[] => [
-      ...(node.kind === 'call' ? [node.name] : []),
-      ...childrenOf(node).flatMap(callsIn),
-    ];
     return callsIn(this.parsed.syntax);
   }
 

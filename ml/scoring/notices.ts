@@ -1,5 +1,6 @@
 /* Warnings about rows that were scored all the same: unseen categories and keys, doubtful values, and none of the model's columns. */
 import { quote, quoteAll } from '../../core/errors.js';
+import { counted } from '../../core/phrases.js';
 
 const MOST_WARNINGS = 10;
 const MOST_UNSEEN_COLUMNS = 10;
@@ -22,9 +23,6 @@ export function noKnownField(wrapper: string | undefined, inputs: readonly strin
     ? `none of the model's columns. Give it ${quoteAll(inputs)}.`
     : `the model's columns only inside ${quote(wrapper)}. Take them out of it.`;
 }
-
-const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 function addTo(totals: Map<string, Unseen>, column: string, { count, first }: Unseen): void {
   const before = totals.get(column);

@@ -49,3 +49,8 @@ export function referencesIn(node: Syntax, parameters: readonly string[] = []): 
   const inScope = node.kind === 'lambda' ? [...parameters, ...node.parameters] : parameters;
   return childrenOf(node).flatMap((child) => referencesIn(child, inScope));
 }
+
+/** The names of the functions and operators in it. */
+export function callsIn(node: Syntax): string[] {
+  return [...(node.kind === 'call' ? [node.name] : []), ...childrenOf(node).flatMap(callsIn)];
+}

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { FUNCTION_GROUPS } from '../../../../ml/expression/functions/catalogue.js';
 import { Parser } from '../../../../ml/expression/syntax/parser.js';
 import { Tokens } from '../../../../ml/expression/syntax/tokens.js';
-import { childrenOf } from '../../../../ml/expression/syntax/tree.js';
+import { callsIn } from '../../../../ml/expression/syntax/tree.js';
 import { answerOf, difference, rowsFrame } from '../../../support/expressions.js';
 
 const CASES = new URL('../../../spark/expressions/', import.meta.url);
@@ -37,10 +37,6 @@ describe('expressions give the types, values and errors that were recorded from 
 });
 
 test('every name of every function is in a case that Spark answered with a value', () => {
-  const called = (node) => [
-    ...(node.kind === 'call' ? [node.name] : []),
-    ...childrenOf(node).flatMap(called),
-  ];
   const answered = files.flatMap(({ answers }) =>
     Object.keys(answers).filter(
       (line) => !line.startsWith(REFUSED) && answers[line].values?.some((value) => value !== null),
@@ -49,7 +45,7 @@ test('every name of every function is in a case that Spark answered with a value
   // The parser gives some calls another name, so the names as written count too.
   const used = new Set(
     answered.flatMap((line) => [
-      ...called(new Parser(new Tokens(line)).expression()),
+      ...callsIn(new Parser(new Tokens(line)).expression()),
       ...(line.toLowerCase().match(/\w+(?=\()/g) ?? []),
     ]),
   );
